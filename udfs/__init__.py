@@ -1,0 +1,1 @@
+"""The Excel layer: worksheet formulas, and the macro workbooks that carry them."""

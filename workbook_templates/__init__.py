@@ -1,0 +1,1 @@
+"""The shipped workbooks, and the code that builds them."""

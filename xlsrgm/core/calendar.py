@@ -1,0 +1,36 @@
+"""Periods as calendar dates."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+UNITS = ("day", "workday", "week", "month")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Period 1 begins on `start`, and each period lasts `step` units."""
+
+    start: date
+    unit: str = "week"
+    step: int = 1
+
+    @property
+    def period_name(self) -> str:
+        unit = "working day" if self.unit == "workday" else self.unit
+        return unit if self.step == 1 else f"{self.step}-{unit} period"
+
+    def last_day(self, period: int) -> date | None:
+        """The last day of a period; the eve of the start for period 0; None past the year 9999."""
+        units = period * self.step
+        try:
+            if self.unit == "workday":
+                day = np.busday_offset(self.start, units - 1, roll="forward").item()
+                return day if isinstance(day, date) else None
+            if self.unit == "month":
+                year, month = divmod(self.start.year * 12 + self.start.month - 1 + units, 12)
+                return date(year, month + 1, 1) + timedelta(self.start.day - 2)
+            return self.start + timedelta(units * (7 if self.unit == "week" else 1) - 1)
+        except (OverflowError, ValueError):
+            return None

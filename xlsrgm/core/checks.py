@@ -1,0 +1,91 @@
+"""Validators that name the argument and the rule it breaks."""
+
+import math
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlsrgm.core.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+LARGEST_WHOLE = 10**15  # every whole number up to here is exact in a float and in Excel
+
+
+def number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be a finite number, not {result}.")
+    return result
+
+
+def at_least_zero(name: str, value: Any) -> float:
+    result = number(name, value)
+    if result < 0:
+        raise InputError(f"{name} must be 0 or more, not {result:g}.")
+    return result
+
+
+def positive(name: str, value: Any) -> float:
+    result = number(name, value)
+    if result <= 0:
+        raise InputError(f"{name} must be above 0, not {result:g}.")
+    return result
+
+
+def probability(name: str, value: Any) -> float:
+    result = number(name, value)
+    if not 0 < result < 1:
+        raise InputError(f"{name} must lie between 0 and 1 (both excluded), not {result:g}.")
+    return result
+
+
+def whole(name: str, value: Any, minimum: int = 0) -> int:
+    result = number(name, value)
+    if result != int(result) or result < minimum:
+        raise InputError(f"{name} must be a whole number, {minimum} or more, not {result:.15g}.")
+    if result > LARGEST_WHOLE:
+        raise InputError(f"{name} must be at most {LARGEST_WHOLE:.0e}, not {result:g}.")
+    return int(result)
+
+
+def amounts(name: str, values: Any) -> Floats:
+    """An array, of any shape, of finite numbers that are 0 or more."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries. Give a number for each.")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must be numbers in rows of equal length.") from None
+    if array.dtype.kind not in "iuf":
+        for index, value in enumerate(np.asarray(values, dtype=object).flat):
+            number(_place(name, array, index), value)
+    array = array.astype(float)
+    for index in np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[:1]:
+        at_least_zero(_place(name, array, index), array.flat[index])
+    return array
+
+
+def wholes(name: str, values: Any) -> Ints:
+    array = amounts(name, values)
+    for index in np.flatnonzero((array != np.floor(array)) | (array > LARGEST_WHOLE))[:1]:
+        whole(_place(name, array, index), array.flat[index])
+    return array.astype(np.int64)
+
+
+def plain(values: Any) -> Any:
+    """A Python float for a single value, the array otherwise."""
+    return float(values) if np.ndim(values) == 0 else values
+
+
+def _place(name: str, array: NDArray[Any], index: Any) -> str:
+    return f"{name} (entry {index + 1})" if array.ndim else name

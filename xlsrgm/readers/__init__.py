@@ -1,0 +1,1 @@
+"""Files and cell blocks to fault data."""

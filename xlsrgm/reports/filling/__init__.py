@@ -1,0 +1,1 @@
+"""Put values into a workbook and leave the rest of it as it was."""
