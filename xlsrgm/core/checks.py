@@ -82,6 +82,14 @@ def wholes(name: str, values: Any) -> Ints:
     return array.astype(np.int64)
 
 
+def broadcast(**arrays: NDArray[Any]) -> list[NDArray[Any]]:
+    try:
+        return list(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        shapes = " and ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise InputError(f"The sizes of {shapes} do not match. Give equal sizes, or a column and a row.") from None
+
+
 def plain(values: Any) -> Any:
     """A Python float for a single value, the array otherwise."""
     return float(values) if np.ndim(values) == 0 else values

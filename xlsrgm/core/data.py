@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,31 @@ class FaultData:
     def duration(self) -> float:
         return float(self.ends[-1])
 
+    @property
+    def _widths(self) -> Floats:
+        return np.diff(self.ends, prepend=0.0)
+
+    @property
+    def _typical_period(self) -> float:
+        """The median length of a period, or the mean time between failures."""
+        length = self.duration / self.total if self.kind == "times" else np.median(self._widths)
+        return float(f"{length:.12g}")
+
+    def _first(self, rows: int) -> FaultData:
+        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar)
+
+    def _in_units_of(self, period: float) -> FaultData:
+        ends = self.ends / period
+        nearest = np.round(ends)
+        # 0.3 / 0.1 must be three whole periods.
+        return replace(self, ends=np.where(np.abs(ends - nearest) <= 1e-11 * ends, nearest, ends))
+
+    def _grouped(self, rows: Ints) -> FaultData:
+        """Counts over longer periods, which end with the given rows and with the last."""
+        rows = np.unique(np.append(rows, self.ends.size - 1))
+        rows = rows[self.ends[rows] > 0]
+        return FaultData(np.diff(np.cumsum(self.counts)[rows], prepend=0), self.ends[rows])
+
     def __repr__(self) -> str:
         if self.kind == "times":
             return f"FaultData({self.total} failure times up to {self.duration:g})"
@@ -89,3 +114,11 @@ def _series(name: str, values: Any) -> Any:
     if values.ndim != 1 or not values.size:
         raise InputError(f"{name} must be a flat list of numbers, with at least one entry.")
     return values
+
+
+def require_data(data: Any) -> None:
+    if not isinstance(data, FaultData):
+        raise InputError(
+            f"data must be FaultData, not {type(data).__name__}. "
+            "Build it with xlsrgm.FaultData.from_counts, from_times or xlsrgm.read."
+        )

@@ -1,0 +1,19 @@
+"""The seven cost inputs, described once. This module is light enough for `--help` to import."""
+
+from typing import NamedTuple
+
+
+class CostField(NamedTuple):
+    symbol: str
+    title: str
+
+
+FIELDS = {
+    "testing": CostField("k0", "Cost of one period of testing"),
+    "team": CostField("kW", "Cost of the maintenance team for one period"),
+    "fix_testing": CostField("c0", "Cost of a fix during testing"),
+    "fix_maintained": CostField("cW", "Cost of a field fix while the team is kept"),
+    "fix_unmaintained": CostField("cL", "Cost of a field fix after the team has gone"),
+    "life": CostField("nL", "Periods of life in the field"),
+    "environment": CostField("a", "Test periods that equal one field period"),
+}

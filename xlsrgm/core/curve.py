@@ -1,0 +1,106 @@
+"""A mean value curve, and the reliability measures that follow from any such curve."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from xlsrgm.core import checks
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.errors import InputError
+
+
+class Curve(ABC):
+    """Expected faults against test time. Times may be numbers or arrays.
+
+    The underscored methods are the core's unchecked path: float arrays in, float arrays out.
+    """
+
+    @abstractmethod
+    def _mean(self, t: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _remaining(self, t: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _intensity(self, t: Floats) -> Floats: ...
+
+    @property
+    def _no_total(self) -> str:
+        """Why the curve has no finite total, or nothing if it has one."""
+        return ""
+
+    def _between(self, start: Floats, stop: Floats) -> Floats:
+        """Faults in (start, stop], from whichever tail loses fewer digits."""
+        found, left = self._mean(stop), self._remaining(start)
+        with np.errstate(invalid="ignore"):
+            gain = np.where(left < found, left - self._remaining(stop), found - self._mean(start))
+        return np.maximum(gain, 0.0)
+
+    def mean(self, t: Any) -> Any:
+        """Expected faults found by time t."""
+        return _at(self._mean, t)
+
+    def remaining(self, t: Any) -> Any:
+        """Expected faults not yet found at time t."""
+        return _at(self._remaining, t)
+
+    def intensity(self, t: Any) -> Any:
+        """Expected faults per unit of test time at time t."""
+        return _at(self._intensity, t)
+
+    def mtbf(self, t: Any) -> Any:
+        """Mean time between failures at the intensity of time t."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return _at(lambda times: 1 / self._intensity(times), t)
+
+    def fault_free(self, t: Any) -> Any:
+        """The chance that no fault remains at time t."""
+        return _at(lambda times: np.exp(-self._remaining(times)), t)
+
+    def reliability(self, t: Any, mission: Any = 1.0, environment: float = 1.0) -> Any:
+        """The chance of no failure in a mission that starts after testing for time t.
+
+        One unit of mission time exposes as many faults as `environment` units of testing.
+        """
+        start, length = checks.amounts("t", t), checks.amounts("mission", mission)
+        start, length = checks.broadcast(t=start, mission=length)
+        return checks.plain(np.exp(-self._between(start, start + checks.positive("environment", environment) * length)))
+
+    def time_to_reliability(
+        self, target: float, mission: float = 1.0, environment: float = 1.0, start: float = 0.0
+    ) -> float:
+        """The test time, `start` or later, from which reliability stays at or above the target."""
+        require_total(self)
+        allowed = -math.log(checks.probability("target", target))
+        exposure = checks.positive("mission", mission) * checks.positive("environment", environment)
+        start = checks.at_least_zero("start", start)
+        # An S-shaped curve also meets the target before its peak, so find the last time that it fails.
+        times = start + np.append(0.0, exposure * np.logspace(-9, 40, 1000))
+        while times[-1] - times[0] > 1e-13 * times[-1]:
+            faults = self._between(times, times + exposure)
+            # A mission too short to register against t is judged by the rate.
+            faults = np.where(exposure < 1e-7 * times, self._intensity(times + exposure / 2) * exposure, faults)
+            failing = np.flatnonzero(faults > allowed)
+            if failing.size and failing[-1] == times.size - 1:
+                return math.inf
+            if failing.size:
+                times = np.linspace(times[failing[-1]], times[failing[-1] + 1], 65)
+            elif (peak := int(np.argmax(faults))) > 0 and faults[peak] > 0:
+                times = np.linspace(times[peak - 1], times[min(peak + 1, times.size - 1)], 65)
+            else:
+                return start
+        return float(times[-1]) if failing.size else start
+
+
+def require_total(curve: Any) -> None:
+    if not isinstance(curve, Curve):
+        raise InputError(f"model must come from xlsrgm.model, xlsrgm.fit or a plan's curve, not {curve!r}.")
+    if curve._no_total:
+        raise InputError(curve._no_total)
+
+
+def _at(function: Callable[[Floats], Floats], t: Any) -> Any:
+    return checks.plain(function(checks.amounts("t", t)))
