@@ -1,11 +1,10 @@
 """Periods as calendar dates."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-
-UNITS = ("day", "workday", "week", "month")
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,8 @@ class Calendar:
                 return day if isinstance(day, date) else None
             if self.unit == "month":
                 year, month = divmod(self.start.year * 12 + self.start.month - 1 + units, 12)
-                return date(year, month + 1, 1) + timedelta(self.start.day - 2)
+                day_of_month = min(self.start.day, monthrange(year, month + 1)[1])
+                return date(year, month + 1, day_of_month) - timedelta(1)
             return self.start + timedelta(units * (7 if self.unit == "week" else 1) - 1)
         except (OverflowError, ValueError):
             return None

@@ -34,10 +34,14 @@ class Curve(ABC):
 
     def _between(self, start: Floats, stop: Floats) -> Floats:
         """Faults in (start, stop], from whichever tail loses fewer digits."""
-        found, left = self._mean(stop), self._remaining(start)
+        # One call for both ends: for a few times, the cost is in the calls.
+        times, split = np.append(start, stop), np.size(start)
+        (found_before, found), (left, left_after) = (
+            (values[:split].reshape(np.shape(start)), values[split:].reshape(np.shape(stop)))
+            for values in (self._mean(times), self._remaining(times))
+        )
         with np.errstate(invalid="ignore"):
-            gain = np.where(left < found, left - self._remaining(stop), found - self._mean(start))
-        return np.maximum(gain, 0.0)
+            return np.maximum(np.where(left < found, left - left_after, found - found_before), 0.0)
 
     def mean(self, t: Any) -> Any:
         """Expected faults found by time t."""

@@ -92,6 +92,22 @@ class FaultData:
     def _first(self, rows: int) -> FaultData:
         return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar)
 
+    def _until(self, time: float) -> FaultData:
+        """The data as they stood at an earlier time."""
+        early = self._first(int(np.searchsorted(self.ends, time, side="right")))
+        if self.kind == "times" and early.ends.size and early.duration < time:
+            return replace(early, counts=np.append(early.counts, 0), ends=np.append(early.ends, time))
+        return early
+
+    def _as_counts(self, periods: int = 50) -> FaultData:
+        """Failure times as counts over equal periods; counts as they are."""
+        if self.kind == "counts":
+            return self
+        # A failure on the edge of a period belongs to it in any unit of time, whatever the rounding.
+        rows = np.maximum(np.ceil(self.ends / self.duration * periods - 1e-9).astype(int) - 1, 0)
+        counts = np.bincount(rows, self.counts, minlength=periods).astype(np.int64)
+        return FaultData(counts, np.linspace(0, self.duration, periods + 1)[1:])
+
     def _in_units_of(self, period: float) -> FaultData:
         ends = self.ends / period
         nearest = np.round(ends)

@@ -17,7 +17,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.families import DEFAULT_SHAPE, FAMILIES, Family
 from xlsrgm.core.intervals import confidence_intervals
 from xlsrgm.core.likelihood import Likelihood, Peak
-from xlsrgm.core.models import Distribution, Model, named_parameters
+from xlsrgm.core.models import Anchored, Distribution, Model, named_parameters
 
 LEAST_DATA = 3
 HELD_OUT_SHARE = 0.2
@@ -98,16 +98,15 @@ class UnboundedFit(Fit):
     def _no_total(self) -> str:
         return f"The {self.name} model has no finite estimate: {self.note}. Test for longer, or try another model."
 
-    @np.errstate(over="ignore")
-    def _through_total(self, log_values: Floats) -> Floats:
-        data = self._likelihood.data
-        return data.total * np.exp(log_values - self._distribution.log_share(data.ends[-1]))
+    @cached_property
+    def _limit(self) -> Anchored:
+        return Anchored(self._distribution, self._likelihood.total, self._likelihood.data.duration)
 
     def _mean(self, t: Floats) -> Floats:
-        return self._through_total(self._distribution.log_share(t))
+        return self._limit._mean(t)
 
     def _intensity(self, t: Floats) -> Floats:
-        return self._through_total(self._distribution.log_density(t))
+        return self._limit._intensity(t)
 
     def _remaining(self, t: Floats) -> Floats:
         return np.full(np.shape(t), math.inf)

@@ -134,10 +134,17 @@ class Likelihood:
             us = family.start(self.spread) + _GRID_U if u is None else np.array([u])
             vs = _GRID_V if v is None else np.array([v])
             grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self._coarse).reshape(us.size, vs.size)
-            climbs = (
-                newton.climb(objective, float(us[row]), float(vs[column]), free, 1e-10 / self.total, rival)
-                for row, column in _summits(grid)
-            )
+            tolerance = 1e-10 / self.total
+
+            def climb(row: int, column: int) -> newton.Quadratic:
+                return newton.climb(objective, float(us[row]), float(vs[column]), free, tolerance, rival)
+
+            starts = _summits(grid)
+            climbs = [climb(*start) for start in starts]
+            if free == "uv" and max(found.point.value for found in climbs) <= rival:
+                # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
+                middle = (int(grid[:, vs.size // 2].argmax()), vs.size // 2)
+                climbs += [] if middle in starts else [climb(*middle)]
             local = max(climbs, key=lambda found: found.point.value)
         else:
             assert u is not None and v is not None

@@ -1,6 +1,8 @@
 """A model with all its parameters: m(t) = omega * P(t)."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +59,31 @@ class Model(Curve):
 
     def _intensity(self, t: Floats) -> Floats:
         return self.params["omega"] * np.exp(self._distribution.log_density(t))
+
+
+@dataclass(frozen=True)
+class Anchored(Curve):
+    """The curve of a distribution that passes through `total` faults at time `end`, however large its omega."""
+
+    distribution: Distribution
+    total: float
+    end: float
+
+    @cached_property
+    def _log_omega(self) -> float:
+        return math.log(self.total) - float(self.distribution.log_share(np.array(self.end)))
+
+    def _scaled(self, log_values: Floats) -> Floats:
+        return np.exp(np.minimum(self._log_omega + log_values, 700.0))
+
+    def _mean(self, t: Floats) -> Floats:
+        return self._scaled(self.distribution.log_share(t))
+
+    def _remaining(self, t: Floats) -> Floats:
+        return self._scaled(-self.distribution.hazard(t))
+
+    def _intensity(self, t: Floats) -> Floats:
+        return self._scaled(self.distribution.log_density(t))
 
 
 def named_parameters(omega: float, distribution: Distribution) -> dict[str, float]:
