@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from xlsrgm.core.policy import optimal_policy as optimal_policy
     from xlsrgm.core.planning import plan as plan
     from xlsrgm.core.trend import trend as trend
-    from xlsrgm.readers import read as read
+    from xlsrgm.readers.reading import read as read
     from xlsrgm.reports.template import fill as fill
     from xlsrgm.reports.plan_report import report as report
     from xlsrgm.reports.batch import batch as batch
@@ -39,7 +39,7 @@ _HOMES = {
     "optimal_policy": "core.policy",
     "plan": "core.planning",
     "trend": "core.trend",
-    "read": "readers",
+    "read": "readers.reading",
     "fill": "reports.template",
     "report": "reports.plan_report",
     "batch": "reports.batch",

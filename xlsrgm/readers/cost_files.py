@@ -1,0 +1,81 @@
+"""Costs from a TOML file, or from labels and values on a sheet."""
+
+import tomllib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from xlsrgm.core.cost_fields import FIELDS
+from xlsrgm.core.costs import field_named, named_costs
+from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.files import StrPath
+from xlsrgm.readers.numbers import decimal_mark, to_number
+from xlsrgm.readers.options import Options
+from xlsrgm.readers.sheet import Sheet, is_blank, shown
+from xlsrgm.readers.sources import file_content, load_sheets
+from xlsrgm.readers.text_files import decode
+
+
+def read_toml(path: StrPath) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(file_content(path), Path(path).name)[0])
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Write one value a line, such as: testing = 2.5") from None
+
+
+def read_costs(path: StrPath) -> dict[str, Any]:
+    """The costs in a file, by field name. They need not be complete."""
+    if Path(path).suffix.lower() in (".toml", ".txt", ""):
+        document = read_toml(path)
+        table = document.pop("costs") if isinstance(document.get("costs"), dict) else {}
+        try:
+            return named_costs([*document.items(), *table.items()])
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    sheets = [sheet for sheet in load_sheets(path, Options()) if holds_costs(sheet)]
+    named = [sheet for sheet in sheets if sheet.name.strip().lower() == "costs"]
+    if len(named or sheets) != 1:
+        problem = "several sheets of costs. Name the right one Costs" if sheets else "no costs"
+        raise InputError(f"{path} has {problem}. Put each cost beside its label: {', '.join(FIELDS)}.")
+    return sheet_costs((named or sheets)[0])
+
+
+def _label(cell: Any) -> str | None:
+    return field_named(cell) if isinstance(cell, str) else None
+
+
+def holds_costs(sheet: Sheet) -> bool:
+    return len({_label(cell) for row in sheet.rows[:100] for cell in row[:30]} - {None}) >= 3
+
+
+def sheet_costs(sheet: Sheet) -> dict[str, Any]:
+    if any(len(set(map(_label, row)) - {None}) >= 3 for row in sheet.rows[:100]):
+        sheet = sheet.turned()
+    pairs = []
+    for index, row in enumerate(sheet.rows):
+        labelled = [position for position, cell in enumerate(row) if _label(cell)]
+        place = f"{sheet.source}, {sheet.row_name(index)}"
+        if labelled:
+            rest = [cell for cell in row[labelled[0] + 1 :] if not is_blank(cell) and not _label(cell)]
+            if rest or _label(row[labelled[0]]) != "environment":
+                pairs.append((row[labelled[0]], cost_value(f"{place}: {_label(row[labelled[0]])}", rest, sheet.separator)))
+        elif hint := _near_miss(row):
+            raise InputError(f"{place}: {hint}")
+    return named_costs(pairs)
+
+
+def _near_miss(row: Sequence[Any]) -> str:
+    cells = [cell for cell in row if not is_blank(cell)]
+    hint = len(cells) > 1 and isinstance(cells[0], str) and to_number(cells[1]) is not None and suggest(cells[0], FIELDS)
+    return f"{cells[0]!r} is not a cost.{hint}" if hint else ""
+
+
+def cost_value(place: str, cells: Iterable[Any], separator: str = "") -> float:
+    """The first of the cells, as a number."""
+    cell = next(iter(cells), None)
+    mark = decimal_mark([cell], False, separator)
+    value = to_number(cell, mark) if mark else None
+    if value is None:
+        problem = "is empty" if is_blank(cell) else f"is {shown(cell)}, which is not clearly a number"
+        raise InputError(f"{place} {problem}. Type a plain number, with no thousands separator.")
+    return value

@@ -1,0 +1,58 @@
+"""Numbers as people type them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,' ][0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand and more, or one and a bit
+_MEANS = {
+    decimal: re.compile(
+        rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{2,3}})*[{group}' ][0-9]{{3}})"
+        rf"(?:[{decimal}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+def _numeral(cell: Any) -> str | None:
+    if not isinstance(cell, str) or len(cell) > 60:
+        return None
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'").strip(" \t\r\n\u200b\ufeff")
+    text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+    return text if _NUMBER.fullmatch(text) else None
+
+
+def to_number(cell: Any, decimal: str = ".") -> float | None:
+    """A cell's finite number, or None."""
+    if isinstance(cell, Real) and not isinstance(cell, bool):
+        value = float(cell) if abs(cell) < 1e300 else math.inf
+    elif (text := _numeral(cell)) and _MEANS[decimal].fullmatch(text):
+        value = float(re.sub(rf"[^0-9eE+\-{decimal}]", "", text).replace(",", "."))
+    else:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def is_number(cell: Any) -> bool:
+    return to_number(cell) is not None or to_number(cell, ",") is not None
+
+
+def decimal_mark(cells: Sequence[Any], whole: bool, separator: str = "") -> str | None:
+    """The decimal mark of a column, or None if its numbers could be read in two ways."""
+    marked = [text for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell) and (text := _numeral(cell))]
+    for text in marked:
+        if not _EITHER.fullmatch(text):
+            return "." if _MEANS["."].fullmatch(text) else ","
+    if not marked:
+        return "."
+    used, other = (".", ",") if "." in marked[0] else (",", ".")
+    if whole and not all(text.endswith("000") for text in marked):
+        # Counts have no fractions, but a column of nothing but 1.234 is more likely no counts at all.
+        return other if used == "," or separator == ";" or len(marked) < len(cells) else used
+    if whole:
+        return used if len(marked) == len(cells) else None
+    return "." if used == "." and separator != ";" else None

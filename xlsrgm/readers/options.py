@@ -1,0 +1,72 @@
+"""The options that override the reader's guesses. This module is light enough for `--help` to import."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from xlsrgm.core.errors import InputError, suggest
+
+SHAPES = {
+    "counts": "faults in each period",
+    "cumulative": "running totals",
+    "intervals": "times between failures",
+    "times": "failure times",
+    "dates": "one fault a row, by date",
+}
+
+
+def _option(description: str, *choices: str) -> Any:
+    return field(default=None, metadata={"help": description, "choices": choices})
+
+
+@dataclass(frozen=True)
+class Options:
+    sheet: Any = _option("the sheet to read, by name")
+    column: Any = _option("the column of faults, times or dates: its heading, letter or number")
+    shape: Any = _option("what that column holds", *SHAPES)
+    time_column: Any = _option("the column that dates or numbers the periods; 'none' counts the rows")
+    time_as: Any = _option("whether that column holds cumulative times or each period's length", "ends", "lengths")
+    date_marks: Any = _option("whether a period's date is its first or its last day", "start", "end")
+    header_row: Any = _option("the row of the headings; 0 if there is none")
+    direction: Any = _option("the way that periods run", "down", "across")
+    by: Any = _option("the period in which dated faults are counted (default: week)", "day", "workday", "week", "month")
+    start: Any = _option("the first day of observation, as YYYY-MM-DD")
+    end: Any = _option("the last day of observation, or for failure times the time at which it stopped")
+    keep: Any = _option("keep only rows with COLUMN=VALUE; may be repeated")
+    drop: Any = _option("leave out rows with COLUMN=VALUE; may be repeated")
+    date_order: Any = _option("the order of day, month and year in dates", "dmy", "mdy", "ymd")
+    language: Any = _option("the language of month names, such as pl or fr")
+    decimal: Any = _option("the decimal mark", ".", ",")
+    separator: Any = _option("the character between a text file's columns; 'tab' for a tab")
+    encoding: Any = _option("a text file's encoding, such as cp1252 or cp932")
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, choices = getattr(self, option.name), option.metadata["choices"]
+            if value is not None and choices:
+                choice = str(value).strip().lower()
+                if choice not in choices:
+                    raise InputError(f"{option.name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+                object.__setattr__(self, option.name, choice)
+        if self.header_row is not None:
+            if not str(self.header_row).isdecimal():
+                raise InputError(f"header_row must be a row number, or 0 for none, not {self.header_row!r}.")
+            object.__setattr__(self, "header_row", int(self.header_row))
+
+
+OPTION_NAMES = tuple(option.name for option in fields(Options))
+
+
+def options_from(values: Mapping[str, Any]) -> Options:
+    for name in values:
+        if name not in OPTION_NAMES:
+            raise InputError(
+                f"{name!r} is not a reading option.{suggest(name, OPTION_NAMES)} They are {', '.join(OPTION_NAMES)}."
+            )
+    return Options(**values)
+
+
+def flag(name: str, *values: str) -> str:
+    """An option as a message names it, for the command line and for Python."""
+    dashed = name.replace("_", "-")
+    return f"--{dashed} {' or '.join(values)}".rstrip() + f" ({name}= in Python)"

@@ -1,0 +1,170 @@
+"""xlsx, xlsm, xls and ods. Error cells and uncalculated formulas are kept as such, never as blanks."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.readers import limits
+from xlsrgm.readers.sheet import UNCALCULATED, Sheet, error_cell
+
+ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# A sheet's name, whether it is visible, and its rows, which are read only if they are iterated.
+_Tab = tuple[str, bool, Iterable[list[Any]]]
+
+
+def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[Sheet]:
+    """The sheet named, or all the visible ones."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about features that openpyxl would drop if it saved
+            if content.startswith(XLS_MARK):
+                tabs = list(_xls(content))
+            else:
+                package = open_package(content, source)
+                tabs = list(_ods(package) if "content.xml" in package.namelist() else _xlsx(content, package))
+            if wanted is None:
+                chosen = [tab for tab in tabs if tab[1]]
+            else:
+                chosen = [tab for tab in tabs if tab[0].strip().lower() == str(wanted).strip().lower()]
+                if not chosen:
+                    names = [tab[0] for tab in tabs]
+                    raise InputError(
+                        f"{source} has no sheet {wanted!r}.{suggest(str(wanted), names)} Its sheets: {', '.join(names)}."
+                    )
+            return [Sheet(f"{source}, sheet {name!r}", _bounded(rows, source), name) for name, _, rows in chosen]
+    except InputError:
+        raise
+    except Exception as error:  # the libraries raise anything at all on a damaged file
+        raise unreadable(source, error) from None
+
+
+def unreadable(source: str, error: Exception) -> InputError:
+    return InputError(
+        f"{source} cannot be read as a workbook: it is damaged, has a password, or is of another kind "
+        f"({type(error).__name__}: {str(error)[:80]}). Open it and save it as .xlsx, with no password."
+    )
+
+
+def open_package(content: bytes, source: str) -> zipfile.ZipFile:
+    package = zipfile.ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in package.infolist()) > limits.UNPACKED_BYTES:
+        raise InputError(f"{source} unpacks to more than {limits.UNPACKED_BYTES >> 20} MB. Save the data alone, as CSV.")
+    return package
+
+
+def _bounded(rows: Iterable[list[Any]], source: str) -> list[list[Any]]:
+    kept, cells = [], 0
+    for row in rows:
+        cells += len(row) + 1
+        if cells > limits.WORKBOOK_CELLS:
+            raise InputError(f"{source} has more than {limits.WORKBOOK_CELLS:,} cells. Save the data alone, as CSV.")
+        while row and row[-1] is None:
+            row.pop()
+        kept.append(row)
+    return kept
+
+
+def _xlsx(content: bytes, package: zipfile.ZipFile) -> Iterator[_Tab]:
+    from openpyxl import load_workbook
+
+    def rows(sheet: Any) -> Iterator[list[Any]]:
+        sheet.reset_dimensions()  # some programs declare a wrong size
+        uncalculated = _uncalculated(package.read(sheet._worksheet_path))
+        for row in sheet.iter_rows():
+            values = [error_cell(cell.value) if cell.data_type == "e" else cell.value for cell in row]
+            for index, cell in enumerate(row if uncalculated else ()):
+                if getattr(cell, "coordinate", None) in uncalculated:
+                    values[index] = UNCALCULATED
+            yield values
+
+    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False).worksheets:
+        yield sheet.title, sheet.sheet_state == "visible", rows(sheet)
+
+
+def _uncalculated(xml: bytes) -> set[str]:
+    """The formula cells with no stored value. A formula that gave "" has the type "str", and counts as blank."""
+    if not re.search(rb"<(\w+:)?f[ >/]", xml):
+        return set()
+    from lxml import etree
+
+    found = set()
+    for _, row in etree.iterparse(io.BytesIO(xml), tag="{*}row", resolve_entities=False):
+        for formula in row.iter("{*}f"):
+            cell = formula.getparent()
+            value = cell.findtext("{*}v")
+            if cell.get("t") != "inlineStr" and (value is None or not value and cell.get("t") != "str"):
+                found.add(cell.get("r"))
+        row.clear()
+    return found - {None}
+
+
+def _xls(content: bytes) -> Iterator[_Tab]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return error_cell(xlrd.error_text_from_code.get(cell.value, "value"))
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for sheet in book.sheets():
+        yield sheet.name, not sheet.visibility, (list(map(value, row)) for row in sheet.get_rows())
+
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+
+
+def _ods(package: zipfile.ZipFile) -> Iterator[_Tab]:
+    """Read directly, since the ods libraries turn error cells into blanks and expand a million empty rows."""
+    from lxml import etree
+
+    root = etree.parse(package.open("content.xml"), etree.XMLParser(resolve_entities=False))
+    hidden = {
+        name
+        for style in root.iterfind(f".//{{*}}table-properties[@{_TABLE}display='false']")
+        for name in style.getparent().attrib.values()
+    }
+
+    def cells(row: Any) -> list[Any]:
+        found = row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
+        return list(_repeated(((_ods_value(cell), cell) for cell in found), "columns", 1 << 14, None))
+
+    for table in root.iter(f"{_TABLE}table"):
+        rows = _repeated(((cells(row), row) for row in table.iter(f"{_TABLE}table-row")), "rows", 1 << 20, [])
+        yield table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden, rows
+
+
+def _repeated(items: Iterable[tuple[Any, Any]], direction: str, most: int, empty: Any) -> Iterator[Any]:
+    """Expand repeats, except for the empty ones at the end."""
+    waiting = 0
+    for value, element in items:
+        repeats = min(int(element.get(f"{_TABLE}number-{direction}-repeated", 1)), most)
+        if value == empty:
+            waiting = min(waiting + repeats, most)
+        else:
+            yield from [empty] * waiting + [value] * repeats
+            waiting = 0
+
+
+def _ods_value(cell: Any) -> Any:
+    kind = cell.get(f"{_OFFICE}value-type")
+    text = "\n".join("".join(line.itertext()) for line in cell.iterchildren("{*}p"))
+    if cell.get(f"{_CALC}value-type") == "error":
+        return error_cell(text)
+    if kind in ("float", "percentage", "currency"):
+        return float(cell.get(f"{_OFFICE}value"))
+    if kind == "date":
+        return datetime.fromisoformat(cell.get(f"{_OFFICE}date-value"))
+    if kind is None and cell.get(f"{_TABLE}formula") and not len(cell):
+        return UNCALCULATED
+    return text or None
