@@ -7,22 +7,22 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from xlsrgm.core.costs import Costs as Costs
+    from xlsrgm.core.costs import cost_parts as cost_parts
+    from xlsrgm.core.costs import expected_cost as expected_cost
     from xlsrgm.core.data import FaultData as FaultData
+    from xlsrgm.core.environment import estimate_environment as estimate_environment
     from xlsrgm.core.errors import InputError as InputError
     from xlsrgm.core.fitting import compare as compare
-    from xlsrgm.core.costs import cost_parts as cost_parts
-    from xlsrgm.core.environment import estimate_environment as estimate_environment
-    from xlsrgm.core.costs import expected_cost as expected_cost
     from xlsrgm.core.fitting import fit as fit
     from xlsrgm.core.forecasting import forecast as forecast
     from xlsrgm.core.models import model as model
-    from xlsrgm.core.policy import optimal_policy as optimal_policy
     from xlsrgm.core.planning import plan as plan
+    from xlsrgm.core.policy import optimal_policy as optimal_policy
     from xlsrgm.core.trend import trend as trend
     from xlsrgm.readers.reading import read as read
-    from xlsrgm.reports.template import fill as fill
-    from xlsrgm.reports.plan_report import report as report
     from xlsrgm.reports.batch import batch as batch
+    from xlsrgm.reports.plan_report import report as report
+    from xlsrgm.reports.template import fill as fill
 
 # Names load on first use, so that the command line starts without numpy and scipy.
 _HOMES = {

@@ -16,6 +16,11 @@ def refuse_overwriting(output: StrPath, inputs: Iterable[StrPath]) -> None:
             raise InputError(f"{output} is also an input, and inputs are never overwritten. Name another output.")
 
 
+def require_suffix(output: StrPath, *suffixes: str) -> None:
+    if Path(output).suffix.lower() not in suffixes:
+        raise InputError(f"{output} must end in {' or '.join(suffixes)}, or Excel will not open it. Rename the output.")
+
+
 def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] = ()) -> Path:
     """Write the whole file or leave the old one, and never replace one of `inputs`."""
     path = Path(output)

@@ -20,7 +20,7 @@ class FaultData:
     With `kind == "counts"`, `counts[i]` faults were found in the period that ends at `ends[i]`. With
     `kind == "times"`, `counts[i]` failures happened exactly at `ends[i]`, and a last count of 0 is a
     failure-free tail. With a calendar, time is in its periods. `notes` says what a reader took from a file,
-    and `warnings` what it doubts.
+    `warnings` what it doubts, and `sources` which files a report must therefore never overwrite.
     """
 
     counts: Ints
@@ -29,6 +29,7 @@ class FaultData:
     calendar: Calendar | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
@@ -39,7 +40,9 @@ class FaultData:
         """Faults per period. `ends` is the cumulative time at each period's end: 1, 2, 3... by default."""
         found = _series("counts", checks.wholes("counts", counts))
         if found.sum(dtype=float) > checks.LARGEST_WHOLE:
-            raise InputError(f"counts add up to more than {checks.LARGEST_WHOLE:.0e}. Check that they are fault counts.")
+            raise InputError(
+                f"counts add up to more than {checks.LARGEST_WHOLE:.0e}. Check that they are fault counts."
+            )
         if ends is None:
             return cls(found, np.arange(1.0, found.size + 1))
         times = _series("ends", checks.amounts("ends", ends))

@@ -122,7 +122,9 @@ def compare(data: FaultData, models: Iterable[str] | None = None, h: float | str
     """Fit several models, all by default, and list them with the lowest AIC first."""
     require_enough(data)
     names = FAMILIES if models is None else [models] if isinstance(models, str) else models
-    wanted = dict.fromkeys(_specify(name, h if families.find(name)[0].shape == "h" else DEFAULT_SHAPE) for name in names)
+    wanted = dict.fromkeys(
+        _specify(name, h if families.find(name)[0].shape == "h" else DEFAULT_SHAPE) for name in names
+    )
     if not wanted:
         raise InputError("models is empty. Name at least one model, or leave it out for all.")
     likelihood = Likelihood(data)

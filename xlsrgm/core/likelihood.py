@@ -113,9 +113,7 @@ class Likelihood:
         step = self._discrete_step if family.discrete else 1.0
         return (on or self)._per_fault(family, self.arguments(family, u[:, None], v[:, None]), step)
 
-    def peak(
-        self, family: Family, u: float | None = None, v: float | None = None, rival: float = -math.inf
-    ) -> Peak:
+    def peak(self, family: Family, u: float | None = None, v: float | None = None, rival: float = -math.inf) -> Peak:
         """The maximum over whichever search coordinates are not given."""
         if len(family.parameters) == 1:
             v = 0.0

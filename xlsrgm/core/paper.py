@@ -30,6 +30,13 @@ TITLES = {
     5: "Table 5. Negative binomial model: best policy by b",
     6: "Table 6. Discrete Weibull model: best policy by b",
 }
+FIGURE_TITLES = (
+    "Figure 1. Fault data and estimated mean value functions",
+    "Figure 2. Expected cost for the geometric model",
+)
+FIGURE_1_WEEKS = 60
+FIGURE_2_RELEASES = tuple(range(50, 151, 2))
+FIGURE_2_LIMITS = (10, 20, 34, 60, 100)
 MISPRINTS = (
     "Equation (13) is off by one period. The tables follow p(i) = b^((i-1)^h) - b^(i^h), which is used here.",
     "Equation (10) has cW where equation (5) gives cL. For the geometric model with a = 2, n0 = 41 and nW = 0, "

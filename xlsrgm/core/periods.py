@@ -15,8 +15,8 @@ def period_length(data: FaultData, period: float | None) -> float:
                 f"period is {period:g}, but dated data are already counted by the {data.calendar.period_name}. "
                 "Leave period out; to plan in other periods, read the file with another `by` (--by)."
             )
-        if not 1e-6 <= data.duration / period <= 1e9:
-            raise InputError(f"period is {period:g}, but the data last {data.duration:g}. Give it in the data's unit.")
+        if not 1 <= data.duration / period <= 1e9:
+            raise InputError(f"period is {period:g}, but the data last {data.duration:g}. Give a part of that.")
         return period
     if data.kind == "times":
         raise InputError(

@@ -21,6 +21,7 @@ from xlsrgm.core.policy import NoOptimum, Policy, optimal_policy
 from xlsrgm.core.summary import describe
 
 HISTORY_STEPS = 5
+PLAN_OPTIONS = ("model", "h", "period", "earliest", "reliability", "mission")
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,9 @@ def plan(
             history = [*((period, policy_at(period)) for period in earlier if period > 0), (today, policy)]
             assessment = _assess(evidence, outlook, problem, policy, named, history)
     warnings += cautions(evidence, named, assessment)
-    return Plan(assessment.policy if assessment else None, reason, warnings, evidence, outlook, problem, named, assessment)
+    return Plan(
+        assessment.policy if assessment else None, reason, warnings, evidence, outlook, problem, named, assessment
+    )
 
 
 def _assess(
@@ -148,5 +151,7 @@ def _assess(
         drivers=risk.drivers(curve, problem, policy),
         by_environment=risk.by_environment(curve, problem),
         history=history,
-        explanation=theorems.explain(named, costs, policy, problem.earliest) if named and problem.reliability is None else [],
+        explanation=theorems.explain(named, costs, policy, problem.earliest)
+        if named and problem.reliability is None
+        else [],
     )

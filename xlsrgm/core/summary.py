@@ -61,7 +61,9 @@ def _decision(plan: Plan) -> str:
     if not policy.maintenance:
         return f"{test} Do not keep a maintenance team."
     until = day(plan, policy.release + policy.maintenance)
-    return f"{test} Keep the maintenance team for {_count(policy.maintenance, unit)}{f', until {until}' if until else ''}."
+    return (
+        f"{test} Keep the maintenance team for {_count(policy.maintenance, unit)}{f', until {until}' if until else ''}."
+    )
 
 
 def _confidence(plan: Plan) -> str:
@@ -76,6 +78,13 @@ def _confidence(plan: Plan) -> str:
         where = f"lies between {_when(plan, early)} and {_when(plan, late)}"
     premise = f"If the {plan._named.name} model is right, then with" if plan._named else "With"
     return f"{premise} 90% confidence{'' if plan._named else ','} the best release {where}."
+
+
+def window_sentence(plan: Plan) -> str:
+    assert plan._assessment
+    low, high = plan._assessment.window
+    releases = f"Any release from {_when(plan, low)} to {_when(plan, high)}" if low < high else "No other release"
+    return f"{releases} is within 1% of the lowest cost still to come."
 
 
 def _driver(plan: Plan, found: Assessment) -> str:
@@ -107,7 +116,9 @@ RESULTS = {
     "maintenance": _with_policy("whole", "Periods to keep the team", lambda p, a: a.policy.maintenance),
     "cost": _with_policy("amount", "Expected total cost", lambda p, a: a.policy.cost),
     "spent": _with_policy("amount", "Spent so far", lambda p, a: a.spent),
-    "cost_to_come": _with_policy("amount", "Expected cost still to come", lambda p, a: max(a.policy.cost - a.spent, 0.0)),
+    "cost_to_come": _with_policy(
+        "amount", "Expected cost still to come", lambda p, a: max(a.policy.cost - a.spent, 0.0)
+    ),
     "budget": _with_policy("amount", "Budget to come that holds 90% of the time", lambda p, a: a.budget),
     "saving": _with_policy("amount", "Saving against releasing today", lambda p, a: a.release_now.cost - a.policy.cost),
     "field_faults": _with_policy(
@@ -121,8 +132,12 @@ RESULTS = {
     "maintenance_end": _with_policy(
         "date", "Last day of maintenance", lambda p, a: day(p, a.policy.release + a.policy.maintenance)
     ),
-    "release_date_low": _with_policy("date", "Last day of testing, 90% range: from", lambda p, a: day(p, a.release_range[0])),
-    "release_date_high": _with_policy("date", "Last day of testing, 90% range: to", lambda p, a: day(p, a.release_range[1])),
+    "release_date_low": _with_policy(
+        "date", "Last day of testing, 90% range: from", lambda p, a: day(p, a.release_range[0])
+    ),
+    "release_date_high": _with_policy(
+        "date", "Last day of testing, 90% range: to", lambda p, a: day(p, a.release_range[1])
+    ),
     "driver": _with_policy("text", "The cost input that moves the decision most", _driver),
     "model": Result("text", "The curve behind the plan", lambda p: p._named.label if p._named else "blended forecast"),
     "faults": Result("whole", "Faults found so far", lambda p: p._evidence.data.total),
@@ -135,6 +150,15 @@ RESULTS = {
 
 def results(plan: Plan) -> dict[str, Any]:
     return {name: result.value(plan) for name, result in RESULTS.items()}
+
+
+def fit_notes(fits: list[Fit]) -> list[str]:
+    """The fits' notes, each said once."""
+    names: dict[str, list[str]] = {}
+    for fit in fits:
+        if fit.note:
+            names.setdefault(fit.note, []).append(fit.name)
+    return [f"{', '.join(models)}: {note}." for note, models in names.items()]
 
 
 def describe_fit(fit: Fit) -> dict[str, Any]:
@@ -173,7 +197,9 @@ def describe(plan: Plan) -> dict[str, Any]:
         ],
         "cost_parts": found and found.parts._asdict(),
         "drivers": found
-        and [{"input": each.name, "lower": policy(each.lower), "higher": policy(each.higher)} for each in found.drivers],
+        and [
+            {"input": each.name, "lower": policy(each.lower), "higher": policy(each.higher)} for each in found.drivers
+        ],
         "by_environment": found and [{"environment": a, "policy": policy(best)} for a, best in found.by_environment],
         "history": found and [{"period": period, "policy": policy(best)} for period, best in found.history],
         "explanation": found and found.explanation,

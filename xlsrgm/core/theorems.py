@@ -43,7 +43,9 @@ def theorem_2(omega: float, b: float, costs: Costs, release: int) -> Verdict:
     if costs.team >= first:
         return Verdict(1, 0, f"{price} and saves only {first:,.4g} in its first, so it is not kept")
     if costs.team <= last:
-        return Verdict(3, costs.life, f"{price} and still saves {last:,.4g} in the last, so it stays for the whole life")
+        return Verdict(
+            3, costs.life, f"{price} and still saves {last:,.4g} in the last, so it stays for the whole life"
+        )
     best = _periods_until(first, costs.team, decay)
     reason = f"{price}, and saves {first:,.4g} in the first but {last:,.3g} in the last, so it stays for {best}"
     return Verdict(2, best, reason)
@@ -63,7 +65,9 @@ def explain(model: Model, costs: Costs, policy: Policy, earliest: int = 0) -> li
     return [
         f"Theorem 1, case {first.case}: {first.reason}.{past}",
         f"Theorem 2, case {second.case}: {second.reason}.",
-        "The search agrees with both." if agree else "The search differs from the theorems; its policy is the one shown.",
+        "The search agrees with both."
+        if agree
+        else "The search differs from the theorems; its policy is the one shown.",
     ]
 
 

@@ -60,7 +60,9 @@ def observed(table: Table, days: Ints, place: Callable[[int], str], options: Opt
     return kept
 
 
-def bin_days(table: Table, days: Ints, counts: Floats | None, options: Options, last_day: int | None = None) -> FaultData:
+def bin_days(
+    table: Table, days: Ints, counts: Floats | None, options: Options, last_day: int | None = None
+) -> FaultData:
     """Count by day, working day, week or month. An unfinished last period is given its true, shorter length."""
     unit = options.by or "week"
     start, end = option_day("start", options.start), option_day("end", options.end)
@@ -133,7 +135,9 @@ def dated_counts(table: Table, time: int, days: Ints, counts: Floats, cumulative
         ends = steps / calendar.step + 1
     else:
         length = closest if regular else 7
-        calendar = Calendar(date.fromordinal(days[0] + marks_end), *(("day", length) if length % 7 else ("week", length // 7)))
+        calendar = Calendar(
+            date.fromordinal(days[0] + marks_end), *(("day", length) if length % 7 else ("week", length // 7))
+        )
         ends = (days - days[0]) / length + 1
     if marks_end:
         calendar = replace(calendar, start=date.fromordinal((calendar.last_day(-1) or date.min).toordinal() + 1))
@@ -157,5 +161,7 @@ def _cut_at_end(table: Table, calendar: Calendar, counts: Floats, ends: Floats, 
         ends[-1] -= (closes - end) / (closes - opens)
         table.notes.append(f"The last {calendar.period_name} is not complete, and counts as {ends[-1] % 1:.2f} of one.")
     elif end is None and opens < date.today().toordinal() < closes:
-        table.warnings.append(f"The last {calendar.period_name} is still running. Set {flag('end')} so that it counts in part.")
+        table.warnings.append(
+            f"The last {calendar.period_name} is still running. Set {flag('end')} so that it counts in part."
+        )
     return FaultData.from_counts(counts, ends)

@@ -58,7 +58,9 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
         if labelled:
             rest = [cell for cell in row[labelled[0] + 1 :] if not is_blank(cell) and not _label(cell)]
             if rest or _label(row[labelled[0]]) != "environment":
-                pairs.append((row[labelled[0]], cost_value(f"{place}: {_label(row[labelled[0]])}", rest, sheet.separator)))
+                pairs.append(
+                    (row[labelled[0]], cost_value(f"{place}: {_label(row[labelled[0]])}", rest, sheet.separator))
+                )
         elif hint := _near_miss(row):
             raise InputError(f"{place}: {hint}")
     return named_costs(pairs)
@@ -66,7 +68,9 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
 
 def _near_miss(row: Sequence[Any]) -> str:
     cells = [cell for cell in row if not is_blank(cell)]
-    hint = len(cells) > 1 and isinstance(cells[0], str) and to_number(cells[1]) is not None and suggest(cells[0], FIELDS)
+    hint = (
+        len(cells) > 1 and isinstance(cells[0], str) and to_number(cells[1]) is not None and suggest(cells[0], FIELDS)
+    )
     return f"{cells[0]!r} is not a cost.{hint}" if hint else ""
 
 

@@ -17,8 +17,12 @@ from xlsrgm.readers.sheet import is_blank, shown
 
 _LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
 _CLOCK = re.compile(r"[ T]\d\d?:[\d:.]*")  # enough to make the times of one day the same text
-_ZONE = re.compile(r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt|[a-z]{1,3}t\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?")
-_FILLER = re.compile(r"\b(?:de|of|at|um|r|г)\b|(?<=\d)(?:st|nd|rd|th|er)\b|\(.\)|[年月日년월일@]|午[前後]|[上下]午|오[전후]")
+_ZONE = re.compile(
+    r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt|[a-z]{1,3}t\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?"
+)
+_FILLER = re.compile(
+    r"\b(?:de|of|at|um|r|г)\b|(?<=\d)(?:st|nd|rd|th|er)\b|\(.\)|[年月日년월일@]|午[前後]|[上下]午|오[전후]"
+)
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -80,7 +84,9 @@ def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
         return None
     # "mar" is a Tuesday too, so of two names the later is the month.
     name = next((token for token in reversed(tokens) if words.get(token)), None) if len(numbers) < 3 else None
-    fields = tuple(token for at, token in enumerate(tokens) if token.isdigit() or token == name and name not in tokens[at + 1 :])
+    fields = tuple(
+        token for at, token in enumerate(tokens) if token.isdigit() or token == name and name not in tokens[at + 1 :]
+    )
     years = [field for field in numbers if len(field) == 4]
     if len(fields) == 2 and len(years) == 1 and years[0][:2] in ("19", "20") and (name or not re.search("[.,]", text)):
         month = name or next(field for field in fields if len(field) != 4)
@@ -176,7 +182,12 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
             f"{place(keys.index(example))}: {shown(cells[keys.index(example)])} could be {_ORDER_WORDS[best]} or "
             f"{_ORDER_WORDS[rival]}, and no date in the column settles it. Say which with {flag('date_order', best, rival)}."
         )
-    if open_ended and days and not options.date_order and all(date.fromordinal(day or 1).day <= 12 for day in days.values()):
+    if (
+        open_ended
+        and days
+        and not options.date_order
+        and all(date.fromordinal(day or 1).day <= 12 for day in days.values())
+    ):
         raise refuse(
             open_ended[0],
             "is text among real dates, a sign that a spreadsheet has swapped day and month in the others. Read the "

@@ -30,11 +30,20 @@ _RULES = [
         r"(?:bugs|defects|issues|faults)|remaining|backlog|planned|expected|predicted|forecast|target|reopened|behoben\w*|"
         r"aktualisiert|zaktualizowano|testers?|tests|cases)\b|更新|終了|完了|期日|修正|解決|作成者).*|open",
     ),
-    (INTERVALS, r"if|tbf|.*\b(?:between (?:failures?|faults?)|inter ?(?:failure|arrival)|since (?:last|previous))\b.*|故障間隔"),
+    (
+        INTERVALS,
+        r"if|tbf|.*\b(?:between (?:failures?|faults?)|inter ?(?:failure|arrival)|since (?:last|previous))\b.*|故障間隔",
+    ),
     (TIMES, r"ft|(?:cumulative )?(?:(?:failure|fault) times?|times? (?:of|at) (?:failure|fault)s?)\b.*|故障時刻"),
     (LENGTH, r"it|length|duration|interval|(?:period|interval) length"),
-    (ELAPSED, r"t|(?:(?:cumulative|cum|total|elapsed|test|testing|execution|cpu) )*(?:time|hours|seconds|minutes|effort|zeit|stunden)|時間"),
-    (CUMULATIVE, r"cfc|.*(?:\b(?:cum|cumul\w*|kum|kumul\w*|a[ck]+umul\w*|skumul\w*|running|to date|so far)\b|累計|累積|累计).*"),
+    (
+        ELAPSED,
+        r"t|(?:(?:cumulative|cum|total|elapsed|test|testing|execution|cpu) )*(?:time|hours|seconds|minutes|effort|zeit|stunden)|時間",
+    ),
+    (
+        CUMULATIVE,
+        r"cfc|.*(?:\b(?:cum|cumul\w*|kum|kumul\w*|a[ck]+umul\w*|skumul\w*|running|to date|so far)\b|累計|累積|累计).*",
+    ),
     (
         CREATED,
         r"(?:date |bug |issue )?(?:created?|creation|opened|reported|submitted|filed|raised|logged)(?: (?:at|on|date|time|ts))*|"
@@ -43,7 +52,10 @@ _RULES = [
         r"cread[oa]|fecha de creacion|criado(?: em)?|creat[oa]|aangemaakt|utworzono|data utworzenia|vytvoreno|skapad|"
         r"создано|作成日時?|起票日|登録日時?|発生日時?|発見日|検出日|创建(?:日期|时间|于)|생성일",
     ),
-    (COUNTS, rf"fc|{_FAULT_PHRASE}|(?:検出|発見|新規)?(?:バグ|不具合|障害|欠陥|故障|缺陷)(?:件?数)?|(?:検出|発見)?件数|検出数"),
+    (
+        COUNTS,
+        rf"fc|{_FAULT_PHRASE}|(?:検出|発見|新規)?(?:バグ|不具合|障害|欠陥|故障|缺陷)(?:件?数)?|(?:検出|発見)?件数|検出数",
+    ),
     (TOTAL, rf"(?:total|sum|gesamt)(?: {_FAULT_PHRASE})?|{_FAULT_PHRASE} (?:total|gesamt)"),
     (
         PERIOD,

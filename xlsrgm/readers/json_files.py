@@ -19,7 +19,11 @@ def json_sheet(text: str, source: str) -> Sheet:
         raise _nesting_error(source)
     records = [record for document in documents for record in _records(document)]
     if not all(isinstance(record, dict) for record in records):
-        return Sheet(source, [list(map(_cell, row)) if isinstance(row, list) else [_cell(row)] for row in records], row_word="entry")
+        return Sheet(
+            source,
+            [list(map(_cell, row)) if isinstance(row, list) else [_cell(row)] for row in records],
+            row_word="entry",
+        )
     # GitHub's REST interface lists pull requests among the issues.
     issues = [_flat(record) for record in records if not record.get("pull_request")]
     notes = (f"Left out {len(records) - len(issues)} pull requests.",) if len(issues) < len(records) else ()

@@ -1,5 +1,6 @@
 """Which column holds the faults, as what, and which holds the time. Doubt ends in a refusal that names an option."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -100,7 +101,7 @@ def _value_column(table: Table, shape: str | None, time: int | None) -> int:
         # The faults' heading is there, but most of what is under it is not numbers: reading it will say where.
         for index in range(len(table.header)):
             spoilt = table.role(index) in (COUNTS, CUMULATIVE) and table.kinds.get(index) != "number"
-            if spoilt and not dated:
+            if spoilt and not created and (not dated or index not in table.kinds or table.role(index) == CUMULATIVE):
                 return index
         unknown = [index for index in _numeric(table) if table.role(index) in ("", CREATED) and index != time]
         if not created and (found := _beside_the_time(table, unknown, bool(dated) or time is not None)):
@@ -139,6 +140,11 @@ def _beside_the_time(table: Table, unknown: list[int], time_is_known: bool) -> l
 def _shape(table: Table, column: int, bare_shape: str | None) -> str:
     role = table.role(column)
     if holds_dates(table, column) or role == CREATED and table.kinds.get(column) != "number":
+        if role == PERIOD and re.search("week|month|period|sprint", headings.words(table.heading(column))):
+            raise NoFaultData(
+                f"{table.sheet.source}: {table.name(column)} dates periods, but no column counts their faults. Add "
+                f"one; if each row is one fault, say {flag('shape', CREATED)}."
+            )
         return CREATED
     values = _numbers(table, column)
     never_falls = values.size > 2 and bool((np.diff(values) >= 0).all()) and values[-1] > values[0]
@@ -151,6 +157,8 @@ def _shape(table: Table, column: int, bare_shape: str | None) -> str:
     if role in (ELAPSED, LENGTH):
         if role == LENGTH or "indicator" in map(headings.words, table.header) or (np.diff(values) < 0).mean() > 0.2:
             return INTERVALS
+        if values.size > 7 and never_falls and np.unique(np.diff(values)).size > 3:
+            return TIMES
         raise _doubt(table, column, "failure times or times between failures", TIMES, INTERVALS)
     if bare_shape and role != TOTAL:
         return bare_shape

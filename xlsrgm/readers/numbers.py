@@ -21,7 +21,9 @@ _MEANS = {
 def _numeral(cell: Any) -> str | None:
     if not isinstance(cell, str) or len(cell) > 60:
         return None
-    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'").strip(" \t\r\n\u200b\ufeff")
+    text = (
+        unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'").strip(" \t\r\n\u200b\ufeff")
+    )
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
     return text if _NUMBER.fullmatch(text) else None
 
@@ -43,7 +45,9 @@ def is_number(cell: Any) -> bool:
 
 def decimal_mark(cells: Sequence[Any], whole: bool, separator: str = "") -> str | None:
     """The decimal mark of a column, or None if its numbers could be read in two ways."""
-    marked = [text for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell) and (text := _numeral(cell))]
+    marked = [
+        text for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell) and (text := _numeral(cell))
+    ]
     for text in marked:
         if not _EITHER.fullmatch(text):
             return "." if _MEANS["."].fullmatch(text) else ","

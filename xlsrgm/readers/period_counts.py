@@ -37,7 +37,9 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
             table.notes.append("The indicator column marks the failures, so these are times between failures.")
             return failure_data(table, np.cumsum(marks), failures, options)
         counts = counts + failures
-        table.warnings.append("Failures marked by the indicator are counted with their interval; their exact time is not used.")
+        table.warnings.append(
+            "Failures marked by the indicator are counted with their interval; their exact time is not used."
+        )
     if (options.start, options.end, options.by) != (None, None, None):
         raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
     if marks is None or time is None:
@@ -48,7 +50,9 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     # A row of no length belongs to the period before it.
     last_of_period = np.flatnonzero(np.append(np.diff(ends) > 0, True) & (ends > 0))
     if not last_of_period.size:
-        raise InputError(f"{table.sheet.source}: no time passes in {table.name(time)}. Say {flag('time_column', 'none')}.")
+        raise InputError(
+            f"{table.sheet.source}: no time passes in {table.name(time)}. Say {flag('time_column', 'none')}."
+        )
     return FaultData.from_counts(np.diff(np.cumsum(counts)[last_of_period], prepend=0), ends[last_of_period])
 
 

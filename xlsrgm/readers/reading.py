@@ -1,5 +1,6 @@
 """The one path from a sheet to fault data, for files and for ranges."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +30,8 @@ def read(path: StrPath, sheet: str | None = None, **options: Any) -> FaultData:
     The options, listed in docs/data.md, override each guess: column, shape, by, start, end, keep, drop and more.
     """
     settings = options_from({"sheet": sheet, **options})
-    return read_sheet(only_sheet(load_sheets(path, settings), settings), settings)
+    data = read_sheet(only_sheet(load_sheets(path, settings), settings), settings)
+    return replace(data, sources=(os.path.abspath(path),))
 
 
 def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
@@ -81,7 +83,9 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
     # A part that has gone quiet was still observed until the export was made.
     last_day = None
     if days is not None:
-        last_day = int(days[observed(table.with_rows([]), days, lambda at: table.place(at, layout.column), options)].max())
+        last_day = int(
+            days[observed(table.with_rows([]), days, lambda at: table.place(at, layout.column), options)].max()
+        )
     outcomes: dict[str, Outcome] = {}
     for name in sorted(groups):
         part = table.with_rows([table.rows[position] for position in groups[name]])
@@ -125,10 +129,14 @@ def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
     if data.kind == "times":
         size = f"{data.total:,} failures in {data.duration:,.10g} units of time"
     else:
-        size = f"{data.total:,} faults in {data.counts.size:,} {data.calendar.period_name if data.calendar else 'period'}s"
+        size = (
+            f"{data.total:,} faults in {data.counts.size:,} {data.calendar.period_name if data.calendar else 'period'}s"
+        )
     notes = [f"Read {table.sheet.source}, {table.name(layout.column)}, as {SHAPES[layout.shape]}{against}: {size}."]
     notes += table.notes
-    unused = [table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in layout[1:]]
+    unused = [
+        table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in layout[1:]
+    ]
     if unused:
         notes.append(f"Not counted from: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")
     return replace(data, notes=tuple(notes), warnings=tuple(table.warnings))

@@ -25,7 +25,9 @@ def trim_rows(table: Table, layout: Layout) -> None:
     totals = [row for row in filled if any(is_summary_label(cell) for at, cell in enumerate(rows[row]) if at in labels)]
     stated = [to_number(rows[row][column]) for row in totals[-1:] if column < len(rows[row])]
     table.leave_out(totals, "a total")
-    table.leave_out([row for row in filled if [text_of(cell) for cell in rows[row]] == table.header], "the headings again")
+    table.leave_out(
+        [row for row in filled if [text_of(cell) for cell in rows[row]] == table.header], "the headings again"
+    )
 
     cells = table.cells(column)
     last = len(cells)
@@ -38,7 +40,12 @@ def trim_rows(table: Table, layout: Layout) -> None:
 
     if layout.shape == "counts":
         values = [to_number(cell) or 0.0 for cell in cells[:last]]
-        if len(values) > 3 and values[-1] == sum(values[:-1]) > 0 and layout.time is not None and is_blank(table.cells(layout.time)[-1]):
+        if (
+            len(values) > 3
+            and values[-1] == sum(values[:-1]) > 0
+            and layout.time is not None
+            and is_blank(table.cells(layout.time)[-1])
+        ):
             table.leave_out(table.rows[-1:], "a total with no label")
         elif len(values) > 5 and values[-1] == sum(values[:-1]) > 9 and layout.time is None:
             raise InputError(
@@ -61,7 +68,9 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False) ->
     cells = table.cells(column)
     mark = options.decimal or decimal_mark(cells, whole, table.sheet.separator)
     if mark is None:
-        position = next(at for at, cell in enumerate(cells) if is_number(cell) and to_number(cell) != to_number(cell, ","))
+        position = next(
+            at for at, cell in enumerate(cells) if is_number(cell) and to_number(cell) != to_number(cell, ",")
+        )
         raise InputError(
             f"{table.place(position, column)}: {shown(cells[position])} could have a decimal mark or a thousands "
             f"separator. Give the decimal mark with {flag('decimal')}."
@@ -69,7 +78,9 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False) ->
     values = [to_number(cell, mark) for cell in cells]
     for position, (cell, value) in enumerate(zip(cells, values, strict=True)):
         if is_blank(cell):
-            problem = "the cell is empty. " + ("Type 0 if no fault was found" if whole else "Fill it in, or remove the row")
+            problem = "the cell is empty. " + (
+                "Type 0 if no fault was found" if whole else "Fill it in, or remove the row"
+            )
             if whole and table.role(column) == "cumulative":
                 problem = "the cell is empty. Repeat the total before it if no fault was found"
         elif value is None:

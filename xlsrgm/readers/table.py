@@ -89,7 +89,9 @@ class Table:
             return found
         names = list(dict.fromkeys(filter(None, self.header)))
         known = f"Its headings: {', '.join(names[:40])}." if names else "It has no headings, so give a letter."
-        raise InputError(f"{self.sheet.source} has no column {text!r} for {flag(option)}.{suggest(text, names)} {known}")
+        raise InputError(
+            f"{self.sheet.source} has no column {text!r} for {flag(option)}.{suggest(text, names)} {known}"
+        )
 
     def values(self, columns: list[int]) -> list[tuple[Any, ...]]:
         return list(zip(*map(self.cells, columns), strict=True))
@@ -122,7 +124,14 @@ def find_table(sheet: Sheet, options: Options) -> Table:
         table.notes.append(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.")
     if header is None:
         table.notes.append("There are no headings.")
+    elif first < len(sheet.rows) and _is_units(sheet.rows[first]) and "text" not in _value_kinds(table):
+        table.leave_out([first], "units under the headings")
     return table
+
+
+def _value_kinds(table: Table) -> set[str]:
+    """A row of words in a list of bugs is a bug with no date, not a row of units."""
+    return set(table.with_rows(table.rows[1:]).kinds.values())
 
 
 def _kinds(sheet: Sheet, row: int) -> list[str]:
@@ -136,6 +145,16 @@ def _covers(header: list[str], below: list[str]) -> bool:
     return 2 * len(bare) < len(used) or bare == used[:1] and len(used) > 1
 
 
+def _names_values(cell: Any) -> bool:
+    return isinstance(cell, str) and headings.role(cell) in headings.VALUE_ROLES and cell.strip()[:1] not in "(["
+
+
+def _is_units(row: Sequence[Any]) -> bool:
+    cells = [text_of(cell) for cell in row if not is_blank(cell)]
+    bracketed = all(cell[0] in "([" for cell in cells)
+    return bool(cells) and (len(cells) > 1 or bracketed) and not any(re.search(r"\d|#[A-Z]", cell) for cell in cells)
+
+
 def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
     """The row that names a column of faults, times or dates, and has such values beneath that name."""
     wanted = None if options.column is None else text_of(options.column).casefold()
@@ -143,7 +162,7 @@ def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
         named = [
             index
             for index, cell in enumerate(sheet.rows[row][:2000])
-            if isinstance(cell, str) and (headings.role(cell) in headings.VALUE_ROLES or cell.strip().casefold() == wanted)
+            if _names_values(cell) or isinstance(cell, str) and cell.strip().casefold() == wanted
         ]
         if not named or {"number", "date"} & set(kinds := _kinds(sheet, row)):
             continue
@@ -151,7 +170,7 @@ def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
         beneath = {kinds_[index] for kinds_ in below for index in named if index < len(kinds_)}
         is_data = bool({"number", "date", "bad"} & set(below[0]))
         # Under a title come the real headings; under real headings, at most a row of units.
-        next_named = any(isinstance(cell, str) and headings.role(cell) for cell in sheet.rows[top[position + 1]])
+        next_named = any(_names_values(cell) for cell in sheet.rows[top[position + 1]])
         if beneath & {"number", "date", "bad"} and _covers(kinds, below[0]) and (is_data or not next_named):
             return row
     return None
@@ -162,7 +181,9 @@ def _plain_header(sheet: Sheet, top: list[int]) -> tuple[int | None, int]:
     kinds = [_kinds(sheet, row) for row in top]
     is_data = [bool({"number", "date", "bad"} & set(row)) for row in kinds]
     if not any(is_data):
-        raise NoFaultData(f"{sheet.source} has no numbers or dates. Give a file of fault counts, failure times or bug dates.")
+        raise NoFaultData(
+            f"{sheet.source} has no numbers or dates. Give a file of fault counts, failure times or bug dates."
+        )
     first = is_data.index(True)
     # A preamble such as "Release, 4" is followed by a row of headings, and then by more data than came before.
     for position in range(first + 1, min(len(top) - 1, 12)):
@@ -203,7 +224,9 @@ def apply_filters(table: Table, options: Options) -> None:
             kept = [row for row, value in zip(table.rows, values, strict=True) if hit[value] == (option == "keep")]
             gone = sum(map(table.is_filled, set(table.rows).difference(kept)))
             table.rows = kept
-            table.notes.append(f"Left out {gone:,} rows {'where' if option == 'drop' else 'other than those where'} {rule}.")
+            table.notes.append(
+                f"Left out {gone:,} rows {'where' if option == 'drop' else 'other than those where'} {rule}."
+            )
 
 
 def _conditions(option: str, given: Any) -> dict[str, list[str]]:

@@ -27,7 +27,7 @@ _SEPARATORS = "\t;|,"  # on a tie the comma comes last, since it is also a decim
 def decode(content: bytes, source: str, encoding: Any = None) -> tuple[str, str]:
     """The text, and the encoding that gave it."""
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:_SAMPLE].rstrip(b"\0"):
+    if encoding is None and 10 * content[:_SAMPLE].rstrip(b"\0").count(0) > len(content[:_SAMPLE]):
         encoding = "utf-16-be" if content[:_SAMPLE:2].count(0) > content[1:_SAMPLE:2].count(0) else "utf-16-le"
     try:
         try:
@@ -41,7 +41,7 @@ def decode(content: bytes, source: str, encoding: Any = None) -> tuple[str, str]
         raise InputError(f"encoding {encoding!r} is unknown. Use a name such as utf-8, cp1252 or cp932.") from None
     except ValueError:
         raise InputError(
-            f"{source} is not valid {encoding} text. Save it as CSV UTF-8, or name its encoding with {flag('encoding')}."
+            f"{source} is not valid {encoding.removesuffix('-sig')} text. Save it as CSV UTF-8, or name its encoding with {flag('encoding')}."
         ) from None
     return text.lstrip("\ufeff").rstrip("\0\x1a"), (encoding or "utf-8").removesuffix("-sig")
 

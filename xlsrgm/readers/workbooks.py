@@ -53,7 +53,9 @@ def unreadable(source: str, error: Exception) -> InputError:
 def open_package(content: bytes, source: str) -> zipfile.ZipFile:
     package = zipfile.ZipFile(io.BytesIO(content))
     if sum(part.file_size for part in package.infolist()) > limits.UNPACKED_BYTES:
-        raise InputError(f"{source} unpacks to more than {limits.UNPACKED_BYTES >> 20} MB. Save the data alone, as CSV.")
+        raise InputError(
+            f"{source} unpacks to more than {limits.UNPACKED_BYTES >> 20} MB. Save the data alone, as CSV."
+        )
     return package
 
 

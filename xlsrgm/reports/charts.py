@@ -1,0 +1,109 @@
+"""Native Excel charts."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from openpyxl.chart import AreaChart, LineChart, Reference, ScatterChart, Series
+from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.chart.text import RichText, Text
+from openpyxl.chart.title import Title
+from openpyxl.drawing.line import LineProperties
+from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun, RichTextProperties
+
+from xlsrgm.reports import look
+from xlsrgm.reports.page import Page
+from xlsrgm.reports.tables import Column, Table
+
+Line = tuple[str, Reference, Reference]  # name, x, y
+
+
+def add_lines(page: Page, title: str, x: Column, xs: Any, curves: dict[str, Any]) -> list[Line]:
+    """Write curves over shared x values on a page, for a chart to draw."""
+    page.heading(title)
+    columns = [x, *(Column(name, name, "amount") for name in curves)]
+    across, *ups = page.table(Table(columns, np.column_stack([xs, *curves.values()]).tolist()))
+    return [(name, across, up) for name, up in zip(curves, ups, strict=True)]
+
+
+def _title(text: str, size: int, bold: bool = False) -> Title:
+    run = RegularTextRun(CharacterProperties(sz=size * 100, b=bold, solidFill=look.INK), text)
+    return Title(tx=Text(rich=RichText(p=[Paragraph(r=[run])])), overlay=False)
+
+
+def _label(chart: Any, title: str, x_title: str, y_title: str) -> None:
+    chart.title, chart.roundedCorners = _title(title, 12, bold=True), False
+    chart.legend.position, chart.legend.overlay = "b", False
+    for axis, text in ((chart.x_axis, x_title), (chart.y_axis, y_title)):
+        axis.title, axis.delete = _title(text, 10), False
+        axis.number_format = "#,##0"
+        axis.numFmt.sourceLinked = False
+    chart.x_axis.axPos, chart.x_axis.majorGridlines = "b", None
+    chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=look.RULE))
+
+
+def _draw(series: Any, colour: str, points: float = 2.0) -> Any:
+    series.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=colour, w=int(points * 12700)))
+    series.marker.symbol, series.smooth = "none", False
+    return series
+
+
+def _fit_axis(axis: Any, values: Iterable[float]) -> None:
+    """Round bounds about the values. From zero, the difference between two policies would be invisible."""
+    numbers = list(values)
+    low, high = min(numbers), max(numbers)
+    if high - low > 1e-9 * high:
+        rough = (high - low) / 7
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        axis.scaling.min, axis.scaling.max = step * math.floor(low / step), step * math.ceil(high / step)
+        axis.majorUnit = step
+        axis.number_format = "#,##0" + ("." + "0" * -math.floor(math.log10(step)) if step < 1 else "")
+        axis.numFmt.sourceLinked = False
+
+
+def _values(references: Iterable[Reference]) -> list[float]:
+    cells = (ref.worksheet.cell(row, ref.min_col) for ref in references for row in range(ref.min_row, ref.max_row + 1))
+    return [cell.value for cell in cells if cell.value is not None]
+
+
+def line_chart(title: str, x_title: str, y_title: str, lines: Sequence[Line], points: Line | None = None) -> Any:
+    chart = ScatterChart(scatterStyle="lineMarker")
+    _label(chart, title, x_title, y_title)
+    for (name, x, y), colour in zip(lines, look.SERIES, strict=False):
+        chart.series.append(_draw(Series(y, x, title=name), colour))
+    if points:
+        series = Series(points[2], points[1], title=points[0])
+        series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True))
+        series.marker.symbol, series.marker.size = "circle", 8 if len(points[1]) == 1 else 4
+        series.marker.graphicalProperties = GraphicalProperties(solidFill=look.INK, ln=LineProperties(noFill=True))
+        chart.series.append(series)
+    drawn = [*lines, *([points] if points else [])]
+    _fit_axis(chart.x_axis, _values(line[1] for line in drawn))
+    _fit_axis(chart.y_axis, _values(line[2] for line in drawn))
+    return chart
+
+
+def band_chart(title: str, x_title: str, columns: Sequence[Reference]) -> Any:
+    """The columns are those of `tables.chart_table`."""
+    periods, found, expected, low, band = columns
+    chart, lines = AreaChart(grouping="stacked"), LineChart()
+    under, shaded = Series(low, title="Below the range"), Series(band, title="90% range")
+    under.graphicalProperties = GraphicalProperties(noFill=True, ln=LineProperties(noFill=True))
+    shaded.graphicalProperties = GraphicalProperties(solidFill=look.BAND, ln=LineProperties(noFill=True))
+    chart.series += [under, shaded]
+    lines.series.append(_draw(Series(expected, title="Expected if testing goes on"), look.ACCENT))
+    lines.series.append(_draw(Series(found, title="Found"), look.INK, 2.5))
+    for part in (chart, lines):
+        part.set_categories(periods)
+    _label(chart, title, x_title, "Faults so far")
+    chart.legend.legendEntry = [LegendEntry(idx=0, delete=True)]
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = 5
+    level = ParagraphProperties(defRPr=CharacterProperties())
+    chart.x_axis.txPr = RichText(RichTextProperties(rot=0), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())])
+    chart.y_axis.crossBetween = "midCat"
+    lines.x_axis, lines.y_axis = chart.x_axis, chart.y_axis
+    chart += lines
+    return chart

@@ -1,0 +1,171 @@
+"""Reading and writing single cells in a workbook's XML."""
+
+import copy
+import re
+from bisect import bisect
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.utils import coordinate_to_tuple, get_column_letter
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
+
+from xlsrgm.reports.filling.areas import Area, parse_area
+from xlsrgm.reports.filling.package import Element, Package, child, local_name
+
+_SHORT_DATE = "14"
+
+
+def set_text(element: Element, text: str) -> None:
+    element.text = re.sub("[\ud800-\udfff\ufffe\uffff]", "?", ILLEGAL_CHARACTERS_RE.sub(" ", text))[:32767]
+    # Drawings keep spaces anyway, and do not allow the attribute.
+    if "spreadsheetml" in element.tag and local_name(element) == "t":
+        element.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+
+
+def text_runs(string: Element) -> list[Element]:
+    """The pieces of a string or paragraph, without its phonetic guides."""
+    return [run for run in string.iter("{*}t") if local_name(run.getparent()) != "rPh"]
+
+
+class Workbook:
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        (self.part,) = package.links("", "officeDocument").values()
+        self.root = package.tree(self.part)
+        links = package.links(self.part)
+        tabs = list(self.root.iter("{*}sheet"))
+        self.tab_parts = {tab.get("name"): links[next(v for k, v in tab.items() if k.endswith("}id"))] for tab in tabs}
+        grids = set(package.links(self.part, "worksheet").values())
+        self.sheets = {
+            name.lower(): Worksheet(self, name, part) for name, part in self.tab_parts.items() if part in grids
+        }
+        self.names = list(self.root.iter("{*}definedName"))
+        self._date_styles: dict[int, int] = {}
+
+    @cached_property
+    def strings(self) -> list[Element]:
+        parts = self.package.links(self.part, "sharedStrings").values()
+        return [string for part in parts for string in self.package.tree(part).iterchildren("{*}si")]
+
+    def serial(self, day: date) -> int:
+        settings = self.root.find("{*}workbookPr")
+        mac = settings is not None and settings.get("date1904") in ("1", "true")
+        return int(to_excel(day, MAC_EPOCH if mac else WINDOWS_EPOCH))
+
+    def date_style(self, style: int) -> int:
+        """The same style; or, if it has no number format, a copy that shows a date and not its serial number."""
+        for part in self.package.links(self.part, "styles").values() if style not in self._date_styles else ():
+            formats = self.package.tree(part).find("{*}cellXfs")
+            if formats[style].get("numFmtId", "0") == "0":
+                formats.append(copy.deepcopy(formats[style]))
+                formats[-1].attrib.update({"numFmtId": _SHORT_DATE, "applyNumberFormat": "1"})
+                formats.set("count", str(len(formats)))
+                self.package.changed(part)
+                self._date_styles[style] = len(formats) - 1
+        return self._date_styles.setdefault(style, style)
+
+
+class Worksheet:
+    def __init__(self, book: Workbook, name: str, part: str) -> None:
+        self.book, self.name, self.part = book, name, part
+        self.root = book.package.tree(part)
+        self._data = self.root.find("{*}sheetData")
+        self._rows: dict[int, Element] = {}
+        self.cells: dict[tuple[int, int], Element] = {}
+        number = 0
+        for row in self._data.iterchildren("{*}row"):
+            # Positions are optional in the file, and must be explicit before anything is inserted.
+            number, column = int(row.get("r", number + 1)), 0
+            row.set("r", str(number))
+            self._rows[number] = row
+            for cell in row.iterchildren("{*}c"):
+                column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+                cell.set("r", f"{get_column_letter(column)}{number}")
+                self.cells[number, column] = cell
+        self._row_numbers = sorted(self._rows)
+
+    def areas(self, tag: str) -> list[Area]:
+        references = (element.get("ref") for element in self.root.iter(f"{{*}}{tag}"))
+        return [area for reference in references if reference and (area := parse_area(reference, self.name))]
+
+    def string(self, cell: Element) -> Element | None:
+        if cell.get("t") == "s" and cell.findtext("{*}v"):
+            return self.book.strings[int(cell.findtext("{*}v"))]
+        return cell.find("{*}is")
+
+    def value(self, row: int, column: int) -> str | float | None:
+        """What a cell stores, as text or a number."""
+        cell = self.cells.get((row, column))
+        if cell is None:
+            return None
+        if (string := self.string(cell)) is not None:
+            return "".join(run.text or "" for run in text_runs(string)) or None
+        stored = cell.findtext("{*}v") or None
+        return float(stored) if stored and cell.get("t", "n") == "n" else stored
+
+    def has_formula(self, row: int, column: int) -> bool:
+        return (row, column) in self.cells and self.cells[row, column].find("{*}f") is not None
+
+    def write(self, row: int, column: int, value: Any, style_from: int | None = None) -> None:
+        """Store a value in the cell's own format. A cell with none takes that of the row `style_from`."""
+        cell = self._emptied(row, column)
+        if cell.get("s", "0") == "0" and (model := self.cells.get((style_from or 0, column))) is not None:
+            cell.set("s", model.get("s", "0"))
+        if isinstance(value, str):
+            cell.set("t", "inlineStr")
+            set_text(child(child(cell, "is"), "t"), value)
+        elif isinstance(value, date):
+            cell.set("s", str(self.book.date_style(int(cell.get("s", 0)))))
+            child(cell, "v").text = str(self.book.serial(value))
+        elif value is not None:
+            child(cell, "v").text = repr(value if isinstance(value, int) else float(value))
+
+    def own_string(self, row: int, column: int) -> Element:
+        """The cell's string, with its rich text, as a copy that no other cell shares."""
+        original = self.string(self.cells[row, column])
+        assert original is not None
+        pieces = [copy.deepcopy(piece) for piece in original if local_name(piece) != "rPh"]
+        cell = self._emptied(row, column)
+        cell.set("t", "inlineStr")
+        string = child(cell, "is")
+        string.extend(pieces)
+        return string
+
+    def _emptied(self, row: int, column: int) -> Element:
+        self.book.package.changed(self.part)
+        cell = self.cells.get((row, column))
+        if cell is None:
+            cell = self.cells[row, column] = self._new_cell(row, column)
+        del cell[:]
+        for attribute in ("t", "vm", "cm"):
+            cell.attrib.pop(attribute, None)
+        return cell
+
+    def _new_cell(self, row: int, column: int) -> Element:
+        if row not in self._rows:
+            self._rows[row] = child(self._data, "row", r=str(row))
+            position = bisect(self._row_numbers, row)
+            if position < len(self._row_numbers):
+                self._rows[self._row_numbers[position]].addprevious(self._rows[row])
+            self._row_numbers.insert(position, row)
+        line = self._rows[row]
+        line.attrib.pop("spans", None)
+        position = sum(coordinate_to_tuple(other.get("r"))[1] < column for other in line.iterchildren("{*}c"))
+        cell = child(line, "c", r=f"{get_column_letter(column)}{row}")
+        line.insert(position, cell)
+        spans = (
+            span
+            for span in self.root.iterfind("{*}cols/{*}col")
+            if int(span.get("min")) <= column <= int(span.get("max"))
+        )
+        style = (
+            line.get("s") if line.get("customFormat") in ("1", "true") else next((s.get("style") for s in spans), None)
+        )
+        if style:
+            cell.set("s", style)
+        if (size := self.root.find("{*}dimension")) is not None and (used := parse_area(size.get("ref", ""))):
+            grown = Area("", min(used.top, row), min(used.left, column), max(used.bottom, row), max(used.right, column))
+            size.set("ref", grown.cells)
+        return cell

@@ -1,0 +1,164 @@
+"""Finding what a template asks for, and writing it."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from xlsrgm.core.errors import InputError
+from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
+from xlsrgm.reports.filling.cells import Workbook, Worksheet, text_runs
+from xlsrgm.reports.filling.drawings import fill_drawings, update_drawings
+from xlsrgm.reports.filling.package import Element
+from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Block, Fields, fill_runs
+from xlsrgm.reports.filling.staleness import Dependencies, clear_stale, excel_tables, refresh_pivots
+
+_PREFIX = re.compile(r"(?i)^(xl)?srgm[._]")
+
+
+class _Request(NamedTuple):
+    """A cell that is to receive a value or a block; or, with no field, a sentence with placeholders."""
+
+    at: Area
+    field: str | None
+    name: Element | None = None  # the defined name that asked
+
+
+def fill_workbook(book: Workbook, fields: Fields) -> None:
+    requests = {request.at: request for request in _from_placeholders(book)}
+    for request in _from_names(book, fields):
+        other = requests.get(request.at, request)
+        # A cell that holds a placeholder has said what it wants; a name on it is then only a name.
+        if other.name is not None or (other.field or "").lower() == request.field:
+            if other.field and other.field.lower() != request.field:
+                raise InputError(
+                    f"{request.at.place} is named both {other.field!r} and {request.field!r}. Keep one name."
+                )
+            requests[request.at] = request
+
+    written: list[Area] = []
+    bodies: list[Area] = []
+    for at, field, name in requests.values():
+        sheet = book.sheets[at.sheet.lower()]
+        value = None if field is None else fields.get(field, at.place)
+        block = value if isinstance(value, Block) else Block([[value]], 1, False)
+        area = at._replace(bottom=at.top + max(len(block.rows), 1) - 1, right=at.left + block.width - 1)
+        _check_room(
+            sheet, area, field, isinstance(value, Block), [*written, *(other for other in requests if other != at)]
+        )
+        if field is None:
+            fill_runs(text_runs(sheet.own_string(at.top, at.left)), fields, at.place)
+        else:
+            _write(sheet, at, block)
+        written.append(area)
+        if isinstance(value, Block):
+            bodies.append(area._replace(top=at.top + block.headed))
+            _grow_excel_table(book, area)
+            if name is not None:
+                name.text = area.reference
+                book.package.changed(book.part)
+
+    asked = fill_drawings(book, fields)
+    for sheet in book.sheets.values():
+        for text in sheet.root.iterfind("{*}headerFooter/*"):
+            if fill_runs([text], fields, f"{sheet.name}, the page header or footer", lambda x: x.replace("&", "&&")):
+                book.package.changed(sheet.part)
+                asked = True
+    if not written and not asked:
+        raise InputError("the template asks for nothing. Type {{release}} in a cell; `xlsrgm fields` lists the fields.")
+    dependencies = Dependencies(book)
+    changed = written + clear_stale(book, dependencies, written)
+    update_drawings(book, dependencies, bodies, changed)
+    refresh_pivots(book, dependencies, changed)
+
+
+def _from_placeholders(book: Workbook) -> Iterator[_Request]:
+    for sheet in book.sheets.values():
+        for (row, column), cell in sheet.cells.items():
+            text = sheet.value(row, column) if sheet.string(cell) is not None else None
+            if isinstance(text, str) and PLACEHOLDER.search(text) and not sheet.has_formula(row, column):
+                alone = PLACEHOLDER.fullmatch(text.strip())
+                yield _Request(Area.cell(sheet.name, row, column), alone[1] if alone and not alone[2] else None)
+
+
+def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
+    for name in book.names:
+        label, area = name.get("name"), parse_area(name.text or "")
+        field, prefixed = _PREFIX.sub("", label).lower(), bool(_PREFIX.match(label))
+        sheet = book.sheets.get(area.sheet.lower()) if area else None
+        if not area or not sheet:
+            if prefixed or field in fields and "#REF!" in (name.text or ""):
+                raise InputError(
+                    f"the name {label!r} refers to {name.text}, not to a cell. Point it at one, or delete it."
+                )
+            continue
+        at = Area.cell(sheet.name, area.top, area.left)
+        empty = sheet.value(at.top, at.left) is None and not sheet.has_formula(at.top, at.left)
+        # Other names are the template's own, unless one marks an empty cell and is a field's name but for a slip.
+        if field in fields or prefixed or empty and fields.nearest(field, likeness=0.85):
+            value = fields.get(field, f"{at.place} (the name {label})")
+            if (
+                not isinstance(value, Block)
+                and area[1:3] != area[3:]
+                and area[1:] not in [m[1:] for m in sheet.areas("mergeCell")]
+            ):
+                raise InputError(
+                    f"{at.place}: the name {label!r} asks for one value, but covers {area.cells}. Rename it."
+                )
+            yield _Request(at, field, name)
+
+
+def _check_room(sheet: Worksheet, area: Area, field: str | None, is_table: bool, taken: list[Area]) -> None:
+    def blocked(other: Area, what: str) -> InputError:
+        remedy = "Move one of them" if is_table else "Move the field, or rename the name"
+        return InputError(
+            f"{area.place}: {field or 'the text'} needs {area.cells}, but {other.corner} {what}. {remedy}."
+        )
+
+    if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
+        raise InputError(f"{area.place}: {field} does not fit on the sheet. Move it up or to the left.")
+    for table, _, element in excel_tables(sheet.book):
+        if element.get("headerRowCount") != "0" and area.overlaps(table._replace(bottom=table.top)):
+            raise blocked(table, "starts the headings of an Excel table (ask for single columns under them)")
+    pivots = (
+        sheet.book.package.tree(part).find("{*}location")
+        for part in sheet.book.package.links(sheet.part, "pivotTable").values()
+    )
+    obstacles = {
+        "is filled by another field": taken,
+        "starts merged cells": sheet.areas("mergeCell") if is_table else [],
+        "starts a formula's results": [
+            a for a in sheet.areas("f") if sheet.has_formula(a.top, a.left) and _is_array(sheet, a)
+        ],
+        "starts a pivot table": [a for location in pivots if (a := parse_area(location.get("ref"), sheet.name))],
+    }
+    for what, others in obstacles.items():
+        for other in filter(area.overlaps, others):
+            raise blocked(other, what)
+    for row in range(area.top, area.bottom + 1):
+        for column in range(area.left, area.right + 1):
+            value = sheet.value(row, column)
+            own = (row, column) == area[1:3] and (not is_table or PLACEHOLDER.fullmatch(str(value).strip()))
+            if sheet.has_formula(row, column):
+                raise blocked(Area.cell(sheet.name, row, column), "holds a formula")
+            if value is not None and not own:
+                raise blocked(Area.cell(sheet.name, row, column), f"holds {str(value)[:40]!r}")
+
+
+def _is_array(sheet: Worksheet, area: Area) -> bool:
+    return bool(sheet.cells[area.top, area.left].find("{*}f").get("t") != "shared")
+
+
+def _write(sheet: Worksheet, at: Area, block: Block) -> None:
+    rows: list[list[Any]] = block.rows or [[None]]
+    first_body_row = at.top + block.headed
+    for row, values in enumerate(rows, at.top):
+        for column, value in enumerate(values, at.left):
+            sheet.write(row, column, value, first_body_row if row > first_body_row else None)
+
+
+def _grow_excel_table(book: Workbook, filled: Area) -> None:
+    for area, part, table in excel_tables(book):
+        if filled.overlaps(area) and filled.bottom > area.bottom:
+            for element in (table, *table.iterchildren("{*}autoFilter")):
+                element.set("ref", area._replace(bottom=filled.bottom).cells)
+            book.package.changed(part)

@@ -1,0 +1,99 @@
+"""What a template can ask for, and {{placeholders}} inside text."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from difflib import get_close_matches
+from functools import cache
+from typing import Any, NamedTuple
+
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.summary import amount
+from xlsrgm.reports.filling.cells import set_text
+from xlsrgm.reports.filling.package import Element
+from xlsrgm.reports.tables import Table
+
+PLACEHOLDER = re.compile(r"\{\{\s*([^{}:]*?)\s*(?::([^{}]*))?\}\}")
+MISSING = "n/a"  # not a blank, which a formula would take for 0
+
+
+class Block(NamedTuple):
+    """Rows to write from a cell down: a whole table under its headings, or one column's values."""
+
+    rows: list[list[Any]]
+    width: int
+    headed: bool
+
+
+class Fields:
+    def __init__(self, values: Mapping[str, Any], tables: Mapping[str, Callable[[], Table]]) -> None:
+        self._values = values
+        self._tables = {name: cache(build) for name, build in tables.items()}
+
+    def _columns(self, table: str) -> list[str]:
+        return [f"{table}.{column.key}" for column in self._tables[table]().columns] if table in self._tables else []
+
+    def __contains__(self, name: str) -> bool:
+        key = name.lower()
+        return key in self._values or key in self._tables or key in self._columns(key.partition(".")[0])
+
+    def nearest(self, name: str, likeness: float = 0.0) -> str | None:
+        table = get_close_matches(name.lower().partition(".")[0], self._tables, 1, 0.6) if "." in name else []
+        known = [*self._values, *self._tables, *(self._columns(table[0]) if table else ())]
+        return next(iter(get_close_matches(name.lower(), known, 1, likeness)), None)
+
+    def get(self, name: str, place: str) -> Any:
+        """A single value or a Block."""
+        if name not in self:
+            raise InputError(
+                f"{place}: {name!r} is not a field. The nearest is {self.nearest(name)!r}; `xlsrgm fields` lists them all."
+            )
+        key = name.lower()
+        if key in self._values:
+            return MISSING if self._values[key] is None else self._values[key]
+        table = self._tables[key.partition(".")[0]]()
+        if key in self._tables:
+            return Block([table.titles, *map(list, table.rows)], len(table.columns), True)
+        index = self._columns(key.partition(".")[0]).index(key)
+        return Block([[row[index]] for row in table.rows], 1, False)
+
+    def as_text(self, match: re.Match[str], place: str) -> str:
+        value, pattern = self.get(match[1], place), match[2]
+        if isinstance(value, Block):
+            raise InputError(f"{place}: {match[1]!r} is a table. Put it alone in a cell, with room under it.")
+        if isinstance(value, str):
+            return value
+        if not pattern:
+            return (
+                value.isoformat()
+                if isinstance(value, date)
+                else f"{value:,}"
+                if isinstance(value, int)
+                else amount(value)
+            )
+        try:
+            if not isinstance(value, date) and not re.fullmatch(r"\+?,?(\.\d\d?)?[fdeg%]?", pattern.strip()):
+                raise ValueError(pattern)
+            return format(value, pattern.strip())
+        except ValueError:
+            raise InputError(
+                f"{place}: {pattern!r} is not a format for {match[1]}. Use one such as ,.2f for a number or %d %b %Y for a date."
+            ) from None
+
+
+def fill_runs(runs: list[Element], fields: Fields, place: str, escape: Callable[[str], str] = str) -> bool:
+    """Replace the placeholders in a text. One that is split over runs takes the look of its first."""
+    texts = [run.text or "" for run in runs]
+    found = list(PLACEHOLDER.finditer("".join(texts)))
+    starts = [sum(map(len, texts[:index])) for index in range(len(texts))]
+    for match in reversed(found):
+        replacement = escape(fields.as_text(match, place))
+        for index, (start, run) in enumerate(zip(starts, runs, strict=True)):
+            if start < match.end() and match.start() < start + len(run.text or ""):
+                text = texts[index]
+                texts[index] = text[: max(match.start() - start, 0)] + replacement + text[match.end() - start :]
+                replacement = ""
+    for run, text in zip(runs, texts, strict=True):
+        if text != (run.text or ""):
+            set_text(run, text)
+    return bool(found)

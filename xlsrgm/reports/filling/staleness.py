@@ -1,0 +1,141 @@
+"""Stored results that depend on filled cells are removed, so that none is ever shown as current."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from openpyxl.formula import Tokenizer
+from openpyxl.formula.tokenizer import TokenizerError
+from openpyxl.formula.translate import Translator, TranslatorError
+
+from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
+from xlsrgm.reports.filling.cells import Workbook, Worksheet
+from xlsrgm.reports.filling.package import Element, child, local_name
+
+_AFTER_CALCULATION = "oleSize customWorkbookViews pivotCaches smartTagPr smartTagTypes webPublishing fileRecoveryPr webPublishObjects extLst"
+
+
+class _Formula(NamedTuple):
+    sheet: Worksheet
+    results: Area
+    inputs: list[Area]
+
+
+class Dependencies:
+    """What a formula reads. Where that cannot be told, as with INDIRECT, it is taken to read everything."""
+
+    def __init__(self, book: Workbook) -> None:
+        self._everything = [Area(sheet.name, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in book.sheets.values()]
+        self._names: dict[str, list[str]] = {}
+        for name in book.names:
+            self._names.setdefault(name.get("name").lower(), []).append(name.text or "")
+        for area, _, table in excel_tables(book):
+            self._names[table.get("displayName").lower()] = [area.reference]
+
+    def of(self, formula: str, sheet: str, seen: frozenset[str] = frozenset()) -> list[Area]:
+        try:
+            tokens = Tokenizer(f"={formula}").items
+        except (TokenizerError, IndexError):
+            return self._everything
+        areas: list[Area] = []
+        for token in tokens:
+            text = token.value.lower()
+            if token.type == "FUNC" and (re.search(r"\b(indirect|offset)\($", text) or ":" in text):
+                return self._everything
+            name = text.partition("[")[0].rpartition("!")[2].removesuffix("(")
+            if token.subtype == "RANGE" and (area := parse_area(token.value, sheet)):
+                areas.append(area)
+            elif name in self._names and token.type in ("FUNC", "OPERAND"):
+                for meaning in self._names[name] if name not in seen else ():
+                    # A relative name moves with the cell that uses it.
+                    relative = parse_area(meaning) and "$" not in meaning
+                    areas += self._everything if relative else self.of(meaning, sheet, seen | {name})
+            elif token.subtype == "RANGE" and not text.startswith("_xlpm."):
+                return self._everything
+        return areas
+
+
+def excel_tables(book: Workbook) -> Iterator[tuple[Area, str, Element]]:
+    for sheet in book.sheets.values():
+        for part in book.package.links(sheet.part, "table").values():
+            table = book.package.tree(part)
+            if area := parse_area(table.get("ref"), sheet.name):
+                yield area, part, table
+
+
+def _formulas(book: Workbook, dependencies: Dependencies) -> Iterator[_Formula]:
+    for sheet in book.sheets.values():
+        shared: dict[str, Translator] = {}
+        for (row, column), cell in sheet.cells.items():
+            if (formula := cell.find("{*}f")) is None:
+                continue
+            results, text = Area.cell(sheet.name, row, column), formula.text
+            if formula.get("t") in ("array", "dataTable"):
+                results = parse_area(formula.get("ref", ""), sheet.name) or results
+            try:
+                if formula.get("t") == "shared" and text:
+                    shared[formula.get("si")] = Translator(f"={text}", results.corner)
+                elif formula.get("t") == "shared":
+                    text = shared[formula.get("si")].translate_formula(results.corner)[1:]
+            except (KeyError, IndexError, TokenizerError, TranslatorError):
+                text = None
+            yield _Formula(sheet, results, dependencies.of(text or "INDIRECT()", sheet.name))
+
+
+def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area]) -> list[Area]:
+    """Clear the stored values that depend on the written cells, however indirectly, and return where they were."""
+    waiting = list(_formulas(book, dependencies))
+    # Who reads each column, so that a long chain of formulas is not searched again for every link.
+    readers: dict[tuple[str, int], dict[int, list[Area]]] = {}
+    for index, formula in enumerate(waiting):
+        for area in formula.inputs:
+            for column in range(area.left, area.right + 1) if area.right - area.left < 64 else (0,):
+                readers.setdefault((area.sheet.lower(), column), {}).setdefault(index, []).append(area)
+    stale: dict[int, Area] = {}
+    changed = list(written)
+    while changed:
+        area = changed.pop()
+        for column in (0, *range(area.left, area.right + 1)):
+            candidates = readers.get((area.sheet.lower(), column), {})
+            for index in [at for at, inputs in candidates.items() if at in stale or any(map(area.overlaps, inputs))]:
+                del candidates[index]
+                if index not in stale:
+                    stale[index] = waiting[index].results
+                    changed.append(stale[index])
+                    _clear(waiting[index])
+    if stale:
+        _recalculate_on_opening(book)
+    return list(stale.values())
+
+
+def _clear(formula: _Formula) -> None:
+    sheet, area = formula.sheet, formula.results
+    for row in range(area.top, area.bottom + 1):
+        for column in range(area.left, area.right + 1):
+            cell = sheet.cells.get((row, column))
+            for stored in [] if cell is None else [part for part in cell if local_name(part) in ("v", "is")]:
+                stored.getparent().attrib.pop("t", None)
+                stored.getparent().remove(stored)
+                sheet.book.package.changed(sheet.part)
+
+
+def _recalculate_on_opening(book: Workbook) -> None:
+    settings = book.root.find("{*}calcPr")
+    if settings is None:
+        later = [element for element in book.root if local_name(element) in _AFTER_CALCULATION.split()]
+        settings = child(book.root, "calcPr")
+        if later:
+            later[0].addprevious(settings)
+    if settings.get("fullCalcOnLoad") not in ("1", "true"):
+        settings.set("fullCalcOnLoad", "1")
+        book.package.changed(book.part)
+
+
+def refresh_pivots(book: Workbook, dependencies: Dependencies, changed: list[Area]) -> None:
+    for part in book.package.links(book.part, "pivotCacheDefinition").values():
+        cache = book.package.tree(part)
+        for source in cache.iter("{*}worksheetSource"):
+            inputs = dependencies.of(source.get("ref") or source.get("name", ""), source.get("sheet", ""))
+            if any(area.overlaps(other) for area in inputs for other in changed) and cache.get("refreshOnLoad") != "1":
+                cache.set("refreshOnLoad", "1")
+                book.package.changed(part)

@@ -1,0 +1,31 @@
+"""Colours and number formats, shared by reports and templates."""
+
+INK, ACCENT, MUTED, WARNING = "1F3A5F", "2A78C2", "5F6B7A", "9A4A00"
+PANEL, BAND, RULE, INPUT = "EAF2FB", "C9DEF4", "D9DEE5", "FFF6D6"
+SERIES = (ACCENT, "D9772B", "3C9D6B", "8B5FBF", "B8404F")
+
+FORMATS = {
+    "text": "General",
+    "plain": "General",
+    "whole": "#,##0",
+    "amount": "#,##0.00",
+    "precise": "0.000000",
+    "small": "0.00000000",
+    "scientific": "0.000E+00",
+    "percent": "0.0%",
+    "date": "yyyy-mm-dd",
+}
+
+
+def fitting_kind(kind: str, value: object) -> str:
+    """The format that shows a value of this kind in an ordinary column, with no #### and no lost digits."""
+    if kind in ("text", "date", "percent") or not isinstance(value, int | float):
+        return kind
+    size = abs(value)
+    if size >= (1e11 if kind == "whole" else 1e12) or kind == "precise" and 0 < size < 1e-4:
+        return "scientific"
+    if size >= 1e6 or kind == "precise" and value == int(value):
+        return "whole"
+    if kind == "precise":
+        return "plain" if value == float(f"{value:.7g}") else "small" if size < 1 else "amount" if size >= 1e4 else kind
+    return "amount" if kind == "plain" and value != round(value, 4) else kind

@@ -1,0 +1,183 @@
+"""Laying out a workbook with openpyxl, from the top of each sheet down."""
+
+import io
+import re
+import textwrap
+import zipfile
+from collections.abc import Sequence
+from typing import Any
+from xml.sax.saxutils import escape
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.chart import Reference
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from xlsrgm.reports import look
+from xlsrgm.reports.tables import Table
+
+_ROW_POINTS = 15
+_CHARACTER_CM = 0.187
+
+
+def _style(name: str) -> NamedStyle:
+    """Styles are named "role" or "role:kind". Setting one by name is far cheaper than setting its parts on a cell."""
+    role, _, kind = name.partition(":")
+    size, bold, colour, fill = {
+        "title": (18, True, look.INK, None),
+        "lead": (14, True, look.INK, look.PANEL),
+        "sublead": (11, False, look.INK, look.PANEL),
+        "heading": (12, True, look.ACCENT, None),
+        "note": (10, False, look.MUTED, None),
+        "warning": (11, False, look.WARNING, None),
+        "head": (11, True, "FFFFFF", look.INK),
+        "strong": (11, True, "000000", None),
+        "input": (11, False, "000000", look.INPUT),
+        "link": (11, False, look.ACCENT, None),
+    }.get(role, (11, False, "000000", None))
+    right = kind not in ("", "text")
+    style = NamedStyle(
+        f"xlsrgm {name}",
+        font=Font(name="Calibri", size=size, bold=bold, color=colour, underline="single" if role == "link" else None),
+        alignment=Alignment("right" if right else "left", "center", wrap_text=True, indent=int(kind == "text")),
+        number_format=look.FORMATS.get(kind, "General"),
+    )
+    if fill:
+        style.fill = PatternFill("solid", fgColor=fill)
+    if kind:
+        style.border = Border(bottom=Side("thin", color=look.RULE))
+    return style
+
+
+class Book:
+    def __init__(self) -> None:
+        self.workbook = Workbook()
+        self.workbook.remove(self.workbook.active)
+        self.workbook.properties.creator = "xlsrgm"
+        self.pages: list[Page] = []
+        self._styles: set[str] = set()
+
+    def page(self, title: str, widths: Sequence[float], landscape: bool = False) -> "Page":
+        self.pages.append(Page(self, title, widths, landscape))
+        return self.pages[-1]
+
+    def style(self, name: str) -> str:
+        if name not in self._styles:
+            self._styles.add(name)
+            self.workbook.add_named_style(_style(name))
+        return f"xlsrgm {name}"
+
+    def content(self) -> bytes:
+        """The file. openpyxl stores no values for formulas, which would leave them blank in a preview, so add them."""
+        for page in self.pages:
+            page.finish()
+        saved, patched = io.BytesIO(), io.BytesIO()
+        self.workbook.save(saved)
+        stored = {page.sheet.path[1:]: page.stored for page in self.pages if page.stored}
+        if not stored:
+            return saved.getvalue()
+        with zipfile.ZipFile(saved) as source, zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED) as target:
+            for name in source.namelist():
+                part = source.read(name)
+                target.writestr(name, _with_values(part.decode(), stored[name]) if name in stored else part)
+        return patched.getvalue()
+
+
+def _with_values(xml: str, values: dict[str, float | str]) -> str:
+    def cell(match: re.Match[str]) -> str:
+        value = values[match[1]]
+        kind, text = (' t="str"', escape(value)) if isinstance(value, str) else ("", repr(float(value)))
+        return f'<c r="{match[1]}"{match[2]}{kind}>{match[3]}<v>{text}</v>'
+
+    return re.sub(r'<c r="(\w+)"([^>]*)>(<f>[^<]*</f>)(?:<v ?/>|<v></v>)', cell, xml)
+
+
+class Page:
+    """A sheet that fits one page across. `row` is the next free row."""
+
+    def __init__(self, book: Book, title: str, widths: Sequence[float], landscape: bool) -> None:
+        self.book, self.widths, self.row = book, widths, 1
+        self.stored: dict[str, float | str] = {}
+        self.sheet = sheet = book.workbook.create_sheet(title)
+        for index, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(index)].width = width
+        sheet.sheet_view.showGridLines = False
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+        sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = sheet.PAPERSIZE_A4, 0
+        sheet.page_margins.left = sheet.page_margins.right = 0.6
+        sheet.page_margins.top = sheet.page_margins.bottom = 0.75
+        sheet.oddFooter.center.text = "&A, page &P of &N"
+
+    def put(self, column: int, value: Any, style: str, span: int = 1) -> Any:
+        """Write in the current row. Text stays text, whatever it starts with, and the row grows to hold it."""
+        role, _, kind = style.partition(":")
+        if kind and role != "input":
+            style = f"{role}:{look.fitting_kind(kind, value)}"
+        cell = self.sheet.cell(self.row, column)
+        if span > 1:
+            self.sheet.merge_cells(None, self.row, column, self.row, column + span - 1)
+        for covered in range(column, column + span if ":" in style else column + 1):
+            self.sheet.cell(self.row, covered).style = self.book.style(style)
+        if not isinstance(value, str):
+            cell.value = value
+            return cell
+        cell.value = re.sub("[\ud800-\udfff\ufffe\uffff]", "?", ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        cell.data_type = "s"
+        if value[:1] in ("=", "+", "-", "@"):
+            cell.quotePrefix = True
+        self._make_room(value, column, span, style)
+        return cell
+
+    def _make_room(self, text: str, column: int, span: int, style: str) -> None:
+        scale = {"title": 18 / 11, "lead": 14 / 11, "heading": 12 / 11}.get(style, 1.0)
+        room = max(int((sum(self.widths[column - 1 : column - 1 + span]) - 2) / scale), 1)
+        text = re.sub("[\u2e80-\uffdc]", "ww", text)  # East Asian characters are twice as wide
+        lines = 1 if len(text) <= room else len(textwrap.wrap(text, room))
+        if lines > 1 or scale > 1:
+            dimension = self.sheet.row_dimensions[self.row]
+            dimension.height = min(
+                409, max(dimension.height or 0, lines * _ROW_POINTS * scale + (12 if style == "lead" else 3))
+            )
+
+    def formula(self, column: int, formula: str, value: float | str, style: str, span: int = 1) -> str:
+        cell = self.put(column, value, style, span)
+        cell.value = formula
+        self.stored[cell.coordinate] = value
+        return str(cell.coordinate)
+
+    def text(self, text: str, style: str = "body") -> None:
+        self.put(1, text, style, len(self.widths))
+        self.row += 1
+
+    def heading(self, text: str) -> None:
+        self.row += 1
+        self.text(text, "heading")
+
+    def table(self, table: Table, column: int = 1) -> list[Reference]:
+        """Write a table, and return each column's values for charts."""
+        for offset, spec in enumerate(table.columns):
+            self.put(column + offset, spec.title, "head:text" if spec.kind == "text" else "head:amount")
+        first = self.row = self.row + 1
+        styles = [f"body:{spec.kind}" for spec in table.columns]
+        for values in table.rows:
+            for offset, (value, style) in enumerate(zip(values, styles, strict=True)):
+                self.put(column + offset, value, style)
+            self.row += 1
+        last = max(first, self.row - 1)
+        return [Reference(self.sheet, at, first, at, last) for at in range(column, column + len(styles))]
+
+    def long_table(self, table: Table) -> list[Reference]:
+        """A table whose headings repeat on every printed page."""
+        self.sheet.print_title_rows = f"{self.row}:{self.row}"
+        return self.table(table)
+
+    def chart(self, chart: Any, rows: int = 19) -> None:
+        chart.width, chart.height = _CHARACTER_CM * sum(self.widths) - 0.4, (rows - 0.5) * _ROW_POINTS / 72 * 2.54
+        self.sheet.add_chart(chart, f"A{self.row + 1}")
+        self.row += rows + 1
+
+    def finish(self) -> None:
+        last_row = max(self.row, self.sheet.max_row)
+        self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{last_row}"

@@ -1,0 +1,103 @@
+"""The paper's tables and figures, computed, beside what it prints."""
+
+import numpy as np
+from openpyxl.worksheet.pagebreak import Break
+
+from xlsrgm.core import paper
+from xlsrgm.core.costs import expected_cost
+from xlsrgm.core.fitting import fit
+from xlsrgm.core.policy import Policy, optimal_policy
+from xlsrgm.reports import charts, tables
+from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.tables import Column, Table
+
+_COLUMNS = (
+    Column("model", "Model", "text"),
+    Column("b", "b", "precise"),
+    Column("a", "a", "amount"),
+    Column("release", "n0", "whole"),
+    Column("maintenance", "nW", "whole"),
+    Column("cost", "Cost", "amount"),
+    Column("printed_release", "Printed n0", "whole"),
+    Column("printed_maintenance", "Printed nW", "whole"),
+    Column("printed_cost", "Printed cost", "whole"),
+    Column("match", "Match", "text"),
+)
+
+
+def agrees(computed: Policy, printed: Policy) -> bool:
+    return Policy(computed.release, computed.maintenance, round(computed.cost)) == printed
+
+
+def paper_content() -> tuple[bytes, int, int]:
+    """The workbook, how many policies match the printed ones, and how many there are."""
+    results = [(entry, entry.compute()) for entry in paper.entries()]
+    matching = sum(agrees(policy, entry.printed) for entry, policy in results)
+    book = Book()
+    page = book.page("Summary", (22, 16, 16, 16, 16, 16))
+    page.text("The paper, reproduced", "title")
+    page.text(paper.CITATION, "note")
+    page.text(f"{matching} of {len(results)} policies match the printed tables.", "lead")
+    page.text(
+        "A match is the same release and maintenance limit, and a cost that rounds to the printed one.", "sublead"
+    )
+    page.heading("Maximum likelihood estimates (h = 2)")
+    page.table(_estimates())
+    page.heading("Misprints and omissions")
+    for misprint in paper.MISPRINTS:
+        page.text(misprint)
+
+    page = book.page("Tables", (21, 12, 8, 8, 8, 11, 10, 10, 10, 9))
+    page.text("Tables 1-6", "title")
+    for number, title in paper.TITLES.items():
+        if number in (3, 5):
+            page.sheet.row_breaks.append(Break(page.row))
+        page.heading(title)
+        rows = [
+            (
+                e.model,
+                e.b,
+                e.environment,
+                *tables.policy_cells(policy),
+                *tables.policy_cells(e.printed),
+                "yes" if agrees(policy, e.printed) else "NO",
+            )
+            for e, policy in results
+            if e.table == number
+        ]
+        page.table(Table(_COLUMNS, rows))
+    _figures(book.page("Figures", (100,)), book.page("Chart data", (18,) * 6))
+    return book.content(), matching, len(results)
+
+
+def _estimates() -> Table:
+    titles = ("omega", "b", "Log-likelihood", "Printed omega", "Printed b")
+    fits = {name: fit(paper.DATA, name) for name in paper.ESTIMATES}
+    rows = [(name, f.params["omega"], f.params["b"], f.loglik, *paper.ESTIMATES[name]) for name, f in fits.items()]
+    return Table([_COLUMNS[0], *(Column(title, title, "precise") for title in titles)], rows)
+
+
+def _figures(page: Page, numbers: Page) -> None:
+    page.text("Figures 1 and 2", "title")
+    numbers.text("The numbers behind the figures", "title")
+    numbers.heading("The data")
+    data = paper.DATA
+    columns = [Column(title, title, "whole") for title in ("Week", "Faults", "Faults so far")]
+    weeks, _, found = numbers.table(
+        Table(columns, np.column_stack([data.ends, data.counts, data.counts.cumsum()]).tolist())
+    )
+    times = np.arange(paper.FIGURE_1_WEEKS + 1)
+    curves = {name: paper.printed_model(name).mean(times) for name in paper.ESTIMATES}
+    lines = charts.add_lines(numbers, "Figure 1", columns[0], times, curves)
+    page.chart(charts.line_chart(paper.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found)), 22)
+
+    model, releases = paper.printed_model("geometric"), np.array(paper.FIGURE_2_RELEASES)
+    curves = {f"nW = {limit}": expected_cost(model, paper.COSTS, releases, limit) for limit in paper.FIGURE_2_LIMITS}
+    lines = charts.add_lines(numbers, "Figure 2", tables.POLICY[0], releases, curves)
+    numbers.heading("The optimum")
+    release, _, cost = numbers.table(Table(tables.POLICY, [tables.policy_cells(optimal_policy(model, paper.COSTS))]))
+    chart = charts.line_chart(
+        paper.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, ("Optimum", release, cost)
+    )
+    page.chart(chart, 22)
+    page.sheet.page_setup.fitToHeight = 1

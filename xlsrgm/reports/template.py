@@ -1,0 +1,81 @@
+"""`fill`: a plan in a company's own report template."""
+
+import zipfile
+import zlib
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from lxml import etree
+
+from xlsrgm.core import paper, summary
+from xlsrgm.core.cost_fields import FIELDS
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.planning import Plan
+from xlsrgm.core.planning import plan as make_plan
+from xlsrgm.files import StrPath, require_suffix, write_atomically
+from xlsrgm.readers.sources import file_content
+from xlsrgm.readers.workbooks import unreadable
+from xlsrgm.reports.filling.cells import Workbook
+from xlsrgm.reports.filling.filler import fill_workbook
+from xlsrgm.reports.filling.package import Package
+from xlsrgm.reports.filling.placeholders import Fields
+from xlsrgm.reports.tables import TABLES
+
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    etree.LxmlError,
+    LookupError,
+    ValueError,
+    AttributeError,
+    TypeError,
+    RuntimeError,
+    EOFError,
+)
+
+
+def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
+    """Write a copy of a template with the plan's results in it. `xlsrgm fields` lists what it can ask for."""
+    require_suffix(output, template_suffix(template))
+    content = filled_content(file_content(template), Path(template).name, plan, project)
+    return write_atomically(output, content, [template, *plan._evidence.data.sources])
+
+
+def template_suffix(template: StrPath) -> str:
+    suffix = Path(template).suffix.lower()
+    if suffix not in (".xlsx", ".xlsm"):
+        raise InputError(f"The template {template} must be an .xlsx or .xlsm file. Open it and save it as one.")
+    return suffix
+
+
+def filled_content(template: bytes, source: str, plan: Plan, project: str = "") -> bytes:
+    values = {
+        **summary.results(plan),
+        # Under their bare names, "team" or "life" would too often be a template's own.
+        **{f"costs.{name}": getattr(plan._problem.costs, name) for name in FIELDS},
+        "project": project,
+        "report_date": date.today(),
+    }
+    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in TABLES.items()})
+    try:
+        package = Package(template, source)
+        fill_workbook(Workbook(package), fields)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    except _DAMAGE as error:
+        raise unreadable(source, error) from None
+    return package.content()
+
+
+def field_list() -> list[tuple[str, str, str]]:
+    """Each field's name, kind and meaning."""
+    example = make_plan(paper.DATA, paper.COSTS, "geometric")  # only a table that is built has columns
+    fields = [(name, result.kind, result.title) for name, result in summary.RESULTS.items()]
+    fields += [("project", "text", "The project's name"), ("report_date", "date", "The day the report was made")]
+    fields += [(f"costs.{name}", "amount", field.title) for name, field in FIELDS.items()]
+    for name, (title, build) in TABLES.items():
+        fields.append(
+            (name, "table", f"{title}. Columns: {', '.join(column.key for column in build(example).columns)}")
+        )
+    return fields

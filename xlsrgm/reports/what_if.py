@@ -1,0 +1,198 @@
+"""Equation (5) in plain worksheet formulas, for readers with no add-in."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from xlsrgm.core.cost_fields import FIELDS
+from xlsrgm.core.curve import Curve
+from xlsrgm.core.families import FAMILIES
+from xlsrgm.core.fitting import Fit, fit
+from xlsrgm.core.models import Distribution
+from xlsrgm.core.outlook import Blend
+from xlsrgm.core.planning import Plan
+from xlsrgm.core.recent import Decay
+from xlsrgm.reports.page import Book, Page
+
+
+def _softplus(z: str) -> str:
+    return f"(MAX({z},0)+LN(1+EXP(-ABS({z}))))"
+
+
+def _gumbel_tail(z: str) -> str:
+    """1 - exp(-exp(-z)), through TANH so that it keeps its digits where it is small."""
+    half = f"TANH(EXP(MIN(-({z}),5))/2)"
+    return f"(2*{half}/(1+{half}))"
+
+
+def _mills(z: str) -> str:
+    return f"(1-1/({z})^2+3/({z})^4-15/({z})^6)/({z})"
+
+
+# 1 - P(t) for each model, with its parameters p and q. Only functions that every Excel since 2003 has.
+SURVIVAL = {
+    "exp": "EXP(-{p}*{t})",
+    "gamma": "1-GAMMADIST({t},{p},1/{q},TRUE)",
+    "pareto": "(1+{t}/{q})^(-{p})",
+    "tnorm": (
+        "IF(-{p}/{q}<25,NORMSDIST(({p}-{t})/{q})/NORMSDIST({p}/{q}),"
+        f"EXP(-{{t}}*({{t}}/2-{{p}})/{{q}}^2)*({_mills('({t}-{p})/{q}')})/({_mills('-{p}/{q}')}))"
+    ),
+    "lnorm": "NORMSDIST(({p}-LN({t}))/{q})",
+    "tlogis": f"EXP({_softplus('-{p}/{q}')}-{_softplus('({t}-{p})/{q}')})",
+    "llogis": f"EXP(-{_softplus('(LN({t})-{p})/{q}')})",
+    "txvmax": f"{_gumbel_tail('({t}-{p})/{q}')}/{_gumbel_tail('-{p}/{q}')}",
+    "lxvmax": _gumbel_tail("(LN({t})-{p})/{q}"),
+    "txvmin": "EXP(-EXP(MIN(({t}+{p})/{q},700))*2*TANH({t}/{q}/2)/(1+TANH({t}/{q}/2)))",
+    "lxvmin": "EXP(-EXP(MIN((LN({t})+{p})/{q},700)))",
+    "geometric": "EXP({t}*LN(1-{p}))",
+    "negative_binomial": "1-BETADIST({p},{q},{t})",
+    "discrete_weibull": "EXP(LN({p})*EXP(MIN({q}*LN({t}),600)))",
+}
+
+
+class _Term(NamedTuple):
+    """`faults` x (1 - P(t - origin)) of the faults remain at t."""
+
+    label: str
+    faults: float
+    origin: float
+    distribution: Distribution
+
+
+def _terms(curve: Curve, weight: float = 1.0) -> Iterator[_Term]:
+    if isinstance(curve, Blend):
+        for part, share in curve.parts:
+            yield from _terms(part, share)
+    elif isinstance(curve, Decay):
+        for left, rate in zip(curve.left, curve.rates, strict=True):
+            yield _Term("recent rate", weight * left, curve.today, Distribution(FAMILIES["exp"], (float(rate),)))
+    else:
+        assert isinstance(curve, Fit)
+        if curve.status == "boundary" and FAMILIES[curve.name].as_exp:
+            # Parameters on the boundary are too extreme for a worksheet's arithmetic, and the curve is exp's.
+            simpler = fit(curve._likelihood.data, "exp")
+            curve = simpler if simpler.loglik >= curve.loglik - 1e-6 else curve
+        yield _Term(curve.name, weight * curve.params["omega"], 0.0, curve._distribution)
+
+
+def add_what_if(book: Book, plan: Plan) -> None:
+    assert plan._assessment
+    policy, costs, parts = plan._assessment.policy, plan._problem.costs, plan._assessment.parts
+    page = book.page("What-if", (52, 15, 15, 15, 15, 15, 15, 15))
+    page.text("Try another policy or cost", "title")
+    page.text(
+        "Change the yellow cells. This sheet is the paper's equation (5) in plain formulas: it needs no add-in.", "note"
+    )
+
+    # The blended curve starts today; one model's curve reaches back to the start.
+    least = 0 if plan._named else int(np.ceil(plan._outlook.today))
+    page.heading("Policy and costs")
+    at = {
+        "release": _input(page, "release", "Release after period (n0)", policy.release, least),
+        "maintenance": _input(page, "maintenance", "Periods to keep the team (nW)", policy.maintenance, 0),
+    }
+    for name, field in FIELDS.items():
+        at[name] = _input(
+            page, name, f"{field.title} ({field.symbol})", getattr(costs, name), 1 if name == "life" else None
+        )
+
+    page.heading("Expected cost")
+    release, limit, life, a = at["release"], at["maintenance"], at["life"], at["environment"]
+    inputs = f"{release}:{a}"
+    valid = (
+        f"IF(COUNT({inputs})<9,FALSE,AND(MIN({inputs})>=0,{release}>={least},{limit}<={life},{a}>0,"
+        f"{release}=INT({release}),{limit}=INT({limit}),{life}=INT({life})))"
+    )
+    advice = f"Use numbers, none negative; whole periods; release from {least}; team at most the life; a above 0."
+    check = f"$B${page.row + 7}"
+    found_row = page.row + 11
+    found = [f"{column}{found_row}" for column in "FGH"]
+    amounts = (release, found[0], limit, f"({found[1]}-{found[0]})", f"({found[2]}-{found[1]})")
+    first = page.row + 2
+
+    def result(label: str, formula: str, value: float, style: str = "body") -> None:
+        page.put(1, label, f"{style}:text")
+        page.formula(2, f'=IF({check}="OK",{formula},"check inputs")', value, f"{style}:amount")
+        page.row += 1
+
+    total = f"B{page.row}"
+    _name(page, "what_if_cost", f"$B${page.row}")
+    result("Expected total cost", f"SUM(B{first}:B{first + 4})", policy.cost, "strong")
+    result("Difference from the plan", f"ROUND({total}-{policy.cost!r},6)", 0.0)
+    for name, amount in zip(parts._fields, amounts, strict=True):
+        result(PART_TITLES[name], f"{at[name]}*{amount}", getattr(parts, name))
+    page.put(1, "Inputs", "body:text")
+    page.formula(2, f'=IF({valid},"OK","{advice}")', "OK", "body:text", span=7)
+    page.row += 1
+
+    page.heading("The fault curve")
+    times = (f"={release}", f"={release}+INT(ROUND({a}*{limit},9))", f"={release}+INT(ROUND({a}*{life},9))")
+    values = policy.release + costs._exposure([0, policy.maintenance, costs.life]).astype(float)
+    page.put(1, "Test time at release, at the end of maintenance and at the end of life", "body:text", span=5)
+    clocks = [page.formula(6 + k, f'=IF({check}="OK",{times[k][1:]},0)', values[k], "body:whole") for k in range(3)]
+    page.row += 1
+    assert page.row == found_row
+    _curve(page, plan, clocks, values)
+
+
+PART_TITLES = {
+    "testing": "Testing",
+    "fix_testing": "Fixes during testing",
+    "team": "Maintenance team",
+    "fix_maintained": "Field fixes while the team is kept",
+    "fix_unmaintained": "Field fixes after the team has gone",
+}
+
+
+def _name(page: Page, name: str, cell: str) -> None:
+    page.book.workbook.defined_names[name] = DefinedName(name, attr_text=f"'{page.sheet.title}'!{cell}")
+
+
+def _input(page: Page, name: str, label: str, value: float, least_whole: int | None) -> str:
+    page.put(1, label, "body:text")
+    cell = page.put(2, value, "input:plain")
+    rule = DataValidation(
+        type="decimal" if least_whole is None else "whole",
+        operator="greaterThanOrEqual",
+        formula1=str(least_whole or 0),
+        showErrorMessage=True,
+        error=f"Type a {'' if least_whole is None else 'whole '}number, {least_whole or 0} or more.",
+    )
+    rule.add(cell)
+    page.sheet.add_data_validation(rule)
+    _name(page, f"what_if_{name}", f"$B${page.row}")
+    page.row += 1
+    return str(cell.coordinate)
+
+
+def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None:
+    terms = list(_terms(plan.curve))
+    first, last = page.row + 4, page.row + 3 + len(terms)
+    total = f"$B${page.row + 1}"
+    page.put(1, "Expected faults found by then: all faults, less those that remain", "body:text", span=5)
+    for k, column in enumerate("FGH"):
+        page.formula(6 + k, f"={total}-SUM({column}{first}:{column}{last})", plan.curve.mean(times[k]), "body:amount")
+    page.row += 1
+    page.put(1, "All faults", "body:text")
+    page.put(2, plan.curve.remaining(0), "body:precise")
+    page.row += 2
+    titles = ("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2")
+    for column, title in enumerate(
+        (*titles, "Left at release", "Left at end of maintenance", "Left at end of life"), 1
+    ):
+        page.put(column, title, "head:text" if column == 1 else "head:amount")
+    for label, faults, origin, distribution in terms:
+        row = page.row = page.row + 1
+        page.put(1, label, "body:text")
+        for column, value in enumerate((faults, origin, *distribution.arguments, None)[:4], 2):
+            page.put(column, value, "body:precise")
+        left = faults * np.exp(-distribution.hazard(times - origin))
+        for k, clock in enumerate(clocks):
+            elapsed = f"({clock}-C{row})" if distribution.step == 1 else f"(({clock}-C{row})/{distribution.step!r})"
+            survival = SURVIVAL[distribution.family.name].format(t=elapsed, p=f"D{row}", q=f"E{row}")
+            page.formula(6 + k, f"=B{row}*IF({elapsed}>0,{survival},1)", left[k], "body:amount")
+    page.row += 1
