@@ -147,6 +147,18 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _doctor(arguments: argparse.Namespace) -> int:
+    """Apart from the other commands, as it must run where their libraries are broken."""
+    from xlsrgm.udfs.doctor import examine
+
+    findings = examine(arguments.workbook)
+    lines = (f"{each.status.upper():<5} {each.check}: {each.detail} {each.remedy}".strip() for each in findings)
+    print(
+        json.dumps({"checks": [each._asdict() for each in findings]}, indent=2) if arguments.json else "\n".join(lines)
+    )
+    return int(any(each.status == "fail" for each in findings))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 a project or a check failed, 2 bad input, 130 interrupted."""
     for stream in (sys.stdout, sys.stderr):
@@ -158,6 +170,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     try:
+        if arguments.command == "doctor":
+            return _doctor(arguments)
         from xlsrgm import commands
 
         answer = getattr(commands, arguments.command)(arguments)

@@ -163,8 +163,9 @@ def new(arguments: Namespace) -> Answer:
     from xlsrgm.udfs import workbooks
 
     if arguments.refresh:
-        where = workbooks.refresh(arguments.path).resolve()
-        return _answer(f"Macros renewed in {where}", {"workbook": str(where)})
+        where, backup = (path.resolve() for path in workbooks.refresh(arguments.path))
+        text = f"Macros renewed in {where}\nThe workbook as it was is kept as {backup}"
+        return _answer(text, {"workbook": str(where), "backup": str(backup)})
     where = workbooks.new(arguments.path, arguments.template).resolve()
     advice = "\nOpen it in Excel for Windows, and choose Enable Content." if where.suffix.lower() == ".xlsm" else ""
     return _answer(f"Workbook written to {where}{advice}", {"workbook": str(where)})
@@ -176,12 +177,3 @@ def addin(arguments: Namespace) -> Answer:
     where = workbooks.addin(arguments.output).resolve()
     advice = "In Excel for Windows: File > Options > Add-ins > Go > Browse, and choose this file."
     return _answer(f"Add-in written to {where}\n{advice}", {"addin": str(where)})
-
-
-def doctor(arguments: Namespace) -> Answer:
-    from xlsrgm.udfs.doctor import examine
-
-    findings = examine(arguments.workbook)
-    lines = [f"{each.status.upper():<5} {each.check}: {each.detail} {each.remedy}".strip() for each in findings]
-    failed = any(each.status == "fail" for each in findings)
-    return _answer(paragraphs(lines), {"checks": [each._asdict() for each in findings]}, int(failed))

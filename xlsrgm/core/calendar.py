@@ -1,7 +1,7 @@
 """Periods as calendar dates."""
 
 from calendar import monthrange
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,6 +19,12 @@ class Calendar:
     def period_name(self) -> str:
         unit = "working day" if self.unit == "workday" else self.unit
         return unit if self.step == 1 else f"{self.step}-{unit} period"
+
+    def first_day(self, period: int) -> date | None:
+        if self.unit == "workday":
+            return replace(self, step=1).last_day((period - 1) * self.step + 1)
+        eve = self.last_day(period - 1)
+        return eve and eve + timedelta(1)
 
     def last_day(self, period: int) -> date | None:
         """The last day of a period; the eve of the start for period 0; None past the year 9999."""

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from xlsrgm.core.planning import Assessment, Plan
 
 
+ASSUMPTIONS = "The plan assumes a stable code base, steady test effort, and that faults are fixed when found."
+
+
 def amount(value: float) -> str:
     """A cost or a number of faults, with the digits that matter."""
     size = abs(value)

@@ -140,7 +140,7 @@ def dated_counts(table: Table, time: int, days: Ints, counts: Floats, cumulative
         )
         ends = (days - days[0]) / length + 1
     if marks_end:
-        calendar = replace(calendar, start=date.fromordinal((calendar.last_day(-1) or date.min).toordinal() + 1))
+        calendar = replace(calendar, start=calendar.first_day(0) or date.min)
     elif (np.diff(ends) != 1).any():
         ends = np.append(ends[1:] - 1, ends[-1])
     if options.by not in (None, calendar.unit) or options.by and calendar.step != 1:

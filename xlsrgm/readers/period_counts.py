@@ -1,6 +1,7 @@
 """Tables with one row a period: counts or running totals, against numbers, lengths, labels or dates."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,8 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     counts = _counts(table, layout, options)
     if dated:
         assert time is not None and marks is not None
-        return dated_counts(table, time, marks.astype(np.int64), counts, layout.shape == "cumulative", options)
+        data = dated_counts(table, time, marks.astype(np.int64), counts, layout.shape == "cumulative", options)
+        return _with_last_length(table, data, options)
 
     if marks is not None and lengths and (failures := indicators(table, options)) is not None and failures.any():
         if not counts.any():
@@ -54,6 +56,17 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
             f"{table.sheet.source}: no time passes in {table.name(time)}. Say {flag('time_column', 'none')}."
         )
     return FaultData.from_counts(np.diff(np.cumsum(counts)[last_of_period], prepend=0), ends[last_of_period])
+
+
+def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultData:
+    """A column of lengths that are all 1 but the last, as SRGM_BIN writes, marks an unfinished period."""
+    for index, kind in table.kinds.items():
+        if kind == "number" and table.role(index) == LENGTH and np.array_equal(data._widths, np.ones(len(table.rows))):
+            lengths = numbers(table, index, options)
+            if (lengths[:-1] == 1).all() and 0 < lengths[-1] < 1:
+                table.notes.append(f"The last period is not complete, and counts as {lengths[-1]:.2f} of one.")
+                return replace(data, ends=np.cumsum(lengths))
+    return data
 
 
 def _marks(table: Table, time: int, dated: bool, options: Options) -> Floats | None:

@@ -11,7 +11,13 @@ from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
 from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun, RichTextProperties
+from openpyxl.drawing.text import (
+    CharacterProperties,
+    Paragraph,
+    ParagraphProperties,
+    RegularTextRun,
+    RichTextProperties,
+)
 
 from xlsrgm.reports import look
 from xlsrgm.reports.page import Page
@@ -69,7 +75,10 @@ def _values(references: Iterable[Reference]) -> list[float]:
     return [cell.value for cell in cells if cell.value is not None]
 
 
-def line_chart(title: str, x_title: str, y_title: str, lines: Sequence[Line], points: Line | None = None) -> Any:
+def line_chart(
+    title: str, x_title: str, y_title: str, lines: Sequence[Line], points: Line | None = None, live: bool = False
+) -> Any:
+    """A `live` chart leaves its axes to Excel, as its numbers will change."""
     chart = ScatterChart(scatterStyle="lineMarker")
     _label(chart, title, x_title, y_title)
     for (name, x, y), colour in zip(lines, look.SERIES, strict=False):
@@ -81,28 +90,36 @@ def line_chart(title: str, x_title: str, y_title: str, lines: Sequence[Line], po
         series.marker.graphicalProperties = GraphicalProperties(solidFill=look.INK, ln=LineProperties(noFill=True))
         chart.series.append(series)
     drawn = [*lines, *([points] if points else [])]
-    _fit_axis(chart.x_axis, _values(line[1] for line in drawn))
-    _fit_axis(chart.y_axis, _values(line[2] for line in drawn))
+    if not live:
+        _fit_axis(chart.x_axis, _values(line[1] for line in drawn))
+        _fit_axis(chart.y_axis, _values(line[2] for line in drawn))
+    if len(drawn) == 1:
+        chart.legend = None
     return chart
 
 
-def band_chart(title: str, x_title: str, columns: Sequence[Reference]) -> Any:
-    """The columns are those of `tables.chart_table`."""
+def band_chart(title: str, x_title: str, columns: Sequence[Reference], live: bool = False) -> Any:
+    """The columns are those of `tables.chart_table`. A formula cannot leave a gap, so a `live` chart has one line."""
     periods, found, expected, low, band = columns
     chart, lines = AreaChart(grouping="stacked"), LineChart()
     under, shaded = Series(low, title="Below the range"), Series(band, title="90% range")
     under.graphicalProperties = GraphicalProperties(noFill=True, ln=LineProperties(noFill=True))
     shaded.graphicalProperties = GraphicalProperties(solidFill=look.BAND, ln=LineProperties(noFill=True))
     chart.series += [under, shaded]
-    lines.series.append(_draw(Series(expected, title="Expected if testing goes on"), look.ACCENT))
-    lines.series.append(_draw(Series(found, title="Found"), look.INK, 2.5))
+    lines.series.append(
+        _draw(Series(expected, title="Found, then expected" if live else "Expected if testing goes on"), look.ACCENT)
+    )
+    if not live:
+        lines.series.append(_draw(Series(found, title="Found"), look.INK, 2.5))
     for part in (chart, lines):
         part.set_categories(periods)
     _label(chart, title, x_title, "Faults so far")
     chart.legend.legendEntry = [LegendEntry(idx=0, delete=True)]
     chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = 5
     level = ParagraphProperties(defRPr=CharacterProperties())
-    chart.x_axis.txPr = RichText(RichTextProperties(rot=0), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())])
+    chart.x_axis.txPr = RichText(
+        RichTextProperties(rot=0), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())]
+    )
     chart.y_axis.crossBetween = "midCat"
     lines.x_axis, lines.y_axis = chart.x_axis, chart.y_axis
     chart += lines

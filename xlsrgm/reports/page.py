@@ -11,14 +11,19 @@ from xml.sax.saxutils import escape
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.chart import Reference
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.formula import ArrayFormula
 
+from xlsrgm.core.cost_fields import FIELDS
+from xlsrgm.core.costs import Costs
 from xlsrgm.reports import look
 from xlsrgm.reports.tables import Table
 
 _ROW_POINTS = 15
-_CHARACTER_CM = 0.187
 
 
 def _style(name: str) -> NamedStyle:
@@ -90,7 +95,7 @@ def _with_values(xml: str, values: dict[str, float | str]) -> str:
         kind, text = (' t="str"', escape(value)) if isinstance(value, str) else ("", repr(float(value)))
         return f'<c r="{match[1]}"{match[2]}{kind}>{match[3]}<v>{text}</v>'
 
-    return re.sub(r'<c r="(\w+)"([^>]*)>(<f>[^<]*</f>)(?:<v ?/>|<v></v>)', cell, xml)
+    return re.sub(r'<c r="(\w+)"([^>]*)>(<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)', cell, xml)
 
 
 class Page:
@@ -98,6 +103,7 @@ class Page:
 
     def __init__(self, book: Book, title: str, widths: Sequence[float], landscape: bool) -> None:
         self.book, self.widths, self.row = book, widths, 1
+        self.grows = False  # whether users add to it, so that a print area would cut their rows off
         self.stored: dict[str, float | str] = {}
         self.sheet = sheet = book.workbook.create_sheet(title)
         for index, width in enumerate(widths, 1):
@@ -118,7 +124,7 @@ class Page:
         cell = self.sheet.cell(self.row, column)
         if span > 1:
             self.sheet.merge_cells(None, self.row, column, self.row, column + span - 1)
-        for covered in range(column, column + span if ":" in style else column + 1):
+        for covered in range(column, column + (span if kind else 1)):
             self.sheet.cell(self.row, covered).style = self.book.style(style)
         if not isinstance(value, str):
             cell.value = value
@@ -143,9 +149,51 @@ class Page:
 
     def formula(self, column: int, formula: str, value: float | str, style: str, span: int = 1) -> str:
         cell = self.put(column, value, style, span)
-        cell.value = formula
+        cell.value, cell.quotePrefix = formula, False
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
+
+    def array(
+        self, column: int, formula: str, values: Sequence[Sequence[Any]], styles: Sequence[Sequence[str]]
+    ) -> None:
+        """An array formula from the current row down, with its stored values. It works in every version of Excel."""
+        top = self.row
+        for row, row_styles in zip(values, styles, strict=True):
+            for offset, (value, style) in enumerate(zip(row, row_styles, strict=True)):
+                last = self.put(column + offset, value, style)
+            self.row += 1
+        self.row = top
+        first = self.sheet.cell(top, column)
+        first.value = ArrayFormula(f"{first.coordinate}:{last.coordinate}", formula)
+        self.stored[first.coordinate] = values[0][0]
+
+    def name(self, name: str, cells: str) -> None:
+        reference = f"{quote_sheetname(self.sheet.title)}!{absolute_coordinate(cells)}"
+        self.book.workbook.defined_names[name] = DefinedName(name, attr_text=reference)
+
+    def entry(self, column: int, value: Any, advice: str, **rule: Any) -> str:
+        """An input cell, marked and validated. The rule takes the arguments of openpyxl's DataValidation."""
+        cell = self.put(column, value, "input:plain")
+        if rule:
+            validation = DataValidation(showErrorMessage=True, allow_blank=True, error=advice, **rule)
+            validation.add(cell)
+            self.sheet.add_data_validation(validation)
+        return str(cell.coordinate)
+
+    def number_entry(self, column: int, value: float | None, least: float = 0, whole: bool = False) -> str:
+        advice = f"Type a {'whole ' * whole}number, {least:g} or more."
+        kind = "whole" if whole else "decimal"
+        return self.entry(column, value, advice, type=kind, operator="greaterThanOrEqual", formula1=f"{least:g}")
+
+    def cost_entries(self, costs: Costs) -> dict[str, str]:
+        """A label and an input for each cost, down the first two columns: a costs block. Returns the inputs' cells."""
+        cells = {}
+        for name, field in FIELDS.items():
+            self.put(1, f"{field.title} ({field.symbol})", "body:text")
+            least = {"life": 1, "environment": 0.0001}.get(name, 0)
+            cells[name] = self.number_entry(2, getattr(costs, name), least, whole=name == "life")
+            self.row += 1
+        return cells
 
     def text(self, text: str, style: str = "body") -> None:
         self.put(1, text, style, len(self.widths))
@@ -154,6 +202,12 @@ class Page:
     def heading(self, text: str) -> None:
         self.row += 1
         self.text(text, "heading")
+
+    def headings(self, *titles: Any, texts: int = 1) -> None:
+        """A row of headings: the first `texts` over text, and the rest over numbers."""
+        for column, title in enumerate(titles, 1):
+            self.put(column, title, "head:text" if column <= texts else "head:amount")
+        self.row += 1
 
     def table(self, table: Table, column: int = 1) -> list[Reference]:
         """Write a table, and return each column's values for charts."""
@@ -173,11 +227,13 @@ class Page:
         self.sheet.print_title_rows = f"{self.row}:{self.row}"
         return self.table(table)
 
-    def chart(self, chart: Any, rows: int = 19) -> None:
-        chart.width, chart.height = _CHARACTER_CM * sum(self.widths) - 0.4, (rows - 0.5) * _ROW_POINTS / 72 * 2.54
-        self.sheet.add_chart(chart, f"A{self.row + 1}")
+    def chart(self, chart: Any, rows: int = 19, first: int = 1, last: int | None = None) -> None:
+        """A chart under the current row, tied to its cells at both corners so that it can overlap nothing."""
+        corners = AnchorMarker(first - 1, 0, self.row, 0), AnchorMarker(last or len(self.widths), 0, self.row + rows, 0)
+        self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += rows + 1
 
     def finish(self) -> None:
         last_row = max(self.row, self.sheet.max_row)
-        self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{last_row}"
+        if not self.grows:
+            self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{last_row}"

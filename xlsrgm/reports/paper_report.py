@@ -1,6 +1,7 @@
 """The paper's tables and figures, computed, beside what it prints."""
 
 import numpy as np
+from openpyxl.chart import Reference
 from openpyxl.worksheet.pagebreak import Break
 
 from xlsrgm.core import paper
@@ -11,6 +12,7 @@ from xlsrgm.reports import charts, tables
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.tables import Column, Table
 
+_WEEK = Column("week", "Week", "whole")
 _COLUMNS = (
     Column("model", "Model", "text"),
     Column("b", "b", "precise"),
@@ -43,16 +45,12 @@ def paper_content() -> tuple[bytes, int, int]:
     )
     page.heading("Maximum likelihood estimates (h = 2)")
     page.table(_estimates())
-    page.heading("Misprints and omissions")
-    for misprint in paper.MISPRINTS:
-        page.text(misprint)
+    add_misprints(page)
 
-    page = book.page("Tables", (21, 12, 8, 8, 8, 11, 10, 10, 10, 9))
+    page = book.page("Tables", (21, 12, 8, 8, 8, 11, 12, 12, 12, 9))
     page.text("Tables 1-6", "title")
-    for number, title in paper.TITLES.items():
-        if number in (3, 5):
-            page.sheet.row_breaks.append(Break(page.row))
-        page.heading(title)
+    for number in paper.TITLES:
+        start_table(page, number)
         rows = [
             (
                 e.model,
@@ -77,18 +75,32 @@ def _estimates() -> Table:
     return Table([_COLUMNS[0], *(Column(title, title, "precise") for title in titles)], rows)
 
 
+def add_misprints(page: Page) -> None:
+    page.heading("Misprints and omissions")
+    for misprint in paper.MISPRINTS:
+        page.text(misprint)
+
+
+def start_table(page: Page, number: int) -> None:
+    if number in (3, 5):
+        page.sheet.row_breaks.append(Break(page.row))
+    page.heading(paper.TITLES[number])
+
+
+def add_data(page: Page) -> list[Reference]:
+    page.text("The numbers behind the figures", "title")
+    page.heading("The data")
+    columns = [_WEEK, Column("faults", "Faults", "whole"), Column("cumulative", "Faults so far", "whole")]
+    data = paper.DATA
+    return page.table(Table(columns, np.column_stack([data.ends, data.counts, data.counts.cumsum()]).tolist()))
+
+
 def _figures(page: Page, numbers: Page) -> None:
     page.text("Figures 1 and 2", "title")
-    numbers.text("The numbers behind the figures", "title")
-    numbers.heading("The data")
-    data = paper.DATA
-    columns = [Column(title, title, "whole") for title in ("Week", "Faults", "Faults so far")]
-    weeks, _, found = numbers.table(
-        Table(columns, np.column_stack([data.ends, data.counts, data.counts.cumsum()]).tolist())
-    )
+    weeks, _, found = add_data(numbers)
     times = np.arange(paper.FIGURE_1_WEEKS + 1)
     curves = {name: paper.printed_model(name).mean(times) for name in paper.ESTIMATES}
-    lines = charts.add_lines(numbers, "Figure 1", columns[0], times, curves)
+    lines = charts.add_lines(numbers, "Figure 1", _WEEK, times, curves)
     page.chart(charts.line_chart(paper.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found)), 22)
 
     model, releases = paper.printed_model("geometric"), np.array(paper.FIGURE_2_RELEASES)

@@ -30,7 +30,6 @@ _HEADLINES = (
     "saving",
     "field_faults",
 )
-_ASSUMPTIONS = "The plan assumes a stable code base, steady test effort, and that faults are fixed when found."
 
 
 def report(plan: Plan, output: StrPath, project: str = "") -> Path:
@@ -86,7 +85,7 @@ def _decision(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     page.chart(
         charts.band_chart("Faults found, and the forecast", _unit(plan), numbers.table(tables.chart_table(plan))), 17
     )
-    page.text(_ASSUMPTIONS, "note")
+    page.text(summary.ASSUMPTIONS, "note")
     page.sheet.page_setup.fitToHeight = 1
 
 

@@ -1,12 +1,8 @@
 """`fill`: a plan in a company's own report template."""
 
-import zipfile
-import zlib
 from datetime import date
 from functools import partial
 from pathlib import Path
-
-from lxml import etree
 
 from xlsrgm.core import paper, summary
 from xlsrgm.core.cost_fields import FIELDS
@@ -18,21 +14,9 @@ from xlsrgm.readers.sources import file_content
 from xlsrgm.readers.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook
 from xlsrgm.reports.filling.filler import fill_workbook
-from xlsrgm.reports.filling.package import Package
+from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
 from xlsrgm.reports.tables import TABLES
-
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    etree.LxmlError,
-    LookupError,
-    ValueError,
-    AttributeError,
-    TypeError,
-    RuntimeError,
-    EOFError,
-)
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
@@ -63,7 +47,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         fill_workbook(Workbook(package), fields)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise unreadable(source, error) from None
     return package.content()
 

@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from openpyxl.workbook.defined_name import DefinedName
-from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.cost_fields import FIELDS
 from xlsrgm.core.curve import Curve
 from xlsrgm.core.families import FAMILIES
 from xlsrgm.core.fitting import Fit, fit
@@ -91,14 +88,17 @@ def add_what_if(book: Book, plan: Plan) -> None:
     # The blended curve starts today; one model's curve reaches back to the start.
     least = 0 if plan._named else int(np.ceil(plan._outlook.today))
     page.heading("Policy and costs")
-    at = {
-        "release": _input(page, "release", "Release after period (n0)", policy.release, least),
-        "maintenance": _input(page, "maintenance", "Periods to keep the team (nW)", policy.maintenance, 0),
-    }
-    for name, field in FIELDS.items():
-        at[name] = _input(
-            page, name, f"{field.title} ({field.symbol})", getattr(costs, name), 1 if name == "life" else None
-        )
+    at = {}
+    for name, label, lowest in (
+        ("release", "Release after period (n0)", least),
+        ("maintenance", "Periods to keep the team (nW)", 0),
+    ):
+        page.put(1, label, "body:text")
+        at[name] = page.number_entry(2, getattr(policy, name), lowest, whole=True)
+        page.row += 1
+    at |= page.cost_entries(costs)
+    for name, cell in at.items():
+        page.name(f"what_if_{name}", cell)
 
     page.heading("Expected cost")
     release, limit, life, a = at["release"], at["maintenance"], at["life"], at["environment"]
@@ -120,7 +120,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
         page.row += 1
 
     total = f"B{page.row}"
-    _name(page, "what_if_cost", f"$B${page.row}")
+    page.name("what_if_cost", total)
     result("Expected total cost", f"SUM(B{first}:B{first + 4})", policy.cost, "strong")
     result("Difference from the plan", f"ROUND({total}-{policy.cost!r},6)", 0.0)
     for name, amount in zip(parts._fields, amounts, strict=True):
@@ -148,27 +148,6 @@ PART_TITLES = {
 }
 
 
-def _name(page: Page, name: str, cell: str) -> None:
-    page.book.workbook.defined_names[name] = DefinedName(name, attr_text=f"'{page.sheet.title}'!{cell}")
-
-
-def _input(page: Page, name: str, label: str, value: float, least_whole: int | None) -> str:
-    page.put(1, label, "body:text")
-    cell = page.put(2, value, "input:plain")
-    rule = DataValidation(
-        type="decimal" if least_whole is None else "whole",
-        operator="greaterThanOrEqual",
-        formula1=str(least_whole or 0),
-        showErrorMessage=True,
-        error=f"Type a {'' if least_whole is None else 'whole '}number, {least_whole or 0} or more.",
-    )
-    rule.add(cell)
-    page.sheet.add_data_validation(rule)
-    _name(page, f"what_if_{name}", f"$B${page.row}")
-    page.row += 1
-    return str(cell.coordinate)
-
-
 def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None:
     terms = list(_terms(plan.curve))
     first, last = page.row + 4, page.row + 3 + len(terms)
@@ -180,13 +159,10 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
     page.put(1, "All faults", "body:text")
     page.put(2, plan.curve.remaining(0), "body:precise")
     page.row += 2
-    titles = ("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2")
-    for column, title in enumerate(
-        (*titles, "Left at release", "Left at end of maintenance", "Left at end of life"), 1
-    ):
-        page.put(column, title, "head:text" if column == 1 else "head:amount")
+    moments = ("Left at release", "Left at end of maintenance", "Left at end of life")
+    page.headings("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2", *moments)
     for label, faults, origin, distribution in terms:
-        row = page.row = page.row + 1
+        row = page.row
         page.put(1, label, "body:text")
         for column, value in enumerate((faults, origin, *distribution.arguments, None)[:4], 2):
             page.put(column, value, "body:precise")
@@ -195,4 +171,4 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
             elapsed = f"({clock}-C{row})" if distribution.step == 1 else f"(({clock}-C{row})/{distribution.step!r})"
             survival = SURVIVAL[distribution.family.name].format(t=elapsed, p=f"D{row}", q=f"E{row}")
             page.formula(6 + k, f"=B{row}*IF({elapsed}>0,{survival},1)", left[k], "body:amount")
-    page.row += 1
+        page.row += 1

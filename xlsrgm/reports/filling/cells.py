@@ -1,6 +1,7 @@
 """Reading and writing single cells in a workbook's XML."""
 
 import copy
+import itertools
 import re
 from bisect import bisect
 from datetime import date
@@ -12,9 +13,13 @@ from openpyxl.utils import coordinate_to_tuple, get_column_letter
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from xlsrgm.reports.filling.areas import Area, parse_area
-from xlsrgm.reports.filling.package import Element, Package, child, local_name
+from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
 
 _SHORT_DATE = "14"
+_EMPTY_SHEET = (
+    b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    b'<cols><col min="1" max="2" width="50" customWidth="1"/></cols><sheetData/></worksheet>'
+)
 
 
 def set_text(element: Element, text: str) -> None:
@@ -48,6 +53,20 @@ class Workbook:
     def strings(self) -> list[Element]:
         parts = self.package.links(self.part, "sharedStrings").values()
         return [string for part in parts for string in self.package.tree(part).iterchildren("{*}si")]
+
+    def add_hidden_sheet(self, name: str) -> "Worksheet":
+        package, tabs = self.package, self.root.find("{*}sheets")
+        part = next(
+            p for n in itertools.count(len(tabs) + 1) if (p := f"xl/worksheets/sheet{n}.xml") not in package.parts
+        )
+        package.parts[part] = _EMPTY_SHEET
+        package.declare(part, "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml")
+        number = 1 + max(int(tab.get("sheetId")) for tab in tabs)
+        tab = child(tabs, "sheet", name=name, sheetId=str(number), state="hidden")
+        tab.set(f"{{{RELATIONSHIPS}}}id", package.link(self.part, part, "worksheet"))
+        package.changed(self.part)
+        self.sheets[name.lower()] = Worksheet(self, name, part)
+        return self.sheets[name.lower()]
 
     def serial(self, day: date) -> int:
         settings = self.root.find("{*}workbookPr")

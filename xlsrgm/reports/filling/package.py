@@ -3,6 +3,7 @@
 import io
 import posixpath
 import zipfile
+import zlib
 from typing import Any
 from urllib.parse import unquote
 
@@ -11,6 +12,20 @@ from lxml import etree
 from xlsrgm.readers.workbooks import open_package
 
 Element = Any
+# What reading a file that is not a sound workbook can raise.
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    etree.LxmlError,
+    LookupError,
+    ValueError,
+    AttributeError,
+    TypeError,
+    RuntimeError,
+    EOFError,
+)
+_TYPES = "[Content_Types].xml"
+RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
 class Package:
@@ -31,14 +46,31 @@ class Package:
 
     def links(self, name: str, kind: str = "") -> dict[str, str]:
         """The parts that a part refers to, by relationship id; of one kind, if given."""
-        folder, base = posixpath.split(name)
-        listing = posixpath.join(folder, "_rels", f"{base}.rels")
+        folder, listing = posixpath.dirname(name), _listing(name)
         found = {}
         for link in self.tree(listing).iter("{*}Relationship") if listing in self.parts else ():
             target = posixpath.normpath(posixpath.join(folder, unquote(link.get("Target")))).lstrip("/")
             if target in self.parts and (not kind or link.get("Type").endswith(f"/{kind}")):
                 found[link.get("Id")] = target
         return found
+
+    def declare(self, name: str, content_type: str) -> None:
+        types = self.tree(_TYPES)
+        entry = types.find(f"{{*}}Override[@PartName='/{name}']")
+        entry = child(types, "Override", PartName=f"/{name}") if entry is None else entry
+        if entry.get("ContentType") != content_type:
+            entry.set("ContentType", content_type)
+            self.changed(_TYPES)
+
+    def link(self, name: str, target: str, kind: str) -> str:
+        """Make one part refer to another, and return the relationship's id."""
+        listing = self.tree(_listing(name))
+        taken = {link.get("Id") for link in listing}
+        identifier = next(f"rId{n}" for n in range(1, len(taken) + 2) if f"rId{n}" not in taken)
+        relative = posixpath.relpath(target, posixpath.dirname(name))
+        child(listing, "Relationship", Id=identifier, Type=f"{RELATIONSHIPS}/{kind}", Target=relative)
+        self.changed(_listing(name))
+        return identifier
 
     def content(self) -> bytes:
         output = io.BytesIO()
@@ -52,7 +84,12 @@ class Package:
         return output.getvalue()
 
 
-def child(parent: Element, name: str, **attributes: str) -> Element:
+def _listing(name: str) -> str:
+    folder, base = posixpath.split(name)
+    return posixpath.join(folder, "_rels", f"{base}.rels")
+
+
+def child(parent: Element, name: str, /, **attributes: str) -> Element:
     """A new last child, in its parent's namespace."""
     return etree.SubElement(parent, f"{{{etree.QName(parent).namespace}}}{name}", attributes)
 

@@ -1,0 +1,96 @@
+"""Models and costs as label/value blocks, and ranges as fault data."""
+
+import hashlib
+import re
+from collections import OrderedDict
+from dataclasses import replace
+from typing import Any
+
+from xlsrgm.core.costs import Costs, complete_costs, named_costs
+from xlsrgm.core.data import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting import Fit
+from xlsrgm.core.models import Model, model
+from xlsrgm.readers.cost_files import cost_value
+from xlsrgm.readers.options import Options, options_from
+from xlsrgm.readers.reading import read_sheet
+from xlsrgm.readers.sheet import Sheet, text_of
+
+from . import cells
+from .cells import Grid
+
+CACHE_SIZE = 64
+_STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
+_SYNONYMS = {"ω": "omega", "name": "model", "mean": "mu", "sd": "sig"}
+_data: OrderedDict[bytes, FaultData] = OrderedDict()
+
+
+def model_block(found: Model) -> Grid:
+    return [["model", found.name], *map(list, found.params.items())]
+
+
+def fit_block(fit: Fit) -> Grid:
+    data = fit._likelihood.data
+    block = model_block(fit)
+    if fit.status == "unbounded":
+        block[1:] = [[name, "no finite estimate"] for name in fit.params]
+    described = {"faults": data.total, "rows": data.ends.size, "note": " ".join([fit.note, *data.warnings]).strip()}
+    block += [[name, described[name] if name in described else getattr(fit, name)] for name in _STATISTICS]
+    for name, (low, high) in fit.intervals().items():
+        block += [[f"{name} 95% low", low], [f"{name} 95% high", high]]
+    return block
+
+
+def to_model(name: str, grid: Grid) -> Model:
+    values: dict[str, Any] = {}
+    for label, value in cells.pairs(name, grid, "SRGM_FIT or SRGM_MODEL"):
+        key = _SYNONYMS.get(label.lower(), label.lower())
+        if key in values:
+            raise InputError(f"{name} has {key} twice. Select one model's block.")
+        values[key] = value
+    if "model" not in values:
+        raise InputError(f"{name} has no row labelled model. Select the whole block, from the model's name down.")
+    family = text_of(values.pop("model"))
+    if values.get("status") == "unbounded" or values.get("omega") == "no finite estimate":
+        raise InputError(f"The {family} model has no finite estimate for these data. Test for longer, or try another.")
+    parameters = {key: value for key, value in values.items() if key not in _STATISTICS and " 95% " not in key}
+    return model(family, **{key: cost_value(key, [value]) for key, value in parameters.items()})
+
+
+def to_costs(name: str, grid: Grid) -> Costs:
+    values = named_costs(cells.pairs(name, grid, "SRGM_COSTS"))
+    given = {key: value for key, value in values.items() if value is not None or key != "environment"}
+    return complete_costs({key: cost_value(key, [value]) for key, value in given.items()})
+
+
+def to_options(name: str, grid: Grid) -> Options:
+    """From a text such as "shape=times; end=500"."""
+    values: dict[str, Any] = {}
+    for setting in filter(str.strip, cells.text(name, grid).split(";")):
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f'{name} must be settings such as "shape=cumulative; by=day", not {setting!r}.')
+        key = key.lower().replace("-", "_")
+        values[key] = [*values.get(key, ()), value] if key in ("keep", "drop") else value
+    return options_from(values)
+
+
+def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
+    """The same cells give the same object, so that fits and plans can be cached on it."""
+    key = hashlib.sha256(repr((name, grid, options)).encode(errors="backslashreplace")).digest()
+    if key not in _data:
+        data = read_sheet(Sheet(f"the range given as {name}", grid), options or Options(), bare_shape="counts")
+        _data[key] = replace(
+            data, **{kind: tuple(map(for_formulas, getattr(data, kind))) for kind in ("notes", "warnings")}
+        )
+        if len(_data) > CACHE_SIZE:
+            _data.popitem(last=False)
+    _data.move_to_end(key)
+    return _data[key]
+
+
+def for_formulas(message: str) -> str:
+    """Name reading options as a formula takes them."""
+    return re.sub(r"--[a-z-]+ ?([^()]*?) ?\((\w+)= in Python\)", r'"\2=\1" in options', message).replace(
+        " (--period)", ""
+    )

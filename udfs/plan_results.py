@@ -1,0 +1,41 @@
+"""The part of a plan that SRGM_PLAN's `result` asks for."""
+
+from typing import Any
+
+from xlsrgm.core import summary
+from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.planning import Plan
+from xlsrgm.reports.tables import TABLES
+
+RECOMMENDED = "recommended"
+PROBLEM = "problem"
+_FIRST = ("release", "maintenance", "cost")
+_MOST_ROWS = 100_000
+
+
+def select(plan: Plan, result: str) -> Any:
+    name, _, height = (part.strip() for part in result.lower().partition(":"))
+    if name == PROBLEM:
+        return ""
+    if name == "read":
+        return " ".join(plan._evidence.data.notes)
+    if name in summary.RESULTS:
+        value = summary.RESULTS[name].value(plan)
+        if value is None:
+            raise InputError(plan.reason or f"This plan has no {name}: the data have no dates, or the range no end.")
+        return value
+    if name == "summary":
+        results = summary.results(plan)
+        # Workbooks may count on these positions, so a new field belongs at the end of RESULTS.
+        rows = [[key, "n/a" if results[key] is None else results[key]] for key in dict.fromkeys([*_FIRST, *results])]
+    elif name in TABLES:
+        table = TABLES[name][1](plan)
+        rows = [table.titles, *map(list, table.rows)]
+    else:
+        known = ["summary", "read", PROBLEM, *summary.RESULTS, *TABLES]
+        raise InputError(f"result {result!r} is unknown.{suggest(name, known)} Use one of: {', '.join(known)}.")
+    if not height:
+        return rows
+    if not height.isdecimal() or not len(rows) <= int(height) <= _MOST_ROWS:
+        raise InputError(f"result {result!r} must give from {len(rows)} to {_MOST_ROWS} rows after the colon.")
+    return rows + [[]] * (int(height) - len(rows))

@@ -1,0 +1,217 @@
+"""The planner: paste data, type costs, read the decision."""
+
+from dataclasses import astuple
+from functools import cache
+from typing import Any
+
+from openpyxl.chart import Reference
+from openpyxl.styles import PatternFill
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from xlsrgm.core import paper, summary
+from xlsrgm.core.families import FAMILIES
+from xlsrgm.core.planning import Plan, plan
+from xlsrgm.reports import charts, look, tables
+from xlsrgm.reports.page import Book, Page
+from xlsrgm.udfs import formulas
+from xlsrgm.udfs.plan_results import RECOMMENDED
+
+_DATA = [["Week", "Faults"], *([week, count] for week, count in enumerate(paper.DATA.counts.tolist(), 1))]
+_COSTS = formulas.SRGM_COSTS(*astuple(paper.COSTS))
+_SUMMARY_ROWS = 60  # room for fields added later
+_AREA = "Data!$A:$CZ"
+_NO_MACROS = "The SRGM formulas are not running. Enable macros, or make a live copy with: xlsrgm new planner.xlsm"
+_SHOWN = (
+    "more",
+    "release",
+    "release_date",
+    "maintenance",
+    "maintenance_end",
+    "cost",
+    "cost_to_come",
+    "budget",
+    "saving",
+    "field_faults",
+    "window_low",
+    "window_high",
+    "trend",
+)
+
+
+def _call(result: str) -> str:
+    return f'SRGM_PLAN(fault_data,cost_inputs,model_choice,"{result}",period_length,earliest_release,reliability_target,mission_length,reading_options)'
+
+
+def _stored(result: str) -> Any:
+    return formulas.SRGM_PLAN(_DATA, _COSTS, None, result)
+
+
+@cache
+def _example() -> Plan:
+    return plan(paper.DATA, paper.COSTS)
+
+
+def build() -> bytes:
+    book = Book()
+    front = book.page("Plan", (52, 18, 3, 46, 18), landscape=True)
+    _data(book.page("Data", (14, 14)))
+    details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
+    workings = book.page("Workings", (22, 60, 16, 20, 14))
+    _details(details)
+    _plan(front, *_workings(workings))
+    return book.content()
+
+
+def _data(page: Page) -> None:
+    for values in _DATA:
+        for column, value in enumerate(values, 1):
+            page.put(column, value, "input:plain" if page.row > 1 else "head:amount")
+        page.row += 1
+    for letter in "AB":
+        page.sheet.column_dimensions[letter].fill = PatternFill("solid", fgColor=look.INPUT)
+    # Only a warning, as the sheet takes other shapes of data too.
+    advice = "A count of faults is a whole number, 0 or more. Keep this entry anyway?"
+    rule = DataValidation(
+        "whole", "0", showErrorMessage=True, errorStyle="warning", operator="greaterThanOrEqual", error=advice
+    )
+    rule.add("B2:B1048576")
+    page.sheet.add_data_validation(rule)
+    page.sheet.sheet_view.showGridLines, page.sheet.freeze_panes, page.grows = True, "A2", True
+
+
+def _table(page: Page, name: str, rows: int) -> list[Reference]:
+    """One of the plan's tables, padded to a fixed size so that no cell shows #N/A."""
+    columns = tables.TABLES[name][1](_example()).columns
+    values = _stored(f"{name}:{rows + 1}")
+    heads = ["head:text" if column.kind == "text" else "head:amount" for column in columns]
+    page.array(
+        1, f'=IFERROR({_call(f"{name}:{rows + 1}")},"")', values, [heads, *[[f"body:{c.kind}" for c in columns]] * rows]
+    )
+    page.row += rows + 1
+    return [Reference(page.sheet, at, page.row - rows, at, page.row - 1) for at in range(1, len(columns) + 1)]
+
+
+def _details(page: Page) -> None:
+    page.text("Behind the decision", "title")
+    page.heading("What was read")
+    _sentence(page, f'=IFERROR({_call("read")},"")', _stored("read"), "note", lines=3)
+    for title, name, rows in (
+        ("The choice of model", "models", len(FAMILIES)),
+        ("The fits", "comparison", len(FAMILIES)),
+        ("The environment factor", "sensitivity", 8),
+        ("Each cost input", "drivers", 7),
+        ("The last periods of data", "history", 6),
+    ):
+        page.heading(title)
+        _table(page, name, rows)
+    page.sheet.page_setup.fitToHeight = 1
+
+
+def _workings(page: Page) -> tuple[list[Reference], list[Reference]]:
+    page.text("Workings", "title")
+    page.text("The Plan sheet reads these cells. There is nothing to change here.", "note")
+    first, second = (f"INDEX({_AREA},0,{column})" for column in (1, 2))
+    ends = [f"IFERROR(MATCH({last},{column}),0)" for column in (first, second) for last in ("9E+307", 'REPT("z",99)')]
+    top = f"INDEX({_AREA},1,1):INDEX({_AREA},20,COLUMNS({_AREA}))"
+    # The margin takes in error cells and rows with empty first columns, which MATCH passes over.
+    page.put(1, "Rows to read", "body:text")
+    rows = page.formula(
+        2, f"=MAX({','.join(ends)},COUNTA({first}),COUNTA({second}))+100", len(_DATA) + 100, "body:whole"
+    )
+    page.row += 1
+    page.put(1, "Columns to read", "body:text")
+    page.array(2, f"=MAX(2,IF(ISBLANK({top}),0,COLUMN({top})))", [[2]], [["body:whole"]])
+    page.name("data_rows", rows)
+    page.name("data_columns", f"B{page.row}")
+    extent = f"INDEX({_AREA},1,1):INDEX({_AREA},data_rows,data_columns)"
+    page.book.workbook.defined_names["fault_data"] = DefinedName("fault_data", attr_text=extent)
+    page.row += 1
+    page.heading("Forecast chart")
+    forecast = _table(page, "chart", tables.CHART_STEPS + 1)
+    page.heading("Cost charts")
+    costs = _table(page, "cost_curves", tables.CHART_STEPS + 1)
+    page.heading("Results")
+    block = f"summary:{_SUMMARY_ROWS}"
+    page.array(1, f'=IFERROR({_call(block)},"")', _stored(block), [["body:text"] * 2] * _SUMMARY_ROWS)
+    page.name("plan_results", f"A{page.row}:B{page.row + _SUMMARY_ROWS - 1}")
+    page.row += _SUMMARY_ROWS
+    return forecast, costs
+
+
+def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> str:
+    """A text whose length will change, so its row is as high as the longest needs."""
+    cell = page.formula(1, formula, value, style, span=len(page.widths))
+    page.sheet.row_dimensions[page.row].height = lines * (20 if style == "lead" else 15) + 6
+    page.row += 1
+    return cell
+
+
+def _plan(page: Page, forecast: list[Reference], costs: list[Reference]) -> None:
+    results = dict(map(tuple, _stored("summary")))
+
+    def looked_up(name: str, otherwise: str = '""') -> str:
+        return f'=IFERROR(VLOOKUP("{name}",plan_results,2,FALSE),{otherwise})'
+
+    page.text("Release planner", "title")
+    page.text(
+        "Clear the Data sheet and paste your faults there with their headings, then replace the yellow cells. "
+        "The example data and costs are the paper's.",
+        "note",
+    )
+    page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
+    problem = f'IFERROR({_call("problem")},"{_NO_MACROS}")'
+    page.name("plan_confidence", _sentence(page, looked_up("confidence", problem), results["confidence"], "sublead", 2))
+
+    page.put(1, "Costs and choices", "heading")
+    page.put(4, "The plan", "heading")
+    top = page.row = page.row + 1
+    cells = list(page.cost_entries(paper.COSTS).values())
+    page.name("cost_inputs", f"A{top}:{cells[-1]}")
+    _choices(page)
+    bottom, page.row = page.row, top
+    for name in _SHOWN:
+        result = summary.RESULTS[name]
+        page.put(4, result.title, "body:text")
+        page.name(
+            f"plan_{name}",
+            page.formula(
+                5, looked_up(name), results[name], f"strong:{result.kind if result.kind != 'text' else 'plain'}"
+            ),
+        )
+        page.row += 1
+    page.row = max(page.row, bottom)
+    _sentence(page, looked_up("driver"), results["driver"], "body", 1)
+    _sentence(page, f'=IFERROR({_call("warnings")},"")', _stored("warnings"), "warning", 5)
+
+    page.row -= 1
+    row = page.row
+    page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast, live=True), 16, 1, 2)
+    page.row = row
+    line = ("Expected cost", costs[0], costs[1])
+    page.chart(
+        charts.line_chart("Cost against release", "Release after period", "Expected cost", [line], live=True), 16, 4, 5
+    )
+    page.sheet.page_setup.fitToHeight = 1
+
+
+def _choices(page: Page) -> None:
+    def labelled(label: str, name: str, cell: str) -> None:
+        page.put(1, label, "body:text")
+        page.name(name, cell)
+        page.row += 1
+
+    models = f'"{",".join([RECOMMENDED, *FAMILIES])}"'
+    labelled(
+        "Model",
+        "model_choice",
+        page.entry(2, RECOMMENDED, "Choose a model from the list.", type="list", formula1=models),
+    )
+    labelled("Earliest release (optional)", "earliest_release", page.number_entry(2, None, whole=True))
+    target = page.entry(
+        2, None, "Type a chance between 0 and 1, such as 0.9.", type="decimal", formula1="0", formula2="1"
+    )
+    labelled("Least chance of no failure in the mission (optional)", "reliability_target", target)
+    labelled("Mission, in field periods (optional)", "mission_length", page.number_entry(2, None))
+    labelled("Length of a period (for failure times)", "period_length", page.number_entry(2, None))
+    labelled("Reading options, such as by=month (optional)", "reading_options", page.entry(2, None, ""))
