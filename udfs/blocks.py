@@ -1,8 +1,6 @@
 """Models and costs as label/value blocks, and ranges as fault data."""
 
-import hashlib
 import re
-from collections import OrderedDict
 from dataclasses import replace
 from typing import Any
 
@@ -17,12 +15,11 @@ from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of
 
 from . import cells
+from .cache import DATA
 from .cells import Grid
 
-CACHE_SIZE = 64
 _STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
 _SYNONYMS = {"ω": "omega", "name": "model", "mean": "mu", "sd": "sig"}
-_data: OrderedDict[bytes, FaultData] = OrderedDict()
 
 
 def model_block(found: Model) -> Grid:
@@ -77,16 +74,14 @@ def to_options(name: str, grid: Grid) -> Options:
 
 def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
     """The same cells give the same object, so that fits and plans can be cached on it."""
-    key = hashlib.sha256(repr((name, grid, options)).encode(errors="backslashreplace")).digest()
-    if key not in _data:
+
+    def read() -> FaultData:
         data = read_sheet(Sheet(f"the range given as {name}", grid), options or Options(), bare_shape="counts")
-        _data[key] = replace(
-            data, **{kind: tuple(map(for_formulas, getattr(data, kind))) for kind in ("notes", "warnings")}
+        return replace(
+            data, notes=tuple(map(for_formulas, data.notes)), warnings=tuple(map(for_formulas, data.warnings))
         )
-        if len(_data) > CACHE_SIZE:
-            _data.popitem(last=False)
-    _data.move_to_end(key)
-    return _data[key]
+
+    return DATA.get((name, grid, options), read)
 
 
 def for_formulas(message: str) -> str:

@@ -10,6 +10,7 @@ import xlwings
 from xlsrgm.core.errors import InputError
 
 from .blocks import for_formulas
+from .cache import RESULTS
 from .cells import Grid, to_cells, to_grid
 from .plan_results import PROBLEM
 
@@ -35,15 +36,17 @@ class Formula:
     def signature(self) -> str:
         return f"{self.name}({', '.join(f'[{name}]' if name in self.defaults else name for name in self.arguments)})"
 
+    def _compute(self, grids: dict[str, Grid]) -> Any:
+        for name, grid in grids.items():
+            if not grid and name not in self.defaults:
+                raise InputError(f"{name} is empty. {self.arguments[name].help}")
+        return self.body(**{name: self.arguments[name].convert(name, grid) for name, grid in grids.items() if grid})
+
     def call(self, given: dict[str, Any]) -> Any:
         try:
-            values = {}
-            for name, argument in self.arguments.items():
-                if grid := to_grid(given.get(name)):
-                    values[name] = argument.convert(name, grid)
-                elif name not in self.defaults:
-                    raise InputError(f"{name} is empty. {argument.help}")
-            return to_cells(self.body(**values))
+            grids = {name: to_grid(given.get(name)) for name in self.arguments}
+            # Cells that each take one number from the same call, through INDEX, share its result.
+            return to_cells(RESULTS.get((self.name, grids), lambda: self._compute(grids)))
         except InputError as error:
             cause = for_formulas(str(error))
         except Exception as error:  # xlwings would show it as text, which IFERROR misses

@@ -17,14 +17,12 @@ from xlsrgm.readers.options import Options
 from xlsrgm.reports import tables
 
 from . import blocks, cells, plan_results
+from .cache import SIZE
 from .cells import Grid
 from .declaration import FAILURE, Argument, formula
 
-_fit = lru_cache(blocks.CACHE_SIZE)(xlsrgm.fit)
-_compare = lru_cache(blocks.CACHE_SIZE)(xlsrgm.compare)
-_plan = lru_cache(blocks.CACHE_SIZE)(xlsrgm.plan)
-_forecast = lru_cache(blocks.CACHE_SIZE)(xlsrgm.forecast)
-_environment = lru_cache(blocks.CACHE_SIZE)(xlsrgm.estimate_environment)
+# One plan serves all the cells that show a part of it.
+_plan = lru_cache(SIZE)(xlsrgm.plan)
 
 
 def _as_is(name: str, grid: Grid) -> Grid:
@@ -65,7 +63,7 @@ _CONSTRAINTS = {
 )
 def SRGM_FIT(data: Grid, model: str = "geometric", shape: float | str = 2.0, options: Options | None = None) -> Grid:
     """Fits a model by maximum likelihood. Returns a model block, with its status, statistics and 95% intervals."""
-    return blocks.fit_block(_fit(blocks.to_data("data", data, options), model, shape))
+    return blocks.fit_block(xlsrgm.fit(blocks.to_data("data", data, options), model, shape))
 
 
 @formula(
@@ -211,7 +209,7 @@ def SRGM_TIME_TO_TARGET(model: Model, target: float, mission: float = 1.0, a: fl
 )
 def SRGM_COMPARE(data: Grid, models: tuple[str, ...] | None = None, options: Options | None = None) -> Grid:
     """Fits the models and ranks them by AIC. Returns a table with headings."""
-    table = tables.fits_table(_compare(blocks.to_data("data", data, options), models))
+    table = tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models))
     return [table.titles, *map(list, table.rows)]
 
 
@@ -255,7 +253,7 @@ def SRGM_FORECAST(
     data: Grid, horizon: Any = 12.0, level: float = 0.9, period: float | None = None, options: Options | None = None
 ) -> Any:
     """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
-    found = _forecast(blocks.to_data("data", data, options), tuple(np.ravel(horizon)), level, period)
+    found = xlsrgm.forecast(blocks.to_data("data", data, options), np.ravel(horizon), level, period)
     return np.column_stack([found.expected, found.low, found.high])
 
 
@@ -304,7 +302,7 @@ def SRGM_ENVIRONMENT(
 ) -> Grid:
     """Estimates the environment factor a. Returns the estimate and the interval's ends, in a row."""
     test, field = blocks.to_data("test_data", test_data, None), blocks.to_data("field_data", field_data, None)
-    found = _environment(test, field, model, level, period)
+    found = xlsrgm.estimate_environment(test, field, model, level, period)
     return [[found.estimate, found.low, found.high]]
 
 

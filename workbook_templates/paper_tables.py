@@ -13,6 +13,8 @@ from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.paper_report import add_data, add_misprints, start_table
 from xlsrgm.udfs import formulas
 
+from .live import Arrays
+
 _INPUT_NAMES = ("cost_k0", "cost_kW", "cost_c0", "cost_cW", "cost_cL", "life_nL", "factor_a")
 
 
@@ -28,7 +30,7 @@ def build() -> bytes:
     book = Book()
     front = book.page("Summary", (52, 14, 14, 14, 14, 15))
     _summary(front, *_tables(book.page("Tables", (21, 12, 8, 8, 8, 11, 12, 12, 12, 9))))
-    _figures(book.page("Figures", (100,)), book.page("Chart data", (18,) * 6))
+    _figures(book.page("Figures", (45, 45)), book.page("Chart data", (18,) * 6), Arrays(book))
     return book.content()
 
 
@@ -66,7 +68,7 @@ def _summary(page: Page, matching: int, total: int) -> None:
         fitted = dict(map(tuple, formulas.SRGM_FIT(paper.DATA.counts.tolist(), name)))
         for column, label in enumerate(("omega", "b", "loglik"), 4):
             formula = f'=VLOOKUP("{label}",SRGM_FIT(fault_counts,A{page.row}),2,FALSE)'
-            page.array(column, formula, [[fitted[label]]], [["body:precise"]])
+            page.formula(column, formula, fitted[label], "body:precise")
         page.row += 1
     add_misprints(page)
 
@@ -94,7 +96,7 @@ def _row(page: Page, entry: paper.Entry) -> bool:
     row, name = page.row, entry.model
     page.put(1, name, "body:text")
     if entry.table <= 3:
-        page.formula(2, f"=b_{name}", entry.b, "body:plain")
+        page.formula(2, f"=b_{name}", entry.b, "body:precise")
         page.number_entry(3, entry.environment, 0.0001)
     else:
         _b_entry(page, 2, entry.b)
@@ -109,13 +111,15 @@ def _row(page: Page, entry: paper.Entry) -> bool:
             2: ("SRGM_OPT_MAINTENANCE", "given_n0", paper.TABLE_2_RELEASE),
         }[entry.table]
         page.formula(4, f"={given}", value, "body:whole")
-        result = getattr(formulas, function)(model, costs, value)
-        page.array(5, f"={function}({inputs},D{row})", result, [["strong:whole", "strong:amount"]])
-        computed = [value, *result[0]]
+        call, (results,) = f"{function}({inputs},D{row})", getattr(formulas, function)(model, costs, value)
+        computed = [value, *results]
         printed[:2] = printed[1::-1] if entry.table == 1 else printed[:2]
     else:
-        (computed,) = formulas.SRGM_OPT_POLICY(model, costs)
-        page.array(4, f"=SRGM_OPT_POLICY({inputs})", [computed], [["strong:whole", "strong:whole", "strong:amount"]])
+        call, (results,) = f"SRGM_OPT_POLICY({inputs})", formulas.SRGM_OPT_POLICY(model, costs)
+        computed = results
+    for position, result in enumerate(results, 1):
+        style = "strong:amount" if position == len(results) else "strong:whole"
+        page.formula(6 - len(results) + position, f"=INDEX({call},1,{position})", result, style)
     for column, number in enumerate(printed, 7):
         page.put(column, number, "body:whole")
     agrees = list(map(round, computed)) == printed
@@ -125,7 +129,7 @@ def _row(page: Page, entry: paper.Entry) -> bool:
     return agrees
 
 
-def _figures(page: Page, numbers: Page) -> None:
+def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
     page.text("Figures 1 and 2", "title")
     weeks, counts, found = add_data(numbers)
     numbers.name("fault_counts", f"B{counts.min_row}:B{counts.max_row}")
@@ -136,7 +140,7 @@ def _figures(page: Page, numbers: Page) -> None:
             numbers.put(1, value, "body:whole")
             numbers.row += 1
         numbers.row, bottom = top, top + len(values) - 1
-        return f"A{top}:A{bottom}", [Reference(numbers.sheet, at, top, at, bottom) for at in range(1, 7)]
+        return f"'Chart data'!A{top}:A{bottom}", [Reference(numbers.sheet, at, top, at, bottom) for at in range(1, 7)]
 
     numbers.heading("Figure 1")
     numbers.headings("Week", *paper.ESTIMATES, texts=0)
@@ -144,7 +148,9 @@ def _figures(page: Page, numbers: Page) -> None:
     cells, columns = beside(times)
     for column, name in enumerate(paper.ESTIMATES, 2):
         means = formulas.SRGM_MEAN(_model(name), times)
-        numbers.array(column, f"=SRGM_MEAN({_model_formula(name)},{cells})", means, [["body:amount"]] * len(times))
+        arrays.show(
+            numbers, column, f"=SRGM_MEAN({_model_formula(name)},{cells})", means, [["body:amount"]] * len(times)
+        )
     numbers.row += len(times)
     lines = [(name, columns[0], column) for name, column in zip(paper.ESTIMATES, columns[1:], strict=False)]
     page.chart(
@@ -154,12 +160,12 @@ def _figures(page: Page, numbers: Page) -> None:
 
     numbers.heading("Figure 2: releases down, maintenance limits across")
     limits, releases = list(paper.FIGURE_2_LIMITS), list(paper.FIGURE_2_RELEASES)
-    across = f"B{numbers.row}:F{numbers.row}"
+    across = f"'Chart data'!B{numbers.row}:F{numbers.row}"
     numbers.headings("Release", *limits, texts=0)
     cells, columns = beside(releases)
     table = formulas.SRGM_COST(_model("geometric"), formulas.SRGM_COSTS(*astuple(paper.COSTS)), releases, [limits])
     formula = f"=SRGM_COST({_model_formula('geometric')},cost_inputs,{cells},{across})"
-    numbers.array(2, formula, table, [["body:amount"] * len(limits)] * len(releases))
+    arrays.show(numbers, 2, formula, table, [["body:amount"] * len(limits)] * len(releases))
     numbers.row += len(releases)
     lines = [(f"nW = {limit}", columns[0], column) for limit, column in zip(limits, columns[1:], strict=True)]
     page.chart(charts.line_chart(paper.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, live=True), 22)

@@ -17,6 +17,8 @@ from xlsrgm.reports.page import Book, Page
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
+from .live import Arrays
+
 _DATA = [["Week", "Faults"], *([week, count] for week, count in enumerate(paper.DATA.counts.tolist(), 1))]
 _COSTS = formulas.SRGM_COSTS(*astuple(paper.COSTS))
 _SUMMARY_ROWS = 60  # room for fields added later
@@ -54,12 +56,13 @@ def _example() -> Plan:
 
 def build() -> bytes:
     book = Book()
-    front = book.page("Plan", (52, 18, 3, 46, 18), landscape=True)
+    front = book.page("Plan", (52, 18, 3, 44, 16))
     _data(book.page("Data", (14, 14)))
     details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
-    workings = book.page("Workings", (22, 60, 16, 20, 14))
-    _details(details)
-    _plan(front, *_workings(workings))
+    workings = book.page("Workings", (18,) * 6)
+    arrays = Arrays(book)
+    _details(arrays, details)
+    _plan(front, *_workings(arrays, workings))
     return book.content()
 
 
@@ -80,19 +83,23 @@ def _data(page: Page) -> None:
     page.sheet.sheet_view.showGridLines, page.sheet.freeze_panes, page.grows = True, "A2", True
 
 
-def _table(page: Page, name: str, rows: int) -> list[Reference]:
+def _table(arrays: Arrays, page: Page, name: str, rows: int) -> list[Reference]:
     """One of the plan's tables, padded to a fixed size so that no cell shows #N/A."""
     columns = tables.TABLES[name][1](_example()).columns
     values = _stored(f"{name}:{rows + 1}")
     heads = ["head:text" if column.kind == "text" else "head:amount" for column in columns]
-    page.array(
-        1, f'=IFERROR({_call(f"{name}:{rows + 1}")},"")', values, [heads, *[[f"body:{c.kind}" for c in columns]] * rows]
+    arrays.show(
+        page,
+        1,
+        f'=IFERROR({_call(f"{name}:{rows + 1}")},"")',
+        values,
+        [heads, *[[f"body:{c.kind}" for c in columns]] * rows],
     )
     page.row += rows + 1
     return [Reference(page.sheet, at, page.row - rows, at, page.row - 1) for at in range(1, len(columns) + 1)]
 
 
-def _details(page: Page) -> None:
+def _details(arrays: Arrays, page: Page) -> None:
     page.text("Behind the decision", "title")
     page.heading("What was read")
     _sentence(page, f'=IFERROR({_call("read")},"")', _stored("read"), "note", lines=3)
@@ -104,13 +111,13 @@ def _details(page: Page) -> None:
         ("The last periods of data", "history", 6),
     ):
         page.heading(title)
-        _table(page, name, rows)
+        _table(arrays, page, name, rows)
     page.sheet.page_setup.fitToHeight = 1
 
 
-def _workings(page: Page) -> tuple[list[Reference], list[Reference]]:
+def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], list[Reference]]:
     page.text("Workings", "title")
-    page.text("The Plan sheet reads these cells. There is nothing to change here.", "note")
+    page.text("The charts read these cells. There is nothing to change here.", "note")
     first, second = (f"INDEX({_AREA},0,{column})" for column in (1, 2))
     ends = [f"IFERROR(MATCH({last},{column}),0)" for column in (first, second) for last in ("9E+307", 'REPT("z",99)')]
     top = f"INDEX({_AREA},1,1):INDEX({_AREA},20,COLUMNS({_AREA}))"
@@ -121,21 +128,18 @@ def _workings(page: Page) -> tuple[list[Reference], list[Reference]]:
     )
     page.row += 1
     page.put(1, "Columns to read", "body:text")
-    page.array(2, f"=MAX(2,IF(ISBLANK({top}),0,COLUMN({top})))", [[2]], [["body:whole"]])
+    arrays.show(page, 2, f"=MAX(2,IF(ISBLANK({top}),0,COLUMN({top})))", [[2]], [["body:whole"]])
     page.name("data_rows", rows)
     page.name("data_columns", f"B{page.row}")
     extent = f"INDEX({_AREA},1,1):INDEX({_AREA},data_rows,data_columns)"
     page.book.workbook.defined_names["fault_data"] = DefinedName("fault_data", attr_text=extent)
     page.row += 1
     page.heading("Forecast chart")
-    forecast = _table(page, "chart", tables.CHART_STEPS + 1)
+    forecast = _table(arrays, page, "chart", tables.CHART_STEPS + 1)
     page.heading("Cost charts")
-    costs = _table(page, "cost_curves", tables.CHART_STEPS + 1)
-    page.heading("Results")
+    costs = _table(arrays, page, "cost_curves", tables.CHART_STEPS + 1)
     block = f"summary:{_SUMMARY_ROWS}"
-    page.array(1, f'=IFERROR({_call(block)},"")', _stored(block), [["body:text"] * 2] * _SUMMARY_ROWS)
-    page.name("plan_results", f"A{page.row}:B{page.row + _SUMMARY_ROWS - 1}")
-    page.row += _SUMMARY_ROWS
+    arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
     return forecast, costs
 
 
@@ -182,9 +186,7 @@ def _plan(page: Page, forecast: list[Reference], costs: list[Reference]) -> None
         page.row += 1
     page.row = max(page.row, bottom)
     _sentence(page, looked_up("driver"), results["driver"], "body", 1)
-    _sentence(page, f'=IFERROR({_call("warnings")},"")', _stored("warnings"), "warning", 5)
 
-    page.row -= 1
     row = page.row
     page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast, live=True), 16, 1, 2)
     page.row = row
@@ -192,6 +194,7 @@ def _plan(page: Page, forecast: list[Reference], costs: list[Reference]) -> None
     page.chart(
         charts.line_chart("Cost against release", "Release after period", "Expected cost", [line], live=True), 16, 4, 5
     )
+    _sentence(page, f'=IFERROR({_call("warnings")},"")', _stored("warnings"), "warning", 6)
     page.sheet.page_setup.fitToHeight = 1
 
 

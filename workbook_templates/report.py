@@ -12,8 +12,8 @@ _RIGHT = ("cost", "spent", "cost_to_come", "budget", "saving")
 
 def build() -> bytes:
     book = Book()
-    page = book.page("Report", (34, 14, 3, 42, 16))
-    numbers = book.page("Chart data", (16,) * 10)
+    page = book.page("Report", (36, 14, 3, 42, 16))
+    numbers = book.page("Chart data", (16,) * 11)
 
     def sentence(text: str, style: str, height: int) -> None:
         page.text(text, style)
@@ -21,8 +21,8 @@ def build() -> bytes:
 
     page.text("Release report: {{project}}", "title")
     page.text("{{report_date}}. {{faults}} faults found up to {{period}} {{today}}. Curve: {{model}}.", "note")
-    sentence("{{decision}}", "lead", 62)
-    sentence("{{confidence}}", "sublead", 50)
+    sentence("{{decision}}", "lead", 58)
+    sentence("{{confidence}}", "sublead", 48)
     page.row += 1
     page.put(1, "Schedule", "heading")
     page.put(4, "Money", "heading")
@@ -42,8 +42,8 @@ def build() -> bytes:
             numbers.put(first + offset, None, f"body:{kind}")
         return [Reference(numbers.sheet, at, 2, at, tables.CHART_STEPS + 2) for at in range(first, first + len(kinds))]
 
-    forecast = columns(1, "chart", ("amount",) * 5)
-    costs = columns(7, "cost_curves", ("whole", "amount", "whole", "amount"))
+    forecast = columns(1, "chart", ("amount",) * 5 + ("whole",))
+    costs = columns(8, "cost_curves", ("whole", "amount", "whole", "amount"))
     numbers.sheet.row_dimensions[1].height, numbers.sheet.sheet_state, numbers.grows = 32, "hidden", True
     page.row -= 1
     page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast), 16)

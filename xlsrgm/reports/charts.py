@@ -100,7 +100,7 @@ def line_chart(
 
 def band_chart(title: str, x_title: str, columns: Sequence[Reference], live: bool = False) -> Any:
     """The columns are those of `tables.chart_table`. A formula cannot leave a gap, so a `live` chart has one line."""
-    periods, found, expected, low, band = columns
+    _, found, expected, low, band, labels = columns
     chart, lines = AreaChart(grouping="stacked"), LineChart()
     under, shaded = Series(low, title="Below the range"), Series(band, title="90% range")
     under.graphicalProperties = GraphicalProperties(noFill=True, ln=LineProperties(noFill=True))
@@ -112,13 +112,14 @@ def band_chart(title: str, x_title: str, columns: Sequence[Reference], live: boo
     if not live:
         lines.series.append(_draw(Series(found, title="Found"), look.INK, 2.5))
     for part in (chart, lines):
-        part.set_categories(periods)
+        part.set_categories(labels)
     _label(chart, title, x_title, "Faults so far")
     chart.legend.legendEntry = [LegendEntry(idx=0, delete=True)]
     chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = 5
+    # A rotation of exactly 0 would make LibreOffice break the labels between their digits.
     level = ParagraphProperties(defRPr=CharacterProperties())
     chart.x_axis.txPr = RichText(
-        RichTextProperties(rot=0), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())]
+        RichTextProperties(rot=1), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())]
     )
     chart.y_axis.crossBetween = "midCat"
     lines.x_axis, lines.y_axis = chart.x_axis, chart.y_axis

@@ -16,7 +16,6 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.formula import ArrayFormula
 
 from xlsrgm.core.cost_fields import FIELDS
 from xlsrgm.core.costs import Costs
@@ -138,7 +137,9 @@ class Page:
 
     def _make_room(self, text: str, column: int, span: int, style: str) -> None:
         scale = {"title": 18 / 11, "lead": 14 / 11, "heading": 12 / 11}.get(style, 1.0)
-        room = max(int((sum(self.widths[column - 1 : column - 1 + span]) - 2) / scale), 1)
+        # Widths are counted in digits, and ordinary text is a little narrower than those.
+        scale_across = scale if style.startswith(("title", "lead", "head", "strong")) else 0.93
+        room = max(int((sum(self.widths[column - 1 : column - 1 + span]) - 2) / scale_across), 1)
         text = re.sub("[\u2e80-\uffdc]", "ww", text)  # East Asian characters are twice as wide
         lines = 1 if len(text) <= room else len(textwrap.wrap(text, room))
         if lines > 1 or scale > 1:
@@ -152,20 +153,6 @@ class Page:
         cell.value, cell.quotePrefix = formula, False
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
-
-    def array(
-        self, column: int, formula: str, values: Sequence[Sequence[Any]], styles: Sequence[Sequence[str]]
-    ) -> None:
-        """An array formula from the current row down, with its stored values. It works in every version of Excel."""
-        top = self.row
-        for row, row_styles in zip(values, styles, strict=True):
-            for offset, (value, style) in enumerate(zip(row, row_styles, strict=True)):
-                last = self.put(column + offset, value, style)
-            self.row += 1
-        self.row = top
-        first = self.sheet.cell(top, column)
-        first.value = ArrayFormula(f"{first.coordinate}:{last.coordinate}", formula)
-        self.stored[first.coordinate] = values[0][0]
 
     def name(self, name: str, cells: str) -> None:
         reference = f"{quote_sheetname(self.sheet.title)}!{absolute_coordinate(cells)}"

@@ -104,9 +104,11 @@ def chart_table(plan: Plan) -> Table:
         Column("expected", "Expected", "amount"),
         Column("low", "Below the range", "amount"),
         Column("band", "90% range", "amount"),
+        Column("label", "Axis label", "whole"),
     )
     seen = [float(value) if known else None for value, known in zip(found, past, strict=True)]
-    return _table(columns, periods, seen, expected, low, high - low)
+    labels = [None if step % 5 else round(period) for step, period in enumerate(periods)]
+    return _table(columns, periods, seen, expected, low, high - low, labels)
 
 
 def cost_table(plan: Plan) -> Table:

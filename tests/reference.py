@@ -1,0 +1,72 @@
+"""Independent implementations, from textbook formulas and scipy.stats, for the tests to compare against."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from scipy import special, stats
+
+# Parameters that put most faults in the first 40 periods.
+TYPICAL = {
+    "exp": {"rate": 0.07},
+    "gamma": {"shape": 2.5, "rate": 0.15},
+    "pareto": {"shape": 1.5, "scale": 9.0},
+    "tnorm": {"mu": 10.0, "sig": 12.0},
+    "lnorm": {"meanlog": 2.5, "sdlog": 0.8},
+    "tlogis": {"location": 12.0, "scale": 6.0},
+    "llogis": {"locationlog": 2.6, "scalelog": 0.5},
+    "txvmax": {"loc": 9.0, "scale": 8.0},
+    "lxvmax": {"loclog": 2.0, "scalelog": 0.8},
+    "txvmin": {"loc": -12.0, "scale": 14.0},
+    "lxvmin": {"loclog": -2.8, "scalelog": 0.6},
+    "geometric": {"b": 0.06},
+    "negative_binomial": {"b": 0.12, "h": 2.0},
+    "discrete_weibull": {"b": 0.996, "h": 2.0},
+}
+
+
+def share(name, params, t):
+    """P(t)."""
+    p, q = [*(params[key] for key in TYPICAL[name]), None][:2]
+    t = np.asarray(t, dtype=float)
+    if name[0] == "t":
+        base = {"tnorm": stats.norm, "tlogis": stats.logistic, "txvmax": stats.gumbel_r, "txvmin": stats.gumbel_l}[name]
+        location = -p if name == "txvmin" else p
+        with np.errstate(over="ignore"):
+            return 1 - base.sf(t, location, q) / base.sf(0, location, q)
+    return {
+        "exp": lambda: stats.expon.cdf(t, scale=1 / p),
+        "gamma": lambda: stats.gamma.cdf(t, p, scale=1 / q),
+        "pareto": lambda: stats.lomax.cdf(t, p, scale=q),
+        "lnorm": lambda: stats.lognorm.cdf(t, q, scale=math.exp(p)),
+        "llogis": lambda: stats.fisk.cdf(t, 1 / q, scale=math.exp(p)),
+        "lxvmax": lambda: stats.invweibull.cdf(t, 1 / q, scale=math.exp(p)),
+        "lxvmin": lambda: stats.weibull_min.cdf(t, 1 / q, scale=math.exp(-p)),
+        "geometric": lambda: 1 - (1 - p) ** t,
+        "negative_binomial": lambda: stats.nbinom.cdf(t - 1, q, p),
+        "discrete_weibull": lambda: 1 - p ** (t**q),
+    }[name]()
+
+
+def loglik(name, params, data):
+    means = params["omega"] * np.diff(share(name, params, data.ends), prepend=0)
+    return float((special.xlogy(data.counts, means) - means - special.gammaln(data.counts + 1)).sum())
+
+
+def cost_grid(mean, costs, releases):
+    """Equation (5) at every release below `releases` and every maintenance limit."""
+    cover = np.array([math.floor(Fraction(str(costs.environment)) * n) for n in range(costs.life + 1)])
+    m = mean(np.arange(releases + cover[-1] + 1))
+    n0, nw = np.arange(releases)[:, None], np.arange(costs.life + 1)
+    return (
+        costs.testing * n0
+        + costs.fix_testing * m[n0]
+        + costs.team * nw
+        + costs.fix_maintained * (m[n0 + cover] - m[n0])
+        + costs.fix_unmaintained * (m[n0 + cover[-1]] - m[n0 + cover])
+    )
+
+
+def simulated_counts(name, omega, periods, seed):
+    means = omega * np.diff(share(name, TYPICAL[name], np.arange(periods + 1)))
+    return np.random.default_rng(seed).poisson(np.maximum(means, 0))

@@ -1,0 +1,212 @@
+"""Every formula, through xlwings' decorators, converters and COM server."""
+
+import math
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+
+import pytest
+
+import xlsrgm
+from tests.udfs.xlwings_host import MISSING, ComRange, Host
+from xlsrgm.core import paper
+from xlsrgm.core.families import FAMILIES
+from xlsrgm.udfs import cache, formulas
+from xlsrgm.udfs.declaration import FAILURE, FORMULAS
+
+COUNTS = [float(count) for count in paper.DATA.counts]
+OMEGA, B = 413.305, 0.0451012
+NOT_AVAILABLE, SPILL = -2146826246, -2146826243
+
+
+def cells(*rows):
+    return ComRange(tuple(map(tuple, rows)))
+
+
+def column(values):
+    return cells(*([value] for value in values))
+
+
+def array(result):
+    """A formula's result as another formula receives it when they are nested."""
+    return tuple(map(tuple, result))
+
+
+DATA = column(COUNTS)
+MODEL = cells(["Model", "GEOMETRIC"], ["omega", OMEGA], ["b", B])
+COSTS = cells(["k0", 2.0], ["KW", 1.0], ["fix_testing", "5"], ["cW", Decimal(10)], ["cL", 50.0], ["nL", 200.0], ["a", 2.0])
+
+
+@pytest.fixture(scope="module")
+def call():
+    host = Host()
+    yield host
+    host.close()
+
+
+def left(t):
+    return OMEGA * (1 - B) ** t
+
+
+RATE = -math.log(1 - B)
+EXPECTED = {
+    "SRGM_COST": ((MODEL, COSTS, 41.0, 0.0), 4952.24),
+    "SRGM_OPT_RELEASE": ((MODEL, COSTS, 20.0), [101, 2333]),
+    "SRGM_OPT_MAINTENANCE": ((MODEL, COSTS, 41.0), [59, 2530]),
+    "SRGM_OPT_POLICY": ((MODEL, COSTS), [90, 34, 2324.25]),
+    "SRGM_MEAN": ((MODEL, 41.0), OMEGA - left(41)),
+    "SRGM_REMAINING": ((MODEL, 41.0), left(41)),
+    "SRGM_INTENSITY": ((MODEL, 41.0), RATE * left(41)),
+    "SRGM_MTBF": ((MODEL, 41.0), 1 / (RATE * left(41))),
+    "SRGM_FAULT_FREE": ((MODEL, 120.0), math.exp(-left(120))),
+    "SRGM_RELIABILITY": ((MODEL, 90.0, 3.0, 2.0), math.exp(left(96) - left(90))),
+    "SRGM_TIME_TO_TARGET": ((MODEL, 0.9, 1.0, 2.0), math.log(-math.log(0.9) / (left(0) - left(2))) / -RATE),
+}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_numbers_match_the_paper_or_a_closed_form(call, name):
+    arguments, expected = EXPECTED[name]
+    assert call(name, *arguments) == pytest.approx(expected, rel=2.5e-4 if "OPT" in name else 2e-6)
+
+
+def test_blocks_nest(call):
+    fitted = call("SRGM_FIT", DATA, "Negative Binomial")
+    assert dict(fitted)["omega"] == pytest.approx(364.2340, abs=1e-4)
+    assert dict(fitted)["loglik"] == pytest.approx(-142.17549, abs=1e-5)
+    costs = array(call("SRGM_COSTS", 2.0, 1.0, 5.0, 10.0, 50.0, 200.0, 2.0))
+    for block in (fitted, call("SRGM_MODEL", "negative_binomial", 364.234, 0.116255)):
+        assert call("SRGM_OPT_POLICY", array(block), costs) == pytest.approx([56, 14, 1966], abs=0.5)
+    assert dict(call("SRGM_MODEL", "delayed S-shaped", 100.0, 0.1)) == {"model": "gamma", "omega": 100, "shape": 2, "rate": 0.1}
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_every_models_fit_block_gives_its_curve_back(call, name):
+    block = array(call("SRGM_FIT", DATA, name))
+    assert call("SRGM_MEAN", block, 41.0) == pytest.approx(351, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "selection",
+    [
+        cells(COUNTS),
+        cells(["Faults", *COUNTS, None, None]),
+        column(["Faults", *COUNTS, None, ""]),
+        column(["Project X", *(f" {count:g}" for count in COUNTS)]),
+        column(COUNTS + [None] * (1_048_576 - len(COUNTS))),
+        cells(["Week", "Faults", None], *([week, count, None] for week, count in enumerate(COUNTS, 1))),
+        tuple(COUNTS),
+    ],
+    ids=["row", "row with heading", "heading and blanks", "text", "whole column", "table", "constant"],
+)
+def test_data_may_be_selected_in_any_way(call, selection):
+    assert dict(call("SRGM_FIT", selection, ComRange(None), MISSING))["omega"] == pytest.approx(413.3048, abs=1e-4)
+
+
+@pytest.mark.parametrize("flaw", [None, "", NOT_AVAILABLE, SPILL, "x", True, -1.0, 2.5])
+@pytest.mark.parametrize("position", [1, 20, 39])
+def test_a_flaw_in_the_data_is_never_zero_or_skipped(call, flaw, position):
+    answer = call("SRGM_FIT", column([*COUNTS[:position], flaw, *COUNTS[position + 1 :]]))
+    assert answer.startswith(FAILURE)
+    assert f"row {position + 1}," in answer
+
+
+@pytest.mark.parametrize("position", [0, 40])
+@pytest.mark.parametrize("flaw", [NOT_AVAILABLE, SPILL])
+def test_an_error_at_either_end_is_no_heading_or_footnote(call, flaw, position):
+    assert f"row {position + 1}," in call("SRGM_FIT", column([*COUNTS[:position], flaw, *COUNTS[position + 1 :]]))
+
+
+def test_ranges_broadcast_to_a_table(call):
+    table = call("SRGM_COST", MODEL, COSTS, column(["n0", 41.0, 90.0, None]), cells([0.0, 34.0, 59.0]))
+    assert [len(row) for row in table] == [3, 3]
+    assert (table[0][0], table[1][1], round(table[0][2])) == pytest.approx((4952.24, 2324.25, 2530), abs=0.005)
+    assert call("SRGM_COST", MODEL, COSTS, 90.0, 34.0, "Testing") == 180
+
+
+def test_compare_trend_forecast_and_plan(call):
+    ranking = call("SRGM_COMPARE", DATA, "exp, TNORM")
+    assert [row[0] for row in ranking] == ["Model", "tnorm", "exp"]
+    assert ranking[1][3] == pytest.approx(-135.744350, abs=1e-5)
+    assert call("SRGM_TREND", column([5.0, 3.0, 1.0])) == [pytest.approx(-4 / 6**0.5), pytest.approx(0.05124, abs=1e-5), "no clear trend"]
+    ahead = xlsrgm.forecast(paper.DATA, 20, 0.8)
+    assert call("SRGM_FORECAST", DATA, 20.0, 0.8) == pytest.approx([ahead.expected, ahead.low, ahead.high])
+    assert call("SRGM_PLAN", DATA, COSTS, "geometric")[:2] == [["release", 90], ["maintenance", 34]]
+    assert call("SRGM_PLAN", DATA, COSTS, None, "Release") == xlsrgm.plan(paper.DATA, paper.COSTS).policy.release
+    assert len(call("SRGM_PLAN", DATA, COSTS, None, "history:9")) == 9
+
+
+def test_environment(call):
+    test = [round(9000 * (0.95**n - 0.95 ** (n + 1))) for n in range(20)]
+    field = [round(9000 * (0.95 ** (20 + 3 * n) - 0.95 ** (23 + 3 * n))) for n in range(10)]
+    estimate, low, high = call("SRGM_ENVIRONMENT", column(test), column(field), "exp")
+    assert low < 3 < high
+    assert estimate == pytest.approx(3, rel=0.01)
+
+
+@pytest.mark.parametrize("unit", ["day", "workday", "week", "month"])
+def test_binned_dates_feed_the_other_formulas(call, unit):
+    days = [datetime(2025, 1, 6)] * 9 + [datetime(2025, 2, 4)] * 4 + [datetime(2025, 3, 5)] * 2 + [datetime(2025, 4, 2)]
+    table = call("SRGM_BIN", column(days), unit)
+    assert table[1][:2] == [datetime(2025, 1, 1 if unit == "month" else 6, tzinfo=UTC), 9]
+    assert sum(row[1] for row in table[1:]) == 16
+    direct = call("SRGM_FIT", column(["Created", *days]), "exp", None, f"by={unit}")
+    assert dict(call("SRGM_FIT", array(table), "exp"))["loglik"] == pytest.approx(dict(direct)["loglik"])
+
+
+def test_bin_takes_serial_numbers_and_bounds(call):
+    table = call("SRGM_BIN", column([45663.0, 45664.5, 45678.0]), None, None, datetime(2025, 1, 28))
+    assert [row[1:] for row in table[1:]] == [[2, 1], [0, 1], [1, 1], [0, pytest.approx(0.4)]]
+    assert "row 2" in call("SRGM_BIN", column([45663.0, None, 45678.0]))
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cause"),
+    [
+        ("SRGM_MODEL", ("geometric", 400.0, 1.5), "b must lie between 0 and 1"),
+        ("SRGM_MODEL", ("geometrik", 400.0, 0.1), "Did you mean 'geometric'"),
+        ("SRGM_MODEL", ("exp", 400.0, 0.1, 2.0), "p2 is not used"),
+        ("SRGM_COSTS", (2.0, -1.0, 5.0, 10.0, 50.0, 200.0), "team"),
+        ("SRGM_COSTS", (2.0, ComRange(None), 5.0, 10.0, 50.0, 200.0), "kw is empty"),
+        ("SRGM_COSTS", (2.0, 1.0, 5.0, 10.0, 50.0, 200.0, ComRange(NOT_AVAILABLE)), "#N/A"),
+        ("SRGM_COST", (MODEL, COSTS, 90.0, 201.0), "longer than the life"),
+        ("SRGM_COST", (MODEL, COSTS, column([1.0, 2.0]), column([1.0, 2.0, 3.0])), "do not match"),
+        ("SRGM_COST", (MODEL, cells(*COSTS.Value[:6], ["enviroment", 2.0]), 1.0, 1.0), "'environment'"),
+        ("SRGM_MEAN", (MODEL, column([1.0, None, 3.0])), "row 2"),
+        ("SRGM_MEAN", (ComRange(NOT_AVAILABLE), 1.0), "model holds the error #N/A"),
+        ("SRGM_PLAN", (column([2.0, 4.0, 5.0, 9.0, 11.0, 15.0]), COSTS, None, "release"), "not clearly slowing"),
+        ("SRGM_PLAN", (DATA, COSTS, None, "relase"), "'release'"),
+        ("SRGM_BIN", (column(["01/02/2025", "03/04/2025"]),), '"date_order=dmy or mdy" in options'),
+    ],
+)
+def test_a_failure_names_its_cause(call, name, arguments, cause):
+    answer = call(name, *arguments)
+    assert answer.startswith(FAILURE)
+    assert cause in call("SRGM_WHY", ComRange(answer))
+
+
+def test_an_unbounded_fit_gives_no_policy(call):
+    block = call("SRGM_FIT", column([2.0, 4.0, 5.0, 9.0, 11.0, 15.0]))
+    assert dict(block)["status"] == "unbounded"
+    assert "no finite estimate" in call("SRGM_OPT_POLICY", array(block), COSTS)
+
+
+def test_the_stock_import_sees_every_formula_with_its_help(call):
+    code, described = call.stock_import()
+    assert set(re.findall(r"^Function (\w+)", code, re.MULTILINE)) == set(FORMULAS) == set(described)
+    for name, info in described.items():
+        assert not info["volatile"]
+        assert [(a["name"], a["doc"]) for a in info["args"]] == [(n, a.help) for n, a in FORMULAS[name].arguments.items()]
+        assert all(10 < len(text) <= 255 for text in (info["ret"]["doc"], *(a["doc"] for a in info["args"]))), name
+
+
+def test_a_repeated_fit_comes_from_a_bounded_cache(monkeypatch):
+    fitted, fit = [], xlsrgm.fit
+    monkeypatch.setattr(xlsrgm, "fit", lambda *arguments: fitted.append(1) or fit(*arguments))
+    first = formulas.SRGM_FIT([77, 14, 11, 8, 2])
+    first[1][1] = "spoilt"
+    assert formulas.SRGM_FIT([77, 14, 11, 8, 2])[1][1] != "spoilt"
+    assert len(fitted) == 1
+    for count in range(100, 101 + cache.SIZE):
+        formulas.SRGM_FIT([count, 14, 11, 8, 2])
+    assert len(cache.RESULTS.entries) == len(cache.DATA.entries) == cache.SIZE

@@ -1,0 +1,137 @@
+import io
+import zipfile
+from dataclasses import replace
+from datetime import date, timedelta
+from importlib.resources import files
+
+import openpyxl
+import pytest
+
+import xlsrgm
+from tests.workbook_templates.calc_host import Calc, error_cells, named
+from xlsrgm.core import paper
+from xlsrgm.workbook_templates.__main__ import BUILDERS
+
+
+def shipped(name):
+    return files("xlsrgm.workbook_templates") / f"{name}.xlsx"
+
+
+def cell_values(source, stored):
+    book = openpyxl.load_workbook(source, data_only=stored)
+    cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value not in (None, ""))
+    return {(cell.parent.title, cell.coordinate): getattr(cell.value, "text", cell.value) for cell in cells}
+
+
+def assert_same_values(actual, expected):
+    assert actual.keys() == expected.keys()
+    for place, value in expected.items():
+        assert actual[place] == (value if isinstance(value, str) else pytest.approx(value, rel=1e-5, abs=1e-6)), place
+
+
+@pytest.mark.parametrize("name", BUILDERS)
+def test_the_committed_template_is_not_stale(name):
+    """To renew them: python -m xlsrgm.workbook_templates"""
+    built, committed = io.BytesIO(BUILDERS[name]()), io.BytesIO(shipped(name).read_bytes())
+    for stored in (False, True):
+        assert_same_values(cell_values(committed, stored), cell_values(built, stored))
+
+    def layout(content):
+        """All but the cells' values, whose last digits differ between machines, and the time of writing."""
+        with zipfile.ZipFile(content) as package:
+            parts = {part: package.read(part) for part in package.namelist() if not part.startswith("docProps")}
+        return {part: xml.split(b"<v>")[:1] + [x.partition(b"</v>")[2] for x in xml.split(b"<v>")[1:]] for part, xml in parts.items()}
+
+    assert layout(committed) == layout(built)
+
+
+def test_templates_show_their_numbers_without_calculation():
+    assert openpyxl.load_workbook(shipped("paper_tables"), data_only=True)["Summary"]["A3"].value == "84 of 84"
+    decision = openpyxl.load_workbook(shipped("planner"), data_only=True)["Plan"]["A3"].value
+    assert f"release after period {xlsrgm.plan(paper.DATA, paper.COSTS).policy.release}." in decision
+
+
+@pytest.fixture(scope="module")
+def calc(tmp_path_factory):
+    host = Calc(tmp_path_factory.mktemp("calc"))
+    yield host
+    host.close()
+
+
+@pytest.fixture
+def planner(calc):
+    document = calc.open(shipped("planner"))
+    yield document
+    document.close(True)
+
+
+def shown_policy(document):
+    return tuple(named(document, f"plan_{name}").Value for name in ("release", "maintenance", "cost"))
+
+
+def core_policy(*arguments, **options):
+    policy = xlsrgm.plan(*arguments, **options).policy
+    return policy.release, policy.maintenance, pytest.approx(policy.cost, rel=1e-9)
+
+
+def paste(document, rows):
+    sheet = document.Sheets.getByName("Data")
+    sheet.getCellRangeByName("A1:Z2000").clearContents(31)
+    sheet.getCellRangeByPosition(0, 0, len(rows[0]) - 1, len(rows) - 1).setDataArray(tuple(map(tuple, rows)))
+
+
+@pytest.mark.parametrize("name", ["paper_tables", "planner"])
+def test_recalculation_gives_the_stored_values(calc, name, tmp_path):
+    calc.calls.clear()
+    document = calc.open(shipped(name))
+    assert len(calc.calls) >= (84 if name == "paper_tables" else 10)
+    assert error_cells(document) == []
+    calc.export(document, tmp_path / "calculated.xlsx", "Calc MS Excel 2007 XML")
+    document.close(True)
+    assert_same_values(cell_values(tmp_path / "calculated.xlsx", True), cell_values(shipped(name), True))
+
+
+def test_the_self_test_counts_live_results(calc):
+    document = calc.open(shipped("paper_tables"))
+    assert named(document, "self_test").String == "84 of 84"
+    named(document, "given_nW").Value = 25  # this spoils Table 1's 21 rows alone
+    assert named(document, "self_test").String == "63 of 84"
+    best = xlsrgm.optimal_policy(paper.printed_model("geometric"), replace(paper.COSTS, environment=0.5), maintenance=25)
+    assert document.Sheets.getByName("Tables").getCellRangeByName("E5").Value == best.release
+    document.close(True)
+
+
+def test_the_planner_follows_its_inputs(planner):
+    assert shown_policy(planner) == core_policy(paper.DATA, paper.COSTS)
+    named(planner, "model_choice").String = "geometric"
+    assert shown_policy(planner) == (90, 34, pytest.approx(2324.25, abs=0.005))
+    planner.Sheets.getByName("Plan").getCellRangeByName("B6").Value = 6
+    assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, testing=6), "geometric")
+    named(planner, "reliability_target").Value = 0.9
+    assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, testing=6), "geometric", reliability=0.9)
+    assert error_cells(planner) == []
+
+
+def test_the_planners_data_can_grow_and_change_shape(planner):
+    counts = [*paper.DATA.counts.tolist(), *[1, 0, 0, 0] * 60]
+    paste(planner, [["Week", "Faults"], *enumerate(counts, 1)])
+    assert shown_policy(planner) == core_policy(xlsrgm.FaultData.from_counts(counts), paper.COSTS)
+
+    weekly = [9, 14, 11, 8, 0, 7, 5, 3, 4, 2, 1, 1]
+    days = [date(2025, 1, 12) + timedelta(7 * week) for week, count in enumerate(weekly) for _ in range(count)]
+    paste(planner, [["Key", "Summary", "Status", "Created"], *(["A", "x", "Open", str(day)] for day in days)])
+    assert shown_policy(planner) == core_policy(xlsrgm.FaultData.from_counts(weekly), paper.COSTS)
+    assert named(planner, "plan_release_date").String == str(date(2025, 1, 5) + timedelta(7 * shown_policy(planner)[0]))
+    assert error_cells(planner) == []
+
+
+@pytest.mark.parametrize(
+    ("counts", "headline", "cause"),
+    [([2, 4, 5, 9, 11, 15], "No release date", "not clearly slowing"), ([9, 14, "", 8, 3], "No plan yet", "row 4")],
+)
+def test_the_planner_says_why_it_has_no_plan(planner, counts, headline, cause):
+    paste(planner, [["Week", "Faults"], *enumerate(counts, 1)])
+    assert headline in named(planner, "plan_decision").String
+    assert cause in named(planner, "plan_confidence").String
+    assert named(planner, "plan_release").String in ("", "n/a")
+    assert error_cells(planner) == []

@@ -1,0 +1,29 @@
+"""Bounded caches, keyed on what cells hold, so that they can never serve a stale result."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+SIZE = 64
+_Value = TypeVar("_Value")
+
+
+class Cache:
+    """Keeps a digest of each key, as the cells themselves may be many."""
+
+    def __init__(self) -> None:
+        self.entries: OrderedDict[bytes, Any] = OrderedDict()
+
+    def get(self, key: Any, compute: Callable[[], _Value]) -> _Value:
+        digest = hashlib.sha256(repr(key).encode(errors="backslashreplace")).digest()
+        if digest not in self.entries:
+            self.entries[digest] = compute()
+            if len(self.entries) > SIZE:
+                self.entries.popitem(last=False)
+        self.entries.move_to_end(digest)
+        value: _Value = self.entries[digest]
+        return value
+
+
+DATA, RESULTS = Cache(), Cache()
