@@ -16,13 +16,18 @@ from xlsrgm.core.families import CONTINUOUS
 from xlsrgm.core.forecasting import forecast_from
 from xlsrgm.core.outlook import blended_outlook
 from xlsrgm.core.recent import Constants
+from xlsrgm.readers.options import Options
+from xlsrgm.readers.reading import read_groups
+from xlsrgm.readers.sources import load_sheets
 
 DEVELOPMENT = "J1 J2 J3 J4 J5 SS1 DATA3 DATA7 DATA8 DATA9 DATA10 DATA14"
 FURTHER_COUNTS = "DATA4 DATA5 DATA6"
 FURTHER_TIMES = "SYS1 SYS2 SYS3 CSR1 CSR2 CSR3 SS3 S2 S27 SS4 DATA11 DATA12"
 GRID = [
     Constants(*values)
-    for values in itertools.product((1 / 20, 1 / 16, 1 / 8), (1.5, 2, 3), (0.3, 0.5, 1), (0.3, 0.4, 0.6), (1, 2, 3, 4))
+    for values in itertools.product(
+        (1 / 20, 1 / 16, 1 / 8), (1.5, 2, 3), (0.3, 0.5, 1), (0.3, 0.5, 0.7), (0.5, 0.75, 1)
+    )
 ]
 
 
@@ -58,15 +63,13 @@ def further_series(shared: Path) -> dict[str, Any]:
     return series
 
 
-def unseen_series(shared: Path) -> dict[str, Any]:
-    """Hadoop's bugs by affected version, by month. These played no part in choosing the method."""
-    from xlsrgm.readers.options import Options
-    from xlsrgm.readers.reading import read_groups
-    from xlsrgm.readers.sources import load_sheets
-
+def hadoop_series(shared: Path) -> dict[str, Any]:
+    """Hadoop's bugs by affected version, by month."""
     options = Options(by="month")
     groups = read_groups(load_sheets(shared / "data/jira_hadoop.csv", options)[0], "Affects Version/s", options)
-    found = {name: data.counts for name, data in groups.items() if isinstance(data, xlsrgm.FaultData) and name != "(none)"}
+    found = {
+        name: data.counts for name, data in groups.items() if isinstance(data, xlsrgm.FaultData) and name != "(none)"
+    }
     return {name: counts for name, counts in found.items() if counts.sum() >= 40 and counts.size >= 12}
 
 
@@ -75,7 +78,15 @@ def cases(series: dict[str, Any]) -> list[Case]:
     for (name, counts), tenths in itertools.product(series.items(), (6, 7, 8)):
         cut = len(counts) * tenths // 10
         data = xlsrgm.FaultData.from_counts(counts[:cut])
-        found.append(Case(name, Evidence(data, xlsrgm.compare(data, CONTINUOUS)), len(counts) - cut, sum(counts[cut:]), sum(counts)))
+        found.append(
+            Case(
+                name,
+                Evidence(data, xlsrgm.compare(data, CONTINUOUS)),
+                len(counts) - cut,
+                sum(counts[cut:]),
+                sum(counts),
+            )
+        )
     return found
 
 
@@ -125,7 +136,7 @@ def leave_one_series_out(chosen: list[Case]) -> Score:
 
 def main() -> None:
     shared = require_shared()
-    for title, series in (("development", development_series), ("further", further_series), ("unseen", unseen_series)):
+    for title, series in (("development", development_series), ("further", further_series), ("Hadoop", hadoop_series)):
         chosen = cases(series(shared))
         print(f"\n{len(chosen)} forecasts of the {title} series")
         for method in (lowest_aic, rule_of_thumb, default_forecast):

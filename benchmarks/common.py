@@ -39,5 +39,3 @@ def peak_megabytes(work: Callable[[], Any]) -> float:
 
 def verdict(claim: str, met: bool) -> None:
     print(f"{'met   ' if met else 'MISSED'} {claim}")
-
-

@@ -76,7 +76,25 @@ def test_the_exponential_model_on_failure_times_solves_its_score_equation():
 
 def test_a_shallow_summit_is_not_lost_to_the_limit():
     """The maximum of txvmax lies only a little above exp's, with a dip between them."""
-    times = [7.231, 16.427, 17.936, 21.011, 23.818, 26.83, 30.089, 31.5, 34.649, 47.609, 49.803, 67.748, 68.899, 69.722, 91.748, 92.592, 97.761]
+    times = [
+        7.231,
+        16.427,
+        17.936,
+        21.011,
+        23.818,
+        26.83,
+        30.089,
+        31.5,
+        34.649,
+        47.609,
+        49.803,
+        67.748,
+        68.899,
+        69.722,
+        91.748,
+        92.592,
+        97.761,
+    ]
     data = FaultData.from_times(times)
     assert xlsrgm.fit(data, "txvmax").loglik > xlsrgm.fit(data, "exp").loglik + 0.01
 
@@ -93,7 +111,9 @@ def test_the_unit_of_time_does_not_matter(kind, unit):
     for name, fit in plain.items():
         assert scaled[name].status == fit.status
         assert scaled[name].mean(20 * unit) == pytest.approx(fit.mean(20), rel=1e-5)
-        assert scaled[name].loglik == pytest.approx(fit.loglik - (60 * math.log(unit) if kind == "times" else 0), abs=1e-6)
+        assert scaled[name].loglik == pytest.approx(
+            fit.loglik - (60 * math.log(unit) if kind == "times" else 0), abs=1e-6
+        )
         if fit.status != "unbounded":
             assert xlsrgm.model(name, **scaled[name].params).mean(20 * unit) == pytest.approx(fit.mean(20), rel=1e-5)
 
@@ -166,7 +186,10 @@ def test_laplace_trend():
     # Kanoun's form for equal periods, and the classic form for a test that ends with a failure.
     counts = paper.DATA.counts
     expected = (np.arange(41) @ counts - 20 * 351) / math.sqrt((41**2 - 1) / 12 * 351)
-    assert (xlsrgm.trend(paper.DATA).statistic, xlsrgm.trend(paper.DATA).verdict) == (pytest.approx(expected), "slowing")
+    assert (xlsrgm.trend(paper.DATA).statistic, xlsrgm.trend(paper.DATA).verdict) == (
+        pytest.approx(expected),
+        "slowing",
+    )
     times = FaultData.from_times([10, 18, 24, 28, 30])
     assert xlsrgm.trend(times).statistic == pytest.approx((20 - 15) / (30 * math.sqrt(1 / 48)))
     assert xlsrgm.trend(FaultData.from_counts([2, 4, 5, 9, 11, 15])).verdict == "rising"

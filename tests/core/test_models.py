@@ -50,12 +50,19 @@ def test_curves_are_proper_at_any_time(name):
 )
 def test_the_log_hazard_survives_where_doubles_underflow(name, arguments, t, tail):
     with mpmath.workdps(50), np.errstate(all="ignore"):
-        assert FAMILIES[name].log_hazard(np.array([t]), *map(np.float64, arguments)) == pytest.approx(float(mpmath.log(tail())), abs=1e-8)
+        assert FAMILIES[name].log_hazard(np.array([t]), *map(np.float64, arguments)) == pytest.approx(
+            float(mpmath.log(tail())), abs=1e-8
+        )
 
 
 @pytest.mark.parametrize(
     ("alias", "name"),
-    [("Goel-Okumoto", "exp"), ("inflection s-shaped", "tlogis"), ("WEIBULL", "lxvmin"), ("Discrete Weibull", "discrete_weibull")],
+    [
+        ("Goel-Okumoto", "exp"),
+        ("inflection s-shaped", "tlogis"),
+        ("WEIBULL", "lxvmin"),
+        ("Discrete Weibull", "discrete_weibull"),
+    ],
 )
 def test_aliases(alias, name):
     assert xlsrgm.model(alias, omega=1, **TYPICAL[name]).name == name

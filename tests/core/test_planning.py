@@ -21,7 +21,11 @@ def recommended():
 
 @pytest.mark.parametrize(
     ("name", "a", "expected"),
-    [("geometric", 2, (90, 34, 2324.25)), ("negative_binomial", 2, (56, 14, 1965.53)), ("discrete_weibull", 1, (43, 7, 1858.71))],
+    [
+        ("geometric", 2, (90, 34, 2324.25)),
+        ("negative_binomial", 2, (56, 14, 1965.53)),
+        ("discrete_weibull", 1, (43, 7, 1858.71)),
+    ],
 )
 def test_a_named_model_gives_the_papers_answer(name, a, expected):
     policy = xlsrgm.plan(paper.DATA, replace(paper.COSTS, environment=a), name).policy
@@ -61,7 +65,14 @@ def test_regret_drivers_and_history(recommended):
 
 
 @pytest.mark.parametrize("model", [None, "exp", "geometric"])
-@pytest.mark.parametrize("data", [FaultData.from_counts([2, 4, 5, 9, 11, 15]), FaultData.from_times([10, 18, 24, 28, 30]), FaultData.from_counts([7] * 30)])
+@pytest.mark.parametrize(
+    "data",
+    [
+        FaultData.from_counts([2, 4, 5, 9, 11, 15]),
+        FaultData.from_times([10, 18, 24, 28, 30]),
+        FaultData.from_counts([7] * 30),
+    ],
+)
 def test_no_growth_gives_no_date_and_says_why(data, model):
     plan = xlsrgm.plan(data, paper.COSTS, model, period=1)
     assert plan.policy is None
@@ -71,7 +82,10 @@ def test_no_growth_gives_no_date_and_says_why(data, model):
 
 def test_endless_models_that_fit_as_well_are_mentioned():
     counts = np.round(30 / np.sqrt(np.arange(1, 31)))
-    assert any("no finite estimate fit about as well" in text for text in xlsrgm.plan(FaultData.from_counts(counts), paper.COSTS).warnings)
+    assert any(
+        "no finite estimate fit about as well" in text
+        for text in xlsrgm.plan(FaultData.from_counts(counts), paper.COSTS).warnings
+    )
 
 
 def test_free_testing_is_a_result_not_an_error():
@@ -107,9 +121,16 @@ def test_ranges_and_budgets_cover_simulated_truth():
         counts = simulated_counts(name, 500, 3000, seed)
         data = FaultData.from_counts(counts[:30])
         result, ahead = xlsrgm.plan(data, paper.COSTS).to_dict(), xlsrgm.forecast(data, 15)
-        best = 30 + cost_grid(lambda t, name=name: 500 * share(name, TYPICAL[name], t), paper.COSTS, 900)[30:].min(axis=1).argmin()
+        best = (
+            30
+            + cost_grid(lambda t, name=name: 500 * share(name, TYPICAL[name], t), paper.COSTS, 900)[30:]
+            .min(axis=1)
+            .argmin()
+        )
         n0, nw = result["release"], result["maintenance"]
-        fixes = 5 * counts[30:n0].sum() + 10 * counts[n0 : n0 + 2 * nw].sum() + 50 * counts[n0 + 2 * nw : n0 + 400].sum()
+        fixes = (
+            5 * counts[30:n0].sum() + 10 * counts[n0 : n0 + 2 * nw].sum() + 50 * counts[n0 + 2 * nw : n0 + 400].sum()
+        )
         hits.append(
             (
                 ahead.low <= counts[30:45].sum() <= ahead.high,

@@ -40,7 +40,14 @@ def test_the_cost_has_five_parts_and_takes_arrays():
 
 @pytest.mark.parametrize(
     ("a", "periods", "floor"),
-    [(0.7, 90, 63), (1.15, 100, 115), (1 / 3, 3, 1), (0.7 * 3, 10, 21), (0.999999999999999, 10**5, 99999), (1e-30, 5, 0)],
+    [
+        (0.7, 90, 63),
+        (1.15, 100, 115),
+        (1 / 3, 3, 1),
+        (0.7 * 3, 10, 21),
+        (0.999999999999999, 10**5, 99999),
+        (1e-30, 5, 0),
+    ],
 )
 def test_the_floor_is_exact(a, periods, floor):
     slow = xlsrgm.model("exp", omega=1e6, rate=1e-6)
@@ -50,7 +57,14 @@ def test_the_floor_is_exact(a, periods, floor):
 
 prices = st.sampled_from([0, 0.1, 1, 2.5, 5, 10, 50, 400])
 any_costs = st.builds(
-    Costs, st.sampled_from([0.5, 2, 30]), prices, prices, prices, prices, st.integers(1, 60), st.integers(1, 500).map(lambda n: n / 100)
+    Costs,
+    st.sampled_from([0.5, 2, 30]),
+    prices,
+    prices,
+    prices,
+    prices,
+    st.integers(1, 60),
+    st.integers(1, 500).map(lambda n: n / 100),
 )
 
 
@@ -70,7 +84,9 @@ def test_all_three_searches_agree_with_a_grid(name, omega, costs, earliest, data
         (xlsrgm.optimal_policy(model, costs, release=earliest), grid[earliest].min()),
     ):
         assert policy.release >= earliest
-        assert (policy.cost, grid[policy.release, policy.maintenance]) == pytest.approx((best, best), rel=1e-11, abs=1e-9)
+        assert (policy.cost, grid[policy.release, policy.maintenance]) == pytest.approx(
+            (best, best), rel=1e-11, abs=1e-9
+        )
 
 
 @pytest.mark.parametrize(
@@ -133,7 +149,14 @@ def test_a_reliability_target_agrees_with_a_grid(name, target):
     assert (policy.release, policy.cost) == (grid.argmin() // 31, pytest.approx(grid.min()))
 
 
-@given(st.floats(0.01, 0.3), st.floats(0.2, 300), st.floats(0.01, 300), st.integers(1, 3), st.integers(0, 60), st.integers(0, 40))
+@given(
+    st.floats(0.01, 0.3),
+    st.floats(0.2, 300),
+    st.floats(0.01, 300),
+    st.integers(1, 3),
+    st.integers(0, 60),
+    st.integers(0, 40),
+)
 def test_the_theorems_agree_with_a_grid(b, testing, team, a, release, limit):
     costs = Costs(testing, team, 3, 10, 50, 40, a)
     assume(not theorems.broken_assumptions(b, costs, limit))

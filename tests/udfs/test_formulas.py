@@ -34,7 +34,9 @@ def array(result):
 
 DATA = column(COUNTS)
 MODEL = cells(["Model", "GEOMETRIC"], ["omega", OMEGA], ["b", B])
-COSTS = cells(["k0", 2.0], ["KW", 1.0], ["fix_testing", "5"], ["cW", Decimal(10)], ["cL", 50.0], ["nL", 200.0], ["a", 2.0])
+COSTS = cells(
+    ["k0", 2.0], ["KW", 1.0], ["fix_testing", "5"], ["cW", Decimal(10)], ["cL", 50.0], ["nL", 200.0], ["a", 2.0]
+)
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +79,12 @@ def test_blocks_nest(call):
     costs = array(call("SRGM_COSTS", 2.0, 1.0, 5.0, 10.0, 50.0, 200.0, 2.0))
     for block in (fitted, call("SRGM_MODEL", "negative_binomial", 364.234, 0.116255)):
         assert call("SRGM_OPT_POLICY", array(block), costs) == pytest.approx([56, 14, 1966], abs=0.5)
-    assert dict(call("SRGM_MODEL", "delayed S-shaped", 100.0, 0.1)) == {"model": "gamma", "omega": 100, "shape": 2, "rate": 0.1}
+    assert dict(call("SRGM_MODEL", "delayed S-shaped", 100.0, 0.1)) == {
+        "model": "gamma",
+        "omega": 100,
+        "shape": 2,
+        "rate": 0.1,
+    }
 
 
 @pytest.mark.parametrize("name", FAMILIES)
@@ -128,7 +135,11 @@ def test_compare_trend_forecast_and_plan(call):
     ranking = call("SRGM_COMPARE", DATA, "exp, TNORM")
     assert [row[0] for row in ranking] == ["Model", "tnorm", "exp"]
     assert ranking[1][3] == pytest.approx(-135.744350, abs=1e-5)
-    assert call("SRGM_TREND", column([5.0, 3.0, 1.0])) == [pytest.approx(-4 / 6**0.5), pytest.approx(0.05124, abs=1e-5), "no clear trend"]
+    assert call("SRGM_TREND", column([5.0, 3.0, 1.0])) == [
+        pytest.approx(-4 / 6**0.5),
+        pytest.approx(0.05124, abs=1e-5),
+        "no clear trend",
+    ]
     ahead = xlsrgm.forecast(paper.DATA, 20, 0.8)
     assert call("SRGM_FORECAST", DATA, 20.0, 0.8) == pytest.approx([ahead.expected, ahead.low, ahead.high])
     assert call("SRGM_PLAN", DATA, COSTS, "geometric")[:2] == [["release", 90], ["maintenance", 34]]
@@ -196,7 +207,9 @@ def test_the_stock_import_sees_every_formula_with_its_help(call):
     assert set(re.findall(r"^Function (\w+)", code, re.MULTILINE)) == set(FORMULAS) == set(described)
     for name, info in described.items():
         assert not info["volatile"]
-        assert [(a["name"], a["doc"]) for a in info["args"]] == [(n, a.help) for n, a in FORMULAS[name].arguments.items()]
+        assert [(a["name"], a["doc"]) for a in info["args"]] == [
+            (n, a.help) for n, a in FORMULAS[name].arguments.items()
+        ]
         assert all(10 < len(text) <= 255 for text in (info["ret"]["doc"], *(a["doc"] for a in info["args"]))), name
 
 

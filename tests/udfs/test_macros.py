@@ -59,7 +59,7 @@ def test_the_package_is_sound_and_needs_no_reference(built):
 def test_syntax_and_length_limits(built):
     code = modules(built)
     for name in (vba.MODULE, "ThisWorkbook"):
-        parse_module(code[name])
+        parse_module(code[name].replace("Private WithEvents ", "Private "))  # valid VBA, unknown to this parser
         assert code[name].isascii()
         assert max(map(len, code[name].splitlines())) <= 1023
         assert not re.search(r"(.* _\r?\n){25}", code[name])

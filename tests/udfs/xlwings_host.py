@@ -46,7 +46,9 @@ def _install():
     xlwings.engines.active = engine
     xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
     _xlwindows.is_range_instance = lambda value: isinstance(value, ComRange)
-    xlwings.Range.sheet = property(lambda self: SimpleNamespace(book=SimpleNamespace(app=SimpleNamespace(engine=engine))))
+    xlwings.Range.sheet = property(
+        lambda self: SimpleNamespace(book=SimpleNamespace(app=SimpleNamespace(engine=engine)))
+    )
 
 
 def _call(name, arguments):
@@ -63,7 +65,9 @@ def _stock_import():
     module, code = udfs.get_udf_module(MODULE, None), io.StringIO()
     udfs.generate_vba_wrapper(MODULE, module, code, SimpleNamespace(Name="book.xlsm"))
     found = {name: value.__xlfunc__ for name, value in vars(module).items() if hasattr(value, "__xlfunc__")}
-    return code.getvalue(), {name: {key: info[key] for key in ("args", "ret", "volatile")} for name, info in found.items()}
+    return code.getvalue(), {
+        name: {key: info[key] for key in ("args", "ret", "volatile")} for name, info in found.items()
+    }
 
 
 class Host:

@@ -110,7 +110,9 @@ class Calc:
         script.invoke((self._job,), (), ())
 
     def _properties(self, **values):
-        return tuple(self._uno.createUnoStruct("com.sun.star.beans.PropertyValue", k, 0, v, 0) for k, v in values.items())
+        return tuple(
+            self._uno.createUnoStruct("com.sun.star.beans.PropertyValue", k, 0, v, 0) for k, v in values.items()
+        )
 
     def open(self, path):
         properties = self._properties(Hidden=True, MacroExecutionMode=4, AsTemplate=True)

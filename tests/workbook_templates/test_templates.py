@@ -40,7 +40,10 @@ def test_the_committed_template_is_not_stale(name):
         """All but the cells' values, whose last digits differ between machines, and the time of writing."""
         with zipfile.ZipFile(content) as package:
             parts = {part: package.read(part) for part in package.namelist() if not part.startswith("docProps")}
-        return {part: xml.split(b"<v>")[:1] + [x.partition(b"</v>")[2] for x in xml.split(b"<v>")[1:]] for part, xml in parts.items()}
+        return {
+            part: xml.split(b"<v>")[:1] + [x.partition(b"</v>")[2] for x in xml.split(b"<v>")[1:]]
+            for part, xml in parts.items()
+        }
 
     assert layout(committed) == layout(built)
 
@@ -96,7 +99,9 @@ def test_the_self_test_counts_live_results(calc):
     assert named(document, "self_test").String == "84 of 84"
     named(document, "given_nW").Value = 25  # this spoils Table 1's 21 rows alone
     assert named(document, "self_test").String == "63 of 84"
-    best = xlsrgm.optimal_policy(paper.printed_model("geometric"), replace(paper.COSTS, environment=0.5), maintenance=25)
+    best = xlsrgm.optimal_policy(
+        paper.printed_model("geometric"), replace(paper.COSTS, environment=0.5), maintenance=25
+    )
     assert document.Sheets.getByName("Tables").getCellRangeByName("E5").Value == best.release
     document.close(True)
 
@@ -108,7 +113,9 @@ def test_the_planner_follows_its_inputs(planner):
     planner.Sheets.getByName("Plan").getCellRangeByName("B6").Value = 6
     assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, testing=6), "geometric")
     named(planner, "reliability_target").Value = 0.9
-    assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, testing=6), "geometric", reliability=0.9)
+    assert shown_policy(planner) == core_policy(
+        paper.DATA, replace(paper.COSTS, testing=6), "geometric", reliability=0.9
+    )
     assert error_cells(planner) == []
 
 

@@ -141,7 +141,7 @@ class Likelihood:
             climbs = [climb(*start) for start in starts]
             if free == "uv" and max(found.point.value for found in climbs) <= rival:
                 # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
-                middle = (int(grid[:, vs.size // 2].argmax()), vs.size // 2)
+                middle = (us.size // 2, vs.size // 2)
                 climbs += [] if middle in starts else [climb(*middle)]
             local = max(climbs, key=lambda found: found.point.value)
         else:

@@ -127,8 +127,11 @@ def blended_outlook(evidence: Evidence, constants: Constants = DEFAULTS) -> Outl
     from_models = [scenario for fit, weight in models.items() for scenario in _around(fit, weight, phi)]
     trust = 0.0
     if models:
-        recent_variance, model_variance = _log_variance(from_recent, today), _log_variance(from_models, today)
-        trust = recent_variance / (recent_variance + model_variance) / phi**constants.distrust
+        recent_level, recent_variance = _log_moments(from_recent, today)
+        model_level, model_variance = _log_moments(from_models, today)
+        # Models that run far above the recent rate make the largest errors, so theirs are measured against it.
+        model_variance *= math.exp(2 * min(max(model_level - recent_level, 0.0), 100.0))
+        trust = constants.ceiling * recent_variance / (recent_variance + model_variance) / phi
     shares = {fit: trust * weight for fit, weight in models.items()}
     rest = 1 - sum(shares.values())
     scenarios = [scenario._replace(weight=rest * scenario.weight) for scenario in from_recent]
@@ -172,9 +175,10 @@ def _futures(scenarios: list[Scenario], today: float, t: Floats) -> Floats:
     return np.maximum(means[:, 1:] - means[:, :1], 0.0).reshape(len(scenarios), *np.shape(t))
 
 
-def _log_variance(scenarios: list[Scenario], today: float) -> float:
-    """How much scenarios disagree on the faults of half as much testing again."""
+def _log_moments(scenarios: list[Scenario], today: float) -> tuple[float, float]:
+    """The mean and variance of the logarithm of the faults that half as much testing again would find."""
     weights = np.array([scenario.weight for scenario in scenarios])
     logs = np.log1p(_futures(scenarios, today, np.array(1.5 * today)))
-    spread = (logs - np.average(logs, weights=weights)) ** 2
-    return float(np.average(spread + [scenario.level_variance for scenario in scenarios], weights=weights))
+    mean = float(np.average(logs, weights=weights))
+    spread = (logs - mean) ** 2 + [scenario.level_variance for scenario in scenarios]
+    return mean, float(np.average(spread, weights=weights))

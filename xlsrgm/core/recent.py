@@ -16,8 +16,8 @@ class Constants(NamedTuple):
     memory: float = 1 / 16  # a period's weight halves this share of the test time back
     decay: float = 2.0  # prior: the rate falls by exp(-decay) when the test time doubles
     decay_spread: float = 0.5  # the prior's standard deviation, on the log scale
-    drift: float = 0.4  # how far the coming rate may stray from the recent one, relatively
-    distrust: float = 3.0  # the models' weight is divided by dispersion to this power
+    drift: float = 0.5  # how far the coming rate may stray from the recent one, relatively
+    ceiling: float = 0.75  # the most that the models can weigh together
 
 
 @dataclass(frozen=True)

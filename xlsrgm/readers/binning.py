@@ -18,7 +18,7 @@ from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.table import Table
 
 _EPOCH = date(1970, 1, 1).toordinal()
-_LAST_DAY = date(9000, 1, 1).toordinal()
+_FIRST_DAY, _LAST_DAY = date(1950, 1, 1).toordinal(), date(2500, 1, 1).toordinal()
 
 
 def _weekday(days: Ints | int) -> Ints:
@@ -50,11 +50,12 @@ def observed(table: Table, days: Ints, place: Callable[[int], str], options: Opt
         raise InputError(f"{table.sheet.source}: no date lies between start and end. The dates run from {span}.")
     distinct = np.unique(days[kept])
     gaps, span_days = np.diff(distinct, append=distinct[-1]), distinct[-1] - distinct[0]
-    if gaps.max() > max(3 * 365, span_days / 2) or span_days > limits.DATED_YEARS * 366 or distinct[-1] > _LAST_DAY:
-        before_gap = distinct[gaps.argmax()]
-        stray = distinct[0] if (days[kept] <= before_gap).mean() < 0.5 else distinct[-1]
+    implausible = distinct[(distinct < _FIRST_DAY) | (distinct > _LAST_DAY)]
+    if implausible.size or gaps.max() > max(3 * 365, span_days / 2) or span_days > limits.DATED_YEARS * 366:
+        at_the_start = (days[kept] <= distinct[gaps.argmax()]).mean() < 0.5
+        stray = implausible[0] if implausible.size else distinct[0 if at_the_start else -1]
         raise InputError(
-            f"{place(int(np.argmax(days == stray)))}: {date.fromordinal(stray)} lies years from the other dates. "
+            f"{place(int(np.argmax(days == stray)))}: {date.fromordinal(stray)} is years away from any testing. "
             f"Correct it, or bound the observation with {flag('start')} and {flag('end')}."
         )
     return kept

@@ -147,7 +147,8 @@ def _shape(table: Table, column: int, bare_shape: str | None) -> str:
             )
         return CREATED
     values = _numbers(table, column)
-    never_falls = values.size > 2 and bool((np.diff(values) >= 0).all()) and values[-1] > values[0]
+    falls = np.diff(values) < 0
+    never_falls = values.size > 2 and not falls.any() and values[-1] > values[0]
     if role == COUNTS and never_falls and not _named(table, CUMULATIVE):
         table.warnings.append(
             f"The counts in {table.name(column)} never fall. If they are running totals, say {flag('shape', CUMULATIVE)}."
@@ -155,14 +156,13 @@ def _shape(table: Table, column: int, bare_shape: str | None) -> str:
     if role in (COUNTS, CUMULATIVE, INTERVALS, TIMES):
         return role
     if role in (ELAPSED, LENGTH):
-        if role == LENGTH or "indicator" in map(headings.words, table.header) or (np.diff(values) < 0).mean() > 0.2:
+        if role == LENGTH or "indicator" in map(headings.words, table.header) or 5 * falls.sum() > falls.size:
             return INTERVALS
         if values.size > 7 and never_falls and np.unique(np.diff(values)).size > 3:
             return TIMES
         raise _doubt(table, column, "failure times or times between failures", TIMES, INTERVALS)
     if bare_shape and role != TOTAL:
         return bare_shape
-    falls = np.diff(values) < 0
     newest_first = values.size > 2 and not (np.diff(values) > 0).any() and role == TOTAL
     if never_falls or newest_first or values.size > 7 and falls.sum() == 1 and values[-1] == values.max():
         raise _doubt(table, column, "counts, running totals or failure times", COUNTS, CUMULATIVE, TIMES)

@@ -106,8 +106,10 @@ def _separator(sample: str, decimal: str | None) -> str:
         return max(widths.values(), default=0) / max(len(rows), 1)
 
     lines = [line.strip() for line in sample.splitlines()[:300] if line.strip()]
-    # One heading over values such as 1,5 is a single column with decimal commas.
-    if len(lines) > 2 and not re.search("[,;\t|]", lines[0]) and all(re.fullmatch(r"\d+(,\d+)?", x) for x in lines[1:]):
+    # One heading over values such as 1,5 is a column with decimal commas, unless they run 1,.. 2,.. 3,.. under a title.
+    values = lines[1:] if len(lines) > 2 and not re.search("[,;\t|]", lines[0]) else []
+    numbered = len(values) > 3 and all(value.startswith(f"{row},") for row, value in enumerate(values, 1))
+    if values and not numbered and all(re.fullmatch(r"\d+(,\d+)?", value) for value in values):
         return ";"
     scores = {separator: agreement(separator) for separator in _SEPARATORS if separator != decimal or '"' in sample}
     best = max(scores, key=lambda separator: scores[separator] - 0.2 * (separator == ",") * (scores[separator] > 0.3))

@@ -1,0 +1,80 @@
+"""Plans and intervals on data simulated from known models, with the paper's costs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import xlsrgm
+from benchmarks.common import verdict
+from xlsrgm.core import paper
+from xlsrgm.core.families import CONTINUOUS, FAMILIES, Spread
+
+COSTS = paper.COSTS
+RUNS = 330
+
+
+def projects(seed: int, found: tuple[float, float]) -> Iterator[tuple[Any, int, Any]]:
+    """Each model in turn, with 60 to 2,000 faults, tested for 10 to 150 periods until a share of them is found."""
+    random, made = np.random.default_rng(seed), 0
+    while True:
+        family = FAMILIES[CONTINUOUS[made % len(CONTINUOUS)]]
+        assert family.from_search
+        arguments = family.from_search(
+            random.uniform(-0.5, 0.7), random.uniform(-0.5, 1), Spread(20, 14, np.log(15), 0.7)
+        )
+        omega = 10 ** random.uniform(1.8, 3.3)
+        truth = xlsrgm.model(family.name, omega=omega, **dict(zip(family.parameters, arguments, strict=True)))
+        today = int(np.searchsorted(truth.mean(np.arange(200)), omega * random.uniform(*found)))
+        if 10 <= today <= 150:
+            made += 1
+            yield truth, today, random
+
+
+def plans(title: str, seed: int, found: tuple[float, float]) -> None:
+    forecasts, ranges, budgets, extra = [], [], [], []
+    for _, (truth, today, random) in zip(range(RUNS), projects(seed, found), strict=False):
+
+        def draw(*times: Any, truth: Any = truth, random: Any = random) -> Any:
+            return random.poisson(np.maximum(np.diff(truth.mean(times)), 0))
+
+        data = xlsrgm.FaultData.from_counts(draw(*range(today + 1)))
+        ahead = xlsrgm.forecast(data, today // 2)
+        forecasts.append(ahead.low <= draw(today, today + today // 2)[0] <= ahead.high)
+        plan = xlsrgm.plan(data, COSTS)
+        if plan.policy is None:
+            continue
+        result, (n0, nw) = plan.to_dict(), (plan.policy.release, plan.policy.maintenance)
+        best = xlsrgm.optimal_policy(truth, COSTS, earliest=today)
+        ranges.append(result["release_low"] <= best.release <= (result["release_high"] or np.inf))
+        fixes = draw(today, n0, n0 + 2 * nw, n0 + 2 * COSTS.life) @ [5, 10, 50]
+        budgets.append(2 * (n0 - today) + nw + fixes <= result["budget"])
+        usual = next(fit for fit in plan.fits if fit.name in CONTINUOUS and fit.status != "unbounded")
+        policies = (plan.policy, xlsrgm.optimal_policy(usual, COSTS, earliest=today))
+        extra.append([xlsrgm.expected_cost(truth, COSTS, p.release, p.maintenance) - best.cost for p in policies])
+    print(f"\n{title}: {len(extra)} plans from {RUNS} projects")
+    for name, statistic in (("mean", np.mean), ("median", np.median), ("worst", np.max)):
+        print("  {} extra cost: recommended {:.0f}, lowest AIC {:.0f}".format(name, *statistic(extra, axis=0)))
+    for name, hits in (("forecast interval", forecasts), ("release range", ranges), ("budget", budgets)):
+        verdict(f"the 90% {name} holds about as often or more ({np.mean(hits):.0%})", np.mean(hits) >= 0.87)
+
+
+def environments() -> None:
+    print()
+    for a in (0.5, 1, 2):
+        estimates, hits = [], []
+        for _, (truth, today, random) in zip(range(RUNS // 5), projects(int(10 * a), (0.6, 0.85)), strict=False):
+            times = np.append(np.arange(today + 1), today + a * np.arange(1, today + 1))
+            counts = random.poisson(np.maximum(np.diff(truth.mean(times)), 0))
+            found = xlsrgm.estimate_environment(xlsrgm.FaultData.from_counts(counts[:today]), counts[today:])
+            estimates.append(found.estimate)
+            hits.append(found.low <= a <= found.high)
+        middle = np.median(estimates)
+        claim = f"a = {a} is recovered (median {middle:.2f}; the 90% interval holds it {np.mean(hits):.0%} of the time)"
+        verdict(claim, abs(middle / a - 1) < 0.1 and np.mean(hits) >= 0.83)
+
+
+if __name__ == "__main__":
+    plans("60-95% of the faults found", 101, (0.6, 0.95))
+    plans("25-60% of the faults found", 102, (0.25, 0.6))
+    environments()

@@ -1,0 +1,116 @@
+import math
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+
+import xlsrgm
+from tests.libreoffice import convert
+from tests.reference import TYPICAL, share
+from xlsrgm import FaultData, InputError
+from xlsrgm.core import paper
+from xlsrgm.core.families import FAMILIES
+from xlsrgm.reports.paper_report import paper_content
+from xlsrgm.reports.what_if import SURVIVAL
+
+
+def named(book, name):
+    ((sheet, cell),) = book.defined_names[name].destinations
+    return book[sheet][cell]
+
+
+def labelled(sheet):
+    return {row[0]: row[1] for row in sheet.values}
+
+
+def test_the_first_sheet_gives_the_decision(tmp_path):
+    path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS, "geometric"), tmp_path / "plan.xlsx", "=1+1\x07")
+    book = openpyxl.load_workbook(path, data_only=True)
+    assert book.sheetnames == ["Decision", "Data", "Fits", "Cost", "Sensitivity", "What-if", "Chart data"]
+    assert (
+        book["Decision"]["A3"].value
+        == "Test 49 more periods, and release after period 90. Keep the maintenance team for 34 periods."
+    )
+    figures = labelled(book["Decision"])
+    assert figures["Saving against releasing today"] == pytest.approx(2530 - 2324.25, abs=0.5)
+    assert figures["Faults expected to reach the field"] == pytest.approx(413.3048 * (1 - 0.0451012) ** 90, rel=1e-5)
+    assert [labelled(book["Cost"])["Total"], named(book, "what_if_cost").value] == pytest.approx(
+        [2324.25] * 2, abs=0.005
+    )
+    assert [len(book[name]._charts) for name in ("Decision", "Fits", "Cost")] == [1, 1, 2]
+    assert all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+
+
+def test_users_text_stays_text(tmp_path):
+    data = replace(paper.DATA, notes=('=HYPERLINK("x")',))
+    path = xlsrgm.report(xlsrgm.plan(data, paper.COSTS), tmp_path / "plan.xlsx")
+    cell = openpyxl.load_workbook(path)["Data"]["A2"]
+    assert (cell.value, cell.data_type, cell.quotePrefix) == ('=HYPERLINK("x")', "s", True)
+
+
+def test_a_report_with_no_plan_says_why(tmp_path):
+    path = xlsrgm.report(xlsrgm.plan(FaultData.from_counts([2, 4, 5, 9, 11, 15]), paper.COSTS), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    assert "What-if" not in book.sheetnames
+    assert "not clearly slowing" in book["Decision"]["A4"].value
+
+
+@pytest.mark.parametrize("model", [None, "geometric", "pareto"])
+def test_libreoffice_recalculates_the_what_if_sheet_to_the_cores_values(tmp_path, model):
+    plan = xlsrgm.plan(paper.DATA, paper.COSTS, model)
+    path = xlsrgm.report(plan, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    # 0.7 x 90 is the floor that floating point gets wrong.
+    for name, value in {"release": 45, "maintenance": 90, "environment": 0.7, "fix_unmaintained": 80}.items():
+        named(book, f"what_if_{name}").value = value
+    book.save(path)
+    calculated = openpyxl.load_workbook(convert(path, "xlsx", tmp_path / "out"), data_only=True)
+    expected = xlsrgm.expected_cost(plan.curve, replace(paper.COSTS, environment=0.7, fix_unmaintained=80), 45, 90)
+    assert named(calculated, "what_if_cost").value == pytest.approx(expected, rel=1e-10)
+
+
+def test_the_what_if_sheet_refuses_an_impossible_policy(tmp_path):
+    path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    named(book, "what_if_maintenance").value = 201
+    book.save(path)
+    assert (
+        named(openpyxl.load_workbook(convert(path, "xlsx", tmp_path / "out"), data_only=True), "what_if_cost").value
+        == "check inputs"
+    )
+
+
+def test_every_models_worksheet_formula_matches_scipy(tmp_path):
+    book, expected = openpyxl.Workbook(), []
+    extremes = [("tnorm", {"mu": -9000.0, "sig": 300.0}), ("txvmax", {"loc": -300.0, "scale": 10.0})]
+    for name, params in [*((name, TYPICAL[name]) for name in FAMILIES), *extremes]:
+        for t in (1, 17, 60, 100_000):
+            row = len(expected) + 1
+            book.active.append(
+                ["=" + SURVIVAL[name].format(t=f"B{row}", p=f"C{row}", q=f"D{row}"), t, *params.values()]
+            )
+            expected.append(1 - share(name, params, t))
+    book.save(tmp_path / "formulas.xlsx")
+    calculated = openpyxl.load_workbook(convert(tmp_path / "formulas.xlsx", "xlsx", tmp_path / "out"), data_only=True)
+    assert [row[0] for row in calculated.active.values] == pytest.approx(np.array(expected), abs=1e-9)
+
+
+def test_a_report_never_replaces_its_data(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Faults"], [9], [5], [2], [1]):
+        book.active.append(row)
+    book.save(tmp_path / "data.xlsx")
+    with pytest.raises(InputError, match="never overwritten"):
+        xlsrgm.report(xlsrgm.plan(xlsrgm.read(tmp_path / "data.xlsx"), paper.COSTS), tmp_path / "." / "data.xlsx")
+
+
+def test_the_paper_workbook(tmp_path):
+    content, matching, total = paper_content()
+    (tmp_path / "paper.xlsx").write_bytes(content)
+    book = openpyxl.load_workbook(tmp_path / "paper.xlsx")
+    rows = [row for row in book["Tables"].values if row[0] in paper.ESTIMATES]
+    assert matching == total == len(rows) == 84
+    assert all(row[3:5] == row[6:8] and math.isclose(row[5], row[8], abs_tol=0.5) and row[9] == "yes" for row in rows)
+    assert sum(name.startswith("xl/charts/") for name in zipfile.ZipFile(tmp_path / "paper.xlsx").namelist()) == 2
