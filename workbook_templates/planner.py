@@ -108,7 +108,7 @@ def _details(arrays: Arrays, page: Page) -> None:
         ("The fits", "comparison", len(FAMILIES)),
         ("The environment factor", "sensitivity", 8),
         ("Each cost input", "drivers", 7),
-        ("The last periods of data", "history", 6),
+        ("The last periods of data", "history", 5),
     ):
         page.heading(title)
         _table(arrays, page, name, rows)

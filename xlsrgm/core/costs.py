@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +60,7 @@ class Costs:
         return np.asarray(periods.astype(object) * top // bottom).astype(np.int64)
 
 
+@lru_cache(maxsize=1024)
 def field_named(label: str) -> str | None:
     """The cost field that a name or one of the paper's symbols means, in any case; "testing (k0)" too."""
     spellings = {_key(text): name for name, field in FIELDS.items() for text in (name, field.symbol, field.title)}
@@ -141,7 +142,7 @@ def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any) ->
 def expected_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> Faults:
     start = np.asarray(release, dtype=float)
     handover, end = start + costs._exposure(maintenance), start + costs._exposure(costs.life)
-    return Faults(curve._mean(start), curve._between(start, handover), curve._between(handover, end))
+    return Faults(*curve._path(start, handover, end))
 
 
 def check_maintenance(costs: Costs, maintenance: int) -> None:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -32,16 +33,24 @@ class Curve(ABC):
         """Why the curve has no finite total, or nothing if it has one."""
         return ""
 
-    def _between(self, start: Floats, stop: Floats) -> Floats:
-        """Faults in (start, stop], from whichever tail loses fewer digits."""
-        # One call for both ends: for a few times, the cost is in the calls.
-        times, split = np.append(start, stop), np.size(start)
-        (found_before, found), (left, left_after) = (
-            (values[:split].reshape(np.shape(start)), values[split:].reshape(np.shape(stop)))
-            for values in (self._mean(times), self._remaining(times))
+    def _path(self, *times: Floats) -> list[Floats]:
+        """Faults by the first time, and from each time to the next, from whichever tail loses fewer digits."""
+        # One call for all the times: for a few, the cost is in the calls.
+        flat = np.concatenate([np.ravel(t) for t in times])
+        edges = [0, *accumulate(map(np.size, times))]
+        found, left = (
+            [values[start:stop].reshape(np.shape(t)) for t, (start, stop) in zip(times, pairwise(edges), strict=True)]
+            for values in (self._mean(flat), self._remaining(flat))
         )
         with np.errstate(invalid="ignore"):
-            return np.maximum(np.where(left < found, left - left_after, found - found_before), 0.0)
+            gains = [
+                np.where(left[at] < found[at + 1], left[at] - left[at + 1], found[at + 1] - found[at])
+                for at in range(len(times) - 1)
+            ]
+        return [found[0], *(np.maximum(gain, 0.0) for gain in gains)]
+
+    def _between(self, start: Floats, stop: Floats) -> Floats:
+        return self._path(start, stop)[1]
 
     def mean(self, t: Any) -> Any:
         """Expected faults found by time t."""
@@ -97,6 +106,27 @@ class Curve(ABC):
             else:
                 return start
         return float(times[-1]) if failing.size else start
+
+
+class Tabulated(Curve):
+    """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
+
+    def __init__(self, curve: Curve, first: int, count: int) -> None:
+        self._curve, self._first = curve, first
+        self._table = curve._remaining(np.arange(float(first), first + count))
+        self._total = curve.mean(first) + self._table[0]
+
+    def _remaining(self, t: Floats) -> Floats:
+        index = t - self._first
+        if index.min() >= 0 and index.max() < self._table.size and ((rows := index.astype(int)) == index).all():
+            return self._table[rows]
+        return self._curve._remaining(t)
+
+    def _mean(self, t: Floats) -> Floats:
+        return self._total - self._remaining(t)
+
+    def _intensity(self, t: Floats) -> Floats:
+        return self._curve._intensity(t)
 
 
 def require_total(curve: Any) -> None:

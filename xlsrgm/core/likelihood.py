@@ -18,6 +18,7 @@ from xlsrgm.core.models import Distribution
 _GRID_U = np.array([-4.5, -3.0, -2.0, -1.2, -0.5, 0.1, 0.8, 1.6])
 _GRID_V = np.array([-5.0, -3.0, -1.6, -0.7, 0.0, 0.7, 1.6, 3.0, 5.0])
 _COARSE_ROWS = 12
+_REHEARSAL_ROWS = 100
 _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
 
 
@@ -68,16 +69,23 @@ class Likelihood:
             return math.inf
         return self.total * float(special.xlogy(self._weights, self._weights).sum()) + self._constant
 
-    @cached_property
-    def _coarse(self) -> Likelihood:
-        """The same faults in a few periods, equal in time and in faults: enough to choose a starting point."""
-        data = self.data
-        if data.ends.size <= 2 * _COARSE_ROWS and not self._exact_times:
-            return self
-        shares = np.arange(_COARSE_ROWS) / _COARSE_ROWS
+    def _summarised(self, rows: int) -> Likelihood:
+        """The same faults in fewer periods: some equal in time, and some equal in faults."""
+        data, shares = self.data, np.arange(rows) / rows
         by_time = np.searchsorted(data.ends, shares * data.duration)
         by_faults = np.searchsorted(np.cumsum(data.counts), shares * self.total)
         return Likelihood(data._grouped(np.append(by_time, by_faults)))
+
+    @cached_property
+    def _coarse(self) -> Likelihood:
+        """Enough to choose a starting point."""
+        small = self.data.ends.size <= 2 * _COARSE_ROWS and not self._exact_times
+        return self if small else self._summarised(_COARSE_ROWS)
+
+    @cached_property
+    def _rehearsal(self) -> Likelihood | None:
+        """Enough to climb nearly to the top, so that a long series needs only the last few steps."""
+        return self._summarised(_REHEARSAL_ROWS) if self._times.size > 8 * _REHEARSAL_ROWS else None
 
     def arguments(self, family: Family, u: Any, v: Any) -> tuple[Any, ...]:
         assert family.from_search
@@ -126,31 +134,37 @@ class Likelihood:
         return self.peak(FAMILIES[limit.family], u if limit.u is None else limit.u, limit.v, rival)
 
     def _search(self, family: Family, u: float | None, v: float | None, rival: float) -> Peak:
-        objective = partial(self.objective, family)
         free = "u" * (u is None) + "v" * (v is None)
+        us = family.start(self.spread) + _GRID_U if u is None else np.array([u])
+        vs = _GRID_V if v is None else np.array([v])
+        objective = partial(self.objective, family)
         if free:
-            us = family.start(self.spread) + _GRID_U if u is None else np.array([u])
-            vs = _GRID_V if v is None else np.array([v])
-            grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self._coarse).reshape(us.size, vs.size)
-            tolerance = 1e-10 / self.total
-
-            def climb(row: int, column: int) -> newton.Quadratic:
-                return newton.climb(objective, float(us[row]), float(vs[column]), free, tolerance, rival)
-
-            starts = _summits(grid)
-            climbs = [climb(*start) for start in starts]
-            if free == "uv" and max(found.point.value for found in climbs) <= rival:
-                # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
-                middle = (us.size // 2, vs.size // 2)
-                climbs += [] if middle in starts else [climb(*middle)]
-            local = max(climbs, key=lambda found: found.point.value)
+            local = self._best_climb(objective, us, vs, free, rival)
         else:
-            assert u is not None and v is not None
-            local = newton.expand(objective, u, v, 0.0, True, None)
-        value, u, v = local.point
-        arguments = tuple(map(float, self.arguments(family, u, v)))
+            local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
+        arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
         distribution = Distribution(family, arguments, self._discrete_step if family.discrete else 1.0)
-        return Peak(self.total * value + self._constant, distribution, local, free)
+        return Peak(self.total * local.point.value + self._constant, distribution, local, free)
+
+    def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:
+        tolerance = 1e-10 / self.total
+
+        def climb(row: int, column: int) -> newton.Quadratic:
+            u, v = float(us[row]), float(vs[column])
+            if self._rehearsal:
+                _, u, v = newton.climb(partial(objective, on=self._rehearsal), u, v, free, tolerance).point
+                # Far out the likelihood is too flat to show the way back, should the full data call for it.
+                u, v = float(np.clip(u, us[0] - 3, us[-1] + 3)), float(np.clip(v, vs[0] - 3, vs[-1] + 3))
+            return newton.climb(objective, u, v, free, tolerance, rival)
+
+        grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self._coarse).reshape(us.size, vs.size)
+        starts = _summits(grid)
+        climbs = [climb(*start) for start in starts]
+        # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
+        middle = (us.size // 2, vs.size // 2)
+        if free == "uv" and middle not in starts and max(found.point.value for found in climbs) <= rival:
+            climbs.append(climb(*middle))
+        return max(climbs, key=lambda found: found.point.value)
 
 
 def _log_masses(log_hazard: Floats) -> Floats:

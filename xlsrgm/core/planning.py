@@ -9,7 +9,7 @@ from typing import Any
 from xlsrgm.core import checks, risk, theorems
 from xlsrgm.core.cautions import cautions
 from xlsrgm.core.costs import CostParts, Costs, Faults, cost_parts, expected_faults, require_costs
-from xlsrgm.core.curve import Curve
+from xlsrgm.core.curve import Curve, Tabulated
 from xlsrgm.core.data import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.evidence import Evidence
@@ -20,7 +20,7 @@ from xlsrgm.core.periods import in_periods
 from xlsrgm.core.policy import NoOptimum, Policy, optimal_policy
 from xlsrgm.core.summary import describe
 
-HISTORY_STEPS = 5
+HISTORY_STEPS = 4
 PLAN_OPTIONS = ("model", "h", "period", "earliest", "reliability", "mission")
 
 
@@ -137,6 +137,9 @@ def _assess(
 ) -> Assessment:
     data, costs, curve = evidence.data, problem.costs, outlook.curve
     spent = costs.testing * data.duration + costs.fix_testing * data.total
+    quick = Tabulated(
+        curve, problem.earliest, min(2000 + 4 * policy.release + 3 * int(costs._exposure(costs.life)), 300_000)
+    )
     faults = expected_faults(curve, costs, policy.release, policy.maintenance)
     return Assessment(
         policy=policy,
@@ -146,10 +149,10 @@ def _assess(
         spent=spent,
         budget=risk.budget(outlook, costs, policy),
         release_range=risk.release_range(outlook, problem, policy),
-        window=risk.release_window(curve, problem, policy, spent),
+        window=risk.release_window(quick, problem, policy, spent),
         alternatives=risk.alternatives(evidence.fits, problem, policy),
-        drivers=risk.drivers(curve, problem, policy),
-        by_environment=risk.by_environment(curve, problem),
+        drivers=risk.drivers(quick, problem, policy),
+        by_environment=risk.by_environment(quick, problem),
         history=history,
         explanation=theorems.explain(named, costs, policy, problem.earliest)
         if named and problem.reliability is None

@@ -23,6 +23,7 @@ from xlsrgm.core.errors import InputError
 LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
 _ROUNDING = 4e-15
 _CELLS = 1 << 16  # policies compared at a time
+_NEAR = 32  # the probes up to about 1,500 periods ahead, which settle most searches
 _PROBES = np.unique(np.append(0, np.floor(1.25 ** np.arange(125)))).astype(np.int64)
 
 
@@ -134,24 +135,26 @@ class Search:
             )
         return earliest + int(np.argmax(totals <= totals[best] + noise))
 
-    def _horizon(self, earliest: int) -> int:
+    def _horizon(self, earliest: int, probes: Ints = _PROBES[:_NEAR]) -> int:
         """How many periods past `earliest` the best release can lie.
 
         No policy costs less than its testing and its fixes in testing, and those never fall as the release moves on.
         So the search ends where they alone exceed the cost of some known policy.
         """
-        costs, releases = self._costs, earliest + _PROBES
+        costs, releases = self._costs, earliest + probes
         sample = np.unique(np.append(_PROBES[_PROBES < self._limits.size][::4], self._limits.size - 1))
         table = self._remaining(releases[:, None] + np.append([0, self._life], self._covers[sample]))
-        known = self._release_part(_PROBES, table[:, 0], table[:, 1])
+        known = self._release_part(probes, table[:, 0], table[:, 1])
         known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)
         known[~self.allows(releases)] = math.inf
         # With free testing, stop where what remains is too little to change the cost's last digit.
         spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & (costs.testing == 0)
         known[1:][spent[1:]] = math.inf
         best = int(known.argmin())
-        passed = spent | (costs.testing * _PROBES - costs.fix_testing * table[:, 0] >= known[best])
-        horizon = int(_PROBES[max(int(passed.argmax()), best) if passed.any() else -1])
+        passed = spent | (costs.testing * probes - costs.fix_testing * table[:, 0] >= known[best])
+        if not passed.any() and probes.size < _PROBES.size:
+            return self._horizon(earliest, _PROBES)
+        horizon = int(probes[max(int(passed.argmax()), best) if passed.any() else -1])
         if horizon + self._life > LONGEST_SEARCH:
             if self._life > LONGEST_SEARCH / 2:
                 cause = "life x environment is too large. Count in longer periods"

@@ -13,6 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.chart import Reference
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -26,7 +27,7 @@ _ROW_POINTS = 15
 
 
 def _style(name: str) -> NamedStyle:
-    """Styles are named "role" or "role:kind". Setting one by name is far cheaper than setting its parts on a cell."""
+    """Styles are named "role" or "role:kind"."""
     role, _, kind = name.partition(":")
     size, bold, colour, fill = {
         "title": (18, True, look.INK, None),
@@ -60,17 +61,18 @@ class Book:
         self.workbook.remove(self.workbook.active)
         self.workbook.properties.creator = "xlsrgm"
         self.pages: list[Page] = []
-        self._styles: set[str] = set()
+        self._styles: dict[str, StyleArray] = {}
 
     def page(self, title: str, widths: Sequence[float], landscape: bool = False) -> "Page":
         self.pages.append(Page(self, title, widths, landscape))
         return self.pages[-1]
 
-    def style(self, name: str) -> str:
+    def apply(self, name: str, cell: Any) -> None:
         if name not in self._styles:
-            self._styles.add(name)
-            self.workbook.add_named_style(_style(name))
-        return f"xlsrgm {name}"
+            self.workbook.add_named_style(style := _style(name))
+            self._styles[name] = style.as_tuple()
+        # What `cell.style = name` does, without its search through every style for every cell.
+        cell._style = StyleArray(self._styles[name])
 
     def content(self) -> bytes:
         """The file. openpyxl stores no values for formulas, which would leave them blank in a preview, so add them."""
@@ -124,7 +126,7 @@ class Page:
         if span > 1:
             self.sheet.merge_cells(None, self.row, column, self.row, column + span - 1)
         for covered in range(column, column + (span if kind else 1)):
-            self.sheet.cell(self.row, covered).style = self.book.style(style)
+            self.book.apply(style, self.sheet.cell(self.row, covered))
         if not isinstance(value, str):
             cell.value = value
             return cell
