@@ -46,7 +46,8 @@ def main() -> None:
     ratios, gains = zip(*(against_pysrat(name, xlsrgm.read(shared / EXAMPLES, name)) for name in names), strict=True)
     mean = statistics.geometric_mean(ratios)
     print(
-        f"geometric mean {mean:.0f}, least {min(ratios):.0f}; pysrat is over 0.01 lower in {(np.array(gains) > 0.01).sum()} fits"
+        f"geometric mean {mean:.0f}, least {min(ratios):.0f}; pysrat is over 0.01 lower in "
+        f"{(np.array(gains) > 0.01).sum()} fits"
     )
 
     growth = []

@@ -81,7 +81,8 @@ def main() -> None:
 
     ours, theirs = seconds(recalculate), seconds(lambda: list(map(grid_search, entries)))
     print(
-        f"{len(calls)} formula cells {1000 * ours:.0f} ms, 84 grid searches {1000 * theirs:.0f} ms: {theirs / ours:.2f} times"
+        f"{len(calls)} formula cells {1000 * ours:.0f} ms, 84 grid searches {1000 * theirs:.0f} ms: "
+        f"{theirs / ours:.2f} times"
     )
     verdict("faster than the grid searches", ours < theirs)
 

@@ -47,7 +47,8 @@ def main() -> None:
                 ours, theirs = (pool.submit(measure, reader, path, pattern).result() for reader in ("xlsrgm", "pandas"))
                 found[style, rows] = np.array([ours, theirs])
                 print(
-                    f"{style} dates, {rows:,} rows: {ours[0]:.2f} s and {ours[1]:.0f} MB; pandas {theirs[0]:.2f} s and {theirs[1]:.0f} MB"
+                    f"{style} dates, {rows:,} rows: {ours[0]:.2f} s and {ours[1]:.0f} MB; pandas "
+                    f"{theirs[0]:.2f} s and {theirs[1]:.0f} MB"
                 )
     for style in PATTERNS:
         time, memory = found[style, 500_000][0] / found[style, 500_000][1]

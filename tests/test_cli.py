@@ -110,7 +110,10 @@ def test_batch_exits_1_when_a_project_fails(run):
 
 
 def test_help_loads_no_numerical_library():
-    code = "import sys\nfrom xlsrgm.cli import main\ntry: main(['--help'])\nfinally: print(sorted({'scipy', 'numpy'} & set(sys.modules)))"
+    code = (
+        "import sys\nfrom xlsrgm.cli import main\ntry: main(['--help'])\nfinally: "
+        "print(sorted({'scipy', 'numpy'} & set(sys.modules)))"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.endswith(
         "[]\n"
     )
@@ -119,7 +122,8 @@ def test_help_loads_no_numerical_library():
 def test_the_core_imports_nothing_of_the_rest():
     code = (
         "import sys, xlsrgm\nxlsrgm.plan, xlsrgm.forecast, xlsrgm.estimate_environment\n"
-        "print([m for m in sys.modules if m.startswith(('openpyxl', 'xlwings', 'xlsrgm.re', 'xlsrgm.udfs', 'scipy.stats'))])"
+        "print([m for m in sys.modules if m.startswith(('openpyxl', 'xlwings', 'xlsrgm.re', 'xlsrgm.udfs', "
+        "'scipy.stats'))])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
 

@@ -20,7 +20,8 @@ Private Function SrgmCall(ByVal functionName As String, ByVal given As Variant) 
         End If
     Next position
     If python Is Nothing Then Set python = XLPy()
-    answer = python.CallUDF("{module}", functionName, given, ThisWorkbook, Application.Caller)
+    ' The brackets pass by value, as xlwings' own wrappers do.
+    answer = python.CallUDF("{module}", (functionName), (given), ThisWorkbook, Application.Caller)
     SrgmCall = answer
     If VarType(answer) = vbString Then
         If InStr(answer, "{failure}") = 1 Then SrgmCall = SrgmFail(Mid(answer, Len("{failure}") + 1))

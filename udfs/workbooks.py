@@ -60,7 +60,8 @@ def addin(path: StrPath) -> Path:
 
 def settings(book: Workbook) -> dict[str, tuple[int, str]]:
     """The row and value of each setting, under its name in capitals, as xlwings reads them."""
-    sheet, found = book.sheets.get(SETTINGS_SHEET), {}
+    sheet = book.sheets.get(SETTINGS_SHEET)
+    found: dict[str, tuple[int, str]] = {}
     while sheet and (key := sheet.value(len(found) + 1, 1)) and str(key).upper() not in found:
         found[str(key).upper()] = (len(found) + 1, str(sheet.value(len(found) + 1, 2) or ""))
     return found

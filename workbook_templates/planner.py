@@ -19,7 +19,10 @@ from xlsrgm.udfs.plan_results import RECOMMENDED
 
 from .live import Arrays
 
-_DATA = [["Week", "Faults"], *([week, count] for week, count in enumerate(paper.DATA.counts.tolist(), 1))]
+_DATA: list[list[Any]] = [
+    ["Week", "Faults"],
+    *([week, count] for week, count in enumerate(paper.DATA.counts.tolist(), 1)),
+]
 _COSTS = formulas.SRGM_COSTS(*astuple(paper.COSTS))
 _SUMMARY_ROWS = 60  # room for fields added later
 _AREA = "Data!$A:$CZ"
@@ -42,7 +45,8 @@ _SHOWN = (
 
 
 def _call(result: str) -> str:
-    return f'SRGM_PLAN(fault_data,cost_inputs,model_choice,"{result}",period_length,earliest_release,reliability_target,mission_length,reading_options)'
+    choices = "period_length,earliest_release,reliability_target,mission_length,reading_options"
+    return f'SRGM_PLAN(fault_data,cost_inputs,model_choice,"{result}",{choices})'
 
 
 def _stored(result: str) -> Any:

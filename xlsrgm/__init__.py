@@ -1,9 +1,14 @@
 """How much longer to test, and how long to keep the maintenance team after release."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+# In a checkout, udfs, workbook_templates and examples lie beside the package; a wheel has them inside it.
+if os.path.isfile(os.path.join(_root := os.path.dirname(__path__[0]), "udfs", "declaration.py")):
+    __path__.append(_root)
 
 if TYPE_CHECKING:
     from xlsrgm.core.costs import Costs as Costs

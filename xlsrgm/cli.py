@@ -83,6 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = command("demo", "plan the paper's data with the paper's costs", "the report", "demo-plan.xlsx")
     sub.add_argument("--model", help="plan by this one model, such as geometric")
+    sub.add_argument("--samples", action="store_true", help="also write the manual's sample files into this folder")
 
     sub = command(
         "plan", "recommend a release and a maintenance period", "the report (default: NAME-plan.xlsx; none with --json)"

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict
+from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,6 +71,12 @@ def _planned(found: Plan, written: Path | None) -> Answer:
 
 def demo(arguments: Namespace) -> Answer:
     found = xlsrgm.plan(the_paper.DATA, the_paper.COSTS, arguments.model)
+    for sample in files("xlsrgm.examples").iterdir() if arguments.samples else ():
+        if sample.name.endswith((".csv", ".toml")):
+            kept = Path(sample.name).exists()
+            if not kept:
+                write_atomically(sample.name, sample.read_bytes())
+            print(f"{sample.name}: {'exists, and is left as it is' if kept else 'written'}", file=sys.stderr)
     return _planned(found, xlsrgm.report(found, arguments.output, "the paper's data"))
 
 
@@ -90,7 +97,8 @@ def fields(arguments: Namespace) -> Answer:
 
     listed = field_list()
     advice = [
-        "Write {{name}} in a cell or text box, or give a cell that name. {{table.column}} is one column, without its heading."
+        "Write {{name}} in a cell or text box, or give a cell that name. "
+        "{{table.column}} is one column, without its heading."
     ]
     values = [dict(zip(("name", "kind", "meaning"), row, strict=True)) for row in listed]
     return _answer(paragraphs(terminal.columns(listed, left=3), advice), {"fields": values})

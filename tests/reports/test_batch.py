@@ -147,7 +147,8 @@ def test_any_names_give_safe_distinct_files(names):
         (
             "m.toml",
             'costs = "../costs.toml"\n[[project]]\nname = "A"\nfile = "j3 #1.csv"\n'
-            '[[project]]\nname = "B"\nfile = "j3 #1.csv"\ncosts = { a = 1 }\n[[project]]\nname = "C"\nfile = "j3 #1.csv"\nmodle = 1',
+            '[[project]]\nname = "B"\nfile = "j3 #1.csv"\ncosts = { a = 1 }\n[[project]]\nname = "C"\n'
+            'file = "j3 #1.csv"\nmodle = 1',
         ),
         (
             "m.csv",

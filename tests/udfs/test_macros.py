@@ -21,7 +21,8 @@ from xlsrgm.udfs import vba, workbooks
 from xlsrgm.udfs.declaration import FORMULAS
 
 # The reserved identifiers of [MS-VBAL] 3.3.5.2, and statements whose names break a module when used as variables.
-RESERVED = """abs addressof and any array as attribute boolean byref byte byval call case cbool cbyte ccur cdate cdbl cdec
+RESERVED = """
+abs addressof and any array as attribute boolean byref byte byval call case cbool cbyte ccur cdate cdbl cdec
 cdecl cint circle clng clnglng clngptr close const csng cstr currency cvar cverr date debug decimal declare defbool dim
 do doevents double each else elseif empty end endif enum eqv erase error event exit false fix for friend function get
 global gosub goto if imp implements in input inputb int integer is lbound len lenb let like line lock long longlong
@@ -126,7 +127,10 @@ def test_the_wrappers_run(run, body, expected):
 
 
 def test_opening_registers_help_for_every_argument(run):
-    body = 'ThisWorkbook.Name = "x.xlam"\nThisWorkbook.IsAddin = True\nSrgmOpen\nResult = Application.Described & ThisWorkbook.IsAddin'
+    body = (
+        'ThisWorkbook.Name = "x.xlam"\nThisWorkbook.IsAddin = True\nSrgmOpen\n'
+        "Result = Application.Described & ThisWorkbook.IsAddin"
+    )
     assert run(body) == "".join(f"'x.xlam'!{name}={len(f.arguments)};" for name, f in FORMULAS.items()) + "True"
 
 

@@ -1,4 +1,4 @@
-"""xlwings' real Windows call path, with stand-ins for pywin32. It changes global state, so it runs in its own process."""
+"""xlwings' real Windows call path, with stand-ins for pywin32. It changes global state, so it has its own process."""
 
 import ctypes
 import datetime

@@ -32,9 +32,15 @@ def cautions(evidence: Evidence, named: Fit | None, assessment: Assessment | Non
             f"Models with no finite estimate fit about as well as the rest ({', '.join(endless)}). "
             "If one of them is right, faults will keep coming for longer than this plan expects."
         )
+    if sum(assessment.faults) > 1.5 * data.total:
+        yield (
+            "Over a third of the faults are still to come. This early, the budget is exceeded more often than it says."
+        )
     release = assessment.policy.release
     if release > 3 * data.duration:
-        yield f"The release lies {release / data.duration:.0f} times as far out as the data reach. Plan again on the way."
+        yield (
+            f"The release lies {release / data.duration:.0f} times as far out as the data reach. Plan again on the way."
+        )
     if named:
         yield from _about_named(evidence, named)
         return
@@ -51,9 +57,14 @@ def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
     if named.status == "boundary":
         yield f"The {named.name} fit is on a boundary: {named.note}."
     if not evidence.credible(named):
-        yield f"The {named.name} model fits clearly worse than {evidence.fits[0].name}. Compare the plan with no model named."
+        yield (
+            f"The {named.name} model fits clearly worse than {evidence.fits[0].name}. "
+            "Compare the plan with no model named."
+        )
     if named.status == "ok" and named.intervals()["omega"][1] == math.inf:
-        yield f"The data set no upper limit on the {named.name} model's total of faults, so the release may be far later."
+        yield (
+            f"The data set no upper limit on the {named.name} model's total of faults, so the release may be far later."
+        )
     elif evidence.no_total:
         yield "With no model named, these data give no release date: they do not show an end to the faults."
 

@@ -22,7 +22,8 @@ _HALF_LOG_TWO_PI = 0.5 * np.log(2 * np.pi)
 def _log(value: Array, where_tiny: Callable[[], Array]) -> Floats:
     """log(value), taken from another formula where the value underflows."""
     tiny = value < _UNDERFLOW
-    return np.where(tiny, where_tiny(), np.log(value)) if tiny.any() else np.log(value)
+    logs: Floats = np.log(value)
+    return np.where(tiny, where_tiny(), logs) if tiny.any() else logs
 
 
 def _log1mexp(x: Array) -> Floats:

@@ -16,7 +16,7 @@ from xlsrgm.core.families import CONTINUOUS
 from xlsrgm.core.fitting import Fit, compare, require_enough
 from xlsrgm.core.periods import in_periods, period_length
 
-_GRID = np.linspace(math.log(1e-3), math.log(1e3), 19)
+_GRID: list[float] = np.linspace(math.log(1e-3), math.log(1e3), 19).tolist()
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,9 @@ def estimate_environment(
     def aic(log_a: float) -> float:
         return best_fit(float(log_a)).aic
 
-    nearest = min(range(_GRID.size), key=lambda index: aic(_GRID[index]))
+    nearest = min(range(len(_GRID)), key=lambda index: aic(_GRID[index]))
     best = _GRID[nearest]
-    if 0 < nearest < _GRID.size - 1:
+    if 0 < nearest < len(_GRID) - 1:
         bounds = (_GRID[nearest - 1], _GRID[nearest + 1])
         best = min(best, optimize.minimize_scalar(aic, bounds=bounds, options={"xatol": 1e-5}).x, key=aic)
     fit = best_fit(float(best))
@@ -70,10 +70,11 @@ def estimate_environment(
             return open_end
         return math.exp(optimize.brentq(lambda x: aic(x) - threshold, outward[last], outward[last + 1], xtol=1e-4))
 
-    low, high = edge([best, *_GRID[best > _GRID][::-1]], 0.0), edge([best, *_GRID[best < _GRID]], math.inf)
+    low = edge([best, *(log_a for log_a in reversed(_GRID) if log_a < best)], 0.0)
+    high = edge([best, *(log_a for log_a in _GRID if log_a > best)], math.inf)
     if low == 0 or high == math.inf or high > 10 * low:
         warnings.append("The data say little about a. Plan with both ends of the interval, or gather more field data.")
-    estimate = 0.0 if nearest == 0 else math.inf if nearest == _GRID.size - 1 else math.exp(best)
+    estimate = 0.0 if nearest == 0 else math.inf if nearest == len(_GRID) - 1 else math.exp(best)
     return Environment(estimate, low, high, level, fit.name, (*warnings, *field.warnings))
 
 

@@ -57,7 +57,7 @@ class Likelihood:
         widths = 0.0 if self._exact_times else data._widths
         middles = np.maximum(data.ends - widths / 2, 1e-12 * data.duration)
         weights = data.counts / self.total
-        centre, log_centre = weights @ middles, weights @ np.log(middles)
+        centre, log_centre = float(weights @ middles), float(weights @ np.log(middles))
         variance = weights @ ((middles - centre) ** 2 + widths**2 / 12)
         log_variance = weights @ ((np.log(middles) - log_centre) ** 2 + (widths / middles) ** 2 / 12)
         return Spread(centre, math.sqrt(variance), log_centre, math.sqrt(log_variance))

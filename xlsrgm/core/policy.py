@@ -111,7 +111,8 @@ class Search:
     def allows(self, releases: Ints) -> Any:
         if self._allowed is None:
             return np.ones(releases.shape, dtype=bool)
-        return self._curve._between(releases.astype(float), releases + self._mission) <= self._allowed
+        start = releases.astype(float)
+        return self._curve._between(start, start + self._mission) <= self._allowed
 
     def best_maintenance(self, release: int) -> int:
         count = self._worthwhile(float(self._remaining(release)))
@@ -142,7 +143,7 @@ class Search:
         So the search ends where they alone exceed the cost of some known policy.
         """
         costs, releases = self._costs, earliest + probes
-        sample = np.unique(np.append(_PROBES[_PROBES < self._limits.size][::4], self._limits.size - 1))
+        sample = np.unique(np.append(_PROBES[self._limits.size > _PROBES][::4], self._limits.size - 1))
         table = self._remaining(releases[:, None] + np.append([0, self._life], self._covers[sample]))
         known = self._release_part(probes, table[:, 0], table[:, 1])
         known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)

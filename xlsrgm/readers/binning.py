@@ -79,7 +79,8 @@ def bin_days(
     if about > limits.DATED_PERIODS or end - start > limits.DATED_YEARS * 366 or end > _LAST_DAY:
         raise InputError(
             f"{table.sheet.source}: {calendar.start} to {date.fromordinal(end)} is past the limit of "
-            f"{limits.DATED_PERIODS:,} periods or {limits.DATED_YEARS} years. Check start and end, or use a longer {flag('by')}."
+            f"{limits.DATED_PERIODS:,} periods or {limits.DATED_YEARS} years. "
+            f"Check start and end, or use a longer {flag('by')}."
         )
     if unit == "workday":
         before = _workdays_through(start - 1)

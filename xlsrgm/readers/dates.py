@@ -158,7 +158,7 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
         what = "the date is empty" if is_blank(cells[index]) else f"{shown(cells[index])} {problem}"
         return InputError(f"{place(index)}: {what}. Correct it, or remove the row.")
 
-    languages = _LANGUAGES if options.language is None else [_known_language(options.language)]
+    languages: Sequence[str] = _LANGUAGES if options.language is None else [_known_language(options.language)]
     days: dict[Any, int | None] = {}
     written: dict[Any, _Parts] = {}
     for key in distinct:
@@ -180,7 +180,8 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
         example = next(key for key, a, b in zip(written, readings[best], readings[rival], strict=True) if a != b)
         raise InputError(
             f"{place(keys.index(example))}: {shown(cells[keys.index(example)])} could be {_ORDER_WORDS[best]} or "
-            f"{_ORDER_WORDS[rival]}, and no date in the column settles it. Say which with {flag('date_order', best, rival)}."
+            f"{_ORDER_WORDS[rival]}, and no date in the column settles it. "
+            f"Say which with {flag('date_order', best, rival)}."
         )
     if (
         open_ended

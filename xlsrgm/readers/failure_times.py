@@ -52,7 +52,8 @@ def _check_against_intervals(table: Table, layout: Layout, times: Floats, gaps: 
     slack = 0.01 * gaps + 0.05 * gaps.mean()
     for position in np.flatnonzero(np.abs(steps * ratio - gaps) > slack)[:1]:
         raise InputError(
-            f"{table.place(position, layout.check)}: {gaps[position]:g} does not agree with {table.name(layout.column)}, "
+            f"{table.place(position, layout.check)}: "
+            f"{gaps[position]:g} does not agree with {table.name(layout.column)}, "
             f"which moves by {steps[position]:g}. Correct one, or choose with {flag('column')}."
         )
     if abs(ratio - 1) > 0.01:

@@ -22,7 +22,11 @@ _FILLER = (
 )
 _FAULT_PHRASE = rf"(?:(?:{_FILLER}) )*(?:{_FAULT})(?: (?:{_FAULT}|{_FILLER}))*"
 _RULES = [
-    (OTHER, r"fn|indicator|.*\b(?:id|key|code|severity|priority|points|version|build|votes|comments|rate|percent)\b.*"),
+    (
+        OTHER,
+        r"fn|indicator|.*\b(?:id|key|code|severity|priority|points|version|build|found in|votes|comments|rate|"
+        r"percent)\b.*",
+    ),
     (OTHER, r"|no|nr|number|index|unnamed \d+|(?:fault|bug|defect|failure|issue|error|ticket) (?:number|num|no|nr)"),
     (
         OTHER,
@@ -38,7 +42,8 @@ _RULES = [
     (LENGTH, r"it|length|duration|interval|(?:period|interval) length"),
     (
         ELAPSED,
-        r"t|(?:(?:cumulative|cum|total|elapsed|test|testing|execution|cpu) )*(?:time|hours|seconds|minutes|effort|zeit|stunden)|時間",
+        r"t|(?:(?:cumulative|cum|total|elapsed|test|testing|execution|cpu) )*(?:time|hours|seconds|minutes|"
+        r"effort|zeit|stunden)|時間",
     ),
     (
         CUMULATIVE,
@@ -46,7 +51,8 @@ _RULES = [
     ),
     (
         CREATED,
-        r"(?:date |bug |issue )?(?:created?|creation|opened|reported|submitted|filed|raised|logged)(?: (?:at|on|date|time|ts))*|"
+        r"(?:date |bug |issue )?(?:created?|creation|opened|reported|submitted|filed|raised|logged)(?: (?:at|on|"
+        r"date|time|ts))*|"
         r"opendate|createddate|createdat|(?:open|found|detected|detection|discovery|report|failure) (?:date|on)|"
         r"date (?:found|detected|discovered|de creation)|erstellt(?: am)?|angelegt|erstell\w*datum|cree(?: le)?|"
         r"cread[oa]|fecha de creacion|criado(?: em)?|creat[oa]|aangemaakt|utworzono|data utworzenia|vytvoreno|skapad|"
@@ -59,7 +65,8 @@ _RULES = [
     (TOTAL, rf"(?:total|sum|gesamt)(?: {_FAULT_PHRASE})?|{_FAULT_PHRASE} (?:total|gesamt)"),
     (
         PERIOD,
-        r"(?:(?:test|calendar|iso|work|working) )?(?:weeks?|wk|days?|months?|periods?|sprint|iteration|date|woche|kw|tag|monat|"
+        r"(?:(?:test|calendar|iso|work|working) )?(?:weeks?|wk|days?|months?|periods?|sprint|iteration|date|"
+        r"woche|kw|tag|monat|"
         r"datum|semaine|jour|mois|semana|dia|mes|fecha|data|tydzien|vecka|неделя)\b.*|週|日付?|月",
     ),
 ]

@@ -73,14 +73,30 @@ def _counts_up(values: Floats) -> bool:
     return values.size > 1 and bool((np.diff(values) == 1).all() or (np.diff(values) == -1).all())
 
 
-def _is_identifier(table: Table, index: int) -> bool:
-    """Numbers under "Bug" or "Issue" that never repeat are the bugs' own numbers."""
+def _may_be_identifier(table: Table, index: int) -> bool:
+    """Numbers under "Bug" or "Issue" that never repeat may be the bugs' own numbers."""
     values = _numbers(table, index)
     singular = headings.words(table.heading(index)) in ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
-    ordered = (np.diff(values) > 0).all() or (np.diff(values) < 0).all() or values.size and values.min() > 99
-    others = any(holds_dates(table, other) or table.role(other) in (TIMES, INTERVALS, ELAPSED) for other in table.kinds)
-    pysrat = "time" in map(headings.words, table.header) and headings.words(table.heading(index)) == "fault"
-    return bool(singular and others and not pysrat and ordered and np.unique(values).size == values.size)
+    return singular and np.unique(values).size == values.size
+
+
+def _is_identifier(table: Table, index: int) -> bool:
+    if not _may_be_identifier(table, index):
+        return False
+    roles = set(map(table.role, table.kinds))
+    timed = roles & {TIMES, INTERVALS} or any(holds_dates(table, other) for other in table.kinds)
+    return CREATED in roles or bool(timed) and _counts_up(_numbers(table, index))
+
+
+def _lists_bugs(table: Table, column: int) -> bool:
+    """Whether a table that has a column like counts still looks like one row a bug."""
+    dated = [index for index in table.kinds if holds_dates(table, index)]
+    if any(table.role(index) == CREATED for index in dated):
+        return any(kind == "text" or table.role(index) == OTHER for index, kind in table.kinds.items())
+    if dated and not table.role(column):
+        days = list(filter(None, table.cells(dated[0])))
+        return len(set(days)) < len(days)
+    return bool(dated) and _may_be_identifier(table, column)
 
 
 def _only(table: Table, found: list[int], what: str, option: str = "column") -> int:
@@ -146,12 +162,15 @@ def _shape(table: Table, column: int, bare_shape: str | None) -> str:
                 f"one; if each row is one fault, say {flag('shape', CREATED)}."
             )
         return CREATED
+    if _lists_bugs(table, column):
+        raise _doubt(table, column, "counts, or only a detail of bugs that are listed by date", COUNTS, CREATED)
     values = _numbers(table, column)
     falls = np.diff(values) < 0
     never_falls = values.size > 2 and not falls.any() and values[-1] > values[0]
     if role == COUNTS and never_falls and not _named(table, CUMULATIVE):
         table.warnings.append(
-            f"The counts in {table.name(column)} never fall. If they are running totals, say {flag('shape', CUMULATIVE)}."
+            f"The counts in {table.name(column)} never fall. "
+            f"If they are running totals, say {flag('shape', CUMULATIVE)}."
         )
     if role in (COUNTS, CUMULATIVE, INTERVALS, TIMES):
         return role
@@ -169,9 +188,6 @@ def _shape(table: Table, column: int, bare_shape: str | None) -> str:
     jumpy = values.size > 2 and values.mean() > 30 and np.median(np.abs(np.diff(values))) > 0.4 * np.median(values)
     if role != TOTAL and (jumpy or (values != np.floor(values)).any()):
         raise _doubt(table, column, "counts or times between failures", COUNTS, INTERVALS)
-    for other in table.kinds:
-        if holds_dates(table, other) and len(set(cells := list(filter(None, table.cells(other))))) < len(cells):
-            raise _doubt(table, column, "counts, or only a detail of bugs that are listed by date", COUNTS, CREATED)
     return COUNTS
 
 

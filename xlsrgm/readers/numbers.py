@@ -31,7 +31,7 @@ def _numeral(cell: Any) -> str | None:
 def to_number(cell: Any, decimal: str = ".") -> float | None:
     """A cell's finite number, or None."""
     if isinstance(cell, Real) and not isinstance(cell, bool):
-        value = float(cell) if abs(cell) < 1e300 else math.inf
+        value = math.inf if isinstance(cell, int) and cell.bit_length() > 1000 else float(cell)
     elif (text := _numeral(cell)) and _MEANS[decimal].fullmatch(text):
         value = float(re.sub(rf"[^0-9eE+\-{decimal}]", "", text).replace(",", "."))
     else:

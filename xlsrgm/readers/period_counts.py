@@ -113,7 +113,8 @@ def _counts(table: Table, layout: Layout, options: Options) -> Floats:
         for position in np.flatnonzero(stated != sums)[:1] if options.keep is None and options.drop is None else ():
             raise InputError(
                 f"{table.place(position, layout.check)}: the running total is {stated[position]:g}, but the counts in "
-                f"{table.name(layout.column)} add up to {sums[position]:g}. Correct one, or choose with {flag('column')}."
+                f"{table.name(layout.column)} add up to {sums[position]:g}. "
+                f"Correct one, or choose with {flag('column')}."
             )
     return values
 
@@ -130,7 +131,8 @@ def _ends(table: Table, time: int, marks: Floats, counts: Floats, options: Optio
         return marks
     for position in np.flatnonzero(steps == 0)[:1] + 1:
         raise InputError(
-            f"{table.place(position, time)}: period {marks[position]:g} appears twice. Add its rows together, or select "
+            f"{table.place(position, time)}: period {marks[position]:g} appears twice. "
+            "Add its rows together, or select "
             f"one series with {flag('keep')}."
         )
     step = float(np.median(steps)) if steps.size else 1.0

@@ -110,7 +110,8 @@ def _check_width(table: Table) -> None:
         if any(cell.strip()[:1].isdigit() for cell in rows[row][width:]):
             raise InputError(
                 f"{table.sheet.source}, {table.sheet.row_name(row)}: there are more values than headings, so the "
-                f"columns may have shifted. Quote any value that contains {table.sheet.separator!r}, or add the heading."
+                f"columns may have shifted. Quote any value that contains {table.sheet.separator!r}, or add the "
+                "heading."
             )
 
 

@@ -19,7 +19,8 @@ def trim_rows(table: Table, layout: Layout) -> None:
     # With nothing to number the rows, an empty one may be a period.
     numbered = layout.time is not None or layout.shape in ("times", "intervals") and len(table.kinds) > 1
     if filled:
-        table.rows = filled if numbered else [row for row in table.rows if filled[0] <= row <= filled[-1]]
+        first = 0 if table.role(column) else filled[0]
+        table.rows = filled if numbered else [row for row in table.rows if first <= row <= filled[-1]]
 
     labels = {layout.time, min(table.kinds)} - {None}
     totals = [row for row in filled if any(is_summary_label(cell) for at, cell in enumerate(rows[row]) if at in labels)]
@@ -34,7 +35,7 @@ def trim_rows(table: Table, layout: Layout) -> None:
     while last and (is_blank(cells[last - 1]) or _is_footnote(table, last - 1, cells)):
         last -= 1
     table.leave_out(filter(table.is_filled, table.rows[last:]), f"no value in {table.name(column)}, after the last one")
-    table.rows = [row for row in table.rows[:last]]  # noqa: C416
+    table.rows = table.rows[:last]
     if not table.rows:
         raise InputError(f"{table.sheet.source}: {table.name(column)} has no values. Fill it, or use {flag('column')}.")
 
@@ -49,7 +50,8 @@ def trim_rows(table: Table, layout: Layout) -> None:
             table.leave_out(table.rows[-1:], "a total with no label")
         elif len(values) > 5 and values[-1] == sum(values[:-1]) > 9 and layout.time is None:
             raise InputError(
-                f"{table.place(last - 1, column)}: {values[-1]:g} is the sum of the values before it. Remove it if it is "
+                f"{table.place(last - 1, column)}: {values[-1]:g} is the sum of the values before it. "
+                "Remove it if it is "
                 "a total; if it is a count, add a column that numbers the periods."
             )
         elif len(totals) == 1 and stated and stated[0] not in (None, sum(values)) and (stated[0] or 0) >= max(values):

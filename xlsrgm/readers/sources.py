@@ -46,7 +46,8 @@ def load_sheets(path: StrPath, options: Options) -> list[Sheet]:
         del content
         if re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text[:200], re.IGNORECASE) or "\0" in text:
             raise InputError(
-                f"{source} holds markup or binary bytes, not CSV, JSON or a workbook. Open it and save it as .xlsx or CSV."
+                f"{source} holds markup or binary bytes, not CSV, JSON or a workbook. "
+                "Open it and save it as .xlsx or CSV."
             )
         if re.match(r'\s*(\{\s*["}]|\[\s*[\[{"\d\]])', text[:200]) or source.lower().endswith(".json"):
             return [json_sheet(text, source)]

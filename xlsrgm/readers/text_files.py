@@ -41,7 +41,8 @@ def decode(content: bytes, source: str, encoding: Any = None) -> tuple[str, str]
         raise InputError(f"encoding {encoding!r} is unknown. Use a name such as utf-8, cp1252 or cp932.") from None
     except ValueError:
         raise InputError(
-            f"{source} is not valid {encoding.removesuffix('-sig')} text. Save it as CSV UTF-8, or name its encoding with {flag('encoding')}."
+            f"{source} is not valid {encoding.removesuffix('-sig')} text. "
+            f"Save it as CSV UTF-8, or name its encoding with {flag('encoding')}."
         ) from None
     return text.lstrip("\ufeff").rstrip("\0\x1a"), (encoding or "utf-8").removesuffix("-sig")
 

@@ -34,7 +34,8 @@ def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[She
                 if not chosen:
                     names = [tab[0] for tab in tabs]
                     raise InputError(
-                        f"{source} has no sheet {wanted!r}.{suggest(str(wanted), names)} Its sheets: {', '.join(names)}."
+                        f"{source} has no sheet {wanted!r}.{suggest(str(wanted), names)} Its sheets: "
+                        f"{', '.join(names)}."
                     )
             return [Sheet(f"{source}, sheet {name!r}", _bounded(rows, source), name) for name, _, rows in chosen]
     except InputError:

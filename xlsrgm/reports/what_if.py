@@ -153,8 +153,8 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
     first, last = page.row + 4, page.row + 3 + len(terms)
     total = f"$B${page.row + 1}"
     page.put(1, "Expected faults found by then: all faults, less those that remain", "body:text", span=5)
-    for k, column in enumerate("FGH"):
-        page.formula(6 + k, f"={total}-SUM({column}{first}:{column}{last})", plan.curve.mean(times[k]), "body:amount")
+    for k, letter in enumerate("FGH"):
+        page.formula(6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.curve.mean(times[k]), "body:amount")
     page.row += 1
     page.put(1, "All faults", "body:text")
     page.put(2, plan.curve.remaining(0), "body:precise")

@@ -46,7 +46,8 @@ class Fields:
         """A single value or a Block."""
         if name not in self:
             raise InputError(
-                f"{place}: {name!r} is not a field. The nearest is {self.nearest(name)!r}; `xlsrgm fields` lists them all."
+                f"{place}: {name!r} is not a field. "
+                f"The nearest is {self.nearest(name)!r}; `xlsrgm fields` lists them all."
             )
         key = name.lower()
         if key in self._values:
@@ -77,7 +78,8 @@ class Fields:
             return format(value, pattern.strip())
         except ValueError:
             raise InputError(
-                f"{place}: {pattern!r} is not a format for {match[1]}. Use one such as ,.2f for a number or %d %b %Y for a date."
+                f"{place}: {pattern!r} is not a format for {match[1]}. "
+                "Use one such as ,.2f for a number or %d %b %Y for a date."
             ) from None
 
 

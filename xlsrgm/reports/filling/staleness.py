@@ -12,7 +12,10 @@ from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, Worksheet
 from xlsrgm.reports.filling.package import Element, child, local_name
 
-_AFTER_CALCULATION = "oleSize customWorkbookViews pivotCaches smartTagPr smartTagTypes webPublishing fileRecoveryPr webPublishObjects extLst"
+_AFTER_CALCULATION = (
+    "oleSize customWorkbookViews pivotCaches smartTagPr smartTagTypes webPublishing "
+    "fileRecoveryPr webPublishObjects extLst"
+)
 
 
 class _Formula(NamedTuple):
