@@ -38,6 +38,7 @@ _SHOWN = (
     "budget",
     "saving",
     "field_faults",
+    "field_reliability",
     "window_low",
     "window_high",
     "trend",
@@ -63,6 +64,7 @@ def build() -> bytes:
     front = book.page("Plan", (52, 18, 3, 44, 16))
     _data(book.page("Data", (14, 14)))
     details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
+    _environment(book.page("Environment", (20, 20, 3, 30, 18)))
     workings = book.page("Workings", (18,) * 6)
     arrays = Arrays(book)
     _details(arrays, details)
@@ -117,6 +119,29 @@ def _details(arrays: Arrays, page: Page) -> None:
         page.heading(title)
         _table(arrays, page, name, rows)
     page.sheet.page_setup.fitToHeight = 1
+
+
+def _environment(page: Page) -> None:
+    page.text("Estimate the environment factor", "title")
+    page.text(
+        "Paste an earlier release's faults per period under the headings, then type a into the Plan sheet.", "note"
+    )
+    top = page.row
+    page.headings("Faults in test", "Faults in the field", texts=0)
+    test, field = (f"{letter}{top}:{letter}5000" for letter in "AB")
+    for position, label in enumerate(("Environment factor a", "90% interval: from", "90% interval: to"), 1):
+        page.put(4, label, "body:text")
+        estimate = f'IFERROR(INDEX(SRGM_ENVIRONMENT({test},{field}),1,{position}),"check the counts")'
+        cell = page.formula(5, f'=IF(COUNT({field})=0,"no data yet",{estimate})', "no data yet", "strong:amount")
+        if position == 1:
+            page.name("environment_estimate", cell)
+        page.row += 1
+    page.row = top
+    for _ in range(40):
+        page.row += 1
+        for column in (1, 2):
+            page.put(column, None, "input:plain")
+    page.grows = True
 
 
 def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], list[Reference]]:

@@ -132,6 +132,15 @@ def test_the_planners_data_can_grow_and_change_shape(planner):
     assert error_cells(planner) == []
 
 
+def test_the_planner_estimates_the_environment_factor(planner):
+    sheet = planner.Sheets.getByName("Environment")
+    sheet.getCellRangeByName("A4:A23").setDataArray(tuple((round(450 * 0.95**n),) for n in range(20)))
+    sheet.getCellRangeByName("B4:B13").setDataArray(
+        tuple((round(9000 * 0.95 ** (20 + 2 * n) * (1 - 0.95**2)),) for n in range(10))
+    )
+    assert named(planner, "environment_estimate").Value == pytest.approx(2, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("counts", "headline", "cause"),
     [([2, 4, 5, 9, 11, 15], "No release date", "not clearly slowing"), ([9, 14, "", 8, 3], "No plan yet", "row 4")],

@@ -35,7 +35,7 @@ FIGURE_TITLES = (
     "Figure 2. Expected cost for the geometric model",
 )
 FIGURE_1_WEEKS = 60
-FIGURE_2_RELEASES = tuple(range(50, 151, 2))
+FIGURE_2_RELEASES = tuple(range(66, 131, 2))
 FIGURE_2_LIMITS = (10, 20, 34, 60, 100)
 MISPRINTS = (
     "Equation (13) is off by one period. The tables follow p(i) = b^((i-1)^h) - b^(i^h), which is used here.",

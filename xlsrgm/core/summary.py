@@ -102,7 +102,7 @@ def _driver(plan: Plan, found: Assessment) -> str:
 
 
 class Result(NamedTuple):
-    kind: str  # text, whole, amount or date
+    kind: str  # text, whole, amount, percent or date
     title: str
     value: Callable[[Plan], Any]
 
@@ -148,6 +148,14 @@ RESULTS = {
     "period": Result("text", "What a period is", period_name),
     "trend": Result("text", "What the Laplace trend test finds", lambda p: p._evidence.trend.verdict),
     "warnings": Result("text", "All warnings, as one text", lambda p: " ".join(p.warnings)),
+    "remaining_faults": _with_policy(
+        "amount", "Faults expected to remain today", lambda p, a: p.curve.remaining(p._outlook.today)
+    ),
+    "field_reliability": _with_policy(
+        "percent",
+        "Chance of no failure in the first mission",
+        lambda p, a: p.curve.reliability(a.policy.release, p._problem.mission, p._problem.costs.environment),
+    ),
 }
 
 
