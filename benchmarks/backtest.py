@@ -47,7 +47,7 @@ class Score(NamedTuple):
     interval_score: float
 
     def __str__(self) -> str:
-        return f"error {self.error:.3f}   coverage {self.coverage:4.0%}   interval score {self.interval_score:.2f}"
+        return f"error {self.error:.4f}   coverage {self.coverage:4.0%}   interval score {self.interval_score:.2f}"
 
 
 def development_series(shared: Path) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Batches of 50 and 500 projects, on one core and on two. Memory needs Linux or macOS."""
+"""Batches of 50 and 500 projects, on one core and on two. It needs Linux."""
 
 import os
 import subprocess

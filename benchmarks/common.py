@@ -28,6 +28,12 @@ def seconds(work: Callable[[], Any], repeats: int = 5) -> float:
     return min(times)
 
 
+def side_by_side(ours: Callable[[], Any], theirs: Callable[[], Any], repeats: int = 7) -> tuple[float, float]:
+    """The best time of each, run in turns so that a busy moment of the machine hits both."""
+    our_times, their_times = zip(*((seconds(ours, 1), seconds(theirs, 1)) for _ in range(repeats)), strict=True)
+    return min(our_times), min(their_times)
+
+
 def peak_megabytes(work: Callable[[], Any]) -> float:
     tracemalloc.start()
     try:

@@ -11,7 +11,7 @@ from pysrat.data import NHPPData
 from pysrat.nhpp import models
 
 import xlsrgm
-from benchmarks.common import EXAMPLES, peak_megabytes, require_shared, seconds, verdict
+from benchmarks.common import EXAMPLES, peak_megabytes, require_shared, seconds, side_by_side, verdict
 from xlsrgm.core import paper
 from xlsrgm.core.families import CONTINUOUS
 
@@ -31,8 +31,9 @@ def pysrat_fits(data: xlsrgm.FaultData) -> dict[str, float]:
 
 def against_pysrat(name: str, data: xlsrgm.FaultData) -> tuple[float, list[float]]:
     theirs: dict[str, Any] = {}
-    their_time = seconds(lambda: theirs.update(pysrat_fits(data)), 2)
-    our_time = seconds(lambda: xlsrgm.compare(data, CONTINUOUS), 2)
+    our_time, their_time = side_by_side(
+        lambda: xlsrgm.compare(data, CONTINUOUS), lambda: theirs.update(pysrat_fits(data)), 3
+    )
     print(f"{name:8}{1000 * our_time:8.1f} ms{1000 * their_time:9.0f} ms{their_time / our_time:7.0f}")
     return their_time / our_time, [fit.loglik - theirs[fit.name] for fit in xlsrgm.compare(data, CONTINUOUS)]
 
@@ -57,10 +58,7 @@ def main() -> None:
         growth.append((seconds(work, 2), peak_megabytes(work)))
         print(f"{periods:,} periods: {growth[-1][0]:.3f} s, {growth[-1][1]:.1f} MB")
 
-    plan, theirs = (
-        seconds(lambda: xlsrgm.plan(paper.DATA, paper.COSTS).to_dict()),
-        seconds(lambda: pysrat_fits(paper.DATA)),
-    )
+    plan, theirs = side_by_side(lambda: xlsrgm.plan(paper.DATA, paper.COSTS).to_dict(), lambda: pysrat_fits(paper.DATA))
     print(
         f"whole plan on the paper's data {plan:.2f} s, pysrat's eleven fits {theirs:.2f} s: ratio {plan / theirs:.2f}"
     )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import openpyxl
 
-from benchmarks.common import seconds, verdict
+from benchmarks.common import side_by_side, verdict
 from xlsrgm.core import paper
 from xlsrgm.udfs import cache, formulas
 
@@ -79,7 +79,7 @@ def main() -> None:
         for call in calls:
             evaluate(call)
 
-    ours, theirs = seconds(recalculate), seconds(lambda: list(map(grid_search, entries)))
+    ours, theirs = side_by_side(recalculate, lambda: list(map(grid_search, entries)))
     print(
         f"{len(calls)} formula cells {1000 * ours:.0f} ms, 84 grid searches {1000 * theirs:.0f} ms: "
         f"{theirs / ours:.2f} times"

@@ -1,4 +1,4 @@
-"""A large tracker export, beside pandas reading it and parsing its dates. Memory needs Linux or macOS."""
+"""A large tracker export, beside pandas reading it and parsing its dates. It needs Linux."""
 
 import multiprocessing
 import resource

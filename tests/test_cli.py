@@ -65,6 +65,7 @@ def test_costs_come_from_toml_a_sheet_or_flags(run):
         ("plan j3.csv --costs costs.toml --team -1", "team (kW) must be 0 or more"),
         ("plan j3.csv --costs costs.toml --life nan", "life (nL) must be a finite number"),
         ("plan j3.csv --costs typo.toml", "Did you mean 'environment'"),
+        ("plan j3.csv --costs typo.csv", "row 4: 'severity' is not a cost"),
         ("plan j3.csv --costs broken.toml", "not valid TOML"),
         ("plan j3.csv --costs costs.toml --model gamm", "Did you mean 'gamma'"),
         ("plan j3.csv --costs costs.toml -o j3.csv", "never overwritten"),
@@ -77,6 +78,7 @@ def test_costs_come_from_toml_a_sheet_or_flags(run):
 )
 def test_bad_input_exits_2_with_a_message(run, arguments, message):
     Path("typo.toml").write_text("enviroment = 2")
+    Path("typo.csv").write_text("k0,2\nkW,1\nc0,5\nseverity,2")
     Path("broken.toml").write_text("testing = 2,5")
     assert message in run(arguments, code=2)
     assert not list(Path().glob("*.xlsx"))

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from xlsrgm.core import summary
@@ -69,6 +70,7 @@ def plan_text(plan: Plan) -> str:
     figures = [(f"  {summary.RESULTS[name].title}", summary.amount(results[name])) for name in names]
     return paragraphs(
         plan._evidence.data.notes,
+        [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in asdict(plan._problem.costs).items())}."],
         [results["decision"], results["confidence"]],
         columns(figures),
         [summary.window_sentence(plan), results["driver"], *found.explanation] if found else [],

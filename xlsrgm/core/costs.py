@@ -64,6 +64,7 @@ class Costs:
 def field_named(label: str) -> str | None:
     """The cost field that a name or one of the paper's symbols means, in any case; "testing (k0)" too."""
     spellings = {_key(text): name for name, field in FIELDS.items() for text in (name, field.symbol, field.title)}
+    spellings["environmentfactor"] = "environment"
     bracketed = re.fullmatch(r"(.*?)\((.*)\)\s*", label)
     meant = {spellings.get(_key(part)) for part in (label, *(bracketed.groups() if bracketed else ()))} - {None}
     return meant.pop() if len(meant) == 1 else None

@@ -1,7 +1,7 @@
 """Costs from a TOML file, or from labels and values on a sheet."""
 
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +51,7 @@ def holds_costs(sheet: Sheet) -> bool:
 def sheet_costs(sheet: Sheet) -> dict[str, Any]:
     if any(len(set(map(_label, row)) - {None}) >= 3 for row in sheet.rows[:100]):
         sheet = sheet.turned()
-    pairs = []
+    pairs, unknown = [], []
     for index, row in enumerate(sheet.rows):
         labelled = [position for position, cell in enumerate(row) if _label(cell)]
         place = f"{sheet.source}, {sheet.row_name(index)}"
@@ -61,17 +61,13 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
                 pairs.append(
                     (row[labelled[0]], cost_value(f"{place}: {_label(row[labelled[0]])}", rest, sheet.separator))
                 )
-        elif hint := _near_miss(row):
-            raise InputError(f"{place}: {hint}")
-    return named_costs(pairs)
-
-
-def _near_miss(row: Sequence[Any]) -> str:
-    cells = [cell for cell in row if not is_blank(cell)]
-    hint = (
-        len(cells) > 1 and isinstance(cells[0], str) and to_number(cells[1]) is not None and suggest(cells[0], FIELDS)
-    )
-    return f"{cells[0]!r} is not a cost.{hint}" if hint else ""
+        elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:
+            unknown.append(f"{place}: {shown(cells[0])} is not a cost.{suggest(str(cells[0]), FIELDS)}")
+    costs = named_costs(pairs)
+    # Other figures may share the sheet, but one of them may be a mislabelled cost, and a has a default.
+    if unknown and len(costs) < len(FIELDS):
+        raise InputError(f"{unknown[0]} Label each cost as one of: {', '.join(FIELDS)}.")
+    return costs
 
 
 def cost_value(place: str, cells: Iterable[Any], separator: str = "") -> float:
