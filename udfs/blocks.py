@@ -19,7 +19,7 @@ from .cache import DATA
 from .cells import Grid
 
 _STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
-_SYNONYMS = {"ω": "omega", "name": "model", "mean": "mu", "sd": "sig"}
+_SYNONYMS = {"ω": "omega", "name": "model"}
 
 
 def model_block(found: Model) -> Grid:

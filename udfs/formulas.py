@@ -61,9 +61,14 @@ _CONSTRAINTS = {
     ),
     options=_OPTIONS,
 )
-def SRGM_FIT(data: Grid, model: str = "geometric", shape: float | str = 2.0, options: Options | None = None) -> Grid:
+def SRGM_FIT(
+    data: Grid, model: str = "geometric", shape: float | str | None = None, options: Options | None = None
+) -> Grid:
     """Fits a model by maximum likelihood. Returns a model block, with its status, statistics and 95% intervals."""
-    return blocks.fit_block(xlsrgm.fit(blocks.to_data("data", data, options), model, shape))
+    if shape == families.DEFAULT_SHAPE and families.find(model)[0].name == "gamma":
+        model = families.DELAYED_S_SHAPED[0]  # a shape that was typed must not be estimated instead
+    faults = blocks.to_data("data", data, options)
+    return blocks.fit_block(xlsrgm.fit(faults, model, families.DEFAULT_SHAPE if shape is None else shape))
 
 
 @formula(

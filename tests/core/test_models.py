@@ -72,6 +72,10 @@ def test_delayed_s_shaped_is_gamma_with_shape_two():
     assert xlsrgm.model("delayed S-shaped", omega=10, rate=0.2).mean(5) == pytest.approx(10 * (1 - 2 / math.e))
 
 
+def test_tnorm_takes_mean_and_sd_too():
+    assert xlsrgm.model("tnorm", omega=1, mean=3, sd=2).params == {"omega": 1, "mu": 3, "sig": 2}
+
+
 def test_measures_of_the_exponential_model():
     model = xlsrgm.model("exp", omega=50, rate=0.1)
     left = 50 * math.exp(-3)

@@ -124,6 +124,14 @@ def test_an_error_at_either_end_is_no_heading_or_footnote(call, flaw, position):
     assert f"row {position + 1}," in call("SRGM_FIT", column([*COUNTS[:position], flaw, *COUNTS[position + 1 :]]))
 
 
+def test_a_typed_shape_is_held(call):
+    assert dict(call("SRGM_FIT", DATA, "gamma", 2.0))["shape"] == 2
+    assert dict(call("SRGM_FIT", DATA, "discrete_weibull", 1.0))["omega"] == pytest.approx(413.3048, abs=1e-4)
+    assert dict(call("SRGM_FIT", DATA, "discrete_weibull", "Estimate"))["loglik"] == pytest.approx(
+        -138.886760, abs=1e-5
+    )
+
+
 def test_ranges_broadcast_to_a_table(call):
     table = call("SRGM_COST", MODEL, COSTS, column(["n0", 41.0, 90.0, None]), cells([0.0, 34.0, 59.0]))
     assert [len(row) for row in table] == [3, 3]

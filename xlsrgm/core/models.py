@@ -95,6 +95,9 @@ def named_parameters(omega: float, distribution: Distribution) -> dict[str, floa
 def model(name: str, **params: Any) -> Model:
     """A model with parameters of your choosing, such as `model("geometric", omega=413.305, b=0.0451012)`."""
     family, shape = families.find(name)
+    for rsrat, ours in {"mean": "mu", "sd": "sig"}.items():
+        if rsrat in params and ours in family.parameters and ours not in params:
+            params[ours] = params.pop(rsrat)
     if family.shape and shape is not None:
         params.setdefault(family.shape, shape)
         if not family.discrete and params[family.shape] != shape:
