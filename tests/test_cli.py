@@ -84,10 +84,15 @@ def test_bad_input_exits_2_with_a_message(run, arguments, message):
     assert not list(Path().glob("*.xlsx"))
 
 
+def test_the_planner_serves_as_data_and_costs_without_excel(run):
+    run("new planner.xlsx")
+    assert run("plan planner.xlsx --sheet Data --costs planner.xlsx --model geometric --json")["policy"] == PAPER_POLICY
+
+
 def test_data_with_no_plan_is_a_result(run):
     result = run("plan --costs costs.toml --json", INPUTS / "no_growth_counts.csv")
     assert result["policy"] is None and "not clearly slowing" in result["reason"]
-    assert run("plan --costs costs.toml --period 5 --json", INPUTS / "no_growth_times.csv")["policy"] is None
+    assert run("plan --costs costs.toml --json", INPUTS / "no_growth_times.csv")["policy"] is None
 
 
 def test_fit_forecast_and_environment(run):

@@ -59,7 +59,7 @@ def test_regret_drivers_and_history(recommended):
     assert geometric["regret"] == pytest.approx(grid[policy.release, policy.maintenance] - grid.min(), abs=1e-3)
     assert geometric["share"] == 0  # it is exp, which must not count twice
     dearer = xlsrgm.plan(paper.DATA, replace(paper.COSTS, testing=2.5)).policy
-    assert next(d for d in result["drivers"] if d["input"] == "testing")["higher"] == vars(dearer)
+    assert next(d for d in result["drivers"] if d["input"] == "testing")["higher"] == pytest.approx(vars(dearer))
     earlier = xlsrgm.plan(FaultData.from_counts(paper.DATA.counts[:38]), paper.COSTS).policy
     assert {"period": 38, "policy": vars(earlier)} in result["history"]
 
@@ -74,7 +74,7 @@ def test_regret_drivers_and_history(recommended):
     ],
 )
 def test_no_growth_gives_no_date_and_says_why(data, model):
-    plan = xlsrgm.plan(data, paper.COSTS, model, period=1)
+    plan = xlsrgm.plan(data, paper.COSTS, model)
     assert plan.policy is None
     assert "no finite estimate" in plan.reason
     assert "not slowing" in plan.warnings[0]

@@ -76,7 +76,9 @@ def test_values_arrive_in_their_own_type_and_format(pair, plan):
 def test_text_boxes_and_charts_follow(pair, plan):
     after = parts(pair[1])
     drawing, chart = after["xl/drawings/drawing1.xml"].decode(), after["xl/charts/chart1.xml"].decode()
-    assert f"Keep the team {plan.policy.maintenance} weeks" in drawing and ">old<" not in drawing
+    assert (
+        f"Keep the team {plan.policy.maintenance} weeks" in drawing and f"<a:t>{plan.policy.release}</a:t>" in drawing
+    )
     assert "Faults of =A&amp;B &lt;x&gt;" in chart
     assert "$C$2:$C$13" in chart and '<c:pt idx="11"><c:v>65</c:v>' in chart
     assert b"=A&amp;&amp;B" in after["xl/worksheets/sheet1.xml"]

@@ -88,6 +88,11 @@ def plan(
     """
     require_enough(data)
     require_costs(costs)
+    if period is None and data.kind == "times" and _has_no_plan(data, model, h):
+        # No choice of period would change that answer, so do not ask for one.
+        period = data._typical_period
+        note = f"No period was given, so periods here are the mean time between failures, {period:.6g}."
+        data = replace(data, notes=(*data.notes, note))
     data, warnings = in_periods(data, period)
     earliest = checks.whole("earliest", earliest)
     target = None if reliability is None else checks.probability("reliability", reliability)
@@ -125,6 +130,10 @@ def plan(
     return Plan(
         assessment.policy if assessment else None, reason, warnings, evidence, outlook, problem, named, assessment
     )
+
+
+def _has_no_plan(data: FaultData, model: str | None, h: float | str | None) -> bool:
+    return bool(fit(data, model, h)._no_total if model else Evidence(data, compare(data, CONTINUOUS)).no_total)
 
 
 def _assess(

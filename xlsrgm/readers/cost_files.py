@@ -33,7 +33,7 @@ def read_costs(path: StrPath) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     sheets = [sheet for sheet in load_sheets(path, Options()) if holds_costs(sheet)]
-    named = [sheet for sheet in sheets if sheet.name.strip().lower() == "costs"]
+    named = [sheet for sheet in sheets if sheet.name.strip().lower() in ("costs", "plan")]
     if len(named or sheets) != 1:
         problem = "several sheets of costs. Name the right one Costs" if sheets else "no costs"
         raise InputError(f"{path} has {problem}. Put each cost beside its label: {', '.join(FIELDS)}.")

@@ -57,10 +57,10 @@ def update_drawings(book: Workbook, dependencies: Dependencies, bodies: list[Are
         for shape in root.iter("{*}sp"):
             if shape.get("textlink") and is_changed(link := shape.get("textlink").lstrip("="), sheet):
                 value = next(iter(_values(book, parse_area(link, sheet))), None)
+                if isinstance(value, float):
+                    value = f"{value:,.0f}" if value.is_integer() else amount(value)
                 for position, run in enumerate(text_runs(shape)):
-                    set_text(
-                        run, "" if position or value is None else value if isinstance(value, str) else amount(value)
-                    )
+                    set_text(run, "" if position else value or "")
                 book.package.changed(part)
 
 
