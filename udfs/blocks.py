@@ -9,7 +9,7 @@ from xlsrgm.core.data import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting import Fit
 from xlsrgm.core.models import Model, model
-from xlsrgm.readers.cost_files import cost_value
+from xlsrgm.readers.numbers import plain_number
 from xlsrgm.readers.options import Options, options_from
 from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of
@@ -51,13 +51,13 @@ def to_model(name: str, grid: Grid) -> Model:
     if values.get("status") == "unbounded" or values.get("omega") == "no finite estimate":
         raise InputError(f"The {family} model has no finite estimate for these data. Test for longer, or try another.")
     parameters = {key: value for key, value in values.items() if key not in _STATISTICS and " 95% " not in key}
-    return model(family, **{key: cost_value(key, [value]) for key, value in parameters.items()})
+    return model(family, **{key: plain_number(key, value) for key, value in parameters.items()})
 
 
 def to_costs(name: str, grid: Grid) -> Costs:
     values = named_costs(cells.pairs(name, grid, "SRGM_COSTS"))
     given = {key: value for key, value in values.items() if value is not None or key != "environment"}
-    return complete_costs({key: cost_value(key, [value]) for key, value in given.items()})
+    return complete_costs({key: plain_number(key, value) for key, value in given.items()})
 
 
 def to_options(name: str, grid: Grid) -> Options:

@@ -9,7 +9,7 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cost_files import cost_value
+from xlsrgm.readers.numbers import plain_number
 from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, text_of
 from xlsrgm.readers.table import kind_of
 
@@ -54,7 +54,7 @@ def single(name: str, grid: Grid) -> Any:
 
 
 def number(name: str, grid: Grid) -> float:
-    return cost_value(name, [single(name, grid)])
+    return plain_number(name, single(name, grid))
 
 
 def text(name: str, grid: Grid) -> str:
@@ -80,7 +80,7 @@ def numbers(name: str, grid: Grid) -> Floats:
     def value(row: int, column: int) -> float:
         cell = grid[row][column]
         where = f" (row {row + 1}, column {letter(column)} of the range)" if len(grid) * len(grid[0]) > 1 else ""
-        return cell if isinstance(cell, float) else cost_value(name + where, [cell])
+        return cell if isinstance(cell, float) else plain_number(name + where, cell)
 
     return np.array([[value(row, column) for column in range(left, len(grid[0]))] for row in range(top, len(grid))])
 

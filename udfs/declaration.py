@@ -28,17 +28,17 @@ class Formula:
     name: str
     help: str
     arguments: dict[str, Argument]
-    defaults: dict[str, Any]
+    optional: frozenset[str]
     example: str
     body: Callable[..., Any]
 
     @property
     def signature(self) -> str:
-        return f"{self.name}({', '.join(f'[{name}]' if name in self.defaults else name for name in self.arguments)})"
+        return f"{self.name}({', '.join(f'[{name}]' if name in self.optional else name for name in self.arguments)})"
 
     def _compute(self, grids: dict[str, Grid]) -> Any:
         for name, grid in grids.items():
-            if not grid and name not in self.defaults:
+            if not grid and name not in self.optional:
                 raise InputError(f"{name} is empty. {self.arguments[name].help}")
         return self.body(**{name: self.arguments[name].convert(name, grid) for name, grid in grids.items() if grid})
 
@@ -63,10 +63,10 @@ def formula(example: str, **arguments: Argument) -> Callable[[Callable[..., Any]
 
     def declare(body: Callable[..., Any]) -> Callable[..., Any]:
         parameters = inspect.signature(body).parameters
-        defaults = {name: each.default for name, each in parameters.items() if each.default is not each.empty}
+        optional = frozenset(name for name, each in parameters.items() if each.default is not each.empty)
         described = " ".join((body.__doc__ or "").split())
         declared = Formula(
-            body.__name__, described, {name: arguments[name] for name in parameters}, defaults, example, body
+            body.__name__, described, {name: arguments[name] for name in parameters}, optional, example, body
         )
         FORMULAS[declared.name] = declared
         return _for_xlwings(declared)
@@ -79,7 +79,7 @@ def _for_xlwings(declared: Formula) -> Callable[..., Any]:
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     signature = inspect.Signature(
         [
-            inspect.Parameter(name, kind, default=None if name in declared.defaults else inspect.Parameter.empty)
+            inspect.Parameter(name, kind, default=None if name in declared.optional else inspect.Parameter.empty)
             for name in declared.arguments
         ]
     )

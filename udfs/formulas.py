@@ -214,8 +214,7 @@ def SRGM_TIME_TO_TARGET(model: Model, target: float, mission: float = 1.0, a: fl
 )
 def SRGM_COMPARE(data: Grid, models: tuple[str, ...] | None = None, options: Options | None = None) -> Grid:
     """Fits the models and ranks them by AIC. Returns a table with headings."""
-    table = tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models))
-    return [table.titles, *map(list, table.rows)]
+    return tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models)).grid
 
 
 @formula("SRGM_TREND(B2:B42)", data=_DATA, options=_OPTIONS)

@@ -29,8 +29,7 @@ def select(plan: Plan, result: str) -> Any:
         # Workbooks may count on these positions, so a new field belongs at the end of RESULTS.
         rows = [[key, "n/a" if results[key] is None else results[key]] for key in dict.fromkeys([*_FIRST, *results])]
     elif name in TABLES:
-        table = TABLES[name][1](plan)
-        rows = [table.titles, *map(list, table.rows)]
+        rows = TABLES[name][1](plan).grid
     else:
         known = ["summary", "read", PROBLEM, *summary.RESULTS, *TABLES]
         raise InputError(f"result {result!r} is unknown.{suggest(name, known)} Use one of: {', '.join(known)}.")

@@ -21,7 +21,7 @@ def _quoted(text: str) -> str:
 
 
 def _wrapper(formula: Formula) -> str:
-    parameters = ", ".join(f"Optional {name}" if name in formula.defaults else name for name in formula.arguments)
+    parameters = ", ".join(f"Optional {name}" if name in formula.optional else name for name in formula.arguments)
     return (
         f"Public Function {formula.name}({parameters})\n"
         f'    {formula.name} = SrgmCall("{formula.name}", Array({", ".join(formula.arguments)}))\n'

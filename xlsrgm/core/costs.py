@@ -14,6 +14,7 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.core.cost_fields import FIELDS
 from xlsrgm.core.curve import Curve, require_total
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.spelling import folded
 
 LONGEST_LIFE = 100_000
 LARGEST_COST = 1e100
@@ -63,10 +64,10 @@ class Costs:
 @lru_cache(maxsize=1024)
 def field_named(label: str) -> str | None:
     """The cost field that a name or one of the paper's symbols means, in any case; "testing (k0)" too."""
-    spellings = {_key(text): name for name, field in FIELDS.items() for text in (name, field.symbol, field.title)}
+    spellings = {folded(text): name for name, field in FIELDS.items() for text in (name, field.symbol, field.title)}
     spellings["environmentfactor"] = "environment"
     bracketed = re.fullmatch(r"(.*?)\((.*)\)\s*", label)
-    meant = {spellings.get(_key(part)) for part in (label, *(bracketed.groups() if bracketed else ()))} - {None}
+    meant = {spellings.get(folded(part)) for part in (label, *(bracketed.groups() if bracketed else ()))} - {None}
     return meant.pop() if len(meant) == 1 else None
 
 
@@ -93,10 +94,6 @@ def complete_costs(values: dict[str, Any]) -> Costs:
 def require_costs(costs: Any) -> None:
     if not isinstance(costs, Costs):
         raise InputError(f"costs must be an xlsrgm.Costs, not {type(costs).__name__}.")
-
-
-def _key(label: str) -> str:
-    return re.sub(r"[\W_]", "", label.lower())
 
 
 class Faults(NamedTuple):

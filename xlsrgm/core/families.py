@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ from numpy import exp, log
 
 from xlsrgm.core import distributions as dist
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.spelling import folded
 
 
 class Spread(NamedTuple):
@@ -251,17 +251,13 @@ def _by_name(name: str) -> Family:
     return FAMILIES[name]
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
-
-
-_SPELLINGS = {_key(name): family for family in _ALL for name in (family.name, *family.aliases)}
+_SPELLINGS = {folded(name): family for family in _ALL for name in (family.name, *family.aliases)}
 
 
 def find(name: Any) -> tuple[Family, float | None]:
     """The family that a name or alias means, and the shape that the name implies, if any."""
-    key = _key(name) if isinstance(name, str) else ""
-    if key in map(_key, DELAYED_S_SHAPED):
+    key = folded(name) if isinstance(name, str) else ""
+    if key in map(folded, DELAYED_S_SHAPED):
         return FAMILIES["gamma"], DEFAULT_SHAPE
     if key not in _SPELLINGS:
         raise InputError(f"model {name!r} is unknown.{suggest(str(name), FAMILIES)} Use one of: {', '.join(FAMILIES)}.")

@@ -28,9 +28,8 @@ def confidence_intervals(fit: Fit, level: float) -> dict[str, tuple[float, float
     rules = {"omega": "positive", **family.parameters}
 
     def unbounded_scale(du: float, dv: float) -> Floats:
-        _, u, v = peak.local.point
-        arguments = likelihood.arguments(peak.distribution.family, u + du, v + dv)
-        omega = likelihood.total / peak.distribution._replace(arguments=arguments).share(likelihood.data.ends[-1])
+        moved = likelihood.displaced(peak, du, dv)
+        omega, arguments = likelihood.total / moved.share(likelihood.data.ends[-1]), moved.arguments
         if family.from_twin:
             arguments = family.from_twin(fit._distribution.step, *arguments)
         return np.array([_SCALES[rule][0](x) for rule, x in zip(rules.values(), (omega, *arguments), strict=True)])

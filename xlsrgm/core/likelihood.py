@@ -94,6 +94,14 @@ class Likelihood:
             spread = spread._replace(centre=spread.centre / self._discrete_step)
         return family.from_search(u, v, spread)
 
+    def displaced(self, peak: Peak, du: float, dv: float) -> Distribution:
+        """The distribution at an offset from a peak, in the search coordinates."""
+        _, u, v = peak.local.point
+        return peak.distribution._replace(arguments=self.arguments(peak.distribution.family, u + du, v + dv))
+
+    def _step(self, family: Family) -> float:
+        return self._discrete_step if family.discrete else 1.0
+
     @cached_property
     def _discrete_step(self) -> float:
         return self.data._typical_period
@@ -118,8 +126,7 @@ class Likelihood:
         return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
 
     def objective(self, family: Family, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
-        step = self._discrete_step if family.discrete else 1.0
-        return (on or self)._per_fault(family, self.arguments(family, u[:, None], v[:, None]), step)
+        return (on or self)._per_fault(family, self.arguments(family, u[:, None], v[:, None]), self._step(family))
 
     def peak(self, family: Family, u: float | None = None, v: float | None = None, rival: float = -math.inf) -> Peak:
         """The maximum over whichever search coordinates are not given."""
@@ -143,7 +150,7 @@ class Likelihood:
         else:
             local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
         arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
-        distribution = Distribution(family, arguments, self._discrete_step if family.discrete else 1.0)
+        distribution = Distribution(family, arguments, self._step(family))
         return Peak(self.total * local.point.value + self._constant, distribution, local, free)
 
     def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:

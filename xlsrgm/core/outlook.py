@@ -152,16 +152,13 @@ def _around(fit: Fit, weight: float, phi: float) -> list[Scenario]:
     """A fit's parameter error, as points sqrt(3) standard errors out along each axis (the Gauss-Hermite rule)."""
     likelihood, peak = fit._likelihood, fit._peak
     total, today = likelihood.total, likelihood.data.duration
-    _, u, v = peak.local.point
     curves: list[Curve] = []
     for axis, bend in zip(((1, 0), (0, 1))[: len(peak.free)], peak.local.bends, strict=False):
         reach = min(2.0, math.sqrt(3 * phi / (total * max(bend, 1e-12))))
         for sign in (-1, 1):
             # Stop short of a limit, where no policy could be computed.
             for distance in sign * reach * np.array([1, 0.5, 0.25, 0]):
-                du, dv = peak.local.turned(axis[0] * distance, axis[1] * distance)
-                arguments = likelihood.arguments(peak.distribution.family, u + du, v + dv)
-                moved = peak.distribution._replace(arguments=arguments)
+                moved = likelihood.displaced(peak, *peak.local.turned(axis[0] * distance, axis[1] * distance))
                 if fit.status == "unbounded" or moved.share(np.array(today)) >= LEAST_SHARE_FOUND:
                     break
             curves.append(Anchored(moved, total, today))

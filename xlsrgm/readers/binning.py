@@ -1,7 +1,6 @@
 """Dates to periods on a calendar."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 
@@ -35,7 +34,7 @@ def _months(days: Ints) -> Ints:
     return (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
-def observed(table: Table, days: Ints, place: Callable[[int], str], options: Options) -> Ints:
+def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
     """The positions of the days within the observation. A stray date is refused, since it would add empty years."""
     start, end = option_day("start", options.start), option_day("end", options.end)
     if start and end and end < start:
@@ -55,8 +54,8 @@ def observed(table: Table, days: Ints, place: Callable[[int], str], options: Opt
         at_the_start = (days[kept] <= distinct[gaps.argmax()]).mean() < 0.5
         stray = implausible[0] if implausible.size else distinct[0 if at_the_start else -1]
         raise InputError(
-            f"{place(int(np.argmax(days == stray)))}: {date.fromordinal(stray)} is years away from any testing. "
-            f"Correct it, or bound the observation with {flag('start')} and {flag('end')}."
+            f"{table.place(int(np.argmax(days == stray)), column)}: {date.fromordinal(stray)} is years away from any "
+            f"testing. Correct it, or bound the observation with {flag('start')} and {flag('end')}."
         )
     return kept
 
@@ -105,7 +104,7 @@ def bin_days(
 
 def dated_counts(table: Table, time: int, days: Ints, counts: Floats, cumulative: bool, options: Options) -> FaultData:
     """Counts beside dates. Regular dates are the periods; scattered days are counted like single bugs."""
-    kept = observed(table, days, lambda position: table.place(position, time), options)
+    kept = observed(table, time, days, options)
     kept = kept if cumulative else kept[np.argsort(days[kept], kind="stable")]
     days, counts = days[kept], counts[kept]
     gaps = np.diff(days)

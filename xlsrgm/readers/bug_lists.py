@@ -7,7 +7,6 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.core.data import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.binning import bin_days, observed
-from xlsrgm.readers.dates import parse_days
 from xlsrgm.readers.headings import is_summary_label, words
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import is_blank, text_of
@@ -41,9 +40,7 @@ def bug_days(table: Table, column: int, options: Options) -> Ints:
     table.leave_out(table.rows[last:], "a note under the table")
     if not table.rows:
         raise InputError(f"{table.sheet.source}: no rows are left to read. Check the file, and any keep and drop.")
-    days, note = parse_days(table.cells(column), lambda position: table.place(position, column), options)
-    table.notes += filter(None, [note])
-    return days
+    return table.days(column, options)
 
 
 def _is_footer(table: Table, row: int) -> bool:
@@ -62,5 +59,5 @@ def count_bugs(table: Table, column: int, days: Ints, options: Options, last_day
                     f"Rows of other types are counted as faults too ({', '.join(others[:5])}). "
                     f"To count only bugs, say {flag('keep', repr(f'{heading}={bug}'))}."
                 )
-    kept = observed(table, days, lambda position: table.place(position, column), options)
+    kept = observed(table, column, days, options)
     return bin_days(table, days[kept], None, options, last_day)

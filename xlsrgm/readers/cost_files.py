@@ -1,7 +1,6 @@
 """Costs from a TOML file, or from labels and values on a sheet."""
 
 import tomllib
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from xlsrgm.core.cost_fields import FIELDS
 from xlsrgm.core.costs import field_named, named_costs
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.files import StrPath
-from xlsrgm.readers.numbers import decimal_mark, to_number
+from xlsrgm.readers.numbers import plain_number, to_number
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
 from xlsrgm.readers.sources import file_content, load_sheets
@@ -56,11 +55,10 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
         labelled = [position for position, cell in enumerate(row) if _label(cell)]
         place = f"{sheet.source}, {sheet.row_name(index)}"
         if labelled:
-            rest = [cell for cell in row[labelled[0] + 1 :] if not is_blank(cell) and not _label(cell)]
-            if rest or _label(row[labelled[0]]) != "environment":
-                pairs.append(
-                    (row[labelled[0]], cost_value(f"{place}: {_label(row[labelled[0]])}", rest, sheet.separator))
-                )
+            label, *rest = row[labelled[0] :]
+            value = next((cell for cell in rest if not is_blank(cell) and not _label(cell)), None)
+            if value is not None or _label(label) != "environment":
+                pairs.append((label, plain_number(f"{place}: {_label(label)}", value, sheet.separator)))
         elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:
             unknown.append(f"{place}: {shown(cells[0])} is not a cost.{suggest(str(cells[0]), FIELDS)}")
     costs = named_costs(pairs)
@@ -68,14 +66,3 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
     if unknown and len(costs) < len(FIELDS):
         raise InputError(f"{unknown[0]} Label each cost as one of: {', '.join(FIELDS)}.")
     return costs
-
-
-def cost_value(place: str, cells: Iterable[Any], separator: str = "") -> float:
-    """The first of the cells, as a number."""
-    cell = next(iter(cells), None)
-    mark = decimal_mark([cell], False, separator)
-    value = to_number(cell, mark) if mark else None
-    if value is None:
-        problem = "is empty" if is_blank(cell) else f"is {shown(cell)}, which is not clearly a number"
-        raise InputError(f"{place} {problem}. Type a plain number, with no thousands separator.")
-    return value

@@ -99,10 +99,10 @@ def _lists_bugs(table: Table, column: int) -> bool:
     return bool(dated) and _may_be_identifier(table, column)
 
 
-def _only(table: Table, found: list[int], what: str, option: str = "column") -> int:
+def _only(table: Table, found: list[int], what: str) -> int:
     if len(found) > 1:
         names = " and ".join(table.name(index) for index in found[:8])
-        raise InputError(f"{table.sheet.source}: {names} could each be {what}. Choose one with {flag(option)}.")
+        raise InputError(f"{table.sheet.source}: {names} could each be {what}. Choose one with {flag('column')}.")
     return found[0]
 
 

@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
+from xlsrgm.core.errors import InputError
+from xlsrgm.readers.sheet import is_blank, shown
+
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,' ][0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand and more, or one and a bit
 _MEANS = {
@@ -60,3 +63,13 @@ def decimal_mark(cells: Sequence[Any], whole: bool, separator: str = "") -> str 
     if whole:
         return used if len(marked) == len(cells) else None
     return "." if used == "." and separator != ";" else None
+
+
+def plain_number(place: str, cell: Any, separator: str = "") -> float:
+    """A number that stands alone, with no column to settle its decimal mark."""
+    mark = decimal_mark([cell], False, separator)
+    value = to_number(cell, mark) if mark else None
+    if value is None:
+        problem = "is empty" if is_blank(cell) else f"is {shown(cell)}, which is not clearly a number"
+        raise InputError(f"{place} {problem}. Type a plain number, with no thousands separator.")
+    return value

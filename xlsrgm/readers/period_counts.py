@@ -9,7 +9,6 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.binning import dated_counts
-from xlsrgm.readers.dates import parse_days
 from xlsrgm.readers.failure_times import failure_data, indicators
 from xlsrgm.readers.headings import ELAPSED, LENGTH, words
 from xlsrgm.readers.layout import Layout, holds_dates
@@ -72,9 +71,7 @@ def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultD
 def _marks(table: Table, time: int, dated: bool, options: Options) -> Floats | None:
     """The time column as numbers; None for labels that carry no order."""
     if dated:
-        days, note = parse_days(table.cells(time), lambda position: table.place(position, time), options)
-        table.notes += filter(None, [note])
-        return days.astype(float)
+        return table.days(time, options).astype(float)
     if table.kinds.get(time) != "text":
         return numbers(table, time, options)
     labels = [re.fullmatch(r"(\D*)([0-9]{1,9})(\D*)", text_of(cell).lower()) for cell in table.cells(time)]
@@ -132,8 +129,7 @@ def _ends(table: Table, time: int, marks: Floats, counts: Floats, options: Optio
     for position in np.flatnonzero(steps == 0)[:1] + 1:
         raise InputError(
             f"{table.place(position, time)}: period {marks[position]:g} appears twice. "
-            "Add its rows together, or select "
-            f"one series with {flag('keep')}."
+            f"Add its rows together, or select one series with {flag('keep')}."
         )
     step = float(np.median(steps)) if steps.size else 1.0
     if step != 1 and marks[0] > 0 and not (steps.min() == 1 and marks[0] > steps.max()):

@@ -60,19 +60,12 @@ def _may_hold_faults(sheet: Sheet, options: Options) -> bool:
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
-    table = find_table(sheet, options)
-    layout = choose_layout(table, options, bare_shape)
-    _check_width(table)
-    apply_filters(table, options)
-    return _read_table(table, layout, options)
+    return _read_table(*_selected(sheet, options, bare_shape), options)
 
 
 def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcome]:
     """One data set for each value in a column. A bug with several values counts for each of them."""
-    table = find_table(sheet, options)
-    layout = choose_layout(table, options)
-    _check_width(table)
-    apply_filters(table, options)
+    table, layout = _selected(sheet, options)
     days = bug_days(table, layout.column, options) if layout.shape == "dates" else None
     groups: dict[str, list[int]] = {}
     for position, cells in enumerate(table.values(table.find(column, "split"))):
@@ -83,9 +76,8 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
     # A part that has gone quiet was still observed until the export was made.
     last_day = None
     if days is not None:
-        last_day = int(
-            days[observed(table.with_rows([]), days, lambda at: table.place(at, layout.column), options)].max()
-        )
+        copy = table.with_rows(table.rows)  # each part makes its own notes of what it leaves out
+        last_day = int(days[observed(copy, layout.column, days, options)].max())
     outcomes: dict[str, Outcome] = {}
     for name in sorted(groups):
         part = table.with_rows([table.rows[position] for position in groups[name]])
@@ -99,6 +91,15 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
         except InputError as error:
             outcomes[name] = error
     return outcomes
+
+
+def _selected(sheet: Sheet, options: Options, bare_shape: str | None = None) -> tuple[Table, Layout]:
+    """The rows that the filters keep, and what their columns mean."""
+    table = find_table(sheet, options)
+    layout = choose_layout(table, options, bare_shape)
+    _check_width(table)
+    apply_filters(table, options)
+    return table, layout
 
 
 def _check_width(table: Table) -> None:

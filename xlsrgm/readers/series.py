@@ -51,8 +51,7 @@ def trim_rows(table: Table, layout: Layout) -> None:
         elif len(values) > 5 and values[-1] == sum(values[:-1]) > 9 and layout.time is None:
             raise InputError(
                 f"{table.place(last - 1, column)}: {values[-1]:g} is the sum of the values before it. "
-                "Remove it if it is "
-                "a total; if it is a count, add a column that numbers the periods."
+                "Remove it if it is a total; if it is a count, add a column that numbers the periods."
             )
         elif len(totals) == 1 and stated and stated[0] not in (None, sum(values)) and (stated[0] or 0) >= max(values):
             table.warnings.append(f"The total row says {stated[0]:g}, but the counts add up to {sum(values):g}.")

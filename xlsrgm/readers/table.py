@@ -10,9 +10,10 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from xlsrgm.core.checks import Ints
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.readers import headings, limits
-from xlsrgm.readers.dates import is_date
+from xlsrgm.readers.dates import is_date, parse_days
 from xlsrgm.readers.numbers import is_number
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
@@ -60,6 +61,11 @@ class Table:
     def cells(self, index: int) -> list[Any]:
         rows = map(self.sheet.rows.__getitem__, self.rows)
         return [row[index] if index < len(row) else None for row in rows]
+
+    def days(self, index: int, options: Options) -> Ints:
+        days, note = parse_days(self.cells(index), lambda position: self.place(position, index), options)
+        self.notes += filter(None, [note])
+        return days
 
     def is_filled(self, row: int) -> bool:
         return not all(map(is_blank, self.sheet.rows[row]))

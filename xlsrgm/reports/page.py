@@ -9,7 +9,6 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.chart import Reference
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
@@ -22,6 +21,7 @@ from xlsrgm.core.cost_fields import FIELDS
 from xlsrgm.core.costs import Costs
 from xlsrgm.reports import look
 from xlsrgm.reports.tables import Table
+from xlsrgm.reports.xml_text import storable
 
 _ROW_POINTS = 15
 
@@ -130,7 +130,7 @@ class Page:
         if not isinstance(value, str):
             cell.value = value
             return cell
-        cell.value = re.sub("[\ud800-\udfff\ufffe\uffff]", "?", ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        cell.value = storable(value)
         cell.data_type = "s"
         if value[:1] in ("=", "+", "-", "@"):
             cell.quotePrefix = True
@@ -198,18 +198,18 @@ class Page:
             self.put(column, title, "head:text" if column <= texts else "head:amount")
         self.row += 1
 
-    def table(self, table: Table, column: int = 1) -> list[Reference]:
+    def table(self, table: Table) -> list[Reference]:
         """Write a table, and return each column's values for charts."""
-        for offset, spec in enumerate(table.columns):
-            self.put(column + offset, spec.title, "head:text" if spec.kind == "text" else "head:amount")
+        for column, spec in enumerate(table.columns, 1):
+            self.put(column, spec.title, "head:text" if spec.kind == "text" else "head:amount")
         first = self.row = self.row + 1
         styles = [f"body:{spec.kind}" for spec in table.columns]
         for values in table.rows:
-            for offset, (value, style) in enumerate(zip(values, styles, strict=True)):
-                self.put(column + offset, value, style)
+            for column, (value, style) in enumerate(zip(values, styles, strict=True), 1):
+                self.put(column, value, style)
             self.row += 1
         last = max(first, self.row - 1)
-        return [Reference(self.sheet, at, first, at, last) for at in range(column, column + len(styles))]
+        return [Reference(self.sheet, at, first, at, last) for at in range(1, len(styles) + 1)]
 
     def long_table(self, table: Table) -> list[Reference]:
         """A table whose headings repeat on every printed page."""

@@ -13,7 +13,8 @@ from xlsrgm.core.costs import field_named, named_costs
 from xlsrgm.core.data import FaultData
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.planning import PLAN_OPTIONS
-from xlsrgm.readers.cost_files import cost_value, holds_costs, read_costs, read_toml
+from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml
+from xlsrgm.readers.numbers import plain_number
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
 from xlsrgm.readers.sheet import Sheet, is_blank, text_of
@@ -121,7 +122,7 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
 
     def number(key: str, value: Any) -> Any:
         return (
-            cost_value(f"{manifest.name}: {key}", [value]) if isinstance(value, str) and value != "estimate" else value
+            plain_number(f"{manifest.name}: {key}", value) if isinstance(value, str) and value != "estimate" else value
         )
 
     def load(entry: dict[str, Any]) -> Inputs:

@@ -32,6 +32,11 @@ class Table(NamedTuple):
     def titles(self) -> list[str]:
         return [column.title for column in self.columns]
 
+    @property
+    def grid(self) -> list[list[Any]]:
+        """The titles, and then the rows."""
+        return [self.titles, *map(list, self.rows)]
+
 
 _PERIOD = Column("period", "Period", "plain")
 _DATE = Column("date", "Last day", "date")

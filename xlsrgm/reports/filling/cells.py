@@ -2,18 +2,17 @@
 
 import copy
 import itertools
-import re
 from bisect import bisect
 from datetime import date
 from functools import cached_property
 from typing import Any
 
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import coordinate_to_tuple, get_column_letter
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
+from xlsrgm.reports.xml_text import storable
 
 _SHORT_DATE = "14"
 _EMPTY_SHEET = (
@@ -23,7 +22,7 @@ _EMPTY_SHEET = (
 
 
 def set_text(element: Element, text: str) -> None:
-    element.text = re.sub("[\ud800-\udfff\ufffe\uffff]", "?", ILLEGAL_CHARACTERS_RE.sub(" ", text))[:32767]
+    element.text = storable(text)[:32767]
     # Drawings keep spaces anyway, and do not allow the attribute.
     if "spreadsheetml" in element.tag and local_name(element) == "t":
         element.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")

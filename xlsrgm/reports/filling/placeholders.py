@@ -54,7 +54,7 @@ class Fields:
             return MISSING if self._values[key] is None else self._values[key]
         table = self._tables[key.partition(".")[0]]()
         if key in self._tables:
-            return Block([table.titles, *map(list, table.rows)], len(table.columns), True)
+            return Block(table.grid, len(table.columns), True)
         index = self._columns(key.partition(".")[0]).index(key)
         return Block([[row[index]] for row in table.rows], 1, False)
 
