@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.workbook_templates.calc_host import Calc
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -14,3 +16,10 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the public data sets are not at ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def calc(tmp_path_factory):
+    host = Calc(tmp_path_factory.mktemp("calc"))
+    yield host
+    host.close()

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import xlsrgm
-from tests.workbook_templates.calc_host import Calc, error_cells, named
+from tests.workbook_templates.calc_host import error_cells, named
 from xlsrgm.core import paper
 from xlsrgm.workbook_templates.__main__ import BUILDERS
 
@@ -52,13 +52,6 @@ def test_templates_show_their_numbers_without_calculation():
     assert openpyxl.load_workbook(shipped("paper_tables"), data_only=True)["Summary"]["A3"].value == "84 of 84"
     decision = openpyxl.load_workbook(shipped("planner"), data_only=True)["Plan"]["A3"].value
     assert f"release after period {xlsrgm.plan(paper.DATA, paper.COSTS).policy.release}." in decision
-
-
-@pytest.fixture(scope="module")
-def calc(tmp_path_factory):
-    host = Calc(tmp_path_factory.mktemp("calc"))
-    yield host
-    host.close()
 
 
 @pytest.fixture

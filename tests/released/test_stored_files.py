@@ -1,0 +1,111 @@
+"""The files that version 1 (commit df39d2d) wrote or read still work. Never renew the files in v1/."""
+
+import shutil
+import sys
+import zipfile
+from dataclasses import astuple
+from pathlib import Path
+
+import openpyxl
+import pytest
+from pyopenvba import ExcelFile
+
+import xlsrgm
+from tests.released.interface import COSTS, COUNTS
+from tests.workbook_templates.calc_host import error_cells, named
+from xlsrgm.cli import main
+
+PAPER_POLICY = (90, 34, pytest.approx(2324.25, abs=0.005))
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / "v1/files", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def run(command):
+    assert main(command.split()) == 0
+
+
+def test_the_planner_calculates(stored, calc):
+    document = calc.open("planner.xlsx")
+
+    def policy():
+        return tuple(named(document, f"plan_{name}").Value for name in ("release", "maintenance", "cost"))
+
+    expected = xlsrgm.plan(xlsrgm.FaultData.from_counts(COUNTS), xlsrgm.Costs(*COSTS)).policy
+    assert policy() == pytest.approx(astuple(expected))
+    named(document, "model_choice").String = "geometric"
+    assert policy() == PAPER_POLICY
+    # The planner hides a block that no longer fits its cells, so look for each table's heading.
+    shown = {row[0] for name in ("Details", "Workings") for row in _top_left(document, name)}
+    assert {"Model", "Environment factor a", "Cost input", "With data up to period", "Period", "Release after"} <= shown
+    assert sum(row[0] == "Model" for row in _top_left(document, "Details")) == 2
+    assert error_cells(document) == []
+    document.close(True)
+
+
+def _top_left(document, sheet):
+    return document.Sheets.getByName(sheet).getCellRangeByName("A1:A200").DataArray
+
+
+def test_the_paper_workbook_calculates(stored, calc):
+    document = calc.open("paper_tables.xlsx")
+    assert (named(document, "self_test").String, error_cells(document)) == ("84 of 84", [])
+    named(document, "given_nW").Value = 25
+    assert named(document, "self_test").String == "63 of 84"
+    document.close(True)
+
+
+@pytest.mark.parametrize("costs", ["costs.toml", "costs.csv", "planner.xlsx"])
+def test_cost_files_and_the_report_template(stored, costs):
+    run(f"fill report.xlsx faults.csv --costs {costs} --model geometric -o out.xlsx")
+    book = openpyxl.load_workbook("out.xlsx")
+    assert (book["Report"]["B8"].value, book["Report"]["B10"].value, book["Report"]["E7"].value) == PAPER_POLICY
+    assert book["Chart data"].max_row == 62
+    assert not any("{{" in str(cell) for sheet in book for row in sheet.values for cell in row)
+
+
+def test_a_templates_own_names_stay_its_own(stored):
+    """Each of its names but `release` was no field in version 1, and marks a cell that must be left as it is."""
+    run("fill own_names.xlsx faults.csv --costs costs.toml --model geometric -o out.xlsx")
+    before, after = (dict(openpyxl.load_workbook(name).active.values) for name in ("own_names.xlsx", "out.xlsx"))
+    assert after == {**before, "release": 90}
+
+
+@pytest.mark.parametrize("manifest", ["projects.toml", "projects.csv"])
+def test_manifests(stored, manifest):
+    flight, shop = xlsrgm.batch(manifest, "out", workers=1)
+    assert tuple(flight.results[name] for name in ("release", "maintenance", "cost")) == PAPER_POLICY
+    costs = xlsrgm.Costs(4, 1, 5, 10, 50, 100, 2)
+    assert shop.results["cost"] == xlsrgm.plan(xlsrgm.read("bugs.csv", keep="Issue Type=Bug"), costs).policy.cost
+
+
+def test_the_ledger_is_understood(stored):
+    Path("reports").mkdir()
+    Path("ledger.jsonl").rename("reports/.xlsrgm-batch.jsonl")
+    Path("reports/Web shop.xlsx").write_text("an earlier report")
+    Path("bugs.csv").unlink()
+    flight, shop = xlsrgm.batch("projects.toml", "reports", workers=1)
+    assert (flight.status, flight.skipped) == ("planned", False)
+    assert "Web shop.xlsx is from an earlier run" in shop.reason
+    assert xlsrgm.batch("projects.toml", "reports", workers=1)[0].skipped
+
+
+def test_the_macro_workbook_refreshes(stored, capsys):
+    def sheets():
+        with zipfile.ZipFile("planner.xlsm") as package:
+            parts = [package.read(name) for name in package.namelist() if "worksheets/" in name or "charts/" in name]
+        return [part for part in parts if b"Interpreter_Win" not in part]
+
+    before = sheets()
+    run("new planner.xlsm --refresh")
+    assert sheets() == before
+    settings = dict(openpyxl.load_workbook("planner.xlsm")["xlwings.conf"].values)
+    assert (settings["Interpreter_Win"], settings["UDF Modules"]) == (sys.executable, "xlsrgm.udfs.formulas")
+    with ExcelFile("planner.xlsm") as workbook:
+        assert "".join(workbook.vba_modules().values()).count("Function SRGM_PLAN(") == 1
+    main(["doctor", "planner.xlsm"])
+    assert "its macros are current" in capsys.readouterr().out
