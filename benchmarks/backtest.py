@@ -11,14 +11,14 @@ from scipy import stats
 
 import xlsrgm
 from benchmarks.common import EXAMPLES, require_shared, verdict
-from xlsrgm.core.evidence import Evidence
-from xlsrgm.core.families import CONTINUOUS
-from xlsrgm.core.forecasting import forecast_from
-from xlsrgm.core.outlook import blended_outlook
-from xlsrgm.core.recent import Constants
+from xlsrgm.core.fitting.evidence import Evidence
+from xlsrgm.core.forecasting.outlook import blended_outlook
+from xlsrgm.core.forecasting.recent import Constants
+from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.planning.forecast import forecast_from
+from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.reading import read_groups
-from xlsrgm.readers.sources import load_sheets
 
 DEVELOPMENT = "J1 J2 J3 J4 J5 SS1 DATA3 DATA7 DATA8 DATA9 DATA10 DATA14"
 FURTHER_COUNTS = "DATA4 DATA5 DATA6"

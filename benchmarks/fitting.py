@@ -12,8 +12,8 @@ from pysrat.nhpp import models
 
 import xlsrgm
 from benchmarks.common import EXAMPLES, peak_megabytes, require_shared, seconds, side_by_side, verdict
-from xlsrgm.core import paper
-from xlsrgm.core.families import CONTINUOUS
+from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.core.policy import paper
 
 PEERS = [model for name in models.__all__ if (model := getattr(models, name)).name in CONTINUOUS]
 

@@ -11,7 +11,7 @@ import numpy as np
 import openpyxl
 
 from benchmarks.common import side_by_side, verdict
-from xlsrgm.core import paper
+from xlsrgm.core.policy import paper
 from xlsrgm.udfs import cache, formulas
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 import xlsrgm
 from benchmarks.common import verdict
-from xlsrgm.core import paper
-from xlsrgm.core.families import CONTINUOUS, FAMILIES, Spread
+from xlsrgm.core.models.families import CONTINUOUS, FAMILIES, Spread
+from xlsrgm.core.policy import paper
 
 COSTS = paper.COSTS
 RUNS = 330

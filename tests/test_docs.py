@@ -10,8 +10,8 @@ from pathlib import Path
 import xlsrgm
 from tests.reference import TYPICAL
 from xlsrgm.cli import main
-from xlsrgm.core import paper
-from xlsrgm.core.families import FAMILIES
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.policy import paper
 from xlsrgm.readers.options import OPTION_NAMES
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.declaration import FORMULAS

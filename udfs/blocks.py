@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from xlsrgm.core.costs import Costs, complete_costs, named_costs
-from xlsrgm.core.data import FaultData
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting import Fit
-from xlsrgm.core.models import Model, model
-from xlsrgm.readers.numbers import plain_number
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.models.model import Model, model
+from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
+from xlsrgm.readers.cells.numbers import plain_number
 from xlsrgm.readers.options import Options, options_from
 from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of

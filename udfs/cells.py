@@ -9,9 +9,9 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.numbers import plain_number
+from xlsrgm.readers.cells.numbers import plain_number
+from xlsrgm.readers.meaning.table import kind_of
 from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, text_of
-from xlsrgm.readers.table import kind_of
 
 Grid = list[list[Any]]
 

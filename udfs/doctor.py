@@ -51,7 +51,7 @@ def _libraries() -> Iterator[Finding]:
 
 
 def _formulas() -> Iterator[Finding]:
-    from xlsrgm.core import paper
+    from xlsrgm.core.policy import paper
 
     from . import formulas
 
@@ -101,13 +101,13 @@ def _workbook(path: Path) -> Iterator[Finding]:
     import xlwings
     from pyopenvba import ExcelFile, PyOpenVBAError
 
-    from xlsrgm.readers.sources import file_content
-    from xlsrgm.readers.workbooks import unreadable
+    from xlsrgm.readers.formats.sources import file_content
+    from xlsrgm.readers.formats.workbooks import unreadable
     from xlsrgm.reports.filling.cells import Workbook
     from xlsrgm.reports.filling.package import DAMAGE, Package
 
-    from . import vba
-    from .workbooks import settings
+    from .excel import vba
+    from .excel.workbooks import settings
 
     content = file_content(path)
     if path.suffix.lower() not in (".xlsm", ".xlam"):

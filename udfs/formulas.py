@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 import xlsrgm
-from xlsrgm.core import families
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.cost_fields import FIELDS
-from xlsrgm.core.costs import CostParts, Costs
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.models import Model
+from xlsrgm.core.models import families
+from xlsrgm.core.models.model import Model
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.costs import CostParts, Costs
+from xlsrgm.planning import tables
 from xlsrgm.readers.options import Options
-from xlsrgm.reports import tables
 
 from . import blocks, cells, plan_results
 from .cache import SIZE

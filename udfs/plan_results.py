@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from xlsrgm.core import summary
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.planning import Plan
-from xlsrgm.reports.tables import TABLES
+from xlsrgm.planning import summary
+from xlsrgm.planning.planner import Plan
+from xlsrgm.planning.tables import TABLES
 
 RECOMMENDED = "recommended"
 PROBLEM = "problem"

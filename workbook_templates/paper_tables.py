@@ -7,7 +7,7 @@ from openpyxl.chart import Reference
 from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font
 
-from xlsrgm.core import paper
+from xlsrgm.core.policy import paper
 from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.paper_report import add_data, add_misprints, start_table

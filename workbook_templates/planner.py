@@ -9,10 +9,11 @@ from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core import paper, summary
-from xlsrgm.core.families import FAMILIES
-from xlsrgm.core.planning import Plan, plan
-from xlsrgm.reports import charts, look, tables
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.policy import paper
+from xlsrgm.planning import summary, tables
+from xlsrgm.planning.planner import Plan, plan
+from xlsrgm.reports import charts, look
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.plan_results import RECOMMENDED

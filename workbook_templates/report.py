@@ -2,8 +2,8 @@
 
 from openpyxl.chart import Reference
 
-from xlsrgm.core import summary
-from xlsrgm.reports import charts, tables
+from xlsrgm.planning import summary, tables
+from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book
 
 _LEFT = ("more", "release", "release_date", "maintenance", "field_faults")

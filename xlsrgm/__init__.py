@@ -1,53 +1,48 @@
 """How much longer to test, and how long to keep the maintenance team after release."""
 
-import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-# In a checkout, udfs, workbook_templates and examples lie beside the package; a wheel has them inside it.
-if os.path.isfile(os.path.join(_root := os.path.dirname(__path__[0]), "udfs", "declaration.py")):
-    __path__.append(_root)
-
 if TYPE_CHECKING:
-    from xlsrgm.core.costs import Costs as Costs
-    from xlsrgm.core.costs import cost_parts as cost_parts
-    from xlsrgm.core.costs import expected_cost as expected_cost
-    from xlsrgm.core.data import FaultData as FaultData
-    from xlsrgm.core.environment import estimate_environment as estimate_environment
+    from xlsrgm.batches.batch import batch as batch
+    from xlsrgm.core.data.faults import FaultData as FaultData
     from xlsrgm.core.errors import InputError as InputError
-    from xlsrgm.core.fitting import compare as compare
-    from xlsrgm.core.fitting import fit as fit
-    from xlsrgm.core.forecasting import forecast as forecast
-    from xlsrgm.core.models import model as model
-    from xlsrgm.core.planning import plan as plan
-    from xlsrgm.core.policy import optimal_policy as optimal_policy
-    from xlsrgm.core.trend import trend as trend
+    from xlsrgm.core.fitting.environment import estimate_environment as estimate_environment
+    from xlsrgm.core.fitting.fit import compare as compare
+    from xlsrgm.core.fitting.fit import fit as fit
+    from xlsrgm.core.fitting.trend import trend as trend
+    from xlsrgm.core.models.model import model as model
+    from xlsrgm.core.policy.costs import Costs as Costs
+    from xlsrgm.core.policy.costs import cost_parts as cost_parts
+    from xlsrgm.core.policy.costs import expected_cost as expected_cost
+    from xlsrgm.core.policy.search import optimal_policy as optimal_policy
+    from xlsrgm.planning.forecast import forecast as forecast
+    from xlsrgm.planning.planner import plan as plan
     from xlsrgm.readers.reading import read as read
-    from xlsrgm.reports.batch import batch as batch
     from xlsrgm.reports.plan_report import report as report
     from xlsrgm.reports.template import fill as fill
 
 # Names load on first use, so that the command line starts without numpy and scipy.
 _HOMES = {
-    "Costs": "core.costs",
-    "FaultData": "core.data",
+    "Costs": "core.policy.costs",
+    "FaultData": "core.data.faults",
     "InputError": "core.errors",
-    "compare": "core.fitting",
-    "cost_parts": "core.costs",
-    "estimate_environment": "core.environment",
-    "expected_cost": "core.costs",
-    "fit": "core.fitting",
-    "forecast": "core.forecasting",
-    "model": "core.models",
-    "optimal_policy": "core.policy",
-    "plan": "core.planning",
-    "trend": "core.trend",
+    "compare": "core.fitting.fit",
+    "cost_parts": "core.policy.costs",
+    "estimate_environment": "core.fitting.environment",
+    "expected_cost": "core.policy.costs",
+    "fit": "core.fitting.fit",
+    "forecast": "planning.forecast",
+    "model": "core.models.model",
+    "optimal_policy": "core.policy.search",
+    "plan": "planning.planner",
+    "trend": "core.fitting.trend",
     "read": "readers.reading",
     "fill": "reports.template",
     "report": "reports.plan_report",
-    "batch": "reports.batch",
+    "batch": "batches.batch",
 }
 __all__ = sorted(_HOMES)
 

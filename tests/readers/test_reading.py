@@ -13,7 +13,7 @@ import xlwt
 import xlsrgm
 from tests.libreoffice import convert
 from xlsrgm import InputError
-from xlsrgm.core import paper
+from xlsrgm.core.policy import paper
 from xlsrgm.readers import limits
 
 INPUTS = Path(__file__).with_name("inputs")

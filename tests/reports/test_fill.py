@@ -12,7 +12,7 @@ import xlsrgm
 from tests.libreoffice import convert
 from tests.reports import company_template
 from xlsrgm import InputError
-from xlsrgm.core import paper
+from xlsrgm.core.policy import paper
 from xlsrgm.reports.template import field_list
 
 PROJECT = "=A&B <x>"

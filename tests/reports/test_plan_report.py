@@ -10,8 +10,8 @@ import xlsrgm
 from tests.libreoffice import convert
 from tests.reference import TYPICAL, share
 from xlsrgm import FaultData, InputError
-from xlsrgm.core import paper
-from xlsrgm.core.families import FAMILIES
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.policy import paper
 from xlsrgm.reports.paper_report import paper_content
 from xlsrgm.reports.what_if import SURVIVAL
 

@@ -9,8 +9,8 @@ import pytest
 
 import xlsrgm
 from tests.udfs.xlwings_host import MISSING, ComRange, Host
-from xlsrgm.core import paper
-from xlsrgm.core.families import FAMILIES
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.policy import paper
 from xlsrgm.udfs import cache, formulas
 from xlsrgm.udfs.declaration import FAILURE, FORMULAS
 

@@ -9,7 +9,7 @@ import pytest
 
 import xlsrgm
 from tests.workbook_templates.calc_host import error_cells, named
-from xlsrgm.core import paper
+from xlsrgm.core.policy import paper
 from xlsrgm.workbook_templates.__main__ import BUILDERS
 
 

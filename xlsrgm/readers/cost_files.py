@@ -4,15 +4,15 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from xlsrgm.core.cost_fields import FIELDS
-from xlsrgm.core.costs import field_named, named_costs
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.files import StrPath
-from xlsrgm.readers.numbers import plain_number, to_number
+from xlsrgm.readers.cells.numbers import plain_number, to_number
+from xlsrgm.readers.formats.sources import file_content, load_sheets
+from xlsrgm.readers.formats.text_files import decode
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
-from xlsrgm.readers.sources import file_content, load_sheets
-from xlsrgm.readers.text_files import decode
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:

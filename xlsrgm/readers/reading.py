@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from xlsrgm.core.data import FaultData
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
-from xlsrgm.readers.binning import observed
-from xlsrgm.readers.bug_lists import bug_days, count_bugs
 from xlsrgm.readers.cost_files import holds_costs
-from xlsrgm.readers.failure_times import read_failure_times
-from xlsrgm.readers.layout import Layout, choose_layout
+from xlsrgm.readers.formats.sources import load_sheets
+from xlsrgm.readers.meaning.binning import observed
+from xlsrgm.readers.meaning.bug_lists import bug_days, count_bugs
+from xlsrgm.readers.meaning.failure_times import read_failure_times
+from xlsrgm.readers.meaning.layout import Layout, choose_layout
+from xlsrgm.readers.meaning.period_counts import read_period_counts
+from xlsrgm.readers.meaning.series import trim_rows
+from xlsrgm.readers.meaning.table import Table, apply_filters, find_table
 from xlsrgm.readers.options import SHAPES, Options, flag, options_from
-from xlsrgm.readers.period_counts import read_period_counts
-from xlsrgm.readers.series import trim_rows
 from xlsrgm.readers.sheet import NoFaultData, Sheet, text_of
-from xlsrgm.readers.sources import load_sheets
-from xlsrgm.readers.table import Table, apply_filters, find_table
 
 Outcome = FaultData | InputError
 

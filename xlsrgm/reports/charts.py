@@ -19,9 +19,9 @@ from openpyxl.drawing.text import (
     RichTextProperties,
 )
 
+from xlsrgm.planning.tables import Column, Table
 from xlsrgm.reports import look
 from xlsrgm.reports.page import Page
-from xlsrgm.reports.tables import Column, Table
 
 Line = tuple[str, Reference, Reference]  # name, x, y
 

@@ -17,10 +17,10 @@ from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetna
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.cost_fields import FIELDS
-from xlsrgm.core.costs import Costs
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.costs import Costs
+from xlsrgm.planning.tables import Table
 from xlsrgm.reports import look
-from xlsrgm.reports.tables import Table
 from xlsrgm.reports.xml_text import storable
 
 _ROW_POINTS = 15

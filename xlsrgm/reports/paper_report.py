@@ -4,13 +4,14 @@ import numpy as np
 from openpyxl.chart import Reference
 from openpyxl.worksheet.pagebreak import Break
 
-from xlsrgm.core import paper
-from xlsrgm.core.costs import expected_cost
-from xlsrgm.core.fitting import fit
-from xlsrgm.core.policy import Policy, optimal_policy
-from xlsrgm.reports import charts, tables
+from xlsrgm.core.fitting.fit import fit
+from xlsrgm.core.policy import paper
+from xlsrgm.core.policy.costs import expected_cost
+from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.planning import tables
+from xlsrgm.planning.tables import Column, Table
+from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book, Page
-from xlsrgm.reports.tables import Column, Table
 
 _WEEK = Column("week", "Week", "whole")
 _COLUMNS = (

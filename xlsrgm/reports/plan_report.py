@@ -7,15 +7,15 @@ import numpy as np
 from openpyxl.chart import Reference
 from openpyxl.worksheet.pagebreak import Break
 
-from xlsrgm.core import summary
-from xlsrgm.core.cost_fields import FIELDS
-from xlsrgm.core.costs import cost_parts, expected_cost
-from xlsrgm.core.families import FAMILIES
-from xlsrgm.core.planning import Assessment, Plan
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.costs import cost_parts, expected_cost
 from xlsrgm.files import StrPath, require_suffix, write_atomically
-from xlsrgm.reports import charts, tables
+from xlsrgm.planning import summary, tables
+from xlsrgm.planning.planner import Assessment, Plan
+from xlsrgm.planning.tables import Column, Table
+from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book, Page
-from xlsrgm.reports.tables import Column, Table
 from xlsrgm.reports.what_if import PART_TITLES, add_what_if
 
 _HEADLINES = (

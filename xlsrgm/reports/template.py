@@ -4,19 +4,20 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from xlsrgm.core import paper, summary
-from xlsrgm.core.cost_fields import FIELDS
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.planning import Plan
-from xlsrgm.core.planning import plan as make_plan
+from xlsrgm.core.policy import paper
+from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.files import StrPath, require_suffix, write_atomically
-from xlsrgm.readers.sources import file_content
-from xlsrgm.readers.workbooks import unreadable
+from xlsrgm.planning import summary
+from xlsrgm.planning.planner import Plan
+from xlsrgm.planning.planner import plan as make_plan
+from xlsrgm.planning.tables import TABLES
+from xlsrgm.readers.formats.sources import file_content
+from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook
 from xlsrgm.reports.filling.filler import fill_workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
-from xlsrgm.reports.tables import TABLES
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:

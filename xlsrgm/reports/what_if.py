@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.curve import Curve
-from xlsrgm.core.families import FAMILIES
-from xlsrgm.core.fitting import Fit, fit
-from xlsrgm.core.models import Distribution
-from xlsrgm.core.outlook import Blend
-from xlsrgm.core.planning import Plan
-from xlsrgm.core.recent import Decay
+from xlsrgm.core.fitting.fit import Fit, fit
+from xlsrgm.core.forecasting.outlook import Blend
+from xlsrgm.core.forecasting.recent import Decay
+from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.model import Distribution
+from xlsrgm.planning.planner import Plan
 from xlsrgm.reports.page import Book, Page
 
 

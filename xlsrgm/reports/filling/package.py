@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from xlsrgm.readers.workbooks import open_package
+from xlsrgm.readers.formats.workbooks import open_package
 
 Element = Any
 # What reading a file that is not a sound workbook can raise.

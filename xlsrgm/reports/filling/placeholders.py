@@ -8,10 +8,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.summary import amount
+from xlsrgm.planning.summary import amount
+from xlsrgm.planning.tables import Table
 from xlsrgm.reports.filling.cells import set_text
 from xlsrgm.reports.filling.package import Element
-from xlsrgm.reports.tables import Table
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}:]*?)\s*(?::([^{}]*))?\}\}")
 MISSING = "n/a"  # not a blank, which a formula would take for 0

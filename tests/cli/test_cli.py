@@ -1,0 +1,139 @@
+import json
+import subprocess
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import xlsrgm
+from xlsrgm.cli import main
+from xlsrgm.core.policy import paper
+
+INPUTS = Path(__file__).parents[1] / "readers/inputs"
+COSTS = asdict(paper.COSTS)
+PAPER_POLICY = {"release": 90, "maintenance": 34, "cost": pytest.approx(2324.25, abs=0.005)}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("j3.csv").write_text("Faults\n" + "\n".join(map(str, paper.DATA.counts)))
+    Path("costs.toml").write_text("\n".join(f"{name} = {value}" for name, value in COSTS.items()))
+
+    def run_command(command, *more, code=0):
+        assert main([*command.split(), *map(str, more)]) == code
+        out, err = capsys.readouterr()
+        return err if code == 2 else json.loads(out) if "--json" in command else out
+
+    return run_command
+
+
+def test_plan_prints_the_answer_and_writes_the_report(run):
+    text = run("plan j3.csv --costs costs.toml --model geometric")
+    assert "Test 49 more periods" in text and "351 faults in 41 periods" in text and "Theorem 1, case 1" in text
+    assert str(Path("j3-plan.xlsx").resolve()) in text and Path("j3-plan.xlsx").exists()
+
+
+def test_costs_come_from_toml_a_sheet_or_flags(run):
+    book = openpyxl.Workbook()
+    book.active.append(["Faults"])
+    for count in paper.DATA.counts.tolist():
+        book.active.append([count])
+    sheet = book.create_sheet("Money")
+    for row in [("Cost", "Value"), *zip(("K0", "kW", "c0", "cW", "cL", "Life (nL)", "a"), COSTS.values(), strict=True)]:
+        sheet.append(row)
+    book.save("both.xlsx")
+    Path("across.csv").write_text(",".join(COSTS) + "\n" + ",".join(map(str, COSTS.values())))
+    flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in COSTS.items())
+    for source in (
+        "j3.csv --costs costs.toml",
+        "both.xlsx --costs both.xlsx",
+        "j3.csv --costs across.csv",
+        f"j3.csv {flags}",
+    ):
+        assert run(f"plan {source} --model geometric --json")["policy"] == PAPER_POLICY
+    assert run("plan j3.csv --costs costs.toml --a 1 --model geometric --json")["policy"]["release"] == 99
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("plan j3.csv", "No costs were given"),
+        ("plan j3.csv --testing 2", "missing: team (kW)"),
+        ("plan j3.csv --costs costs.toml --team -1", "team (kW) must be 0 or more"),
+        ("plan j3.csv --costs costs.toml --life nan", "life (nL) must be a finite number"),
+        ("plan j3.csv --costs typo.toml", "Did you mean 'environment'"),
+        ("plan j3.csv --costs typo.csv", "row 4: 'severity' is not a cost"),
+        ("plan j3.csv --costs broken.toml", "not valid TOML"),
+        ("plan j3.csv --costs costs.toml --model gamm", "Did you mean 'gamma'"),
+        ("plan j3.csv --costs costs.toml -o j3.csv", "never overwritten"),
+        ("plan j3.csv --costs costs.toml -o plan.pdf", "must end in .xlsx"),
+        ("plan j3.csv --costs costs.toml --reliability 90", "reliability must lie between"),
+        ("fit j3.csv --model negative_binomial --h 0", "h must be above 0"),
+        ("fill j3.csv j3.csv --costs costs.toml", "must be an .xlsx or .xlsm"),
+        ("new j3.csv", "must end in .xlsm or .xlsx"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message(run, arguments, message):
+    Path("typo.toml").write_text("enviroment = 2")
+    Path("typo.csv").write_text("k0,2\nkW,1\nc0,5\nseverity,2")
+    Path("broken.toml").write_text("testing = 2,5")
+    assert message in run(arguments, code=2)
+    assert not list(Path().glob("*.xlsx"))
+
+
+def test_the_planner_serves_as_data_and_costs_without_excel(run):
+    run("new planner.xlsx")
+    assert run("plan planner.xlsx --sheet Data --costs planner.xlsx --model geometric --json")["policy"] == PAPER_POLICY
+
+
+def test_data_with_no_plan_is_a_result(run):
+    result = run("plan --costs costs.toml --json", INPUTS / "no_growth_counts.csv")
+    assert result["policy"] is None and "not clearly slowing" in result["reason"]
+    assert run("plan --costs costs.toml --json", INPUTS / "no_growth_times.csv")["policy"] is None
+
+
+def test_fit_forecast_and_environment(run):
+    fits = {fit["model"]: fit for fit in run("fit j3.csv --json")["fits"]}
+    assert next(iter(fits)) == "txvmin" and fits["geometric"]["params"]["b"] == pytest.approx(0.0451012)
+    assert "-160.749" in run("fit j3.csv --model geometric")
+    assert run("fit --json", INPUTS / "no_growth_counts.csv")["fits"][-1]["status"] == "unbounded"
+    assert run("forecast j3.csv --horizon 5 --json")["expected"] == xlsrgm.forecast(paper.DATA, 5).expected
+    Path("field.csv").write_text("Faults\n5\n4\n2\n2\n0\n1")
+    found = run("environment j3.csv field.csv --model geometric --json")
+    assert found["estimate"] == xlsrgm.estimate_environment(paper.DATA, [5, 4, 2, 2, 0, 1], "geometric").estimate
+
+
+def test_batch_exits_1_when_a_project_fails(run):
+    Path("data").mkdir()
+    Path("j3.csv").rename("data/j3.csv")
+    assert "1 planned" in run("batch data --costs costs.toml")
+    Path("data/bad.csv").write_text("Faults\n3\nx\n1")
+    assert [
+        project["status"] for project in run("batch data --costs costs.toml --workers 1 --json", code=1)["projects"]
+    ] == ["failed", "planned"]
+
+
+def test_help_loads_no_numerical_library():
+    code = (
+        "import sys\nfrom xlsrgm.cli import main\ntry: main(['--help'])\nfinally: "
+        "print(sorted({'scipy', 'numpy'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.endswith(
+        "[]\n"
+    )
+
+
+def test_the_core_imports_nothing_of_the_rest():
+    code = (
+        "import sys, xlsrgm\nxlsrgm.plan, xlsrgm.forecast, xlsrgm.estimate_environment\n"
+        "print([m for m in sys.modules if m.startswith(('openpyxl', 'xlwings', 'xlsrgm.re', 'xlsrgm.udfs', "
+        "'scipy.stats'))])"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_every_public_name_loads():
+    assert all(callable(getattr(xlsrgm, name)) for name in xlsrgm.__all__)

@@ -1,0 +1,139 @@
+"""Macro workbooks and the add-in, built on the user's machine, since xlwings' VBA names one version of its DLL."""
+
+import io
+import re
+import sys
+import tempfile
+import warnings
+from importlib.resources import files
+from pathlib import Path
+
+import xlwings
+from openpyxl import Workbook as BlankWorkbook
+from pyopenvba import ExcelFile, PyOpenVBAError, VBAModuleKind
+
+from xlsrgm.core.errors import InputError
+from xlsrgm.files import StrPath, require_suffix, write_atomically
+from xlsrgm.readers.formats.sources import file_content
+from xlsrgm.readers.formats.workbooks import unreadable
+from xlsrgm.reports.filling.cells import Workbook
+from xlsrgm.reports.filling.package import DAMAGE, Package
+
+from . import vba
+
+SETTINGS_SHEET = "xlwings.conf"
+_MACRO_WORKBOOK = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
+_ADDIN = "application/vnd.ms-excel.addin.macroEnabled.main+xml"
+
+
+def new(path: StrPath, template: str | None = None) -> Path:
+    """A shipped template: as .xlsm with the macros in place, or as the plain .xlsx."""
+    path = Path(path)
+    require_suffix(path, ".xlsm", ".xlsx")
+    if path.exists():
+        raise InputError(f"{path} exists, and may hold your work. Name a new file, or renew its macros with --refresh.")
+    template = template or next((name for name in ("paper", "report") if path.stem.lower().startswith(name)), "planner")
+    name = "paper_tables" if template == "paper" else template
+    content = files("xlsrgm.workbook_templates").joinpath(f"{name}.xlsx").read_bytes()
+    return write_atomically(path, _with_macros(content, path.name) if path.suffix.lower() == ".xlsm" else content)
+
+
+def refresh(path: StrPath) -> tuple[Path, Path]:
+    """Renew or add the macros in an .xlsm, and point it at this Python. Returns it, and a copy of what it was."""
+    path = Path(path)
+    require_suffix(path, ".xlsm")
+    before = file_content(path)
+    after = _with_macros(before, path.name)
+    copies = (path.with_name(f"{path.stem}.backup{number or ''}.xlsm") for number in range(10**6))
+    backup = write_atomically(next(copy for copy in copies if not copy.exists()), before)
+    return write_atomically(path, after), backup
+
+
+def addin(path: StrPath) -> Path:
+    require_suffix(path, ".xlam")
+    blank = io.BytesIO()
+    BlankWorkbook().save(blank)
+    package = Package(_with_macros(blank.getvalue(), str(path), vba.addin_events()), str(path))
+    package.declare(Workbook(package).part, _ADDIN)
+    return write_atomically(path, package.content())
+
+
+def settings(book: Workbook) -> dict[str, tuple[int, str]]:
+    """The row and value of each setting, under its name in capitals, as xlwings reads them."""
+    sheet = book.sheets.get(SETTINGS_SHEET)
+    found: dict[str, tuple[int, str]] = {}
+    while sheet and (key := sheet.value(len(found) + 1, 1)) and str(key).upper() not in found:
+        found[str(key).upper()] = (len(found) + 1, str(sheet.value(len(found) + 1, 2) or ""))
+    return found
+
+
+def _with_macros(content: bytes, source: str, events: str | None = None) -> bytes:
+    try:
+        package = Package(content, source)
+        book = Workbook(package)
+        _point_at_this_python(book)
+        package.declare(book.part, _MACRO_WORKBOOK)
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)  # such as that a signature would be lost
+            draft, done = Path(folder, "draft.xlsm"), Path(folder, "done.xlsm")
+            draft.write_bytes(package.content())
+            with ExcelFile(draft) as workbook:
+                if not workbook.has_vba_project():
+                    workbook.add_vba_project()
+                properties = book.root.find("{*}workbookPr")
+                _put_modules(workbook, source, None if properties is None else properties.get("codeName"), events)
+                workbook.save(done)
+            return done.read_bytes()
+    except InputError:
+        raise
+    except (PyOpenVBAError, UserWarning) as error:
+        raise InputError(
+            f"The macros of {source} cannot be changed: {error} Remove their password or signature."
+        ) from None
+    except DAMAGE as error:
+        raise unreadable(source, error) from None
+
+
+def _point_at_this_python(book: Workbook) -> None:
+    sheet = book.sheets.get(SETTINGS_SHEET) or book.add_hidden_sheet(SETTINGS_SHEET)
+    modules = settings(book).get("UDF MODULES", (0, ""))[1]
+    wanted = {"Interpreter_Win": sys.executable, "UDF Modules": modules or vba.PYTHON_MODULE}
+    if not modules:
+        wanted["ADD_WORKBOOK_TO_PYTHONPATH"] = "false"  # or a stray numpy.py beside the workbook would be run
+    for key, value in wanted.items():
+        known = settings(book)
+        row, old = known.get(key.upper(), (len(known) + 1, None))
+        if old != value:
+            sheet.write(row, 1, key)
+            sheet.write(row, 2, value)
+
+
+def _put_modules(workbook: ExcelFile, source: str, own_module: str | None, events: str | None) -> None:
+    present = workbook.vba_modules()
+    for name, code in present.items():
+        if name != vba.MODULE and re.search(r"(?im)^\s*(public )?function SRGM_", code):
+            raise InputError(f"{source} already has SRGM formulas in the VBA module {name}. Remove that module first.")
+    if any(reference.name.lower() == "xlwings" for reference in workbook.references()):
+        raise InputError(
+            f"{source} refers to the xlwings add-in. In the VBA editor, clear it under Tools > References."
+        )
+    # xlwings' module carries its own BSD licence notice, and goes in unchanged.
+    with ExcelFile(Path(xlwings.__file__).with_name("quickstart_standalone.xlsm")) as stock:
+        modules = {name: stock.get_module(name) for name in ("xlwings", "Dictionary")}
+    for name, code in {**modules, vba.MODULE: vba.formulas_module()}.items():
+        if name not in present:
+            kind = VBAModuleKind.other if name == "Dictionary" else VBAModuleKind.standard
+            workbook.vba_project().add_module(name, code, kind=kind)
+        elif name != "Dictionary":  # a class of that name may be the user's own
+            workbook.set_module(name, code)
+    own_module = own_module if own_module in present else "ThisWorkbook"
+    workbook.set_module(own_module, events or _calling_opener(workbook.get_module(own_module)))
+
+
+def _calling_opener(code: str) -> str:
+    if vba.OPENER in code:
+        return code
+    opening = re.compile(r"(?im)^[ \t]*(private |public )?sub Workbook_Open\(\)[^\r\n]*")
+    if opening.search(code):
+        return opening.sub(rf"\g<0>\r\n    {vba.OPENER}", code, count=1)
+    return f"{code.rstrip()}\r\nPrivate Sub Workbook_Open()\r\n    {vba.OPENER}\r\nEnd Sub\r\n"

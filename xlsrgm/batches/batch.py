@@ -1,0 +1,181 @@
+"""`batch`: a report for each of many projects, and a portfolio."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from xlsrgm.batches.ledger import Ledger, digest, fingerprint
+from xlsrgm.batches.portfolio import FAILED, NO_PLAN, PLANNED, PORTFOLIO_FILE, ProjectResult, portfolio_content
+from xlsrgm.batches.projects import Project, file_stems, find_projects
+from xlsrgm.batches.workers import cores, running
+from xlsrgm.core import checks
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
+from xlsrgm.files import StrPath, write_atomically
+from xlsrgm.planning import summary
+from xlsrgm.planning.planner import PLAN_OPTIONS, plan
+from xlsrgm.readers.cost_files import read_costs
+from xlsrgm.readers.formats.sources import file_content
+from xlsrgm.readers.options import options_from
+from xlsrgm.reports.plan_report import report_content
+from xlsrgm.reports.template import filled_content, template_suffix
+
+Progress = Callable[[int, int, ProjectResult], None]
+
+
+@dataclass(frozen=True)
+class _Job:
+    """All that a worker needs. It touches no file, so it may run on another machine."""
+
+    name: str
+    report: str
+    data: FaultData
+    costs: Costs
+    options: dict[str, Any]
+    template: tuple[bytes, str] | None
+
+    @property
+    def fingerprint(self) -> str:
+        data = self.data
+        numbers = digest(data.counts.tobytes() + data.ends.tobytes())
+        # A template may show the day that it was filled.
+        template = self.template and (digest(self.template[0]), date.today())
+        described = (data.kind, data.calendar, data.notes, data.warnings)
+        return fingerprint(self.name, numbers, described, self.costs, sorted(self.options.items()), template)
+
+
+def _work(job: _Job) -> tuple[ProjectResult, bytes]:
+    found = plan(job.data, job.costs, **job.options)
+    content = filled_content(*job.template, found, job.name) if job.template else report_content(found, job.name)
+    results = summary.json_ready(summary.results(found))
+    return ProjectResult(job.name, PLANNED if found.policy else NO_PLAN, found.reason, job.report, results), content
+
+
+def batch(
+    source: StrPath,
+    output: StrPath,
+    costs: Costs | StrPath | dict[str, float] | list[Any] | None = None,
+    *,
+    template: StrPath | None = None,
+    split: str | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> list[ProjectResult]:
+    """Plan every project in a folder, workbook, export (with `split`) or manifest, into the folder `output`.
+
+    `costs` is a Costs, a cost file, a dict of some costs, or a list of those in which later ones win.
+    Other options are those of `read` and `plan`. A project that fails gets its reason, and the rest finish.
+    Reports that are up to date are skipped unless `force` is set.
+    """
+    source, folder = Path(source), Path(output)
+    if folder.resolve() == source.resolve():
+        raise InputError(f"{folder} is the input, and reports would mix with the data. Name another output folder.")
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name a folder for the reports.")
+    layers = costs if isinstance(costs, list) else [costs]
+    inputs = {Path(x).resolve() for x in (source, template, *layers) if isinstance(x, str | os.PathLike)}
+    shared_costs: dict[str, Any] = {}
+    for layer in filter(None, layers):
+        values = asdict(layer) if isinstance(layer, Costs) else layer
+        shared_costs |= named_costs(values.items()) if isinstance(values, dict) else read_costs(values)
+    shared_options = {key: options[key] for key in PLAN_OPTIONS if options.get(key) is not None}
+    reading = options_from({key: value for key, value in options.items() if key not in PLAN_OPTIONS})
+    projects = find_projects(source, split, reading, inputs)
+    if not any(project.own_settings for project in projects):
+        complete_costs(shared_costs)
+    inputs |= {path.resolve() for project in projects for path in project.files}
+    suffix = template_suffix(template) if template else ".xlsx"
+    form = (file_content(template), Path(template).name) if template else None
+    workers = cores() if workers is None else checks.whole("workers", workers, minimum=1)
+
+    def target(name: str) -> Path:
+        if (folder / name).resolve() in inputs:
+            raise InputError(
+                f"{folder / name} is also an input, and inputs are never overwritten. Name another output."
+            )
+        return folder / name
+
+    def job_for(project: Project, report: str) -> _Job:
+        target(report)
+        own = project.load()
+        # One period cannot suit every project's unit of time, so rows of counts keep their own.
+        shared = {key: value for key, value in shared_options.items() if key != "period" or own.data.kind == "times"}
+        return _Job(
+            project.name, report, own.data, complete_costs(shared_costs | own.costs), shared | own.options, form
+        )
+
+    portfolio = target(PORTFOLIO_FILE)
+    reports = [stem + suffix for stem in file_stems([project.name for project in projects], portfolio.stem)]
+    run = _Run(folder, Ledger(folder), len(projects), progress)
+    with running(executor, min(workers, len(projects))) as pool:
+        # Enough to keep a cluster busy, and few enough to keep memory flat.
+        most_waiting = 2 * workers if executor is None else max(64, 2 * workers)
+        for index, (project, report) in enumerate(zip(projects, reports, strict=True)):
+            try:
+                job = job_for(project, report)
+                if not force and (done := run.ledger.up_to_date(report, job.fingerprint)):
+                    run.finish(index, done)
+                else:
+                    run.start(index, job, pool.submit(_work, job))
+            except Exception as error:  # whatever one project does, the others must finish
+                run.fail(index, project.name, report, error)
+            run.collect(most_waiting)
+        run.collect(0)
+    results = [run.results[index] for index in range(len(projects))]
+    write_atomically(portfolio, portfolio_content(results))
+    return results
+
+
+class _Run:
+    """Collects finished jobs, and alone writes the files."""
+
+    def __init__(self, folder: Path, ledger: Ledger, total: int, progress: Progress | None) -> None:
+        self.ledger, self._folder, self._total, self._progress = ledger, folder, total, progress
+        self.results: dict[int, ProjectResult] = {}
+        self._running: dict[Future[Any], tuple[int, _Job]] = {}
+        self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
+
+    def start(self, index: int, job: _Job, future: Future[Any]) -> None:
+        self._running[future] = (index, job)
+        future.add_done_callback(self._finished.put)
+
+    def collect(self, most_waiting: int) -> None:
+        while len(self._running) > most_waiting or not self._finished.empty():
+            try:
+                future = self._finished.get(timeout=0.5)  # on Windows, an endless wait would ignore Ctrl+C
+            except Empty:
+                continue
+            index, job = self._running.pop(future)
+            try:
+                result, content = future.result()
+                write_atomically(self._folder / job.report, content)
+                self.ledger.record(result, job.fingerprint, content)
+            except Exception as error:
+                self.fail(index, job.name, job.report, error)
+            else:
+                self.finish(index, result)
+
+    def fail(self, index: int, name: str, report: str, error: Exception) -> None:
+        if isinstance(error, BrokenExecutor):
+            reason = (
+                'A worker process died. In a script, call batch under `if __name__ == "__main__":`, or use workers=1.'
+            )
+        else:
+            reason = str(error) if isinstance(error, InputError) else f"Unexpected {type(error).__name__}: {error}"
+        if self.ledger.wrote(report) and (self._folder / report).exists():
+            reason += f" The report {report} is from an earlier run."
+        self.finish(index, ProjectResult(name, FAILED, reason))
+
+    def finish(self, index: int, result: ProjectResult) -> None:
+        self.results[index] = result
+        if self._progress:
+            self._progress(len(self.results), self._total, result)

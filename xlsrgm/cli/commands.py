@@ -1,0 +1,187 @@
+"""What each command does: one call, and its result as text or JSON. Excel's libraries load only where needed."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xlsrgm
+from xlsrgm.cli import terminal
+from xlsrgm.cli.terminal import paragraphs, warned
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.models.families import DEFAULT_SHAPE
+from xlsrgm.core.policy import paper as the_paper
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.costs import Costs, complete_costs
+from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
+from xlsrgm.planning import summary
+from xlsrgm.planning.planner import PLAN_OPTIONS, Plan
+from xlsrgm.readers.cost_files import read_costs
+from xlsrgm.readers.options import OPTION_NAMES
+
+
+class Answer(NamedTuple):
+    text: Callable[[], str]
+    json: Callable[[], Any]
+    exit_code: int = 0
+
+
+def _answer(text: str, values: Any, exit_code: int = 0) -> Answer:
+    return Answer(lambda: text, lambda: summary.json_ready(values), exit_code)
+
+
+def _given(arguments: Namespace, names: Any) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _data(arguments: Namespace) -> FaultData:
+    return xlsrgm.read(arguments.data, **_given(arguments, OPTION_NAMES))
+
+
+def _costs(arguments: Namespace) -> Costs:
+    values = (read_costs(arguments.costs) if arguments.costs else {}) | _given(arguments, FIELDS)
+    if not values:
+        flags = " ".join(f"--{name.replace('_', '-')} N" for name in FIELDS)
+        raise InputError(f"No costs were given. Use --costs FILE (TOML or a sheet), or flags: {flags}")
+    return complete_costs(values)
+
+
+def _plan(arguments: Namespace, output: str | None) -> Plan:
+    if output:
+        refuse_overwriting(output, filter(None, (arguments.data, arguments.costs)))
+    costs = _costs(arguments)
+    return xlsrgm.plan(_data(arguments), costs, **_given(arguments, PLAN_OPTIONS))
+
+
+def _project(arguments: Namespace) -> str:
+    return " ".join(filter(None, (Path(arguments.data).stem, arguments.sheet)))
+
+
+def _planned(found: Plan, written: Path | None) -> Answer:
+    where = written and str(written.resolve())
+    return Answer(
+        lambda: paragraphs(terminal.plan_text(found), f"Report written to {where}" if where else ""),
+        lambda: {**found.to_dict(), "report": where},
+    )
+
+
+def demo(arguments: Namespace) -> Answer:
+    found = xlsrgm.plan(the_paper.DATA, the_paper.COSTS, arguments.model)
+    for sample in files("xlsrgm.examples").iterdir() if arguments.samples else ():
+        if sample.name.endswith((".csv", ".toml")):
+            kept = Path(sample.name).exists()
+            if not kept:
+                write_atomically(sample.name, sample.read_bytes())
+            print(f"{sample.name}: {'exists, and is left as it is' if kept else 'written'}", file=sys.stderr)
+    return _planned(found, xlsrgm.report(found, arguments.output, "the paper's data"))
+
+
+def plan(arguments: Namespace) -> Answer:
+    output = arguments.output or (None if arguments.json else f"{Path(arguments.data).stem}-plan.xlsx")
+    found = _plan(arguments, output)
+    return _planned(found, xlsrgm.report(found, output, _project(arguments)) if output else None)
+
+
+def fill(arguments: Namespace) -> Answer:
+    output = arguments.output or f"{Path(arguments.data).stem}-report{Path(arguments.template).suffix}"
+    found = _plan(arguments, output)
+    return _planned(found, xlsrgm.fill(arguments.template, found, output, arguments.project or _project(arguments)))
+
+
+def fields(arguments: Namespace) -> Answer:
+    from xlsrgm.reports.template import field_list
+
+    listed = field_list()
+    advice = [
+        "Write {{name}} in a cell or text box, or give a cell that name. "
+        "{{table.column}} is one column, without its heading."
+    ]
+    values = [dict(zip(("name", "kind", "meaning"), row, strict=True)) for row in listed]
+    return _answer(paragraphs(terminal.columns(listed, left=3), advice), {"fields": values})
+
+
+def fit(arguments: Namespace) -> Answer:
+    data = _data(arguments)
+    fits = xlsrgm.compare(data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h)
+    trend = xlsrgm.trend(data)
+    values = {"fits": list(map(summary.describe_fit, fits)), "trend": asdict(trend), "faults": data.total}
+    text = paragraphs(data.notes, terminal.fits_text(fits, trend), warned(data.warnings))
+    return _answer(text, {**values, "read": data.notes, "warnings": data.warnings})
+
+
+def forecast(arguments: Namespace) -> Answer:
+    data = _data(arguments)
+    found = xlsrgm.forecast(data, arguments.horizon, arguments.level, arguments.period)
+    unit = "units of time" if data.kind == "times" and arguments.period is None else "periods"
+    sentence = (
+        f"Expect {summary.amount(found.expected)} faults in the next {found.horizon:g} {unit} of testing "
+        f"({100 * found.level:g}% interval: {found.low:,.0f} to {found.high:,.0f})."
+    )
+    return _answer(paragraphs(data.notes, [sentence], warned(found.warnings)), {**asdict(found), "read": data.notes})
+
+
+def environment(arguments: Namespace) -> Answer:
+    test = _data(arguments)
+    own = {name: getattr(arguments, f"field_{name}") for name in ("sheet", "column", "start", "end")}
+    field = xlsrgm.read(arguments.field, **(_given(arguments, OPTION_NAMES) | own))
+    found = xlsrgm.estimate_environment(test, field, arguments.model, arguments.level, arguments.period)
+    sentence = (
+        f"The environment factor a is about {found.estimate:.3g} "
+        f"({100 * found.level:g}% interval: {found.low:.3g} to {found.high:.3g}; model: {found.model})."
+    )
+    notes = test.notes + field.notes
+    return _answer(paragraphs(notes, [sentence], warned(found.warnings)), {**asdict(found), "read": notes})
+
+
+def paper(arguments: Namespace) -> Answer:
+    from xlsrgm.reports.paper_report import paper_content
+
+    require_suffix(arguments.output, ".xlsx")
+    content, matching, total = paper_content()
+    where = str(write_atomically(arguments.output, content).resolve())
+    text = f"{matching} of {total} policies match the paper's Tables 1-6.\nWorkbook written to {where}"
+    return _answer(text, {"matching": matching, "policies": total, "report": where}, int(matching != total))
+
+
+def batch(arguments: Namespace) -> Answer:
+    def progress(done: int, total: int, result: Any) -> None:
+        outcome = "up to date" if result.skipped else result.results.get("decision") or f"FAILED: {result.reason}"
+        print(f"[{done}/{total}] {result.name}: {outcome}", file=sys.stderr, flush=True)
+
+    results = xlsrgm.batch(
+        arguments.source,
+        arguments.output,
+        [arguments.costs, _given(arguments, FIELDS)],
+        progress=progress,
+        **_given(arguments, ("template", "split", "workers", "force", *PLAN_OPTIONS, *OPTION_NAMES)),
+    )
+    from xlsrgm.batches.portfolio import FAILED, PORTFOLIO_FILE, tally
+
+    where = str(Path(arguments.output, PORTFOLIO_FILE).resolve())
+    failed = any(result.status == FAILED for result in results)
+    values = {"portfolio": where, "projects": list(map(asdict, results))}
+    return _answer(f"{tally(results)}\nPortfolio written to {where}", values, int(failed))
+
+
+def new(arguments: Namespace) -> Answer:
+    from xlsrgm.udfs.excel import workbooks
+
+    if arguments.refresh:
+        where, backup = (path.resolve() for path in workbooks.refresh(arguments.path))
+        text = f"Macros renewed in {where}\nThe workbook as it was is kept as {backup}"
+        return _answer(text, {"workbook": str(where), "backup": str(backup)})
+    where = workbooks.new(arguments.path, arguments.template).resolve()
+    advice = "\nOpen it in Excel for Windows, and choose Enable Content." if where.suffix.lower() == ".xlsm" else ""
+    return _answer(f"Workbook written to {where}{advice}", {"workbook": str(where)})
+
+
+def addin(arguments: Namespace) -> Answer:
+    from xlsrgm.udfs.excel import workbooks
+
+    where = workbooks.addin(arguments.output).resolve()
+    advice = "In Excel for Windows: File > Options > Add-ins > Go > Browse, and choose this file."
+    return _answer(f"Add-in written to {where}\n{advice}", {"addin": str(where)})

@@ -1,0 +1,77 @@
+"""Results as text for a terminal."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.trend import Trend
+from xlsrgm.planning import summary, tables
+from xlsrgm.planning.planner import Plan
+
+_WIDTH = 100
+
+
+def paragraphs(*blocks: str | Iterable[str]) -> str:
+    """Sentences are wrapped; a block given as one string is kept as it is."""
+    texts = (
+        block
+        if isinstance(block, str)
+        else "\n".join(
+            textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+            for line in block
+        )
+        for block in blocks
+    )
+    return "\n\n".join(filter(None, texts))
+
+
+def warned(warnings: Iterable[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]
+
+
+def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Aligned columns: the first `left` to the left, the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(w) if at < left else cell.rjust(w) for at, (cell, w) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+def _cell(value: Any, kind: str) -> str:
+    if value is None or isinstance(value, str):
+        return value or "-"
+    return f"{value:.9g}" if kind == "precise" else f"{value:.3f}" if abs(value) < 1e9 else f"{value:.3e}"
+
+
+def _table(table: tables.Table) -> str:
+    rows = [[_cell(value, column.kind) for value, column in zip(row, table.columns, strict=True)] for row in table.rows]
+    return columns([[column.key for column in table.columns], *rows], left=2) if rows else ""
+
+
+def fits_text(fits: list[Fit], trend: Trend) -> str:
+    return paragraphs(
+        _table(tables.fits_table(fits)),
+        summary.fit_notes(fits),
+        ["Parameters, with 95% confidence intervals:"] * any(fit.status != "unbounded" for fit in fits),
+        _table(tables.parameters_table(fits)),
+        [f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."],
+    )
+
+
+def plan_text(plan: Plan) -> str:
+    results, found = summary.results(plan), plan._assessment
+    names = ("cost", "cost_to_come", "budget", "saving", "field_faults") if found else ()
+    figures = [(f"  {summary.RESULTS[name].title}", summary.amount(results[name])) for name in names]
+    return paragraphs(
+        plan._evidence.data.notes,
+        [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in asdict(plan._problem.costs).items())}."],
+        [results["decision"], results["confidence"]],
+        columns(figures),
+        [summary.window_sentence(plan), results["driver"], *found.explanation] if found else [],
+        warned(plan.warnings),
+    )

@@ -1,0 +1,1 @@
+"""Fault data, their calendars and their periods."""

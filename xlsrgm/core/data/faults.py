@@ -1,0 +1,143 @@
+"""Fault data: counts over periods, or failure times."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from xlsrgm.core import checks
+from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.data.calendar import Calendar
+from xlsrgm.core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class FaultData:
+    """What testing has found. Build it with `from_counts`, `from_times` or `xlsrgm.read`.
+
+    With `kind == "counts"`, `counts[i]` faults were found in the period that ends at `ends[i]`. With
+    `kind == "times"`, `counts[i]` failures happened exactly at `ends[i]`, and a last count of 0 is a
+    failure-free tail. With a calendar, time is in its periods. `notes` says what a reader took from a file,
+    `warnings` what it doubts, and `sources` which files a report must therefore never overwrite.
+    """
+
+    counts: Ints
+    ends: Floats
+    kind: str = "counts"
+    calendar: Calendar | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.counts.setflags(write=False)
+        self.ends.setflags(write=False)
+
+    @classmethod
+    def from_counts(cls, counts: Any, ends: Any = None) -> FaultData:
+        """Faults per period. `ends` is the cumulative time at each period's end: 1, 2, 3... by default."""
+        found = _series("counts", checks.wholes("counts", counts))
+        if found.sum(dtype=float) > checks.LARGEST_WHOLE:
+            raise InputError(
+                f"counts add up to more than {checks.LARGEST_WHOLE:.0e}. Check that they are fault counts."
+            )
+        if ends is None:
+            return cls(found, np.arange(1.0, found.size + 1))
+        times = _series("ends", checks.amounts("ends", ends))
+        if times.size != found.size:
+            raise InputError(f"ends has {times.size} entries and counts has {found.size}. Give one end for each count.")
+        for index in np.flatnonzero(np.diff(times, prepend=0.0) <= 0)[:1]:
+            raise InputError(
+                f"ends (entry {index + 1}) is {times[index]:g}, which is not after "
+                f"{times[index - 1] if index else 0:g}. Give the cumulative time at the end of each period."
+            )
+        return cls(found, times)
+
+    @classmethod
+    def from_times(cls, times: Any, end: float | None = None) -> FaultData:
+        """Cumulative failure times, ties allowed. `end` is when observation stopped, if after the last failure."""
+        moments = _series("times", checks.amounts("times", times))
+        for index in np.flatnonzero(np.diff(moments) < 0)[:1]:
+            raise InputError(
+                f"times (entry {index + 2}) is {moments[index + 1]:g}, which is before {moments[index]:g}. "
+                "Give cumulative failure times, in order; add up times between failures first."
+            )
+        stop = moments[-1] if end is None else checks.positive("end", end)
+        if stop < moments[-1]:
+            raise InputError(f"end is {stop:g}, before the last failure at {moments[-1]:g}. Give a later end, or none.")
+        if stop == 0:
+            raise InputError("times are all 0. Give the time of each failure since testing began.")
+        ends, counts = np.unique(moments, return_counts=True)
+        if stop > moments[-1]:
+            ends, counts = np.append(ends, stop), np.append(counts, 0)
+        return cls(counts.astype(np.int64), ends, "times")
+
+    @property
+    def total(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def duration(self) -> float:
+        return float(self.ends[-1])
+
+    @property
+    def _widths(self) -> Floats:
+        return np.diff(self.ends, prepend=0.0)
+
+    @property
+    def _typical_period(self) -> float:
+        """The median length of a period, or the mean time between failures."""
+        length = self.duration / self.total if self.kind == "times" else np.median(self._widths)
+        return float(f"{length:.12g}")
+
+    def _first(self, rows: int) -> FaultData:
+        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar)
+
+    def _until(self, time: float) -> FaultData:
+        """The data as they stood at an earlier time."""
+        early = self._first(int(np.searchsorted(self.ends, time, side="right")))
+        if self.kind == "times" and early.ends.size and early.duration < time:
+            return replace(early, counts=np.append(early.counts, 0), ends=np.append(early.ends, time))
+        return early
+
+    def _as_counts(self, periods: int = 50) -> FaultData:
+        """Failure times as counts over equal periods; counts as they are."""
+        if self.kind == "counts":
+            return self
+        # A failure on the edge of a period belongs to it in any unit of time, whatever the rounding.
+        rows = np.maximum(np.ceil(self.ends / self.duration * periods - 1e-9).astype(int) - 1, 0)
+        counts = np.bincount(rows, self.counts, minlength=periods).astype(np.int64)
+        return FaultData(counts, np.linspace(0, self.duration, periods + 1)[1:])
+
+    def _in_units_of(self, period: float) -> FaultData:
+        ends = self.ends / period
+        nearest = np.round(ends)
+        # 0.3 / 0.1 must be three whole periods.
+        return replace(self, ends=np.where(np.abs(ends - nearest) <= 1e-11 * ends, nearest, ends))
+
+    def _grouped(self, rows: Ints) -> FaultData:
+        """Counts over longer periods, which end with the given rows and with the last."""
+        rows = np.unique(np.append(rows, self.ends.size - 1))
+        rows = rows[self.ends[rows] > 0]
+        return FaultData(np.diff(np.cumsum(self.counts)[rows], prepend=0), self.ends[rows])
+
+    def __repr__(self) -> str:
+        if self.kind == "times":
+            return f"FaultData({self.total} failure times up to {self.duration:g})"
+        return f"FaultData({self.total} faults in {self.counts.size} periods)"
+
+
+def _series(name: str, values: Any) -> Any:
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"{name} must be a flat list of numbers, with at least one entry.")
+    return values
+
+
+def require_data(data: Any) -> None:
+    if not isinstance(data, FaultData):
+        raise InputError(
+            f"data must be FaultData, not {type(data).__name__}. "
+            "Build it with xlsrgm.FaultData.from_counts, from_times or xlsrgm.read."
+        )

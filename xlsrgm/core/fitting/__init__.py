@@ -1,0 +1,1 @@
+"""From data to fitted models, and what the fits say together."""

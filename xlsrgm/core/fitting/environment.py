@@ -1,0 +1,90 @@
+"""The environment factor a, estimated from an earlier release's test data and field faults."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from xlsrgm.core import checks
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.periods import in_periods, period_length
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.evidence import dispersion
+from xlsrgm.core.fitting.fit import Fit, compare, require_enough
+from xlsrgm.core.models.families import CONTINUOUS
+
+_GRID: list[float] = np.linspace(math.log(1e-3), math.log(1e3), 19).tolist()
+
+
+@dataclass(frozen=True)
+class Environment:
+    """An interval that reaches 0 or infinity is open at that end."""
+
+    estimate: float
+    low: float
+    high: float
+    level: float
+    model: str
+    warnings: tuple[str, ...]
+
+
+def estimate_environment(
+    test: FaultData, field: Any, model: str | None = None, level: float = 0.9, period: float | None = None
+) -> Environment:
+    """Estimate a from a release's test data, up to its release, and its faults in each field period since.
+
+    For a given a, the field periods are more testing, each a periods long. So the two series are fitted as one,
+    and the estimate and interval come from the profile likelihood of a.
+    """
+    require_enough(test)
+    level = checks.probability("level", level)
+    field = _field_periods(test, field, period)
+    test, warnings = in_periods(test, period)
+    test = test._as_counts()
+    counts = np.append(test.counts, field.counts)
+
+    @cache
+    def best_fit(log_a: float) -> Fit:
+        joined = FaultData(counts, np.append(test.ends, test.duration + math.exp(log_a) * field.ends))
+        return compare(joined, CONTINUOUS if model is None else [model])[0]
+
+    def aic(log_a: float) -> float:
+        return best_fit(float(log_a)).aic
+
+    nearest = min(range(len(_GRID)), key=lambda index: aic(_GRID[index]))
+    best = _GRID[nearest]
+    if 0 < nearest < len(_GRID) - 1:
+        bounds = (_GRID[nearest - 1], _GRID[nearest + 1])
+        best = min(best, optimize.minimize_scalar(aic, bounds=bounds, options={"xatol": 1e-5}).x, key=aic)
+    fit = best_fit(float(best))
+    phi = dispersion(fit._likelihood.data, fit)
+    t = special.stdtrit(max(1, counts.size - fit._estimated - 1), (1 + level) / 2)
+    threshold = fit.aic + phi * t * t
+
+    def edge(outward: list[float], open_end: float) -> float:
+        last = max(index for index, log_a in enumerate(outward) if aic(log_a) <= threshold)
+        if last == len(outward) - 1:
+            return open_end
+        return math.exp(optimize.brentq(lambda x: aic(x) - threshold, outward[last], outward[last + 1], xtol=1e-4))
+
+    low = edge([best, *(log_a for log_a in reversed(_GRID) if log_a < best)], 0.0)
+    high = edge([best, *(log_a for log_a in _GRID if log_a > best)], math.inf)
+    if low == 0 or high == math.inf or high > 10 * low:
+        warnings.append("The data say little about a. Plan with both ends of the interval, or gather more field data.")
+    estimate = 0.0 if nearest == 0 else math.inf if nearest == len(_GRID) - 1 else math.exp(best)
+    return Environment(estimate, low, high, level, fit.name, (*warnings, *field.warnings))
+
+
+def _field_periods(test: FaultData, field: Any, period: float | None) -> FaultData:
+    if not isinstance(field, FaultData):
+        return FaultData.from_counts(checks.wholes("field", field))
+    if test.calendar and field.calendar and test.calendar.period_name != field.calendar.period_name:
+        raise InputError(
+            f"The test data are counted by the {test.calendar.period_name} and the field data by the "
+            f"{field.calendar.period_name}. Use the same period for both."
+        )
+    numbered = field.kind == "counts" and np.array_equal(field.ends, np.arange(1, field.ends.size + 1))
+    return field if numbered or field.calendar else field._in_units_of(period_length(test, period))._as_counts()

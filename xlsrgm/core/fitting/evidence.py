@@ -1,0 +1,83 @@
+"""What a set of fits says together: how noisy the counts are, which models are credible, whether faults will end."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.trend import Trend, trend
+from xlsrgm.core.models.families import FAMILIES
+
+CREDIBLE_GAP = 6.0  # in AIC: a model this far behind has a twentieth of the best one's weight
+_Z_ONE_SIDED, _CHI_SQUARE = 1.645, 3.841  # 5% tests
+
+
+def dispersion(data: FaultData, fit: Fit) -> float:
+    """How many times the Poisson variance the counts show about a fit; at least 1."""
+    counts = data._as_counts()
+    expected = np.diff(fit._mean(counts.ends), prepend=0.0)
+    # One late fault where almost none was expected must not set the scale.
+    chi_square = float(((counts.counts - expected) ** 2 / np.maximum(expected, 0.5)).sum())
+    return max(1.0, chi_square / max(1, counts.counts.size - fit._estimated))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    data: FaultData
+    fits: list[Fit]  # lowest AIC first
+
+    @cached_property
+    def trend(self) -> Trend:
+        return trend(self.data)
+
+    @cached_property
+    def continuous(self) -> list[Fit]:
+        return [fit for fit in self.fits if not FAMILIES[fit.name].discrete]
+
+    @cached_property
+    def dispersion(self) -> float:
+        return dispersion(self.data, self.continuous[0])
+
+    def _score(self, fit: Fit) -> float:
+        return 2 * fit._estimated - 2 * fit.loglik / self.dispersion
+
+    def gap(self, fit: Fit) -> float:
+        """How far a fit is behind the best, in AIC corrected for dispersion."""
+        return self._score(fit) - min(map(self._score, self.continuous))
+
+    def credible(self, fit: Fit) -> bool:
+        return self.gap(fit) <= CREDIBLE_GAP
+
+    @cached_property
+    def weights(self) -> dict[Fit, float]:
+        """Akaike weights. Models that have run into the same curve count once, as the simplest of them."""
+        distinct: list[Fit] = []
+        for fit in sorted(self.continuous, key=lambda fit: (fit._estimated, list(FAMILIES).index(fit.name))):
+            twins = (other for other in distinct if abs(fit.loglik - other.loglik) < 1e-4)
+            if fit.status == "ok" or not any(twins):
+                distinct.append(fit)
+        raw = {fit: math.exp(-self.gap(fit) / 2) for fit in distinct}
+        return {fit: weight / sum(raw.values()) for fit, weight in raw.items()}
+
+    @cached_property
+    def no_total(self) -> str:
+        """Why the data support no finite number of faults, or nothing if they do."""
+        finite = [fit for fit in self.continuous if fit.status != "unbounded"]
+        endless = max(fit._limit_loglik for fit in self.continuous)
+        slowing = self.trend.statistic / math.sqrt(self.dispersion) < -_Z_ONE_SIDED
+        turning = any(2 * (fit.loglik - endless) / self.dispersion > _CHI_SQUARE for fit in finite)
+        if not slowing and not turning:
+            return (
+                "Faults are not clearly slowing: a curve that never levels off explains the data as well as any "
+                "that does, so there is no finite estimate of the faults that remain. Keep testing, and plan again "
+                "when the counts fall."
+            )
+        if not any(map(self.credible, finite)):
+            return (
+                "Every model that fits these data has no finite estimate: the fault rate falls too slowly to show "
+                "an end. Keep testing, and plan again when it falls further."
+            )
+        return ""

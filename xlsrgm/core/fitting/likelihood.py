@@ -1,0 +1,196 @@
+"""The likelihood with omega profiled out, and the search for its maximum."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.fitting import newton
+from xlsrgm.core.models.families import FAMILIES, Family, Limit, Spread
+from xlsrgm.core.models.model import Distribution
+
+_GRID_U = np.array([-4.5, -3.0, -2.0, -1.2, -0.5, 0.1, 0.8, 1.6])
+_GRID_V = np.array([-5.0, -3.0, -1.6, -0.7, 0.0, 0.7, 1.6, 3.0, 5.0])
+_COARSE_ROWS = 12
+_REHEARSAL_ROWS = 100
+_BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
+
+
+class Peak(NamedTuple):
+    """The highest point found for one family. `loglik` is the full log-likelihood, with the factorial term."""
+
+    loglik: float
+    distribution: Distribution
+    local: newton.Quadratic
+    free: str
+
+
+class Likelihood:
+    """One data set's likelihood, for any family. Limits and fits that families share are found once.
+
+    Its methods expect floating-point warnings to be off.
+    """
+
+    def __init__(self, data: FaultData) -> None:
+        self.data = data
+        self.total = data.total
+        self._exact_times = data.kind == "times"
+        self._peaks: dict[tuple[Any, ...], Peak] = {}
+        occupied = data.counts > 0
+        # A run of empty periods adds nothing but its length, so only its end is kept.
+        kept = occupied if self._exact_times else occupied | np.append(occupied[1:], True)
+        self._times = data.ends[kept]
+        self._weights = data.counts[kept] / self.total
+        self._end = data.ends[-1:]
+        factorials = 0.0 if self._exact_times else float(special.gammaln(data.counts + 1.0).sum())
+        self._constant = self.total * (math.log(self.total) - 1) - factorials
+
+    @cached_property
+    def spread(self) -> Spread:
+        data = self.data
+        widths = 0.0 if self._exact_times else data._widths
+        middles = np.maximum(data.ends - widths / 2, 1e-12 * data.duration)
+        weights = data.counts / self.total
+        centre, log_centre = float(weights @ middles), float(weights @ np.log(middles))
+        variance = weights @ ((middles - centre) ** 2 + widths**2 / 12)
+        log_variance = weights @ ((np.log(middles) - log_centre) ** 2 + (widths / middles) ** 2 / 12)
+        return Spread(centre, math.sqrt(variance), log_centre, math.sqrt(log_variance))
+
+    @cached_property
+    def saturated(self) -> float:
+        """The log-likelihood of a curve through every count."""
+        if self._exact_times:
+            return math.inf
+        return self.total * float(special.xlogy(self._weights, self._weights).sum()) + self._constant
+
+    def _summarised(self, rows: int) -> Likelihood:
+        """The same faults in fewer periods: some equal in time, and some equal in faults."""
+        data, shares = self.data, np.arange(rows) / rows
+        by_time = np.searchsorted(data.ends, shares * data.duration)
+        by_faults = np.searchsorted(np.cumsum(data.counts), shares * self.total)
+        return Likelihood(data._grouped(np.append(by_time, by_faults)))
+
+    @cached_property
+    def _coarse(self) -> Likelihood:
+        """Enough to choose a starting point."""
+        small = self.data.ends.size <= 2 * _COARSE_ROWS and not self._exact_times
+        return self if small else self._summarised(_COARSE_ROWS)
+
+    @cached_property
+    def _rehearsal(self) -> Likelihood | None:
+        """Enough to climb nearly to the top, so that a long series needs only the last few steps."""
+        return self._summarised(_REHEARSAL_ROWS) if self._times.size > 8 * _REHEARSAL_ROWS else None
+
+    def arguments(self, family: Family, u: Any, v: Any) -> tuple[Any, ...]:
+        assert family.from_search
+        spread = self.spread
+        if family.discrete:
+            spread = spread._replace(centre=spread.centre / self._discrete_step)
+        return family.from_search(u, v, spread)
+
+    def displaced(self, peak: Peak, du: float, dv: float) -> Distribution:
+        """The distribution at an offset from a peak, in the search coordinates."""
+        _, u, v = peak.local.point
+        return peak.distribution._replace(arguments=self.arguments(peak.distribution.family, u + du, v + dv))
+
+    def _step(self, family: Family) -> float:
+        return self._discrete_step if family.discrete else 1.0
+
+    @cached_property
+    def _discrete_step(self) -> float:
+        return self.data._typical_period
+
+    def _per_fault(self, family: Family, arguments: tuple[Any, ...], step: float) -> Floats:
+        """The mean log-probability of a fault's time, given that it was found by the end of observation."""
+        times = self._times / step if step != 1 else self._times
+        value: Any = 0.0
+        for first in range(0, times.size, _BLOCK):
+            weights = self._weights[first : first + _BLOCK]
+            if self._exact_times:
+                value = value + family.log_density(times[first : first + _BLOCK], *arguments) @ weights
+            else:
+                log_hazard = family.log_hazard(times[max(first - 1, 0) : first + _BLOCK], *arguments)
+                value = value + _log_masses(log_hazard)[:, -weights.size :] @ weights
+        if self._exact_times:
+            log_hazard = family.log_hazard(self._end / step, *arguments)
+            value = value - math.log(step)
+        last = np.minimum(log_hazard[:, -1], 700.0)
+        value = value - last - np.log(special.exprel(-np.exp(last)))
+        # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
+        return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
+
+    def objective(self, family: Family, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
+        return (on or self)._per_fault(family, self.arguments(family, u[:, None], v[:, None]), self._step(family))
+
+    def peak(self, family: Family, u: float | None = None, v: float | None = None, rival: float = -math.inf) -> Peak:
+        """The maximum over whichever search coordinates are not given."""
+        if len(family.parameters) == 1:
+            v = 0.0
+        key = (family, u, v)
+        if key not in self._peaks:
+            self._peaks[key] = self._search(family, u, v, (rival - self._constant) / self.total)
+        return self._peaks[key]
+
+    def limit(self, limit: Limit, u: float | None = None, rival: float = -math.inf) -> Peak:
+        return self.peak(FAMILIES[limit.family], u if limit.u is None else limit.u, limit.v, rival)
+
+    def _search(self, family: Family, u: float | None, v: float | None, rival: float) -> Peak:
+        free = "u" * (u is None) + "v" * (v is None)
+        us = family.start(self.spread) + _GRID_U if u is None else np.array([u])
+        vs = _GRID_V if v is None else np.array([v])
+        objective = partial(self.objective, family)
+        if free:
+            local = self._best_climb(objective, us, vs, free, rival)
+        else:
+            local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
+        arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
+        distribution = Distribution(family, arguments, self._step(family))
+        return Peak(self.total * local.point.value + self._constant, distribution, local, free)
+
+    def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:
+        tolerance = 1e-10 / self.total
+
+        def climb(row: int, column: int) -> newton.Quadratic:
+            u, v = float(us[row]), float(vs[column])
+            if self._rehearsal:
+                _, u, v = newton.climb(partial(objective, on=self._rehearsal), u, v, free, tolerance).point
+                # Far out the likelihood is too flat to show the way back, should the full data call for it.
+                u, v = float(np.clip(u, us[0] - 3, us[-1] + 3)), float(np.clip(v, vs[0] - 3, vs[-1] + 3))
+            return newton.climb(objective, u, v, free, tolerance, rival)
+
+        grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self._coarse).reshape(us.size, vs.size)
+        starts = _summits(grid)
+        climbs = [climb(*start) for start in starts]
+        # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
+        middle = (us.size // 2, vs.size // 2)
+        if free == "uv" and middle not in starts and max(found.point.value for found in climbs) <= rival:
+            climbs.append(climb(*middle))
+        return max(climbs, key=lambda found: found.point.value)
+
+
+def _log_masses(log_hazard: Floats) -> Floats:
+    """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
+    hazard = np.exp(np.minimum(log_hazard, 700.0))
+    growth = np.ones_like(hazard)
+    growth[:, 1:] = -np.expm1(log_hazard[:, :-1] - log_hazard[:, 1:])
+    gained = np.maximum(hazard * growth, 1e-290)
+    masses = log_hazard + np.log(growth * -np.expm1(-gained) / gained)
+    masses[:, 1:] -= hazard[:, :-1]
+    # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
+    return np.fmax(masses, -1e300)
+
+
+def _summits(grid: Floats) -> list[tuple[int, int]]:
+    """The grid points that top their neighbours, best first: faults that come in waves give several."""
+    padded = np.full((grid.shape[0] + 2, grid.shape[1] + 2), -np.inf)
+    padded[1:-1, 1:-1] = grid
+    rows = np.maximum(np.maximum(padded[:-2], padded[2:]), padded[1:-1])
+    tops = np.flatnonzero(grid >= np.maximum(np.maximum(rows[:, :-2], rows[:, 2:]), rows[:, 1:-1]))
+    tops = tops[np.argsort(-grid.flat[tops], kind="stable")][:3]
+    return [divmod(int(top), grid.shape[1]) for top in tops if top == tops[0] or grid.flat[top] > grid.max() - 0.25]

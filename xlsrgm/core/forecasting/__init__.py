@@ -1,0 +1,1 @@
+"""The faults to come."""

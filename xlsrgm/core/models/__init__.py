@@ -1,0 +1,1 @@
+"""Curves, and the models that give them."""

@@ -1,0 +1,1 @@
+"""Costs, and the cheapest policy for a curve."""

@@ -1,0 +1,195 @@
+"""The exact search for the cheapest policy. docs/method.md proves its two bounds.
+
+With R(n) the faults remaining after n periods, s = [a nW] and L = [a nL], equation (5) is a constant plus
+
+    k0 n0 + (cW - c0) R(n0) - cL R(n0 + L)  +  kW nW + (cL - cW) R(n0 + s)
+
+The first group depends on the release alone, and the second is minimised over nW for each release.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from xlsrgm.core import checks
+from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.models.curve import Curve, require_total
+from xlsrgm.core.policy.costs import Costs, check_maintenance, expected_cost, require_costs
+
+LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
+_ROUNDING = 4e-15
+_CELLS = 1 << 16  # policies compared at a time
+_NEAR = 32  # the probes up to about 1,500 periods ahead, which settle most searches
+_PROBES = np.unique(np.append(0, np.floor(1.25 ** np.arange(125)))).astype(np.int64)
+
+
+class NoOptimum(InputError):
+    """Valid input for which no best policy exists, or none within the search limit."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Release after `release` periods of testing in all, and keep the team for `maintenance` periods."""
+
+    release: int
+    maintenance: int
+    cost: float
+
+
+def optimal_policy(
+    model: Curve,
+    costs: Costs,
+    release: int | None = None,
+    maintenance: int | None = None,
+    earliest: int = 0,
+    *,
+    reliability: float | None = None,
+    mission: float = 1.0,
+) -> Policy:
+    """The cheapest policy, holding fixed whichever of `release` and `maintenance` is given.
+
+    With `reliability`, a release counts only if the chance of no failure in its first `mission` field periods
+    is at least that. Ties go to the earliest release, then the shortest maintenance.
+    """
+    search = Search(model, costs, maintenance, reliability, mission)
+    earliest = checks.whole("earliest", earliest)
+    if release is None:
+        release = search.best_release(earliest)
+    else:
+        release = checks.whole("release", release)
+        if release < earliest:
+            raise InputError(f"release is {release}, before earliest, which is {earliest}. Change one of them.")
+        if not search.allows(np.array([release]))[0]:
+            raise NoOptimum(f"release {release} misses the reliability target. Release later, or lower the target.")
+    limit = search.best_maintenance(release)
+    return Policy(release, limit, expected_cost(model, costs, release, limit))
+
+
+class Search:
+    def __init__(
+        self, curve: Curve, costs: Costs, maintenance: Any = None, reliability: Any = None, mission: Any = 1.0
+    ) -> None:
+        require_total(curve)
+        require_costs(costs)
+        self._curve, self._costs = curve, costs
+        self._saving = costs.fix_unmaintained - costs.fix_maintained  # per fault that the team is there for
+        self._life = int(costs._exposure(costs.life))
+        self._mission = checks.positive("mission", mission) * costs.environment
+        self._allowed = None if reliability is None else -math.log(checks.probability("reliability", reliability))
+        self._limits = self._useful_limits(maintenance)
+        self._covers = costs._exposure(self._limits)
+        self._team = costs.team * (self._limits - self._limits[0])
+
+    def _useful_limits(self, maintenance: Any) -> Ints:
+        costs = self._costs
+        if maintenance is not None:
+            maintenance = checks.whole("maintenance", maintenance)
+            check_maintenance(costs, maintenance)
+            return np.array([maintenance])
+        if self._saving <= 0:
+            return np.array([0])
+        # Of several limits that cover the same faults, the shortest is the cheapest.
+        limits = np.flatnonzero(np.diff(costs._exposure(np.arange(costs.life + 1)), prepend=-1))
+        return limits[-1:] if costs.team == 0 else limits
+
+    def _remaining(self, periods: Any) -> Floats:
+        return self._curve._remaining(np.asarray(periods, dtype=float))
+
+    def _worthwhile(self, remaining: float) -> int:
+        """How many limits to try: a team that costs more than it could save on every remaining fault loses."""
+        return max(1, int(np.searchsorted(self._team, self._saving * remaining, side="right")))
+
+    def _release_part(self, waited: Ints, at_release: Floats, at_end: Floats) -> Floats:
+        costs = self._costs
+        deferred = (costs.fix_maintained - costs.fix_testing) * at_release
+        return costs.testing * waited + (deferred - costs.fix_unmaintained * at_end)
+
+    def allows(self, releases: Ints) -> Any:
+        if self._allowed is None:
+            return np.ones(releases.shape, dtype=bool)
+        start = releases.astype(float)
+        return self._curve._between(start, start + self._mission) <= self._allowed
+
+    def best_maintenance(self, release: int) -> int:
+        count = self._worthwhile(float(self._remaining(release)))
+        parts = self._team[:count] + self._saving * self._remaining(release + self._covers[:count])
+        return int(self._limits[np.argmax(parts <= parts.min() + _ROUNDING * abs(parts.min()))])
+
+    def best_release(self, earliest: int) -> int:
+        count = self._horizon(earliest) + 1
+        periods = earliest + np.arange(count + self._life)
+        table = np.concatenate([self._remaining(periods[at : at + _CELLS]) for at in range(0, periods.size, _CELLS)])
+        base = self._release_part(np.arange(count), table[:count], table[self._life :])
+        base[~self.allows(periods[:count])] = math.inf
+        totals = self._totals(table, base)
+        best = int(totals.argmin())
+        costs = self._costs
+        noise = _ROUNDING * (costs.testing * best + max(costs.fix_testing, costs.fix_maintained) * table[best])
+        if not math.isfinite(totals[best]) or costs.testing == 0 and totals[best] > noise:
+            raise NoOptimum(
+                "No best release exists: testing (k0) costs nothing, so testing for longer is always cheaper. "
+                "Give testing a cost above 0, or fix the release."
+            )
+        return earliest + int(np.argmax(totals <= totals[best] + noise))
+
+    def _horizon(self, earliest: int, probes: Ints = _PROBES[:_NEAR]) -> int:
+        """How many periods past `earliest` the best release can lie.
+
+        No policy costs less than its testing and its fixes in testing, and those never fall as the release moves on.
+        So the search ends where they alone exceed the cost of some known policy.
+        """
+        costs, releases = self._costs, earliest + probes
+        sample = np.unique(np.append(_PROBES[self._limits.size > _PROBES][::4], self._limits.size - 1))
+        table = self._remaining(releases[:, None] + np.append([0, self._life], self._covers[sample]))
+        known = self._release_part(probes, table[:, 0], table[:, 1])
+        known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)
+        known[~self.allows(releases)] = math.inf
+        # With free testing, stop where what remains is too little to change the cost's last digit.
+        spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & (costs.testing == 0)
+        known[1:][spent[1:]] = math.inf
+        best = int(known.argmin())
+        passed = spent | (costs.testing * probes - costs.fix_testing * table[:, 0] >= known[best])
+        if not passed.any() and probes.size < _PROBES.size:
+            return self._horizon(earliest, _PROBES)
+        horizon = int(probes[max(int(passed.argmax()), best) if passed.any() else -1])
+        if horizon + self._life > LONGEST_SEARCH:
+            if self._life > LONGEST_SEARCH / 2:
+                cause = "life x environment is too large. Count in longer periods"
+            elif costs.testing == 0:
+                cause = "testing (k0) costs nothing, so there may be no best release. Give it a cost above 0"
+            else:
+                cause = "the best release may lie that far ahead. Check the costs and any target, or use longer periods"
+            raise NoOptimum(f"The search would pass its limit of {LONGEST_SEARCH:,} periods: {cause}.")
+        return horizon
+
+    def _totals(self, table: Floats, base: Floats) -> Floats:
+        """Each release's cost at its best limit; infinite where a bound shows that it cannot be the best."""
+        count = base.size
+        if self._limits.size == 1:
+            return base + self._saving * table[self._covers[0] :][:count]
+        # Since nW >= s / a, letting the cover s take every value gives a lower bound, and it is a sliding minimum.
+        ramp = self._costs.team / self._costs.environment * np.arange(table.size)
+        window = self._life + 1
+        relaxed = minimum_filter1d(ramp + self._saving * table, window, origin=-(window // 2))[:count]
+        floors = base + (relaxed - ramp[:count]) - 8 * _ROUNDING * (relaxed + np.abs(np.nan_to_num(base, posinf=0.0)))
+
+        totals = np.full(count, math.inf)
+        best = math.inf
+        waiting = np.array([floors.argmin()])
+        while waiting.size:
+            columns = self._worthwhile(table[waiting.min()])
+            rows = waiting[: max(1, _CELLS // columns)]
+            parts = self._team[:columns] + self._saving * table[rows[:, None] + self._covers[:columns]]
+            totals[rows] = base[rows] + parts.min(axis=1)
+            if best == math.inf:
+                waiting = np.flatnonzero(np.isfinite(base) & (floors <= totals[rows[0]]))
+                waiting = waiting[np.argsort(floors[waiting], kind="stable")]
+            else:
+                waiting = waiting[rows.size :]
+            best = min(best, totals[rows].min())
+            waiting = waiting[: np.searchsorted(floors[waiting], best, side="right")]
+        return totals

@@ -1,0 +1,1 @@
+"""The plan: its risks, cautions, sentences and tables, as plain values."""

@@ -1,0 +1,51 @@
+"""`forecast`: the faults to come, with an interval."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlsrgm.core import checks
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.periods import in_periods
+from xlsrgm.core.fitting.evidence import Evidence
+from xlsrgm.core.fitting.fit import compare, require_enough
+from xlsrgm.core.forecasting.outlook import Outlook, blended_outlook
+from xlsrgm.core.models.families import CONTINUOUS
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Faults in the next `horizon` periods. The numbers are arrays if the horizon is one."""
+
+    horizon: Any
+    expected: Any
+    low: Any
+    high: Any
+    level: float
+    warnings: tuple[str, ...] = ()
+
+
+def forecast(data: FaultData, horizon: Any = 12, level: float = 0.9, period: float | None = None) -> Forecast:
+    """Forecast the faults that `horizon` more periods of testing will find.
+
+    `period` is a period's length in the data's unit of time. By default it is one row of counts, or one unit
+    of failure time.
+    """
+    require_enough(data)
+    horizon, level = checks.amounts("horizon", horizon), checks.probability("level", level)
+    data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
+    evidence = Evidence(data, compare(data, CONTINUOUS))
+    if evidence.no_total:
+        warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
+    return forecast_from(blended_outlook(evidence), horizon, level, tuple(warnings))
+
+
+def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[str, ...] = ()) -> Forecast:
+    times = outlook.today + np.ravel(horizon)
+    expected = outlook.curve._between(np.array(outlook.today), times)
+    low, high = outlook.quantile(times, np.array([1 - level, 1 + level]) / 2)
+    # A rare large outcome can pull the mean outside the quantiles, and a range that misses it would only confuse.
+    numbers = (expected, np.minimum(low, np.floor(expected)), np.maximum(high, np.ceil(expected)))
+    expected, low, high = (checks.plain(values.reshape(np.shape(horizon))) for values in numbers)
+    return Forecast(checks.plain(horizon), expected, low, high, level, warnings)

@@ -1,0 +1,175 @@
+"""How sure a recommendation is: ranges, a budget, and what would change it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs, expected_cost
+from xlsrgm.core.policy.search import NoOptimum, Policy, Search, optimal_policy
+
+LEVEL = 0.9
+WINDOW = 0.01
+NUDGE = 1.25
+ENVIRONMENTS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
+_DRAWS = 20_000
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that a policy search needs but the curve."""
+
+    costs: Costs
+    earliest: int
+    reliability: float | None = None
+    mission: float = 1.0
+
+    def solve(self, curve: Curve) -> Policy:
+        return optimal_policy(
+            curve, self.costs, earliest=self.earliest, reliability=self.reliability, mission=self.mission
+        )
+
+    def attempt(self, curve: Curve, **changed_costs: float) -> Policy | None:
+        try:
+            return replace(self, costs=replace(self.costs, **changed_costs)).solve(curve)  # type: ignore[arg-type]
+        except InputError:
+            return None
+
+
+class Alternative(NamedTuple):
+    """A model's own best policy, and what the recommended one would cost on top if that model were right."""
+
+    fit: Fit
+    policy: Policy
+    regret: float
+
+
+class Driver(NamedTuple):
+    """The best policies with one cost input a fifth lower and a quarter higher."""
+
+    name: str
+    lower: Policy | None
+    higher: Policy | None
+    release_swing: int
+    maintenance_swing: int
+
+
+def alternatives(fits: list[Fit], problem: Problem, policy: Policy) -> list[Alternative]:
+    found = []
+    for fit in fits:
+        if own := problem.attempt(fit):
+            regret = expected_cost(fit, problem.costs, policy.release, policy.maintenance) - own.cost
+            # Under a reliability target the recommended policy may be cheaper by missing it.
+            found.append(Alternative(fit, own, max(regret, 0.0)))
+    return found
+
+
+def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
+    """The cost inputs, the one that moves the release most first."""
+    found = []
+    for name in FIELDS:
+        values = [getattr(problem.costs, name) / NUDGE, getattr(problem.costs, name) * NUDGE]
+        if name == "life":
+            values = [min(max(round(value), 1), LONGEST_LIFE) for value in values]
+        lower, higher = (problem.attempt(curve, **{name: value}) for value in values)
+        policies = [other for other in (lower, policy, higher) if other]
+        releases, limits = [other.release for other in policies], [other.maintenance for other in policies]
+        found.append(Driver(name, lower, higher, max(releases) - min(releases), max(limits) - min(limits)))
+    return sorted(found, key=lambda driver: (-driver.release_swing, -driver.maintenance_swing))
+
+
+def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]:
+    factors = sorted({*ENVIRONMENTS, problem.costs.environment})
+    return [(a, policy) for a in factors if (policy := problem.attempt(curve, environment=a))]
+
+
+def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int]:
+    """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it."""
+    search = Search(curve, problem.costs, None, problem.reliability, problem.mission)
+    most = policy.cost + WINDOW * (policy.cost - spent)
+
+    def within(release: int) -> bool:
+        if release < problem.earliest or not search.allows(np.array([release]))[0]:
+            return False
+        return bool(expected_cost(curve, problem.costs, release, search.best_maintenance(release)) <= most)
+
+    before = _reach(lambda distance: within(policy.release - distance))
+    return policy.release - before, policy.release + _reach(lambda distance: within(policy.release + distance))
+
+
+def _reach(holds: Callable[[int], bool]) -> int:
+    """The last distance at which something holds, by doubling and then halving."""
+    good, bad = 0, 1
+    while bad < 10**7 and holds(bad):
+        good, bad = bad, 2 * bad
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        good, bad = (middle, bad) if holds(middle) else (good, middle)
+    return good
+
+
+def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[int, int | None]:
+    """Where the best release lies in 90% of the scenarios; None where the late end is past the search limit.
+
+    A coarse grid ranks the scenarios, and the exact search then solves the two at the ends.
+    """
+    costs = problem.costs
+    farthest = 50 * max(outlook.today, policy.release)
+    waits = np.unique(np.append(0, np.round(np.geomspace(1, farthest, 70))))
+    limits = np.unique(np.append(0, np.round(np.geomspace(1, costs.life, 9)))).astype(np.int64)
+    offsets = np.append(costs._exposure(limits), problem.mission * costs.environment)
+    futures = outlook.futures(problem.earliest + waits[:, None] + offsets)
+    at_release, at_handover, at_end = futures[..., :1], futures[..., :-1], futures[..., -2:-1]
+    fixes = (
+        costs.fix_testing * at_release
+        + costs.fix_maintained * (at_handover - at_release)
+        + costs.fix_unmaintained * (at_end - at_handover)
+    )
+    # Each scenario at nine equally likely levels of its gamma-distributed factor.
+    variances = outlook.level_variances
+    levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
+    totals = (levels[..., None, None] * fixes + costs.team * limits).min(axis=-1) + costs.testing * waits
+    if problem.reliability is not None:
+        in_mission = levels[..., None] * (futures[..., -1] - futures[..., 0])
+        totals[..., :-1][in_mission[..., :-1] > -math.log(problem.reliability)] = math.inf
+    order = np.lexsort(((levels * futures[:, 0, -2]).ravel(), totals.argmin(axis=-1).ravel()))
+    cumulative = np.cumsum(np.tile(outlook.weights / 9, 9)[order])
+
+    def best_release(probability: float) -> int | None:
+        row, index = divmod(int(order[np.searchsorted(cumulative, probability)]), variances.size)
+        level = float(levels[row, index])
+        # Scaling the faults is scaling what they cost.
+        scaled = {name: getattr(costs, name) * level for name in FIELDS if name.startswith("fix_")}
+        target = None if problem.reliability is None else max(problem.reliability ** (1 / level), 1e-300)
+        try:
+            scenario = replace(problem, costs=replace(costs, **scaled), reliability=target)
+            return scenario.solve(outlook.scenarios[index].curve).release
+        except NoOptimum:
+            return None
+
+    early, late = best_release((1 - LEVEL) / 2), best_release((1 + LEVEL) / 2)
+    first = policy.release if early is None else min(early, policy.release)
+    return first, None if late is None else max(late, policy.release)
+
+
+def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
+    """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
+    stages = policy.release + costs._exposure([0, policy.maintenance, costs.life]).astype(float)
+    means = np.clip(np.diff(outlook.futures(stages), prepend=0.0), 0.0, 1e14)
+    random = np.random.RandomState(0)  # this generator's stream is the same in every numpy version
+    drawn = np.searchsorted(np.cumsum(outlook.weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
+    variances = outlook.level_variances[drawn]
+    rates = means[drawn] * random.gamma(1 / variances, variances)[:, None]
+    if (excess := outlook.dispersion - 1) > 1e-9:
+        rates = random.gamma(rates / excess, excess)
+    fixes = random.poisson(rates) @ np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
+    certain = costs.testing * (policy.release - outlook.today) + costs.team * policy.maintenance
+    return certain + float(np.quantile(fixes, LEVEL, method="higher"))

@@ -1,0 +1,238 @@
+"""Results as tables of plain values, for reports, templates, formulas and the terminal alike."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.policy.costs import expected_cost
+from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning import risk, summary
+from xlsrgm.planning.forecast import forecast_from
+from xlsrgm.planning.planner import Plan
+
+CHART_STEPS = 60
+
+
+class Column(NamedTuple):
+    key: str
+    title: str
+    kind: str  # a key of look.FORMATS
+
+
+class Table(NamedTuple):
+    """A missing value is None."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+
+    @property
+    def titles(self) -> list[str]:
+        return [column.title for column in self.columns]
+
+    @property
+    def grid(self) -> list[list[Any]]:
+        """The titles, and then the rows."""
+        return [self.titles, *map(list, self.rows)]
+
+
+_PERIOD = Column("period", "Period", "plain")
+_DATE = Column("date", "Last day", "date")
+POLICY = (
+    Column("release", "Release after", "whole"),
+    Column("maintenance", "Keep team for", "whole"),
+    Column("cost", "Expected cost", "amount"),
+)
+
+
+def _table(columns: Sequence[Column], *values: Any) -> Table:
+    lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in values]
+    return Table(columns, list(zip(*lists, strict=True)))
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def policy_cells(policy: Policy | None) -> tuple[Any, Any, Any]:
+    return (policy.release, policy.maintenance, policy.cost) if policy else (None, None, None)
+
+
+def data_table(plan: Plan) -> Table:
+    data = plan._evidence.data
+    columns = (_PERIOD, Column("faults", "Faults", "whole"), Column("cumulative", "Faults so far", "whole"), _DATE)
+    days = [summary.day(plan, math.ceil(end)) for end in data.ends]
+    return _table(columns, data.ends, data.counts, np.cumsum(data.counts), days)
+
+
+def curve_table(plan: Plan) -> Table:
+    data, fit = plan._evidence.data, plan._named or plan.fits[0]
+    columns = (_PERIOD, Column("found", "Faults found", "whole"), Column("fitted", "Fitted curve", "amount"))
+    return _table(columns, data.ends, np.cumsum(data.counts), fit.mean(data.ends))
+
+
+def _reach(plan: Plan) -> int:
+    """The last period worth showing."""
+    today = summary.today(plan)
+    return max(today + max(today // 3, 4), math.ceil(1.1 * plan.policy.release) if plan.policy else 0)
+
+
+def forecast_table(plan: Plan) -> Table:
+    """Running totals if testing went on, from today."""
+    data, today = plan._evidence.data, summary.today(plan)
+    periods = np.arange(today, _reach(plan) + 1, math.ceil((_reach(plan) - today) / CHART_STEPS))
+    ahead = forecast_from(plan._outlook, periods - data.duration, risk.LEVEL)
+    columns = (
+        _PERIOD,
+        Column("expected", "Expected faults so far", "amount"),
+        Column("low", "90% range: low", "whole"),
+        Column("high", "90% range: high", "whole"),
+        _DATE,
+    )
+    totals = (data.total + values for values in (ahead.expected, ahead.low, ahead.high))
+    return _table(columns, periods, *totals, [summary.day(plan, int(period)) for period in periods])
+
+
+def chart_table(plan: Plan) -> Table:
+    """The past and the forecast at 61 even steps. `low` and `band` stack up to the 90% range in an area chart."""
+    data = plan._evidence.data
+    periods = np.linspace(0, 12 * math.ceil(_reach(plan) / 12), CHART_STEPS + 1)
+    past = periods <= data.duration
+    found = np.interp(periods, np.append(0, data.ends), np.append(0, np.cumsum(data.counts)))
+    ahead = forecast_from(plan._outlook, periods[~past] - data.duration, risk.LEVEL)
+    expected, low, high = (found + np.append(np.zeros(past.sum()), x) for x in (ahead.expected, ahead.low, ahead.high))
+    columns = (
+        _PERIOD,
+        Column("found", "Found", "amount"),
+        Column("expected", "Expected", "amount"),
+        Column("low", "Below the range", "amount"),
+        Column("band", "90% range", "amount"),
+        Column("label", "Axis label", "whole"),
+    )
+    seen = [float(value) if known else None for value, known in zip(found, past, strict=True)]
+    labels = [None if step % 5 else round(period) for step, period in enumerate(periods)]
+    return _table(columns, periods, seen, expected, low, high - low, labels)
+
+
+def cost_table(plan: Plan) -> Table:
+    """The expected cost along each of the two decisions, with the other held at its best."""
+    columns = (
+        POLICY[0],
+        Column("release_cost", "Cost by release", "amount"),
+        POLICY[1],
+        Column("maintenance_cost", "Cost by maintenance", "amount"),
+    )
+    if plan.policy is None:
+        return Table(columns, [])
+    costs, policy = plan._problem.costs, plan.policy
+    releases, limits = policy_axes(plan)
+    by_release = expected_cost(plan.curve, costs, releases, policy.maintenance)
+    return _table(columns, releases, by_release, limits, expected_cost(plan.curve, costs, policy.release, limits))
+
+
+def policy_axes(plan: Plan) -> tuple[Any, Any]:
+    """61 releases and 61 maintenance limits about the best ones. A short range repeats values."""
+    assert plan.policy
+    today, policy = summary.today(plan), plan.policy
+    last_release = today + max(2 * (policy.release - today), today // 2, 10)
+    last_limit = min(plan._problem.costs.life, max(2 * policy.maintenance, 20))
+    spans = ((today, last_release), (0, last_limit))
+    releases, limits = (np.round(np.linspace(*span, CHART_STEPS + 1)).astype(int) for span in spans)
+    return releases, limits
+
+
+def fits_table(fits: Sequence[Fit]) -> Table:
+    columns = (
+        Column("model", "Model", "text"),
+        Column("status", "Status", "text"),
+        Column("omega", "Total faults (omega)", "amount"),
+        Column("loglik", "Log-likelihood", "amount"),
+        Column("aic", "AIC", "amount"),
+        Column("bic", "BIC", "amount"),
+        Column("mse", "Mean squared error", "amount"),
+        Column("holdout_error", "Held-out error", "amount"),
+        Column("dispersion", "Dispersion", "amount"),
+    )
+    rows = [
+        (fit.label, fit.status, finite(fit.params["omega"]), *(finite(getattr(fit, c.key)) for c in columns[3:]))
+        for fit in fits
+    ]
+    return Table(columns, rows)
+
+
+def parameters_table(fits: Sequence[Fit]) -> Table:
+    columns = (
+        Column("model", "Model", "text"),
+        Column("parameter", "Parameter", "text"),
+        Column("estimate", "Estimate", "precise"),
+        Column("low", "95% low", "precise"),
+        Column("high", "95% high", "precise"),
+    )
+    rows = []
+    for fit in fits:
+        intervals = fit.intervals()
+        for name, value in fit.params.items() if fit.status != "unbounded" else ():
+            ends = [end if math.isfinite(end) else "no limit" for end in intervals.get(name, ())]
+            rows.append((fit.label, name, value, *(ends or (None, None))))
+    return Table(columns, rows)
+
+
+def models_table(plan: Plan) -> Table:
+    """Each model's own policy, and the recommended policy's extra cost if that model were right."""
+    columns = (
+        Column("model", "Model", "text"),
+        Column("credible", "Credible", "text"),
+        Column("share", "Share in the plan", "percent"),
+        *POLICY,
+        Column("regret", "Plan's extra cost if this model is right", "amount"),
+    )
+    own = {other.fit: other for other in plan._assessment.alternatives} if plan._assessment else {}
+    rows = []
+    for fit in plan.fits:
+        credible = ("yes" if plan._evidence.credible(fit) else "no") + (", no end" if fit.status == "unbounded" else "")
+        policy, regret = own[fit][1:] if fit in own else (None, None)
+        rows.append((fit.label, credible, plan._outlook.shares.get(fit, 0.0), *policy_cells(policy), regret))
+    return Table(columns, rows)
+
+
+def environment_table(plan: Plan) -> Table:
+    found = plan._assessment.by_environment if plan._assessment else []
+    columns = (Column("environment", "Environment factor a", "amount"), *POLICY)
+    return Table(columns, [(a, *policy_cells(policy)) for a, policy in found])
+
+
+def drivers_table(plan: Plan) -> Table:
+    columns = (
+        Column("input", "Cost input", "text"),
+        Column("release_lower", "Release if a fifth lower", "whole"),
+        Column("release_higher", "Release if a quarter higher", "whole"),
+        Column("maintenance_lower", "Team if a fifth lower", "whole"),
+        Column("maintenance_higher", "Team if a quarter higher", "whole"),
+    )
+    rows = []
+    for driver in plan._assessment.drivers if plan._assessment else []:
+        lower, higher = policy_cells(driver.lower), policy_cells(driver.higher)
+        rows.append((driver.name, lower[0], higher[0], lower[1], higher[1]))
+    return Table(columns, rows)
+
+
+def history_table(plan: Plan) -> Table:
+    found = plan._assessment.history if plan._assessment else []
+    columns = (Column("period", "With data up to period", "whole"), *POLICY)
+    return Table(columns, [(period, *policy_cells(policy)) for period, policy in found])
+
+
+TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
+    "data": ("The faults as they were read", data_table),
+    "curve": ("The faults so far beside the named or best-fitting model", curve_table),
+    "comparison": ("The models, lowest AIC first", lambda plan: fits_table(plan.fits)),
+    "forecast": ("Running totals if testing went on, with their 90% range", forecast_table),
+    "chart": ("Past and forecast at 61 even steps, ready for a chart with a band", chart_table),
+    "cost_curves": ("The expected cost along each decision, at 61 steps", cost_table),
+    "models": ("Each model's own policy, and the plan's extra cost if it is right", models_table),
+    "sensitivity": ("The best policy for several environment factors", environment_table),
+    "drivers": ("The best policy with each cost input lower and higher", drivers_table),
+    "history": ("The recommendation as it stood in earlier periods", history_table),
+}

@@ -1,0 +1,241 @@
+"""Columns of dates, in any usual spelling. The whole column decides the order of day and month."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, timedelta
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlsrgm.core.checks import Ints
+from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells.numbers import to_number
+from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.sheet import is_blank, shown
+
+_LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
+_CLOCK = re.compile(r"[ T]\d\d?:[\d:.]*")  # enough to make the times of one day the same text
+_ZONE = re.compile(
+    r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt|[a-z]{1,3}t\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?"
+)
+_FILLER = re.compile(
+    r"\b(?:de|of|at|um|r|г)\b|(?<=\d)(?:st|nd|rd|th|er)\b|\(.\)|[年月日년월일@]|午[前後]|[上下]午|오[전후]"
+)
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+class _Parts(NamedTuple):
+    """A date's three fields as written. `month` is the position of a month's name; `order` is set if it is plain."""
+
+    fields: tuple[str, ...]
+    month: int | None = None
+    order: str = ""
+
+
+def _plain(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
+
+
+@cache
+def _names(language: str) -> dict[str, int]:
+    """Month names to their numbers, and names of weekdays to 0."""
+    from babel import Locale
+
+    locale = Locale.parse(language.replace("-", "_"))
+    spellings = [(context, width) for context in ("format", "stand-alone") for width in ("wide", "abbreviated")]
+    names = {_plain(name).strip("."): 0 for c, w in spellings for name in locale.days[c][w].values()}
+    months = {_plain(name).strip("."): month for c, w in spellings for month, name in locale.months[c][w].items()}
+    clipped = [(name[:length], month) for name, month in months.items() for length in (3, 4)]
+    unique = {name: month for name, month in clipped if len({m for n, m in clipped if n == name}) == 1}
+    return {**names, **unique, **months, **({"mrz": 3} if locale.language == "de" else {})}
+
+
+def _month(word: str, languages: Sequence[str]) -> int | None:
+    """A month's number in the first language that has it; 0 for a weekday; None for any other word."""
+    weekday = None
+    for language in languages:
+        if month := _names(language).get(word):
+            return month
+        if month == 0 and language == "en":
+            return 0
+        weekday = month if weekday is None else weekday
+    return weekday
+
+
+def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
+    if len(text) > 70:
+        return None
+    text = _CLOCK.sub("@", unicodedata.normalize("NFKC", text).strip().lstrip("'"), 1).lower()
+    if week := re.fullmatch(r"(\d{4})-?w(\d\d)", text):
+        return _Parts((week[1], week[2], "1"), order="week")
+    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:@.*|t\d+z?)?", text):
+        return _Parts(compact.groups(), order="ymd")
+    text = _plain(_FILLER.sub(" ", re.sub(r"(?<=午[前後])\d\d?:[\d:]*|(?<=@)\s*\d\d?:[\d:]*", "", _ZONE.sub("", text))))
+    if re.search(r"[^\w\s.,/'-]", text):
+        return None
+    tokens = re.findall(r"[0-9]+|[^\W\d]+", text)
+    numbers = [token for token in tokens if token.isdigit()]
+    if not 1 <= len(numbers) <= 3 or any(len(number) in (3, *range(5, 71)) for number in numbers):
+        return None
+    words = {token: _month(token, languages) for token in tokens if not token.isdigit()}
+    if None in words.values():
+        return None
+    # "mar" is a Tuesday too, so of two names the later is the month.
+    name = next((token for token in reversed(tokens) if words.get(token)), None) if len(numbers) < 3 else None
+    fields = tuple(
+        token for at, token in enumerate(tokens) if token.isdigit() or token == name and name not in tokens[at + 1 :]
+    )
+    years = [field for field in numbers if len(field) == 4]
+    if len(fields) == 2 and len(years) == 1 and years[0][:2] in ("19", "20") and (name or not re.search("[.,]", text)):
+        month = name or next(field for field in fields if len(field) != 4)
+        return _Parts((years[0], month, "1"), 1 if name else None, "ymd")
+    if len(fields) != 3 or len(years) > 1 or not years and len(fields[2]) != 2 and len(fields[0]) != 2:
+        return None
+    position = fields.index(name) if name else None
+    if years and fields[0] == years[0]:
+        return _Parts(fields, position, "ymd")
+    return _Parts(fields, position, "mdy" if position == 0 else "dmy" if name and years else "")
+
+
+def _day(parts: _Parts, order: str, languages: Sequence[str] = _LANGUAGES) -> int | None:
+    if parts.month == 1 and order == "mdy":
+        order = "dmy"
+    order = parts.order or order
+    try:
+        if order == "week":
+            return date.fromisocalendar(*map(int, parts.fields)).toordinal()
+        year, month, day = (parts.fields[order.index(field)] for field in "ymd")
+        if len(year) not in (2, 4):
+            return None
+        full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+        return date(full_year, int(month) if month.isdigit() else _month(month, languages) or 0, int(day)).toordinal()
+    except ValueError:
+        return None
+
+
+def is_date(cell: Any) -> bool:
+    if isinstance(cell, str):
+        parts = None if cell.isdigit() else _split(cell)
+        return parts is not None and any(_day(parts, order) for order in _ORDER_WORDS)
+    return isinstance(cell, date)
+
+
+def numeric_day(cell: Any) -> int | None:
+    """A number where a date is expected: an Excel serial, yyyymmdd, or Unix seconds or milliseconds."""
+    value = to_number(cell)
+    value = to_number(cell, ",") if value is None else value
+    if value is None:
+        return None
+    if 20_000 <= value < 80_000:
+        return date(1899, 12, 30).toordinal() + int(value)
+    if 19_000_101 <= value <= 20_991_231:
+        digits = str(int(value))
+        return _day(_Parts((digits[:4], digits[4:6], digits[6:]), order="ymd"), "ymd")
+    seconds = value / 1000 if value >= 6e11 else value
+    return (date(1970, 1, 1) + timedelta(seconds=seconds)).toordinal() if 6e8 <= seconds < 4e9 else None
+
+
+def option_day(name: str, value: Any) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, date):
+        return value.toordinal()
+    try:
+        return numeric_day(value) or datetime.fromisoformat(str(value).strip().replace("/", "-")).toordinal()
+    except ValueError:
+        raise InputError(f"{name} must be a date written as YYYY-MM-DD, not {value!r}.") from None
+
+
+def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Options) -> tuple[Ints, str]:
+    """Each cell's day as an ordinal, as written and whatever its time zone; and a note on how they were read."""
+    keys = _without_times(cells)
+    distinct = dict.fromkeys(keys)
+
+    def refuse(key: Any, problem: str) -> InputError:
+        index = keys.index(key)
+        what = "the date is empty" if is_blank(cells[index]) else f"{shown(cells[index])} {problem}"
+        return InputError(f"{place(index)}: {what}. Correct it, or remove the row.")
+
+    languages: Sequence[str] = _LANGUAGES if options.language is None else [_known_language(options.language)]
+    days: dict[Any, int | None] = {}
+    written: dict[Any, _Parts] = {}
+    for key in distinct:
+        if day := key.toordinal() if isinstance(key, date) else numeric_day(key):
+            days[key] = day
+        elif isinstance(key, str) and (parts := _split(key, languages)):
+            written[key] = parts
+        else:
+            raise refuse(key, "is not a date")
+
+    languages = _language_of(written, languages, place(0))
+    orders = [options.date_order] if options.date_order else list(_ORDER_WORDS)
+    readings = {order: [_day(parts, order, languages) for parts in written.values()] for order in orders}
+    best = min(orders, key=lambda order: readings[order].count(None))
+    if None in readings[best]:
+        raise refuse(list(written)[readings[best].index(None)], "is not a date in the form that the others have")
+    open_ended = [key for key, parts in written.items() if not parts.order and parts.month is None]
+    if rival := _rival(readings, best):
+        example = next(key for key, a, b in zip(written, readings[best], readings[rival], strict=True) if a != b)
+        raise InputError(
+            f"{place(keys.index(example))}: {shown(cells[keys.index(example)])} could be {_ORDER_WORDS[best]} or "
+            f"{_ORDER_WORDS[rival]}, and no date in the column settles it. "
+            f"Say which with {flag('date_order', best, rival)}."
+        )
+    if (
+        open_ended
+        and days
+        and not options.date_order
+        and all(date.fromordinal(day or 1).day <= 12 for day in days.values())
+    ):
+        raise refuse(
+            open_ended[0],
+            "is text among real dates, a sign that a spreadsheet has swapped day and month in the others. Read the "
+            f"original export, or confirm the real dates with {flag('date_order')}",
+        )
+    days.update(zip(written, readings[best], strict=True))
+    note = f"Dates were read {_ORDER_WORDS[best]}." if open_ended else ""
+    return np.fromiter(map(days.__getitem__, keys), np.int64, len(keys)), note
+
+
+def _without_times(cells: Sequence[Any]) -> list[Any]:
+    """Half a million timestamps are a few thousand days, so drop the clock before parsing any."""
+    try:
+        keys = _CLOCK.sub(" 0:", "\0".join(cells)).split("\0")
+        if len(keys) == len(cells):
+            return list(keys)
+    except TypeError:
+        pass
+    return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
+
+
+def _rival(readings: dict[str, list[Any]], best: str) -> str | None:
+    """Another order that gives other valid dates. 06/01/25 is valid year first too, but then spans decades."""
+    for order, days in readings.items():
+        valid = None not in days and days != readings[best]
+        if valid and (order != "ymd" or max(days) - min(days) < max(readings[best]) - min(readings[best])):
+            return order
+    return None
+
+
+def _known_language(language: Any) -> str:
+    from babel import UnknownLocaleError
+
+    try:
+        _names(str(language))
+    except (UnknownLocaleError, ValueError):
+        raise InputError(f"language {language!r} is unknown. Use a code such as pl, fr or pt_BR.") from None
+    return str(language)
+
+
+def _language_of(written: dict[Any, _Parts], languages: Sequence[str], place: str) -> Sequence[str]:
+    """The language that has every month name in the column. "lip" is July in Polish and June in Croatian."""
+    words = sorted({parts.fields[parts.month] for parts in written.values() if parts.month is not None})
+    if not words or all(_names(languages[0]).get(word) for word in words):
+        return languages
+    meanings = {tuple(_names(language).get(word) for word in words): language for language in languages}
+    fitting = [language for months, language in meanings.items() if all(months)]
+    if len(fitting) > 1:
+        raise InputError(f"{place}: the month names differ by language. Say which with {flag('language', *fitting)}.")
+    return fitting or languages

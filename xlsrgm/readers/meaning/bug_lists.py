@@ -1,0 +1,63 @@
+"""Tables with one row a bug, as trackers export them."""
+
+import re
+from collections import Counter
+
+from xlsrgm.core.checks import Ints
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.readers.meaning.binning import bin_days, observed
+from xlsrgm.readers.meaning.headings import is_summary_label, words
+from xlsrgm.readers.meaning.table import Table, kind_of
+from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.sheet import is_blank, text_of
+
+_TYPE_HEADINGS = ("issue type", "issuetype", "work item type", "tracker", "type", "トラッカー", "vorgangstyp")
+_BUG = re.compile(r"(?i)bug|defect|fault|error|fehler|バグ|不具合|błąd|anomalie")
+
+
+def bug_days(table: Table, column: int, options: Options) -> Ints:
+    """Each bug's day, after leaving out the rows that are not bugs."""
+    rows, heading = table.sheet.rows, table.heading(column)
+    cells = table.cells(column)
+    # Only a row without a digit in its date can be anything else, and there are few.
+    odd = [
+        table.rows[position]
+        for position, cell in enumerate(cells)
+        if cell is None or cell.__class__ is str and not cell[:1].isdigit() and not re.search(r"\d", cell)
+    ]
+    filled = set(filter(table.is_filled, odd))
+    empty = set(odd) - filled
+    if len(table.kinds) == 1:  # then an empty row between dates is a missing date
+        used = [row for row in table.rows if row not in empty]
+        empty = {row for row in empty if not used or not used[0] < row < used[-1]}
+    table.rows = [row for row in table.rows if row not in empty] if empty else table.rows
+    table.leave_out([row for row in filled if heading and heading in map(text_of, rows[row])], "the headings again")
+    table.leave_out([row for row in filled if any(map(is_summary_label, rows[row][:1]))], "a total")
+    last = len(table.rows)
+    while last and _is_footer(table, table.rows[last - 1]):
+        last -= 1
+    table.leave_out(table.rows[last:], "a note under the table")
+    if not table.rows:
+        raise InputError(f"{table.sheet.source}: no rows are left to read. Check the file, and any keep and drop.")
+    return table.days(column, options)
+
+
+def _is_footer(table: Table, row: int) -> bool:
+    used = [cell for cell in table.sheet.rows[row] if not is_blank(cell)]
+    sentence = len(used) == 1 and kind_of(used[0]) == "text" and len(str(used[0]).split()) > 2
+    return sentence and (len(table.kinds) > 1 or not re.search(r"\d", used[0]))
+
+
+def count_bugs(table: Table, column: int, days: Ints, options: Options, last_day: int | None = None) -> FaultData:
+    for index, heading in enumerate(table.header):
+        if words(heading) in _TYPE_HEADINGS and options.keep is None and options.drop is None:
+            types = Counter(map(text_of, table.cells(index)))
+            bug = next((name for name in types if _BUG.search(name)), None)
+            if bug and (others := [name for name in types if name and not _BUG.search(name)]):
+                table.warnings.append(
+                    f"Rows of other types are counted as faults too ({', '.join(others[:5])}). "
+                    f"To count only bugs, say {flag('keep', repr(f'{heading}={bug}'))}."
+                )
+    kept = observed(table, column, days, options)
+    return bin_days(table, days[kept], None, options, last_day)

@@ -1,0 +1,145 @@
+"""Tables with one row a period: counts or running totals, against numbers, lengths, labels or dates."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.readers.meaning.binning import dated_counts
+from xlsrgm.readers.meaning.failure_times import failure_data, indicators
+from xlsrgm.readers.meaning.headings import ELAPSED, LENGTH, words
+from xlsrgm.readers.meaning.layout import Layout, holds_dates
+from xlsrgm.readers.meaning.series import numbers, require_rising
+from xlsrgm.readers.meaning.table import Table
+from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.sheet import text_of
+
+
+def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultData:
+    time = layout.time
+    numbers(table, layout.column, options, whole=True)  # a flaw in the faults is named before one in the time
+    dated = time is not None and holds_dates(table, time)
+    marks = None if time is None else _marks(table, time, dated, options)
+    lengths = marks is not None and time is not None and not dated and _are_lengths(table, time, layout, marks, options)
+    if marks is not None and not lengths and marks.size > 1 and (np.diff(marks) < 0).all():
+        table.rows, marks = table.rows[::-1], marks[::-1]
+        table.notes.append("The rows run from the newest to the oldest.")
+    counts = _counts(table, layout, options)
+    if dated:
+        assert time is not None and marks is not None
+        data = dated_counts(table, time, marks.astype(np.int64), counts, layout.shape == "cumulative", options)
+        return _with_last_length(table, data, options)
+
+    if marks is not None and lengths and (failures := indicators(table, options)) is not None and failures.any():
+        if not counts.any():
+            table.notes.append("The indicator column marks the failures, so these are times between failures.")
+            return failure_data(table, np.cumsum(marks), failures, options)
+        counts = counts + failures
+        table.warnings.append(
+            "Failures marked by the indicator are counted with their interval; their exact time is not used."
+        )
+    if (options.start, options.end, options.by) != (None, None, None):
+        raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
+    if marks is None or time is None:
+        return FaultData.from_counts(counts)
+    if lengths:
+        table.notes.append(f"The values in {table.name(time)} are the lengths of the periods.")
+    ends = np.cumsum(marks) if lengths else _ends(table, time, marks, counts, options)
+    # A row of no length belongs to the period before it.
+    last_of_period = np.flatnonzero(np.append(np.diff(ends) > 0, True) & (ends > 0))
+    if not last_of_period.size:
+        raise InputError(
+            f"{table.sheet.source}: no time passes in {table.name(time)}. Say {flag('time_column', 'none')}."
+        )
+    return FaultData.from_counts(np.diff(np.cumsum(counts)[last_of_period], prepend=0), ends[last_of_period])
+
+
+def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultData:
+    """A column of lengths that are all 1 but the last, as SRGM_BIN writes, marks an unfinished period."""
+    for index, kind in table.kinds.items():
+        if kind == "number" and table.role(index) == LENGTH and np.array_equal(data._widths, np.ones(len(table.rows))):
+            lengths = numbers(table, index, options)
+            if (lengths[:-1] == 1).all() and 0 < lengths[-1] < 1:
+                table.notes.append(f"The last period is not complete, and counts as {lengths[-1]:.2f} of one.")
+                return replace(data, ends=np.cumsum(lengths))
+    return data
+
+
+def _marks(table: Table, time: int, dated: bool, options: Options) -> Floats | None:
+    """The time column as numbers; None for labels that carry no order."""
+    if dated:
+        return table.days(time, options).astype(float)
+    if table.kinds.get(time) != "text":
+        return numbers(table, time, options)
+    labels = [re.fullmatch(r"(\D*)([0-9]{1,9})(\D*)", text_of(cell).lower()) for cell in table.cells(time)]
+    if all(labels) and len({(label[1], label[3]) for label in labels if label}) == 1:
+        return np.array([float(label[2]) for label in labels if label])
+    table.notes.append(f"The rows are taken as equal periods, in order; {table.name(time)} only labels them.")
+    return None
+
+
+def _are_lengths(table: Table, time: int, layout: Layout, marks: Floats, options: Options) -> bool:
+    if options.time_as:
+        return bool(options.time_as == "lengths")
+    name = words(table.heading(time))
+    rising = marks.size > 3 and bool((np.diff(marks) > 0).all())
+    if name == "time" and words(table.heading(layout.column)) == "fault":
+        if rising and indicators(table, options) is None:
+            raise InputError(
+                f"{table.sheet.source}: under pysrat's headings, time is each period's length, but here it only rises, "
+                f"as a cumulative time does. Say which with {flag('time_as', 'lengths', 'ends')}."
+            )
+        return True
+    if table.role(time) == LENGTH:
+        return not rising
+    return table.role(time) == ELAPSED and name != "t" and marks.size > 1 and bool(marks.min() == marks.max())
+
+
+def _counts(table: Table, layout: Layout, options: Options) -> Floats:
+    values = numbers(table, layout.column, options, whole=True)
+    if layout.shape == "cumulative":
+        remedy = f"Correct it; for faults in each period, say {flag('shape', 'counts')}."
+        require_rising(table, layout.column, values, "the running total falls", remedy)
+        return np.diff(values, prepend=0.0)
+    if layout.check is not None and table.kinds.get(layout.check) == "number":
+        stated, sums = numbers(table, layout.check, options, whole=True), np.cumsum(values)
+        # A running total need not start from 0 when rows have been filtered out.
+        for position in np.flatnonzero(stated != sums)[:1] if options.keep is None and options.drop is None else ():
+            raise InputError(
+                f"{table.place(position, layout.check)}: the running total is {stated[position]:g}, but the counts in "
+                f"{table.name(layout.column)} add up to {sums[position]:g}. "
+                f"Correct one, or choose with {flag('column')}."
+            )
+    return values
+
+
+def _ends(table: Table, time: int, marks: Floats, counts: Floats, options: Options) -> Floats:
+    elapsed = table.role(time) == ELAPSED or options.time_as == "ends"
+    steps = np.diff(marks)
+    if not elapsed:
+        new_year = (marks[1:] == 1) & np.isin(marks[:-1], (12, 52, 53))
+        marks = marks[0] + np.append(0, np.cumsum(steps := np.where(new_year, 1, steps)))
+    remedy = f"Correct it; if the column holds each period's length, say {flag('time_as', 'lengths')}."
+    require_rising(table, time, marks, "time runs backwards", remedy)
+    if elapsed and (marks[0] > 0 or not counts[0]):
+        return marks
+    for position in np.flatnonzero(steps == 0)[:1] + 1:
+        raise InputError(
+            f"{table.place(position, time)}: period {marks[position]:g} appears twice. "
+            f"Add its rows together, or select one series with {flag('keep')}."
+        )
+    step = float(np.median(steps)) if steps.size else 1.0
+    if step != 1 and marks[0] > 0 and not (steps.min() == 1 and marks[0] > steps.max()):
+        return marks
+    step = step if marks[0] == 0 else 1.0
+    if marks[0] != step:
+        table.notes.append(f"The periods are numbered from {marks[0]:g}, which is taken as the first.")
+    for position in np.flatnonzero(steps > step)[:1] + 1:
+        table.warnings.append(
+            f"The periods jump from {marks[position - 1]:g} to {marks[position]:g} at "
+            f"{table.sheet.row_name(table.rows[position])}. A row after a jump is taken to cover the periods skipped."
+        )
+    return marks - marks[0] + step

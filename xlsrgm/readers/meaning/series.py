@@ -1,0 +1,102 @@
+"""A column of numbers, with nothing skipped in silence."""
+
+import numpy as np
+
+from xlsrgm.core.checks import LARGEST_WHOLE, Floats
+from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
+from xlsrgm.readers.meaning.headings import is_summary_label
+from xlsrgm.readers.meaning.layout import Layout
+from xlsrgm.readers.meaning.table import Table, kind_of
+from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.sheet import is_blank, shown, text_of
+
+
+def trim_rows(table: Table, layout: Layout) -> None:
+    """Leave out what is not data: empty rows, totals, repeated headings, and what follows the last value."""
+    rows, column = table.sheet.rows, layout.column
+    filled = [row for row in table.rows if table.is_filled(row)]
+    # With nothing to number the rows, an empty one may be a period.
+    numbered = layout.time is not None or layout.shape in ("times", "intervals") and len(table.kinds) > 1
+    if filled:
+        first = 0 if table.role(column) else filled[0]
+        table.rows = filled if numbered else [row for row in table.rows if first <= row <= filled[-1]]
+
+    labels = {layout.time, min(table.kinds)} - {None}
+    totals = [row for row in filled if any(is_summary_label(cell) for at, cell in enumerate(rows[row]) if at in labels)]
+    stated = [to_number(rows[row][column]) for row in totals[-1:] if column < len(rows[row])]
+    table.leave_out(totals, "a total")
+    table.leave_out(
+        [row for row in filled if [text_of(cell) for cell in rows[row]] == table.header], "the headings again"
+    )
+
+    cells = table.cells(column)
+    last = len(cells)
+    while last and (is_blank(cells[last - 1]) or _is_footnote(table, last - 1, cells)):
+        last -= 1
+    table.leave_out(filter(table.is_filled, table.rows[last:]), f"no value in {table.name(column)}, after the last one")
+    table.rows = table.rows[:last]
+    if not table.rows:
+        raise InputError(f"{table.sheet.source}: {table.name(column)} has no values. Fill it, or use {flag('column')}.")
+
+    if layout.shape == "counts":
+        values = [to_number(cell) or 0.0 for cell in cells[:last]]
+        if (
+            len(values) > 3
+            and values[-1] == sum(values[:-1]) > 0
+            and layout.time is not None
+            and is_blank(table.cells(layout.time)[-1])
+        ):
+            table.leave_out(table.rows[-1:], "a total with no label")
+        elif len(values) > 5 and values[-1] == sum(values[:-1]) > 9 and layout.time is None:
+            raise InputError(
+                f"{table.place(last - 1, column)}: {values[-1]:g} is the sum of the values before it. "
+                "Remove it if it is a total; if it is a count, add a column that numbers the periods."
+            )
+        elif len(totals) == 1 and stated and stated[0] not in (None, sum(values)) and (stated[0] or 0) >= max(values):
+            table.warnings.append(f"The total row says {stated[0]:g}, but the counts add up to {sum(values):g}.")
+
+
+def _is_footnote(table: Table, position: int, cells: list[object]) -> bool:
+    """A sentence, or text set off by an empty row. A lone word may be a mistyped count, and is left to be refused."""
+    cell = cells[position]
+    if kind_of(cell) != "text" or sum(not is_blank(other) for other in table.sheet.rows[table.rows[position]]) > 1:
+        return False
+    return len(str(cell).split()) > 2 or len(table.kinds) > 1 or position > 0 and is_blank(cells[position - 1])
+
+
+def numbers(table: Table, column: int, options: Options, whole: bool = False) -> Floats:
+    cells = table.cells(column)
+    mark = options.decimal or decimal_mark(cells, whole, table.sheet.separator)
+    if mark is None:
+        position = next(
+            at for at, cell in enumerate(cells) if is_number(cell) and to_number(cell) != to_number(cell, ",")
+        )
+        raise InputError(
+            f"{table.place(position, column)}: {shown(cells[position])} could have a decimal mark or a thousands "
+            f"separator. Give the decimal mark with {flag('decimal')}."
+        )
+    values = [to_number(cell, mark) for cell in cells]
+    for position, (cell, value) in enumerate(zip(cells, values, strict=True)):
+        if is_blank(cell):
+            problem = "the cell is empty. " + (
+                "Type 0 if no fault was found" if whole else "Fill it in, or remove the row"
+            )
+            if whole and table.role(column) == "cumulative":
+                problem = "the cell is empty. Repeat the total before it if no fault was found"
+        elif value is None:
+            problem = f"{shown(cell)} is not a number. Replace it with one"
+        elif value < 0:
+            problem = f"{shown(cell)} is negative. Give a number that is 0 or more"
+        elif whole and (value != int(value) or value > LARGEST_WHOLE):
+            problem = f"{shown(cell)} is not a whole number of faults. Correct it, or set {flag('shape')}"
+        else:
+            continue
+        raise InputError(f"{table.place(position, column)}: {problem}.")
+    return np.array(values, dtype=float)
+
+
+def require_rising(table: Table, column: int, values: Floats, what: str, remedy: str) -> None:
+    for position in np.flatnonzero(np.diff(values) < 0)[:1] + 1:
+        change = f"from {values[position - 1]:.10g} to {values[position]:.10g}"
+        raise InputError(f"{table.place(position, column)}: {what}, {change}. {remedy}")

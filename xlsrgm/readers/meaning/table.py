@@ -1,0 +1,250 @@
+"""Finding the table in a sheet: its headings, the way it runs, and the rows to use."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from xlsrgm.core.checks import Ints
+from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.readers import limits
+from xlsrgm.readers.cells.dates import is_date, parse_days
+from xlsrgm.readers.cells.numbers import is_number
+from xlsrgm.readers.meaning import headings
+from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
+
+_SAMPLE_ROWS = 60
+
+
+def kind_of(cell: Any) -> str:
+    if is_blank(cell):
+        return "blank"
+    if isinstance(cell, BadCell) or isinstance(cell, str) and re.fullmatch(r"#[A-Z/0_]+[!?]?", cell.strip()):
+        return "bad"
+    return "number" if is_number(cell) else "date" if is_date(cell) else "text"
+
+
+@dataclass
+class Table:
+    """Some rows of a sheet under their headings. Reading it adds to `notes` and `warnings`."""
+
+    sheet: Sheet
+    header: list[str]
+    rows: Sequence[int]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def with_rows(self, rows: Sequence[int]) -> Table:
+        return replace(self, rows=rows, notes=list(self.notes), warnings=list(self.warnings))
+
+    @cached_property
+    def kinds(self) -> dict[int, str]:
+        """What most cells of each used column are."""
+        seen: dict[int, Counter[str]] = {}
+        for row in islice(filter(self.is_filled, self.rows), _SAMPLE_ROWS):
+            for index, cell in enumerate(self.sheet.rows[row]):
+                if (kind := kind_of(cell)) != "blank":
+                    seen.setdefault(index, Counter())["number" if kind == "bad" else kind] += 1
+        return {index: seen[index].most_common(1)[0][0] for index in sorted(seen)}
+
+    def heading(self, index: int) -> str:
+        return self.header[index] if index < len(self.header) else ""
+
+    def role(self, index: int) -> str:
+        return headings.role(self.heading(index))
+
+    def cells(self, index: int) -> list[Any]:
+        rows = map(self.sheet.rows.__getitem__, self.rows)
+        return [row[index] if index < len(row) else None for row in rows]
+
+    def days(self, index: int, options: Options) -> Ints:
+        days, note = parse_days(self.cells(index), lambda position: self.place(position, index), options)
+        self.notes += filter(None, [note])
+        return days
+
+    def is_filled(self, row: int) -> bool:
+        return not all(map(is_blank, self.sheet.rows[row]))
+
+    def name(self, index: int) -> str:
+        place = self.sheet.column_name(index)
+        return f"{place} ({self.heading(index)[:60]!r})" if self.heading(index) else place
+
+    def place(self, position: int, index: int) -> str:
+        return f"{self.sheet.source}, {self.sheet.row_name(self.rows[position])}, {self.name(index)}"
+
+    def leave_out(self, rows: Iterable[int], why: str) -> None:
+        if gone := set(rows):
+            self.rows = [row for row in self.rows if row not in gone]
+            names = [self.sheet.row_name(row) for row in sorted(gone)[:3]]
+            more = f" and {len(gone) - 3:,} more" if len(gone) > 3 else ""
+            self.notes.append(f"Left out {', '.join(names)}{more}: {why}.")
+
+    def find(self, wanted: Any, option: str) -> list[int]:
+        """The columns with a heading (trackers repeat some), or the one with a letter or number."""
+        text = text_of(wanted)
+        for fold in (str.casefold, headings.words):
+            if fold(text) and (found := [at for at, name in enumerate(self.header) if fold(name) == fold(text)]):
+                return found
+        width = max(len(self.header), max(self.kinds, default=-1) + 1)
+        if found := [index for index in range(width) if text.upper() in (letter(index), str(index + 1))]:
+            return found
+        names = list(dict.fromkeys(filter(None, self.header)))
+        known = f"Its headings: {', '.join(names[:40])}." if names else "It has no headings, so give a letter."
+        raise InputError(
+            f"{self.sheet.source} has no column {text!r} for {flag(option)}.{suggest(text, names)} {known}"
+        )
+
+    def values(self, columns: list[int]) -> list[tuple[Any, ...]]:
+        return list(zip(*map(self.cells, columns), strict=True))
+
+
+def find_table(sheet: Sheet, options: Options) -> Table:
+    filled = [index for index, row in enumerate(sheet.rows[: 50 * limits.HEADER_ROWS]) if not all(map(is_blank, row))]
+    if not filled:
+        raise NoFaultData(f"{sheet.source} is empty. Give a file of fault counts, failure times or bug dates.")
+    if options.direction == "across" or options.direction is None and _runs_across(sheet, filled, options):
+        if len(sheet.rows) * max(map(len, sheet.rows)) > limits.WORKBOOK_CELLS:
+            raise InputError(f"{sheet.source} is too large to read across. Put the periods down the sheet.")
+        # A title in the first column would otherwise pass for a heading.
+        rows = [row if sum(not is_blank(cell) for cell in row) > 1 else () for row in sheet.rows]
+        table = find_table(replace(sheet, rows=rows).turned(), replace(options, direction="down"))
+        table.notes.append("Periods run across the sheet.")
+        return table
+
+    top = filled[: limits.HEADER_ROWS]
+    if options.header_row is None:
+        header = _known_header(sheet, top, options)
+        header, first = _plain_header(sheet, top) if header is None else (header, header + 1)
+    elif options.header_row > len(sheet.rows):
+        raise InputError(f"header_row is {options.header_row}, but {sheet.source} has {len(sheet.rows)} rows.")
+    else:
+        header, first = options.header_row - 1 if options.header_row else None, options.header_row
+    names = [] if header is None else [text_of(cell) for cell in sheet.rows[header]]
+    table = Table(sheet, names, range(first, len(sheet.rows)), list(sheet.notes))
+    if above := sum(row < (first if header is None else header) for row in top):
+        table.notes.append(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.")
+    if header is None:
+        table.notes.append("There are no headings.")
+    elif first < len(sheet.rows) and _is_units(sheet.rows[first]) and "text" not in _value_kinds(table):
+        table.leave_out([first], "units under the headings")
+    return table
+
+
+def _value_kinds(table: Table) -> set[str]:
+    """A row of words in a list of bugs is a bug with no date, not a row of units."""
+    return set(table.with_rows(table.rows[1:]).kinds.values())
+
+
+def _kinds(sheet: Sheet, row: int) -> list[str]:
+    return [kind_of(cell) for cell in sheet.rows[row][:2000]]
+
+
+def _covers(header: list[str], below: list[str]) -> bool:
+    """Whether a row is wide enough to head the next; a title is not."""
+    used = [index for index, kind in enumerate(below) if kind != "blank"]
+    bare = [index for index in used if index >= len(header) or header[index] == "blank"]
+    return 2 * len(bare) < len(used) or bare == used[:1] and len(used) > 1
+
+
+def _names_values(cell: Any) -> bool:
+    return isinstance(cell, str) and headings.role(cell) in headings.VALUE_ROLES and cell.strip()[:1] not in "(["
+
+
+def _is_units(row: Sequence[Any]) -> bool:
+    cells = [text_of(cell) for cell in row if not is_blank(cell)]
+    bracketed = all(cell[0] in "([" for cell in cells)
+    return bool(cells) and (len(cells) > 1 or bracketed) and not any(re.search(r"\d|#[A-Z]", cell) for cell in cells)
+
+
+def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
+    """The row that names a column of faults, times or dates, and has such values beneath that name."""
+    wanted = None if options.column is None else text_of(options.column).casefold()
+    for position, row in enumerate(top[:-1]):
+        named = [
+            index
+            for index, cell in enumerate(sheet.rows[row][:2000])
+            if _names_values(cell) or isinstance(cell, str) and cell.strip().casefold() == wanted
+        ]
+        if not named or {"number", "date"} & set(kinds := _kinds(sheet, row)):
+            continue
+        below = [_kinds(sheet, other) for other in top[position + 1 : position + 4]]
+        beneath = {kinds_[index] for kinds_ in below for index in named if index < len(kinds_)}
+        is_data = bool({"number", "date", "bad"} & set(below[0]))
+        # Under a title come the real headings; under real headings, at most a row of units.
+        next_named = any(_names_values(cell) for cell in sheet.rows[top[position + 1]])
+        if beneath & {"number", "date", "bad"} and _covers(kinds, below[0]) and (is_data or not next_named):
+            return row
+    return None
+
+
+def _plain_header(sheet: Sheet, top: list[int]) -> tuple[int | None, int]:
+    """The last row of text before the data, if it is wide enough, and the first row of the data."""
+    kinds = [_kinds(sheet, row) for row in top]
+    is_data = [bool({"number", "date", "bad"} & set(row)) for row in kinds]
+    if not any(is_data):
+        raise NoFaultData(
+            f"{sheet.source} has no numbers or dates. Give a file of fault counts, failure times or bug dates."
+        )
+    first = is_data.index(True)
+    # A preamble such as "Release, 4" is followed by a row of headings, and then by more data than came before.
+    for position in range(first + 1, min(len(top) - 1, 12)):
+        if kinds[position].count("text") > 1 and not is_data[position] and sum(is_data[position:]) > position:
+            first = is_data.index(True, position)
+    if first and _covers(kinds[first - 1], kinds[first]):
+        return top[first - 1], top[first - 1] + 1
+    return None, top[first]
+
+
+def _runs_across(sheet: Sheet, filled: list[int], options: Options) -> bool:
+    if len(filled) > limits.HEADER_ROWS or options.header_row or _known_header(sheet, filled, options) is not None:
+        return False
+    kinds = [_kinds(sheet, row) for row in filled]
+    values = [row.count("number") + row.count("date") + row.count("bad") for row in kinds]
+    return max(values) > max(sum(map(bool, values)), 2)
+
+
+def matches(cell: Any) -> set[str]:
+    """What a cell can be selected by: its text, and each item of a list such as "ui; regression"."""
+    text = text_of(cell).casefold()
+    return {text, *(item.strip() for item in re.split("[;,]", text))}
+
+
+def apply_filters(table: Table, options: Options) -> None:
+    for option in ("keep", "drop"):
+        for column, wanted in _conditions(option, getattr(options, option)).items():
+            values = table.values(table.find(column, option))
+            folded = {value.casefold() for value in wanted}
+            hit = {row: any(matches(cell) & folded for cell in row) for row in set(values)}
+            rule = f"{column} is {' or '.join(map(repr, wanted))}"
+            if not any(hit.values()):
+                common = Counter(text_of(cell) for row in values for cell in row if not is_blank(cell)).most_common(12)
+                problem = f"In no row {rule}. Its values include: {', '.join(value[:40] for value, _ in common)}."
+                if option == "keep":
+                    raise InputError(f"{table.sheet.source}: {problem}")
+                table.warnings.append(f"Nothing was dropped. {problem}")
+            kept = [row for row, value in zip(table.rows, values, strict=True) if hit[value] == (option == "keep")]
+            gone = sum(map(table.is_filled, set(table.rows).difference(kept)))
+            table.rows = kept
+            table.notes.append(
+                f"Left out {gone:,} rows {'where' if option == 'drop' else 'other than those where'} {rule}."
+            )
+
+
+def _conditions(option: str, given: Any) -> dict[str, list[str]]:
+    """From {"Type": "Bug"}, {"Type": ["Bug", "Defect"]}, "Type=Bug" or a list of such texts."""
+    if isinstance(given, Mapping):
+        lists = {key: value if isinstance(value, list | tuple | set) else [value] for key, value in given.items()}
+        return {str(key): [text_of(item) for item in value] for key, value in lists.items()}
+    conditions: dict[str, list[str]] = {}
+    for text in [] if given is None else given if isinstance(given, list | tuple) else [given]:
+        column, equals, value = str(text).partition("=")
+        if not equals:
+            raise InputError(f"{option} must be written as COLUMN=VALUE, such as 'Issue Type=Bug', not {text!r}.")
+        conditions.setdefault(column.strip(), []).append(value.strip())
+    return conditions
