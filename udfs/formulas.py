@@ -241,7 +241,7 @@ def SRGM_BIN(
     chosen = replace(options or Options(), **{name: value for name, value in given.items() if value is not None})
     data = blocks.to_data("dates", dates, chosen)
     assert data.calendar
-    rows = zip(map(data.calendar.first_day, range(1, data.ends.size + 1)), data.counts, data._widths, strict=True)
+    rows = zip(map(data.calendar.first_day, range(1, data.ends.size + 1)), data.counts, data.widths, strict=True)
     return [[f"{data.calendar.period_name.capitalize()} starting", "Faults", "Length"], *map(list, rows)]
 
 

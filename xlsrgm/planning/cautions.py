@@ -71,9 +71,9 @@ def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
 
 def _rate_has_jumped(evidence: Evidence) -> bool:
     """Whether the last fifth of the test found clearly more faults than the fifth before."""
-    data = evidence.data._as_counts()
+    data = evidence.data.as_counts()
     rows = max(1, data.ends.size // 5)
     last, before = int(data.counts[-rows:].sum()), int(data.counts[-2 * rows : -rows].sum())
-    share = data._widths[-rows:].sum() / data._widths[-2 * rows :].sum()
+    share = data.widths[-rows:].sum() / data.widths[-2 * rows :].sum()
     spread = math.sqrt(evidence.dispersion * (last + before) * share * (1 - share))
     return bool(last - share * (last + before) > 2 * spread)

@@ -43,7 +43,7 @@ def forecast(data: FaultData, horizon: Any = 12, level: float = 0.9, period: flo
 
 def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[str, ...] = ()) -> Forecast:
     times = outlook.today + np.ravel(horizon)
-    expected = outlook.curve._between(np.array(outlook.today), times)
+    expected = outlook.curve.faults_between(np.array(outlook.today), times)
     low, high = outlook.quantile(times, np.array([1 - level, 1 + level]) / 2)
     # A rare large outcome can pull the mean outside the quantiles, and a range that misses it would only confuse.
     numbers = (expected, np.minimum(low, np.floor(expected)), np.maximum(high, np.ceil(expected)))

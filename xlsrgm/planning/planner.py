@@ -92,7 +92,7 @@ def plan(
     require_costs(costs)
     if period is None and data.kind == "times" and _has_no_plan(data, model, h):
         # No choice of period would change that answer, so do not ask for one.
-        period = data._typical_period
+        period = data.typical_period
         note = f"No period was given, so periods here are the mean time between failures, {period:.6g}."
         data = replace(data, notes=(*data.notes, note))
     data, warnings = in_periods(data, period)
@@ -110,13 +110,13 @@ def plan(
     outlook = single_outlook(named) if named else blended_outlook(evidence)
 
     def policy_at(today: int) -> Policy | None:
-        past = data._until(today)
+        past = data.until(today)
         if not past.ends.size or shortage(past):
             return None
         curve = fit(past, model, h) if model else blended_outlook(Evidence(past, compare(past, CONTINUOUS))).curve
         return replace(problem, earliest=max(today, earliest)).attempt(curve)
 
-    reason, assessment = outlook.curve._no_total, None
+    reason, assessment = outlook.curve.no_total, None
     if not reason:
         try:
             policy = problem.solve(outlook.curve)
@@ -135,7 +135,7 @@ def plan(
 
 
 def _has_no_plan(data: FaultData, model: str | None, h: float | str | None) -> bool:
-    return bool(fit(data, model, h)._no_total if model else Evidence(data, compare(data, CONTINUOUS)).no_total)
+    return bool(fit(data, model, h).no_total if model else Evidence(data, compare(data, CONTINUOUS)).no_total)
 
 
 def _assess(
@@ -149,7 +149,7 @@ def _assess(
     data, costs, curve = evidence.data, problem.costs, outlook.curve
     spent = costs.testing * data.duration + costs.fix_testing * data.total
     quick = Tabulated(
-        curve, problem.earliest, min(2000 + 4 * policy.release + 3 * int(costs._exposure(costs.life)), 300_000)
+        curve, problem.earliest, min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     )
     faults = expected_faults(curve, costs, policy.release, policy.maintenance)
     return Assessment(

@@ -125,7 +125,7 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     farthest = 50 * max(outlook.today, policy.release)
     waits = np.unique(np.append(0, np.round(np.geomspace(1, farthest, 70))))
     limits = np.unique(np.append(0, np.round(np.geomspace(1, costs.life, 9)))).astype(np.int64)
-    offsets = np.append(costs._exposure(limits), problem.mission * costs.environment)
+    offsets = np.append(costs.exposure(limits), problem.mission * costs.environment)
     futures = outlook.futures(problem.earliest + waits[:, None] + offsets)
     at_release, at_handover, at_end = futures[..., :1], futures[..., :-1], futures[..., -2:-1]
     fixes = (
@@ -162,7 +162,7 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
 
 def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
-    stages = policy.release + costs._exposure([0, policy.maintenance, costs.life]).astype(float)
+    stages = policy.release + costs.exposure([0, policy.maintenance, costs.life]).astype(float)
     means = np.clip(np.diff(outlook.futures(stages), prepend=0.0), 0.0, 1e14)
     random = np.random.RandomState(0)  # this generator's stream is the same in every numpy version
     drawn = np.searchsorted(np.cumsum(outlook.weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)

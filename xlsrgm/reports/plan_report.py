@@ -97,7 +97,7 @@ def _data(page: Page, plan: Plan) -> list[Reference]:
     page.row += 1
     if data.ends.size > 50_000:
         page.text("There are too many rows to list, so they are added up over 1,000 longer periods.", "note")
-        data = data._grouped(np.linspace(0, data.ends.size - 1, 1001).astype(int)[1:])
+        data = data.grouped(np.linspace(0, data.ends.size - 1, 1001).astype(int)[1:])
         table = Table(table.columns[:3], np.column_stack([data.ends, data.counts, np.cumsum(data.counts)]).tolist())
     return page.long_table(table if data.calendar else Table(table.columns[:3], [row[:3] for row in table.rows]))
 

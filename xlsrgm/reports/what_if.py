@@ -131,7 +131,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
 
     page.heading("The fault curve")
     times = (release, f"{release}+INT(ROUND({a}*{limit},9))", f"{release}+INT(ROUND({a}*{life},9))")
-    values = policy.release + costs._exposure([0, policy.maintenance, costs.life]).astype(float)
+    values = policy.release + costs.exposure([0, policy.maintenance, costs.life]).astype(float)
     page.put(1, "Test time at release, at the end of maintenance and at the end of life", "body:text", span=5)
     clocks = [page.formula(6 + k, f'=IF({check}="OK",{times[k]},0)', values[k], "body:whole") for k in range(3)]
     page.row += 1

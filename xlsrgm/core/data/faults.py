@@ -83,26 +83,26 @@ class FaultData:
         return float(self.ends[-1])
 
     @property
-    def _widths(self) -> Floats:
+    def widths(self) -> Floats:
         return np.diff(self.ends, prepend=0.0)
 
     @property
-    def _typical_period(self) -> float:
+    def typical_period(self) -> float:
         """The median length of a period, or the mean time between failures."""
-        length = self.duration / self.total if self.kind == "times" else np.median(self._widths)
+        length = self.duration / self.total if self.kind == "times" else np.median(self.widths)
         return float(f"{length:.12g}")
 
-    def _first(self, rows: int) -> FaultData:
+    def first_rows(self, rows: int) -> FaultData:
         return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar)
 
-    def _until(self, time: float) -> FaultData:
+    def until(self, time: float) -> FaultData:
         """The data as they stood at an earlier time."""
-        early = self._first(int(np.searchsorted(self.ends, time, side="right")))
+        early = self.first_rows(int(np.searchsorted(self.ends, time, side="right")))
         if self.kind == "times" and early.ends.size and early.duration < time:
             return replace(early, counts=np.append(early.counts, 0), ends=np.append(early.ends, time))
         return early
 
-    def _as_counts(self, periods: int = 50) -> FaultData:
+    def as_counts(self, periods: int = 50) -> FaultData:
         """Failure times as counts over equal periods; counts as they are."""
         if self.kind == "counts":
             return self
@@ -111,13 +111,13 @@ class FaultData:
         counts = np.bincount(rows, self.counts, minlength=periods).astype(np.int64)
         return FaultData(counts, np.linspace(0, self.duration, periods + 1)[1:])
 
-    def _in_units_of(self, period: float) -> FaultData:
+    def in_units_of(self, period: float) -> FaultData:
         ends = self.ends / period
         nearest = np.round(ends)
         # 0.3 / 0.1 must be three whole periods.
         return replace(self, ends=np.where(np.abs(ends - nearest) <= 1e-11 * ends, nearest, ends))
 
-    def _grouped(self, rows: Ints) -> FaultData:
+    def grouped(self, rows: Ints) -> FaultData:
         """Counts over longer periods, which end with the given rows and with the last."""
         rows = np.unique(np.append(rows, self.ends.size - 1))
         rows = rows[self.ends[rows] > 0]

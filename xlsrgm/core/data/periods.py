@@ -23,16 +23,16 @@ def period_length(data: FaultData, period: float | None) -> float:
             "These are failure times, and costs are per period. Say how long a planning period is in the data's "
             f"unit of time, with period (--period). The data last {data.duration:,.6g} units."
         )
-    return 1.0 if data.calendar else data._typical_period
+    return 1.0 if data.calendar else data.typical_period
 
 
 def in_periods(data: FaultData, period: float | None) -> tuple[FaultData, list[str]]:
     """The data with time counted in planning periods, and the warnings so far."""
     length = period_length(data, period)
     warnings = list(data.warnings)
-    if period is None and not data.calendar and not np.allclose(data._widths, length, rtol=1e-6, atol=0):
+    if period is None and not data.calendar and not np.allclose(data.widths, length, rtol=1e-6, atol=0):
         warnings.append(
             f"The rows differ in length, so a period is taken to be the median row: {length:g} units of time. "
             "Set period (--period) if your costs are per another length."
         )
-    return data._in_units_of(length), warnings
+    return data.in_units_of(length), warnings

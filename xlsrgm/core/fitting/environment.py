@@ -43,7 +43,7 @@ def estimate_environment(
     level = checks.probability("level", level)
     field = _field_periods(test, field, period)
     test, warnings = in_periods(test, period)
-    test = test._as_counts()
+    test = test.as_counts()
     counts = np.append(test.counts, field.counts)
 
     @cache
@@ -87,4 +87,4 @@ def _field_periods(test: FaultData, field: Any, period: float | None) -> FaultDa
             f"{field.calendar.period_name}. Use the same period for both."
         )
     numbered = field.kind == "counts" and np.array_equal(field.ends, np.arange(1, field.ends.size + 1))
-    return field if numbered or field.calendar else field._in_units_of(period_length(test, period))._as_counts()
+    return field if numbered or field.calendar else field.in_units_of(period_length(test, period)).as_counts()

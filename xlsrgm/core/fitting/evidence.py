@@ -17,8 +17,8 @@ _Z_ONE_SIDED, _CHI_SQUARE = 1.645, 3.841  # 5% tests
 
 def dispersion(data: FaultData, fit: Fit) -> float:
     """How many times the Poisson variance the counts show about a fit; at least 1."""
-    counts = data._as_counts()
-    expected = np.diff(fit._mean(counts.ends), prepend=0.0)
+    counts = data.as_counts()
+    expected = np.diff(fit.faults_by(counts.ends), prepend=0.0)
     # One late fault where almost none was expected must not set the scale.
     chi_square = float(((counts.counts - expected) ** 2 / np.maximum(expected, 0.5)).sum())
     return max(1.0, chi_square / max(1, counts.counts.size - fit._estimated))

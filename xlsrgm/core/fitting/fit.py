@@ -61,13 +61,13 @@ class Fit(Model):
     def mse(self) -> float:
         """Mean squared error of the cumulative faults."""
         data = self._likelihood.data
-        return float(np.mean((np.cumsum(data.counts) - self._mean(data.ends)) ** 2))
+        return float(np.mean((np.cumsum(data.counts) - self.faults_by(data.ends)) ** 2))
 
     @cached_property
     def dispersion(self) -> float:
         """Pearson's chi-square per degree of freedom: near 1 if the data vary as a Poisson process does."""
         data = self._likelihood.data
-        expected = self._between(data.ends - data._widths, data.ends)
+        expected = self.faults_between(data.ends - data.widths, data.ends)
         # Between failures it is the exposure that is random, and its variance is the count.
         variance = data.counts if data.kind == "times" else expected
         used = variance > 0 if data.kind == "times" else (variance > 0) | (data.counts > 0)
@@ -80,11 +80,11 @@ class Fit(Model):
     def holdout_error(self) -> float:
         """Forecast minus actual faults in the last fifth of the rows, from a fit to the rest."""
         data = self._likelihood.data
-        early = data._first(data.ends.size - math.ceil(HELD_OUT_SHARE * data.ends.size))
+        early = data.first_rows(data.ends.size - math.ceil(HELD_OUT_SHARE * data.ends.size))
         if shortage(early):
             return math.nan
         earlier = _fit(Likelihood(early), FAMILIES[self.name], self._shape)
-        return float(earlier._between(early.ends[-1], data.ends[-1])) - (data.total - early.total)
+        return float(earlier.faults_between(early.ends[-1], data.ends[-1])) - (data.total - early.total)
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
         """Confidence intervals of the estimated parameters. Only a fit with status "ok" has them."""
@@ -96,20 +96,20 @@ class UnboundedFit(Fit):
     """A fit with omega = inf and no other parameters. Its `loglik` and `mean` are those of the limiting curve."""
 
     @property
-    def _no_total(self) -> str:
+    def no_total(self) -> str:
         return f"The {self.name} model has no finite estimate: {self.note}. Test for longer, or try another model."
 
     @cached_property
     def _limit(self) -> Anchored:
         return Anchored(self._distribution, self._likelihood.total, self._likelihood.data.duration)
 
-    def _mean(self, t: Floats) -> Floats:
-        return self._limit._mean(t)
+    def faults_by(self, t: Floats) -> Floats:
+        return self._limit.faults_by(t)
 
-    def _intensity(self, t: Floats) -> Floats:
-        return self._limit._intensity(t)
+    def rate_at(self, t: Floats) -> Floats:
+        return self._limit.rate_at(t)
 
-    def _remaining(self, t: Floats) -> Floats:
+    def faults_after(self, t: Floats) -> Floats:
         return np.full(np.shape(t), math.inf)
 
 

@@ -54,7 +54,7 @@ class Likelihood:
     @cached_property
     def spread(self) -> Spread:
         data = self.data
-        widths = 0.0 if self._exact_times else data._widths
+        widths = 0.0 if self._exact_times else data.widths
         middles = np.maximum(data.ends - widths / 2, 1e-12 * data.duration)
         weights = data.counts / self.total
         centre, log_centre = float(weights @ middles), float(weights @ np.log(middles))
@@ -74,7 +74,7 @@ class Likelihood:
         data, shares = self.data, np.arange(rows) / rows
         by_time = np.searchsorted(data.ends, shares * data.duration)
         by_faults = np.searchsorted(np.cumsum(data.counts), shares * self.total)
-        return Likelihood(data._grouped(np.append(by_time, by_faults)))
+        return Likelihood(data.grouped(np.append(by_time, by_faults)))
 
     @cached_property
     def _coarse(self) -> Likelihood:
@@ -104,7 +104,7 @@ class Likelihood:
 
     @cached_property
     def _discrete_step(self) -> float:
-        return self.data._typical_period
+        return self.data.typical_period
 
     def _per_fault(self, family: Family, arguments: tuple[Any, ...], step: float) -> Floats:
         """The mean log-probability of a fault's time, given that it was found by the end of observation."""

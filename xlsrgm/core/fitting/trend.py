@@ -28,8 +28,8 @@ def trend(data: FaultData) -> Trend:
         # A failure that ended the observation says nothing of where failures fall within it.
         counts[-1] = max(counts[-1] - 1, 0)
     else:
-        moments = data.ends - data._widths / 2
-        variance = float(data._widths @ (moments - duration / 2) ** 2) / duration
+        moments = data.ends - data.widths / 2
+        variance = float(data.widths @ (moments - duration / 2) ** 2) / duration
     statistic = float(counts @ (moments - duration / 2)) / math.sqrt(counts.sum() * variance)
     p_value = float(special.ndtr(statistic))
     verdict = "slowing" if p_value < SIGNIFICANCE else "rising" if p_value > 1 - SIGNIFICANCE else "no clear trend"

@@ -37,38 +37,40 @@ class Blend(Curve):
     reason: str
 
     @property
-    def _no_total(self) -> str:
+    def no_total(self) -> str:
         return self.reason
 
     @cached_property
     def _past(self) -> FaultData:
-        return self.data._as_counts()
+        return self.data.as_counts()
 
     @cached_property
     def _at_today(self) -> float:
         return float(self._blended_mean(self.data.ends[-1]))
 
     def _blended_mean(self, t: Floats) -> Floats:
-        return np.sum([weight * curve._mean(t) for curve, weight in self.parts], axis=0)
+        return np.sum([weight * curve.faults_by(t) for curve, weight in self.parts], axis=0)
 
     def _found(self, t: Floats) -> Floats:
         return np.interp(t, np.append(0, self._past.ends), np.append(0, np.cumsum(self._past.counts)))
 
-    def _mean(self, t: Floats) -> Floats:
+    def faults_by(self, t: Floats) -> Floats:
         today = self.data.duration
         return self._found(t) + np.where(t > today, np.maximum(self._blended_mean(t) - self._at_today, 0.0), 0.0)
 
-    def _remaining(self, t: Floats) -> Floats:
+    def faults_after(self, t: Floats) -> Floats:
         if self.reason:
             return np.full(np.shape(t), math.inf)
         later = np.maximum(t, self.data.duration)
-        return sum((weight * curve._remaining(later) for curve, weight in self.parts), self.data.total - self._found(t))
+        return sum(
+            (weight * curve.faults_after(later) for curve, weight in self.parts), self.data.total - self._found(t)
+        )
 
-    def _intensity(self, t: Floats) -> Floats:
+    def rate_at(self, t: Floats) -> Floats:
         past = self._past
-        seen = (past.counts / past._widths)[np.minimum(np.searchsorted(past.ends, t), past.ends.size - 1)]
+        seen = (past.counts / past.widths)[np.minimum(np.searchsorted(past.ends, t), past.ends.size - 1)]
         later = np.maximum(t, past.duration)
-        return np.where(t < past.duration, seen, sum(weight * curve._intensity(later) for curve, weight in self.parts))
+        return np.where(t < past.duration, seen, sum(weight * curve.rate_at(later) for curve, weight in self.parts))
 
     def __repr__(self) -> str:
         return f"Blend({len(self.parts)} curves, after {self.data!r})"
@@ -168,7 +170,7 @@ def _around(fit: Fit, weight: float, phi: float) -> list[Scenario]:
 
 def _futures(scenarios: list[Scenario], today: float, t: Floats) -> Floats:
     times = np.append(today, np.maximum(t, today))
-    means = np.array([scenario.curve._mean(times) for scenario in scenarios])
+    means = np.array([scenario.curve.faults_by(times) for scenario in scenarios])
     return np.maximum(means[:, 1:] - means[:, :1], 0.0).reshape(len(scenarios), *np.shape(t))
 
 

@@ -31,13 +31,13 @@ class Decay(Curve):
     def _exponents(self, t: Floats) -> Floats:
         return np.multiply.outer(np.minimum(self.today - t, 0.0), self.rates)
 
-    def _mean(self, t: Floats) -> Floats:
+    def faults_by(self, t: Floats) -> Floats:
         return -np.expm1(self._exponents(t)) @ self.left
 
-    def _remaining(self, t: Floats) -> Floats:
+    def faults_after(self, t: Floats) -> Floats:
         return np.exp(self._exponents(t)) @ self.left
 
-    def _intensity(self, t: Floats) -> Floats:
+    def rate_at(self, t: Floats) -> Floats:
         return np.exp(self._exponents(t)) @ (self.left * self.rates)
 
 
@@ -51,10 +51,10 @@ class Recent(NamedTuple):
 
 
 def recent_rate(data: FaultData, dispersion: float, constants: Constants) -> Recent:
-    data = data._as_counts()
+    data = data.as_counts()
     today = data.duration
-    starts, widths = (data.ends - data._widths) / today - 1, data._widths / today
-    memory = max(constants.memory, data._typical_period / today)
+    starts, widths = (data.ends - data.widths) / today - 1, data.widths / today
+    memory = max(constants.memory, data.typical_period / today)
     trust = 2 ** ((starts + widths / 2) / memory) / dispersion
     faults = float(trust @ data.counts)
 

@@ -14,33 +14,35 @@ from xlsrgm.core.errors import InputError
 
 
 class Curve(ABC):
-    """Expected faults against test time. Times may be numbers or arrays.
+    """Expected faults against test time.
 
-    The underscored methods are the core's unchecked path: float arrays in, float arrays out.
+    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_total` if it never levels off. Those, with
+    `faults_along` and `faults_between`, are what the other layers use: float arrays in and out, and no checks.
+    The measures from `mean` down are the users': they check their input, and take numbers or arrays.
     """
 
     @abstractmethod
-    def _mean(self, t: Floats) -> Floats: ...
+    def faults_by(self, t: Floats) -> Floats: ...
 
     @abstractmethod
-    def _remaining(self, t: Floats) -> Floats: ...
+    def faults_after(self, t: Floats) -> Floats: ...
 
     @abstractmethod
-    def _intensity(self, t: Floats) -> Floats: ...
+    def rate_at(self, t: Floats) -> Floats: ...
 
     @property
-    def _no_total(self) -> str:
+    def no_total(self) -> str:
         """Why the curve has no finite total, or nothing if it has one."""
         return ""
 
-    def _path(self, *times: Floats) -> list[Floats]:
+    def faults_along(self, *times: Floats) -> list[Floats]:
         """Faults by the first time, and from each time to the next, from whichever tail loses fewer digits."""
         # One call for all the times: for a few, the cost is in the calls.
         flat = np.concatenate([np.ravel(t) for t in times])
         edges = [0, *accumulate(map(np.size, times))]
         found, left = (
             [values[start:stop].reshape(np.shape(t)) for t, (start, stop) in zip(times, pairwise(edges), strict=True)]
-            for values in (self._mean(flat), self._remaining(flat))
+            for values in (self.faults_by(flat), self.faults_after(flat))
         )
         with np.errstate(invalid="ignore"):
             gains = [
@@ -49,29 +51,29 @@ class Curve(ABC):
             ]
         return [found[0], *(np.maximum(gain, 0.0) for gain in gains)]
 
-    def _between(self, start: Floats, stop: Floats) -> Floats:
-        return self._path(start, stop)[1]
+    def faults_between(self, start: Floats, stop: Floats) -> Floats:
+        return self.faults_along(start, stop)[1]
 
     def mean(self, t: Any) -> Any:
         """Expected faults found by time t."""
-        return _at(self._mean, t)
+        return _at(self.faults_by, t)
 
     def remaining(self, t: Any) -> Any:
         """Expected faults not yet found at time t."""
-        return _at(self._remaining, t)
+        return _at(self.faults_after, t)
 
     def intensity(self, t: Any) -> Any:
         """Expected faults per unit of test time at time t."""
-        return _at(self._intensity, t)
+        return _at(self.rate_at, t)
 
     def mtbf(self, t: Any) -> Any:
         """Mean time between failures at the intensity of time t."""
         with np.errstate(divide="ignore", over="ignore"):
-            return _at(lambda times: 1 / self._intensity(times), t)
+            return _at(lambda times: 1 / self.rate_at(times), t)
 
     def fault_free(self, t: Any) -> Any:
         """The chance that no fault remains at time t."""
-        return _at(lambda times: np.exp(-self._remaining(times)), t)
+        return _at(lambda times: np.exp(-self.faults_after(times)), t)
 
     def reliability(self, t: Any, mission: Any = 1.0, environment: float = 1.0) -> Any:
         """The chance of no failure in a mission that starts after testing for time t.
@@ -80,7 +82,9 @@ class Curve(ABC):
         """
         start, length = checks.amounts("t", t), checks.amounts("mission", mission)
         start, length = checks.broadcast(t=start, mission=length)
-        return checks.plain(np.exp(-self._between(start, start + checks.positive("environment", environment) * length)))
+        return checks.plain(
+            np.exp(-self.faults_between(start, start + checks.positive("environment", environment) * length))
+        )
 
     def time_to_reliability(
         self, target: float, mission: float = 1.0, environment: float = 1.0, start: float = 0.0
@@ -93,9 +97,9 @@ class Curve(ABC):
         # An S-shaped curve also meets the target before its peak, so find the last time that it fails.
         times = start + np.append(0.0, exposure * np.logspace(-9, 40, 1000))
         while times[-1] - times[0] > 1e-13 * times[-1]:
-            faults = self._between(times, times + exposure)
+            faults = self.faults_between(times, times + exposure)
             # A mission too short to register against t is judged by the rate.
-            faults = np.where(exposure < 1e-7 * times, self._intensity(times + exposure / 2) * exposure, faults)
+            faults = np.where(exposure < 1e-7 * times, self.rate_at(times + exposure / 2) * exposure, faults)
             failing = np.flatnonzero(faults > allowed)
             if failing.size and failing[-1] == times.size - 1:
                 return math.inf
@@ -113,27 +117,27 @@ class Tabulated(Curve):
 
     def __init__(self, curve: Curve, first: int, count: int) -> None:
         self._curve, self._first = curve, first
-        self._table = curve._remaining(np.arange(float(first), first + count))
+        self._table = curve.faults_after(np.arange(float(first), first + count))
         self._total = curve.mean(first) + self._table[0]
 
-    def _remaining(self, t: Floats) -> Floats:
+    def faults_after(self, t: Floats) -> Floats:
         index = t - self._first
         if index.min() >= 0 and index.max() < self._table.size and ((rows := index.astype(int)) == index).all():
             return self._table[rows]
-        return self._curve._remaining(t)
+        return self._curve.faults_after(t)
 
-    def _mean(self, t: Floats) -> Floats:
-        return self._total - self._remaining(t)
+    def faults_by(self, t: Floats) -> Floats:
+        return self._total - self.faults_after(t)
 
-    def _intensity(self, t: Floats) -> Floats:
-        return self._curve._intensity(t)
+    def rate_at(self, t: Floats) -> Floats:
+        return self._curve.rate_at(t)
 
 
 def require_total(curve: Any) -> None:
     if not isinstance(curve, Curve):
         raise InputError(f"model must come from xlsrgm.model, xlsrgm.fit or a plan's curve, not {curve!r}.")
-    if curve._no_total:
-        raise InputError(curve._no_total)
+    if curve.no_total:
+        raise InputError(curve.no_total)
 
 
 def _at(function: Callable[[Floats], Floats], t: Any) -> Any:

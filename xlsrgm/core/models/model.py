@@ -52,13 +52,13 @@ class Model(Curve):
     params: dict[str, float]
     _distribution: Distribution = field(repr=False)
 
-    def _mean(self, t: Floats) -> Floats:
+    def faults_by(self, t: Floats) -> Floats:
         return self.params["omega"] * self._distribution.share(t)
 
-    def _remaining(self, t: Floats) -> Floats:
+    def faults_after(self, t: Floats) -> Floats:
         return self.params["omega"] * np.exp(-self._distribution.hazard(t))
 
-    def _intensity(self, t: Floats) -> Floats:
+    def rate_at(self, t: Floats) -> Floats:
         return self.params["omega"] * np.exp(self._distribution.log_density(t))
 
 
@@ -77,13 +77,13 @@ class Anchored(Curve):
     def _scaled(self, log_values: Floats) -> Floats:
         return np.exp(np.minimum(self._log_omega + log_values, 700.0))
 
-    def _mean(self, t: Floats) -> Floats:
+    def faults_by(self, t: Floats) -> Floats:
         return self._scaled(self.distribution.log_share(t))
 
-    def _remaining(self, t: Floats) -> Floats:
+    def faults_after(self, t: Floats) -> Floats:
         return self._scaled(-self.distribution.hazard(t))
 
-    def _intensity(self, t: Floats) -> Floats:
+    def rate_at(self, t: Floats) -> Floats:
         return self._scaled(self.distribution.log_density(t))
 
 

@@ -52,7 +52,7 @@ class Costs:
         simple = Fraction(self.environment).limit_denominator(1000)
         return simple if float(simple) == self.environment else Fraction(f"{self.environment:.15g}")
 
-    def _exposure(self, periods: Any) -> Ints:
+    def exposure(self, periods: Any) -> Ints:
         """floor(a x periods), exactly."""
         periods = np.asarray(periods, dtype=np.int64)
         top, bottom = self._ratio.as_integer_ratio()
@@ -139,8 +139,8 @@ def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any) ->
 
 def expected_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> Faults:
     start = np.asarray(release, dtype=float)
-    handover, end = start + costs._exposure(maintenance), start + costs._exposure(costs.life)
-    return Faults(*curve._path(start, handover, end))
+    handover, end = start + costs.exposure(maintenance), start + costs.exposure(costs.life)
+    return Faults(*curve.faults_along(start, handover, end))
 
 
 def check_maintenance(costs: Costs, maintenance: int) -> None:

@@ -77,11 +77,11 @@ class Search:
         require_costs(costs)
         self._curve, self._costs = curve, costs
         self._saving = costs.fix_unmaintained - costs.fix_maintained  # per fault that the team is there for
-        self._life = int(costs._exposure(costs.life))
+        self._life = int(costs.exposure(costs.life))
         self._mission = checks.positive("mission", mission) * costs.environment
         self._allowed = None if reliability is None else -math.log(checks.probability("reliability", reliability))
         self._limits = self._useful_limits(maintenance)
-        self._covers = costs._exposure(self._limits)
+        self._covers = costs.exposure(self._limits)
         self._team = costs.team * (self._limits - self._limits[0])
 
     def _useful_limits(self, maintenance: Any) -> Ints:
@@ -93,11 +93,11 @@ class Search:
         if self._saving <= 0:
             return np.array([0])
         # Of several limits that cover the same faults, the shortest is the cheapest.
-        limits = np.flatnonzero(np.diff(costs._exposure(np.arange(costs.life + 1)), prepend=-1))
+        limits = np.flatnonzero(np.diff(costs.exposure(np.arange(costs.life + 1)), prepend=-1))
         return limits[-1:] if costs.team == 0 else limits
 
     def _remaining(self, periods: Any) -> Floats:
-        return self._curve._remaining(np.asarray(periods, dtype=float))
+        return self._curve.faults_after(np.asarray(periods, dtype=float))
 
     def _worthwhile(self, remaining: float) -> int:
         """How many limits to try: a team that costs more than it could save on every remaining fault loses."""
@@ -112,7 +112,7 @@ class Search:
         if self._allowed is None:
             return np.ones(releases.shape, dtype=bool)
         start = releases.astype(float)
-        return self._curve._between(start, start + self._mission) <= self._allowed
+        return self._curve.faults_between(start, start + self._mission) <= self._allowed
 
     def best_maintenance(self, release: int) -> int:
         count = self._worthwhile(float(self._remaining(release)))

@@ -60,7 +60,7 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
 def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultData:
     """A column of lengths that are all 1 but the last, as SRGM_BIN writes, marks an unfinished period."""
     for index, kind in table.kinds.items():
-        if kind == "number" and table.role(index) == LENGTH and np.array_equal(data._widths, np.ones(len(table.rows))):
+        if kind == "number" and table.role(index) == LENGTH and np.array_equal(data.widths, np.ones(len(table.rows))):
             lengths = numbers(table, index, options)
             if (lengths[:-1] == 1).all() and 0 < lengths[-1] < 1:
                 table.notes.append(f"The last period is not complete, and counts as {lengths[-1]:.2f} of one.")
