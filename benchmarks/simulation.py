@@ -7,7 +7,8 @@ import numpy as np
 
 import xlsrgm
 from benchmarks.common import verdict
-from xlsrgm.core.models.families import CONTINUOUS, FAMILIES, Spread
+from xlsrgm.core.models.families import CONTINUOUS, FAMILIES
+from xlsrgm.core.models.family import Spread
 from xlsrgm.core.policy import paper
 
 COSTS = paper.COSTS
@@ -19,8 +20,7 @@ def projects(seed: int, found: tuple[float, float]) -> Iterator[tuple[Any, int, 
     random, made = np.random.default_rng(seed), 0
     while True:
         family = FAMILIES[CONTINUOUS[made % len(CONTINUOUS)]]
-        assert family.from_search
-        arguments = family.from_search(
+        arguments = family.parameters_at(
             random.uniform(-0.5, 0.7), random.uniform(-0.5, 1), Spread(20, 14, np.log(15), 0.7)
         )
         omega = 10 ** random.uniform(1.8, 3.3)

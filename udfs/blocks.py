@@ -27,7 +27,7 @@ def model_block(found: Model) -> Grid:
 
 
 def fit_block(fit: Fit) -> Grid:
-    data = fit._likelihood.data
+    data = fit.data
     block = model_block(fit)
     if fit.status == "unbounded":
         block[1:] = [[name, "no finite estimate"] for name in fit.params]

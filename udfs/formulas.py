@@ -10,6 +10,7 @@ import xlsrgm
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models import families
+from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.model import Model
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import CostParts, Costs
@@ -65,10 +66,10 @@ def SRGM_FIT(
     data: Grid, model: str = "geometric", shape: float | str | None = None, options: Options | None = None
 ) -> Grid:
     """Fits a model by maximum likelihood. Returns a model block, with its status, statistics and 95% intervals."""
-    if shape == families.DEFAULT_SHAPE and families.find(model)[0].name == "gamma":
-        model = families.DELAYED_S_SHAPED[0]  # a shape that was typed must not be estimated instead
+    if shape == DEFAULT_SHAPE and (held := families.find(model)[0].shape_aliases):
+        model = held[0]  # a shape that was typed must not be estimated instead
     faults = blocks.to_data("data", data, options)
-    return blocks.fit_block(xlsrgm.fit(faults, model, families.DEFAULT_SHAPE if shape is None else shape))
+    return blocks.fit_block(xlsrgm.fit(faults, model, DEFAULT_SHAPE if shape is None else shape))
 
 
 @formula(

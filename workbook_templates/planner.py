@@ -9,7 +9,7 @@ from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.planning import summary, tables
 from xlsrgm.planning.planner import Plan, plan
@@ -111,8 +111,8 @@ def _details(arrays: Arrays, page: Page) -> None:
     page.heading("What was read")
     _sentence(page, f'=IFERROR({_call("read")},"")', _stored("read"), "note", lines=3)
     for title, name, rows in (
-        ("The choice of model", "models", len(FAMILIES)),
-        ("The fits", "comparison", len(FAMILIES)),
+        ("The choice of model", "models", len(STANDARD)),
+        ("The fits", "comparison", len(STANDARD)),
         ("The environment factor", "sensitivity", 8),
         ("Each cost input", "drivers", 7),
         ("The last periods of data", "history", 5),

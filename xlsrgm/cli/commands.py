@@ -13,7 +13,7 @@ from xlsrgm.cli import terminal
 from xlsrgm.cli.terminal import paragraphs, warned
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.models.families import DEFAULT_SHAPE
+from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import Costs, complete_costs

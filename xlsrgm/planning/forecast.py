@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core import checks
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import compare, require_enough
+from xlsrgm.core.fitting.fit import compare
 from xlsrgm.core.forecasting.outlook import Outlook, blended_outlook
 from xlsrgm.core.models.families import CONTINUOUS
 

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xlsrgm.core import checks
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import Fit, compare, fit, require_enough, shortage
+from xlsrgm.core.fitting.fit import Fit, compare, fit
 from xlsrgm.core.forecasting.outlook import Outlook, blended_outlook, single_outlook
 from xlsrgm.core.models.curve import Curve, Tabulated
-from xlsrgm.core.models.families import CONTINUOUS, DEFAULT_SHAPE
+from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy import theorems
 from xlsrgm.core.policy.costs import CostParts, Costs, Faults, cost_parts, expected_faults, require_costs
 from xlsrgm.core.policy.search import NoOptimum, Policy, optimal_policy

@@ -7,7 +7,6 @@ import numpy as np
 from openpyxl.chart import Reference
 from openpyxl.worksheet.pagebreak import Break
 
-from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import cost_parts, expected_cost
 from xlsrgm.files import StrPath, require_suffix, write_atomically
@@ -115,7 +114,7 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
     )
     for note in summary.fit_notes(plan.fits):
         page.text(note, "note")
-    paper = [fit for fit in plan.fits if FAMILIES[fit.name].discrete]
+    paper = [fit for fit in plan.fits if fit.family.discrete]
     shown = list(dict.fromkeys([plan._named or plan.fits[0], plan.fits[0], *paper]))
     times = np.linspace(0, plan._evidence.data.duration, tables.CHART_STEPS + 1)
     curves = {fit.label: fit.mean(times) for fit in shown}

@@ -9,8 +9,8 @@ from xlsrgm.core.fitting.fit import Fit, fit
 from xlsrgm.core.forecasting.outlook import Blend
 from xlsrgm.core.forecasting.recent import Decay
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.families import FAMILIES
-from xlsrgm.core.models.model import Distribution
+from xlsrgm.core.models.family import SearchedFamily
+from xlsrgm.core.models.model import Model, model
 from xlsrgm.planning.planner import Plan
 from xlsrgm.reports.page import Book, Page
 
@@ -52,12 +52,12 @@ SURVIVAL = {
 
 
 class _Term(NamedTuple):
-    """`faults` x (1 - P(t - origin)) of the faults remain at t."""
+    """`weight` times the faults that a model leaves at t - origin remain at t."""
 
     label: str
-    faults: float
+    weight: float
     origin: float
-    distribution: Distribution
+    model: Model
 
 
 def _terms(curve: Curve, weight: float = 1.0) -> Iterator[_Term]:
@@ -66,14 +66,14 @@ def _terms(curve: Curve, weight: float = 1.0) -> Iterator[_Term]:
             yield from _terms(part, share)
     elif isinstance(curve, Decay):
         for left, rate in zip(curve.left, curve.rates, strict=True):
-            yield _Term("recent rate", weight * left, curve.today, Distribution(FAMILIES["exp"], (float(rate),)))
+            yield _Term("recent rate", weight * left, curve.today, model("exp", omega=1, rate=rate))
     else:
         assert isinstance(curve, Fit)
-        if curve.status == "boundary" and FAMILIES[curve.name].as_exp:
+        if curve.status == "boundary" and isinstance(curve.family, SearchedFamily) and curve.family.as_exp(1.0):
             # Parameters on the boundary are too extreme for a worksheet's arithmetic, and the curve is exp's.
-            simpler = fit(curve._likelihood.data, "exp")
+            simpler = fit(curve.data, "exp")
             curve = simpler if simpler.loglik >= curve.loglik - 1e-6 else curve
-        yield _Term(curve.name, weight * curve.params["omega"], 0.0, curve._distribution)
+        yield _Term(curve.name, weight, 0.0, curve)
 
 
 def add_what_if(book: Book, plan: Plan) -> None:
@@ -161,14 +161,16 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
     page.row += 2
     moments = ("Left at release", "Left at end of maintenance", "Left at end of life")
     page.headings("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2", *moments)
-    for label, faults, origin, distribution in terms:
+    for label, weight, origin, part in terms:
+        faults, step = weight * part.params["omega"], part.params.get("step", 1)
+        arguments = [part.params[name] for name in part.family.parameters]
         row = page.row
         page.put(1, label, "body:text")
-        for column, value in enumerate((faults, origin, *distribution.arguments, None)[:4], 2):
+        for column, value in enumerate((faults, origin, *arguments, None)[:4], 2):
             page.put(column, value, "body:precise")
-        left = faults * np.exp(-distribution.hazard(times - origin))
+        left = weight * part.faults_after(times - origin)
         for k, clock in enumerate(clocks):
-            elapsed = f"({clock}-C{row})" if distribution.step == 1 else f"(({clock}-C{row})/{distribution.step!r})"
-            survival = SURVIVAL[distribution.family.name].format(t=elapsed, p=f"D{row}", q=f"E{row}")
+            elapsed = f"({clock}-C{row})" if step == 1 else f"(({clock}-C{row})/{step!r})"
+            survival = SURVIVAL[part.name].format(t=elapsed, p=f"D{row}", q=f"E{row}")
             page.formula(6 + k, f"=B{row}*IF({elapsed}>0,{survival},1)", left[k], "body:amount")
         page.row += 1

@@ -12,6 +12,8 @@ from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.errors import InputError
 
+LEAST_DATA = 3
+
 
 @dataclass(frozen=True, eq=False)
 class FaultData:
@@ -141,3 +143,22 @@ def require_data(data: Any) -> None:
             f"data must be FaultData, not {type(data).__name__}. "
             "Build it with xlsrgm.FaultData.from_counts, from_times or xlsrgm.read."
         )
+
+
+def shortage(data: FaultData) -> str:
+    """What the data lack for a fit, or nothing."""
+    timed = data.kind == "times"
+    rows = int(np.count_nonzero(data.counts)) if timed else data.counts.size
+    if min(rows, data.total) >= LEAST_DATA:
+        return ""
+    unit = "different failure times" if timed else "periods"
+    return (
+        f"Too little data to fit: at least {LEAST_DATA} faults and at least {LEAST_DATA} {unit} are needed, and "
+        f"there are {data.total} and {rows}. Test for longer; a useful estimate usually takes 20 faults or more."
+    )
+
+
+def require_enough(data: FaultData) -> None:
+    require_data(data)
+    if lack := shortage(data):
+        raise InputError(lack)

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import optimize, special
 
 from xlsrgm.core import checks
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.periods import in_periods, period_length
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import dispersion
-from xlsrgm.core.fitting.fit import Fit, compare, require_enough
+from xlsrgm.core.fitting.fit import Fit, compare
 from xlsrgm.core.models.families import CONTINUOUS
 
 _GRID: list[float] = np.linspace(math.log(1e-3), math.log(1e3), 19).tolist()
@@ -60,8 +60,8 @@ def estimate_environment(
         bounds = (_GRID[nearest - 1], _GRID[nearest + 1])
         best = min(best, optimize.minimize_scalar(aic, bounds=bounds, options={"xatol": 1e-5}).x, key=aic)
     fit = best_fit(float(best))
-    phi = dispersion(fit._likelihood.data, fit)
-    t = special.stdtrit(max(1, counts.size - fit._estimated - 1), (1 + level) / 2)
+    phi = dispersion(fit.data, fit)
+    t = special.stdtrit(max(1, counts.size - fit.free_parameters - 1), (1 + level) / 2)
     threshold = fit.aic + phi * t * t
 
     def edge(outward: list[float], open_end: float) -> float:

@@ -21,7 +21,7 @@ def dispersion(data: FaultData, fit: Fit) -> float:
     expected = np.diff(fit.faults_by(counts.ends), prepend=0.0)
     # One late fault where almost none was expected must not set the scale.
     chi_square = float(((counts.counts - expected) ** 2 / np.maximum(expected, 0.5)).sum())
-    return max(1.0, chi_square / max(1, counts.counts.size - fit._estimated))
+    return max(1.0, chi_square / max(1, counts.counts.size - fit.free_parameters))
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,14 @@ class Evidence:
 
     @cached_property
     def continuous(self) -> list[Fit]:
-        return [fit for fit in self.fits if not FAMILIES[fit.name].discrete]
+        return [fit for fit in self.fits if not fit.family.discrete]
 
     @cached_property
     def dispersion(self) -> float:
         return dispersion(self.data, self.continuous[0])
 
     def _score(self, fit: Fit) -> float:
-        return 2 * fit._estimated - 2 * fit.loglik / self.dispersion
+        return 2 * fit.free_parameters - 2 * fit.loglik / self.dispersion
 
     def gap(self, fit: Fit) -> float:
         """How far a fit is behind the best, in AIC corrected for dispersion."""
@@ -55,7 +55,7 @@ class Evidence:
     def weights(self) -> dict[Fit, float]:
         """Akaike weights. Models that have run into the same curve count once, as the simplest of them."""
         distinct: list[Fit] = []
-        for fit in sorted(self.continuous, key=lambda fit: (fit._estimated, list(FAMILIES).index(fit.name))):
+        for fit in sorted(self.continuous, key=lambda fit: (fit.free_parameters, list(FAMILIES).index(fit.name))):
             twins = (other for other in distinct if abs(fit.loglik - other.loglik) < 1e-4)
             if fit.status == "ok" or not any(twins):
                 distinct.append(fit)
@@ -66,7 +66,7 @@ class Evidence:
     def no_total(self) -> str:
         """Why the data support no finite number of faults, or nothing if they do."""
         finite = [fit for fit in self.continuous if fit.status != "unbounded"]
-        endless = max(fit._limit_loglik for fit in self.continuous)
+        endless = max(fit.endless_loglik for fit in self.continuous)
         slowing = self.trend.statistic / math.sqrt(self.dispersion) < -_Z_ONE_SIDED
         turning = any(2 * (fit.loglik - endless) / self.dispersion > _CHI_SQUARE for fit in finite)
         if not slowing and not turning:

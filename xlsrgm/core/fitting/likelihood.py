@@ -1,4 +1,7 @@
-"""The likelihood with omega profiled out, and the search for its maximum."""
+"""The likelihood with omega profiled out, and the search for its maximum.
+
+Here u and v are the two coordinates of a family's search: its steepness and its progress.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +15,9 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting import newton
-from xlsrgm.core.models.families import FAMILIES, Family, Limit, Spread
-from xlsrgm.core.models.model import Distribution
+from xlsrgm.core.models.distribution import Distribution
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.family import Limit, SearchedFamily, Spread
 
 _GRID_U = np.array([-4.5, -3.0, -2.0, -1.2, -0.5, 0.1, 0.8, 1.6])
 _GRID_V = np.array([-5.0, -3.0, -1.6, -0.7, 0.0, 0.7, 1.6, 3.0, 5.0])
@@ -25,6 +29,7 @@ _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cac
 class Peak(NamedTuple):
     """The highest point found for one family. `loglik` is the full log-likelihood, with the factorial term."""
 
+    family: SearchedFamily
     loglik: float
     distribution: Distribution
     local: newton.Quadratic
@@ -87,26 +92,25 @@ class Likelihood:
         """Enough to climb nearly to the top, so that a long series needs only the last few steps."""
         return self._summarised(_REHEARSAL_ROWS) if self._times.size > 8 * _REHEARSAL_ROWS else None
 
-    def arguments(self, family: Family, u: Any, v: Any) -> tuple[Any, ...]:
-        assert family.from_search
+    def arguments(self, family: SearchedFamily, u: Any, v: Any) -> tuple[Any, ...]:
         spread = self.spread
         if family.discrete:
             spread = spread._replace(centre=spread.centre / self._discrete_step)
-        return family.from_search(u, v, spread)
+        return family.parameters_at(u, v, spread)
 
     def displaced(self, peak: Peak, du: float, dv: float) -> Distribution:
         """The distribution at an offset from a peak, in the search coordinates."""
         _, u, v = peak.local.point
-        return peak.distribution._replace(arguments=self.arguments(peak.distribution.family, u + du, v + dv))
+        return peak.distribution._replace(arguments=self.arguments(peak.family, u + du, v + dv))
 
-    def _step(self, family: Family) -> float:
+    def _step(self, family: SearchedFamily) -> float:
         return self._discrete_step if family.discrete else 1.0
 
     @cached_property
     def _discrete_step(self) -> float:
         return self.data.typical_period
 
-    def _per_fault(self, family: Family, arguments: tuple[Any, ...], step: float) -> Floats:
+    def per_fault(self, family: SearchedFamily, arguments: tuple[Any, ...], step: float) -> Floats:
         """The mean log-probability of a fault's time, given that it was found by the end of observation."""
         times = self._times / step if step != 1 else self._times
         value: Any = 0.0
@@ -125,24 +129,28 @@ class Likelihood:
         # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
         return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
 
-    def objective(self, family: Family, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
-        return (on or self)._per_fault(family, self.arguments(family, u[:, None], v[:, None]), self._step(family))
+    def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
+        return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self._step(family))
 
-    def peak(self, family: Family, u: float | None = None, v: float | None = None, rival: float = -math.inf) -> Peak:
+    def peak(
+        self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: float = -math.inf
+    ) -> Peak:
         """The maximum over whichever search coordinates are not given."""
         if len(family.parameters) == 1:
             v = 0.0
-        key = (family, u, v)
+        key = (family.name, u, v)
         if key not in self._peaks:
             self._peaks[key] = self._search(family, u, v, (rival - self._constant) / self.total)
         return self._peaks[key]
 
     def limit(self, limit: Limit, u: float | None = None, rival: float = -math.inf) -> Peak:
-        return self.peak(FAMILIES[limit.family], u if limit.u is None else limit.u, limit.v, rival)
+        family = FAMILIES[limit.family]
+        assert isinstance(family, SearchedFamily)
+        return self.peak(family, u if limit.steepness is None else limit.steepness, limit.progress, rival)
 
-    def _search(self, family: Family, u: float | None, v: float | None, rival: float) -> Peak:
+    def _search(self, family: SearchedFamily, u: float | None, v: float | None, rival: float) -> Peak:
         free = "u" * (u is None) + "v" * (v is None)
-        us = family.start(self.spread) + _GRID_U if u is None else np.array([u])
+        us = family.first_steepness(self.spread) + _GRID_U if u is None else np.array([u])
         vs = _GRID_V if v is None else np.array([v])
         objective = partial(self.objective, family)
         if free:
@@ -151,7 +159,7 @@ class Likelihood:
             local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
         arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
         distribution = Distribution(family, arguments, self._step(family))
-        return Peak(self.total * local.point.value + self._constant, distribution, local, free)
+        return Peak(family, self.total * local.point.value + self._constant, distribution, local, free)
 
     def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:
         tolerance = 1e-10 / self.total

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting.fit import require_enough
+from xlsrgm.core.data.faults import FaultData, require_enough
 
 SIGNIFICANCE = 0.05
 

@@ -11,10 +11,9 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence, dispersion
-from xlsrgm.core.fitting.fit import LEAST_SHARE_FOUND, Fit
+from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.recent import Constants, Decay, recent_rate
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.model import Anchored
 
 DEFAULTS = Constants()
 _LEAST_WEIGHT = 0.005
@@ -144,28 +143,16 @@ def blended_outlook(evidence: Evidence, constants: Constants = DEFAULTS) -> Outl
 
 def single_outlook(fit: Fit) -> Outlook:
     """One model taken as true: its ranges allow for parameter error and dispersion alone."""
-    data = fit._likelihood.data
+    data = fit.data
     phi = dispersion(data, fit)
     return Outlook(data.duration, fit, _around(fit, 1.0, phi), phi, {fit: 1.0})
 
 
-@np.errstate(all="ignore")
 def _around(fit: Fit, weight: float, phi: float) -> list[Scenario]:
-    """A fit's parameter error, as points sqrt(3) standard errors out along each axis (the Gauss-Hermite rule)."""
-    likelihood, peak = fit._likelihood, fit._peak
-    total, today = likelihood.total, likelihood.data.duration
-    curves: list[Curve] = []
-    for axis, bend in zip(((1, 0), (0, 1))[: len(peak.free)], peak.local.bends, strict=False):
-        reach = min(2.0, math.sqrt(3 * phi / (total * max(bend, 1e-12))))
-        for sign in (-1, 1):
-            # Stop short of a limit, where no policy could be computed.
-            for distance in sign * reach * np.array([1, 0.5, 0.25, 0]):
-                moved = likelihood.displaced(peak, *peak.local.turned(axis[0] * distance, axis[1] * distance))
-                if fit.status == "unbounded" or moved.share(np.array(today)) >= LEAST_SHARE_FOUND:
-                    break
-            curves.append(Anchored(moved, total, today))
-    centre = Scenario(fit, weight * (1 - len(curves) / 6), phi / total)
-    return [centre, *(Scenario(curve, weight / 6, phi / total) for curve in curves)]
+    """A fit and its parameter error."""
+    curves, variance = fit.uncertainty.nearby_curves(phi, fit.status != "unbounded"), phi / fit.data.total
+    centre = Scenario(fit, weight * (1 - len(curves) / 6), variance)
+    return [centre, *(Scenario(curve, weight / 6, variance) for curve in curves)]
 
 
 def _futures(scenarios: list[Scenario], today: float, t: Floats) -> Floats:

@@ -1,0 +1,91 @@
+"""One family's maximum likelihood estimate, with a status that says whether it exists."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.fitting.likelihood import Likelihood
+from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Uncertainty
+from xlsrgm.core.models.distribution import Distribution, Endless
+from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.family import CONSTANT, Family, SearchedFamily, TwinFamily
+from xlsrgm.core.models.model import Model, named_parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(Model):
+    """`note` explains any status but "ok". If "unbounded", omega is inf, and the curve and `loglik` are the limit's."""
+
+    loglik: float
+    status: str
+    note: str
+    data: FaultData = field(repr=False)
+    held_shape: float | None = field(repr=False)
+    endless_loglik: float = field(repr=False)  # that of the best curve on the family's edge that never levels off
+    uncertainty: Uncertainty = field(repr=False)
+
+
+@np.errstate(all="ignore")
+def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Estimate:
+    """Search inside the family, then set what was found against each curve on the family's edge."""
+    searched = family.twin if isinstance(family, TwinFamily) else family
+    assert isinstance(searched, SearchedFamily)
+    u = None if shape is None else math.log(shape)
+    margin = 1e-7 + 2e-13 * likelihood.total
+    end = likelihood.data.ends[-1]
+
+    ceiling, meaning = None, ""
+    for limit in searched.limits:
+        found = likelihood.limit(limit, u, ceiling.loglik if ceiling else -math.inf)
+        if ceiling is None or found.loglik > ceiling.loglik + margin:
+            ceiling, meaning = found, limit.meaning
+    assert ceiling
+    simpler = estimate(likelihood, FAMILIES["exp"], None) if searched.as_exp(1.0) else None
+    peak = likelihood.peak(searched, u, rival=max(ceiling.loglik, simpler.loglik if simpler else -math.inf))
+    share = float(peak.distribution.share(end))
+
+    status, note = "ok", ""
+    if likelihood.data.ends[0] == 0 and not searched.allows_time_zero:
+        status, note = "unbounded", "its likelihood is not defined for a failure at time 0"
+        peak = likelihood.limit(CONSTANT)._replace(loglik=-math.inf)
+    elif peak.loglik > likelihood.saturated - 10 * margin and not likelihood.data.counts[-1] and share > 0.99:
+        status, note = "boundary", "all faults fall in one or two periods, so the curve has become a step"
+    elif simpler and simpler.status != "unbounded" and max(peak.loglik, ceiling.loglik) <= simpler.loglik + margin:
+        status, note = "boundary", "it has run into exp, which fits as well with one parameter less"
+        same_curve = Distribution(searched, searched.as_exp(simpler.params["rate"]) or ())
+        peak = peak._replace(loglik=simpler.loglik, distribution=same_curve)
+    elif peak.loglik <= ceiling.loglik + margin or share < LEAST_SHARE_FOUND:
+        status, note = "unbounded", f"the faults are not slowing enough, and the best fit is {meaning}"
+        if peak.loglik <= ceiling.loglik + margin:
+            peak = ceiling._replace(loglik=max(peak.loglik, ceiling.loglik))
+    elif searched.has_degenerated(peak.distribution.arguments):
+        status, note = "boundary", "its shape grows without end, so it has run into a simpler model"
+
+    distribution = peak.distribution
+    behind = (likelihood.data, shape, ceiling.loglik, Uncertainty(likelihood, peak))
+    if status == "unbounded":
+        params = {"omega": math.inf, **dict.fromkeys(family.parameters, math.nan)}
+        reason = f"The {family.name} model has no finite estimate: {note}. Test for longer, or try another model."
+        curve = Endless(distribution, likelihood.total, likelihood.data.duration, reason)
+        return Estimate(family.name, params, curve, peak.loglik, status, note, *behind)
+    if isinstance(family, TwinFamily):
+        distribution = _discretised(family, distribution, likelihood.spread.centre)
+        note = note or (f"the same curve as {family.twin.name}" if shape is None else "")
+    if shape is not None:  # exactly as given, not as exp(log(shape))
+        pairs = zip(family.parameters, distribution.arguments, strict=True)
+        distribution = distribution._replace(arguments=tuple(shape if key == family.shape else x for key, x in pairs))
+    omega = likelihood.total / distribution.share(end)
+    params = named_parameters(family, (omega, *distribution.arguments), distribution.step)
+    return Estimate(family.name, params, family.curve(params), peak.loglik, status, note, *behind)
+
+
+def _discretised(family: TwinFamily, twin: Distribution, centre: float) -> Distribution:
+    """A continuous fit in the paper's terms. Where b per time unit would round to 0 or 1, it is given per `step`."""
+    for step in (1.0, float(f"{centre:.1g}"), centre):
+        arguments = family.from_twin(step, *twin.arguments)
+        if 1e-9 < arguments[0] < 1 - 1e-9:
+            break
+    b = min(max(float(arguments[0]), 1e-300), 1 - 1e-16)
+    return Distribution(family, (b, *arguments[1:]), float(step))

@@ -1,0 +1,104 @@
+"""A distribution of the times at which faults are found, and the curves that are multiples of one."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from scipy import special
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.log_space import Formula
+
+
+class Formulas(Protocol):
+    def log_hazard(self, *args: Any, **kwargs: Any) -> Floats: ...
+
+    def log_density(self, *args: Any, **kwargs: Any) -> Floats: ...
+
+
+class Distribution(NamedTuple):
+    """P(t). A discrete model counts time in steps of `step` units."""
+
+    formulas: Formulas
+    arguments: tuple[float, ...]
+    step: float = 1.0
+
+    @np.errstate(all="ignore")
+    def _evaluate(self, formula: Formula, t: Floats) -> Floats:
+        return formula(np.atleast_1d(t / self.step), *map(np.float64, self.arguments)).reshape(np.shape(t))
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return np.where(t > 0, np.minimum(self._evaluate(self.formulas.log_hazard, t), 700.0), -np.inf)
+
+    def hazard(self, t: Floats) -> Floats:
+        return np.exp(self._log_hazard(t))
+
+    def share(self, t: Floats) -> Floats:
+        return -np.expm1(-self.hazard(t))
+
+    def log_share(self, t: Floats) -> Floats:
+        log_hazard = self._log_hazard(t)
+        return log_hazard + np.log(special.exprel(-np.exp(log_hazard)))
+
+    def log_density(self, t: Floats) -> Floats:
+        # The formulas give inf - inf only where the density vanishes.
+        return np.fmax(self._evaluate(self.formulas.log_density, t), -np.inf) - np.log(self.step)
+
+
+@dataclass(frozen=True)
+class Scaled(Curve):
+    """m(t) = omega * P(t)."""
+
+    distribution: Distribution
+    omega: float
+
+    def faults_by(self, t: Floats) -> Floats:
+        return self.omega * self.distribution.share(t)
+
+    def faults_after(self, t: Floats) -> Floats:
+        return self.omega * np.exp(-self.distribution.hazard(t))
+
+    def rate_at(self, t: Floats) -> Floats:
+        return self.omega * np.exp(self.distribution.log_density(t))
+
+
+@dataclass(frozen=True)
+class Anchored(Curve):
+    """The curve of a distribution that passes through `total` faults at time `end`, however large its omega."""
+
+    distribution: Distribution
+    total: float
+    end: float
+
+    @cached_property
+    def _log_omega(self) -> float:
+        return math.log(self.total) - float(self.distribution.log_share(np.array(self.end)))
+
+    def _scaled(self, log_values: Floats) -> Floats:
+        return np.exp(np.minimum(self._log_omega + log_values, 700.0))
+
+    def faults_by(self, t: Floats) -> Floats:
+        return self._scaled(self.distribution.log_share(t))
+
+    def faults_after(self, t: Floats) -> Floats:
+        return self._scaled(-self.distribution.hazard(t))
+
+    def rate_at(self, t: Floats) -> Floats:
+        return self._scaled(self.distribution.log_density(t))
+
+
+@dataclass(frozen=True)
+class Endless(Anchored):
+    """The curve that a model has become as its omega grew without end."""
+
+    reason: str
+
+    @property
+    def no_total(self) -> str:
+        return self.reason
+
+    def faults_after(self, t: Floats) -> Floats:
+        return np.full(np.shape(t), math.inf)

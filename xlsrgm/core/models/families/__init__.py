@@ -1,0 +1,54 @@
+"""The catalogue of models. Fitting, policies, formulas and the docs' tests all pick a model up from here."""
+
+from functools import cache
+from typing import Any
+
+from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.models.families.discrete_weibull import DiscreteWeibull
+from xlsrgm.core.models.families.exp import Exp
+from xlsrgm.core.models.families.extreme_max import LogExtremeMax, TruncatedExtremeMax
+from xlsrgm.core.models.families.extreme_min import LogExtremeMin, TruncatedExtremeMin
+from xlsrgm.core.models.families.gamma import Gamma
+from xlsrgm.core.models.families.geometric import Geometric
+from xlsrgm.core.models.families.logistic import LogLogistic, TruncatedLogistic
+from xlsrgm.core.models.families.negative_binomial import NegativeBinomial
+from xlsrgm.core.models.families.normal import LogNormal, TruncatedNormal
+from xlsrgm.core.models.families.pareto import Pareto
+from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
+from xlsrgm.core.spelling import folded
+
+_CONTINUOUS = (
+    Exp(),
+    Gamma(),
+    Pareto(),
+    TruncatedNormal(),
+    LogNormal(),
+    TruncatedLogistic(),
+    LogLogistic(),
+    TruncatedExtremeMax(),
+    LogExtremeMax(),
+    TruncatedExtremeMin(),
+    LogExtremeMin(),
+)
+_PAPERS = (Geometric(), NegativeBinomial(), DiscreteWeibull())
+
+CONTINUOUS = tuple(family.name for family in _CONTINUOUS)
+# What `compare` lists unasked. Released workbooks have room for exactly these, so a new model joins FAMILIES alone.
+STANDARD = (*CONTINUOUS, *(family.name for family in _PAPERS))
+FAMILIES: dict[str, Family] = {family.name: family for family in (*_CONTINUOUS, *_PAPERS)}
+
+
+def find(name: Any) -> tuple[Family, float | None]:
+    """The family that a name or alias means, and the shape that the name implies, if any."""
+    key = folded(name) if isinstance(name, str) else ""
+    for family in FAMILIES.values():
+        if key in _spellings(family.shape_aliases):
+            return family, DEFAULT_SHAPE
+        if key in _spellings((family.name, *family.aliases)):
+            return family, DEFAULT_SHAPE if family.shape == "h" else None
+    raise InputError(f"model {name!r} is unknown.{suggest(str(name), FAMILIES)} Use one of: {', '.join(FAMILIES)}.")
+
+
+@cache
+def _spellings(names: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(map(folded, names))
