@@ -4,7 +4,7 @@ from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.planning import summary
-from xlsrgm.planning.planner import Plan
+from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tables import TABLES
 
 RECOMMENDED = "recommended"
@@ -18,15 +18,14 @@ def select(plan: Plan, result: str) -> Any:
     if name == PROBLEM:
         return ""
     if name == "read":
-        return " ".join(plan._evidence.data.notes)
+        return " ".join(plan.data.notes)
     if name in summary.RESULTS:
-        value = summary.RESULTS[name].value(plan)
+        value = getattr(plan.summary, name)
         if value is None:
             raise InputError(plan.reason or f"This plan has no {name}: the data have no dates, or the range no end.")
         return value
     if name == "summary":
-        results = summary.results(plan)
-        # Workbooks may count on these positions, so a new field belongs at the end of RESULTS.
+        results = plan.summary.values()
         rows = [[key, "n/a" if results[key] is None else results[key]] for key in dict.fromkeys([*_FIRST, *results])]
     elif name in TABLES:
         rows = TABLES[name][1](plan).grid

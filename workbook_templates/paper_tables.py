@@ -8,7 +8,7 @@ from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font
 
 from xlsrgm.core.policy import paper
-from xlsrgm.reports import charts
+from xlsrgm.reports import charts, paper_text
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.paper_report import add_data, add_misprints, start_table
 from xlsrgm.udfs import formulas
@@ -36,7 +36,7 @@ def build() -> bytes:
 
 def _summary(page: Page, matching: int, total: int) -> None:
     page.text("The paper, as live formulas", "title")
-    page.text(paper.CITATION, "note")
+    page.text(paper_text.CITATION, "note")
     cell = page.formula(
         1, f'=COUNTIF(Tables!J:J,"yes")&" of {total}"', f"{matching} of {total}", "lead", len(page.widths)
     )
@@ -80,7 +80,7 @@ def _b_entry(page: Page, column: int, b: float) -> str:
 def _tables(page: Page) -> tuple[int, int]:
     page.text("Tables 1-6", "title")
     marks = []
-    for number in paper.TITLES:
+    for number in paper_text.TITLES:
         start_table(page, number)
         # Table 1 lists the given limit first, so that the formula's two results lie side by side.
         order = ("nW", "n0") if number == 1 else ("n0", "nW")
@@ -144,7 +144,7 @@ def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
 
     numbers.heading("Figure 1")
     numbers.headings("Week", *paper.ESTIMATES, texts=0)
-    times = list(range(paper.FIGURE_1_WEEKS + 1))
+    times = list(range(paper_text.FIGURE_1_WEEKS + 1))
     cells, columns = beside(times)
     for column, name in enumerate(paper.ESTIMATES, 2):
         means = formulas.SRGM_MEAN(_model(name), times)
@@ -154,12 +154,14 @@ def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
     numbers.row += len(times)
     lines = [(name, columns[0], column) for name, column in zip(paper.ESTIMATES, columns[1:], strict=False)]
     page.chart(
-        charts.line_chart(paper.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found), live=True),
+        charts.line_chart(
+            paper_text.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found), live=True
+        ),
         22,
     )
 
     numbers.heading("Figure 2: releases down, maintenance limits across")
-    limits, releases = list(paper.FIGURE_2_LIMITS), list(paper.FIGURE_2_RELEASES)
+    limits, releases = list(paper_text.FIGURE_2_LIMITS), list(paper_text.FIGURE_2_RELEASES)
     across = f"'Chart data'!B{numbers.row}:F{numbers.row}"
     numbers.headings("Release", *limits, texts=0)
     cells, columns = beside(releases)
@@ -168,5 +170,7 @@ def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
     arrays.show(numbers, 2, formula, table, [["body:amount"] * len(limits)] * len(releases))
     numbers.row += len(releases)
     lines = [(f"nW = {limit}", columns[0], column) for limit, column in zip(limits, columns[1:], strict=True)]
-    page.chart(charts.line_chart(paper.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, live=True), 22)
+    page.chart(
+        charts.line_chart(paper_text.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, live=True), 22
+    )
     page.sheet.page_setup.fitToHeight = 1

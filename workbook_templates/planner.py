@@ -12,7 +12,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.planning import summary, tables
-from xlsrgm.planning.planner import Plan, plan
+from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.planner import plan
 from xlsrgm.reports import charts, look
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.udfs import formulas

@@ -2,7 +2,7 @@
 
 from openpyxl.chart import Reference
 
-from xlsrgm.planning import summary, tables
+from xlsrgm.planning import sentences, summary, tables
 from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book
 
@@ -53,6 +53,6 @@ def build() -> bytes:
         charts.line_chart("Cost against release", "Release after period", "Expected cost", [line], live=True), 13
     )
     sentence("{{warnings}}", "warning", 110)
-    page.text(summary.ASSUMPTIONS, "note")
+    page.text(sentences.ASSUMPTIONS, "note")
     page.sheet.page_setup.fitToHeight = 1
     return book.content()

@@ -18,7 +18,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
 from xlsrgm.files import StrPath, write_atomically
-from xlsrgm.planning import summary
+from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.planner import PLAN_OPTIONS, plan
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.formats.sources import file_content
@@ -53,7 +53,7 @@ class _Job:
 def _work(job: _Job) -> tuple[ProjectResult, bytes]:
     found = plan(job.data, job.costs, **job.options)
     content = filled_content(*job.template, found, job.name) if job.template else report_content(found, job.name)
-    results = summary.json_ready(summary.results(found))
+    results = json_ready(found.summary.values())
     return ProjectResult(job.name, PLANNED if found.policy else NO_PLAN, found.reason, job.report, results), content
 
 

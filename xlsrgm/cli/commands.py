@@ -18,8 +18,10 @@ from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import Costs, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
-from xlsrgm.planning import summary
-from xlsrgm.planning.planner import PLAN_OPTIONS, Plan
+from xlsrgm.planning.json_values import describe_fit, json_ready
+from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.planner import PLAN_OPTIONS
+from xlsrgm.planning.wording import amount
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.options import OPTION_NAMES
 
@@ -31,7 +33,7 @@ class Answer(NamedTuple):
 
 
 def _answer(text: str, values: Any, exit_code: int = 0) -> Answer:
-    return Answer(lambda: text, lambda: summary.json_ready(values), exit_code)
+    return Answer(lambda: text, lambda: json_ready(values), exit_code)
 
 
 def _given(arguments: Namespace, names: Any) -> dict[str, Any]:
@@ -108,7 +110,7 @@ def fit(arguments: Namespace) -> Answer:
     data = _data(arguments)
     fits = xlsrgm.compare(data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h)
     trend = xlsrgm.trend(data)
-    values = {"fits": list(map(summary.describe_fit, fits)), "trend": asdict(trend), "faults": data.total}
+    values = {"fits": list(map(describe_fit, fits)), "trend": asdict(trend), "faults": data.total}
     text = paragraphs(data.notes, terminal.fits_text(fits, trend), warned(data.warnings))
     return _answer(text, {**values, "read": data.notes, "warnings": data.warnings})
 
@@ -118,7 +120,7 @@ def forecast(arguments: Namespace) -> Answer:
     found = xlsrgm.forecast(data, arguments.horizon, arguments.level, arguments.period)
     unit = "units of time" if data.kind == "times" and arguments.period is None else "periods"
     sentence = (
-        f"Expect {summary.amount(found.expected)} faults in the next {found.horizon:g} {unit} of testing "
+        f"Expect {amount(found.expected)} faults in the next {found.horizon:g} {unit} of testing "
         f"({100 * found.level:g}% interval: {found.low:,.0f} to {found.high:,.0f})."
     )
     return _answer(paragraphs(data.notes, [sentence], warned(found.warnings)), {**asdict(found), "read": data.notes})

@@ -7,8 +7,9 @@ from typing import Any
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
-from xlsrgm.planning import summary, tables
-from xlsrgm.planning.planner import Plan
+from xlsrgm.planning import sentences, summary, tables
+from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.wording import amount
 
 _WIDTH = 100
 
@@ -56,7 +57,7 @@ def _table(table: tables.Table) -> str:
 def fits_text(fits: list[Fit], trend: Trend) -> str:
     return paragraphs(
         _table(tables.fits_table(fits)),
-        summary.fit_notes(fits),
+        sentences.fit_notes(fits),
         ["Parameters, with 95% confidence intervals:"] * any(fit.status != "unbounded" for fit in fits),
         _table(tables.parameters_table(fits)),
         [f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."],
@@ -64,14 +65,14 @@ def fits_text(fits: list[Fit], trend: Trend) -> str:
 
 
 def plan_text(plan: Plan) -> str:
-    results, found = summary.results(plan), plan._assessment
+    results, found = plan.summary.values(), plan.assessment
     names = ("cost", "cost_to_come", "budget", "saving", "field_faults") if found else ()
-    figures = [(f"  {summary.RESULTS[name].title}", summary.amount(results[name])) for name in names]
+    figures = [(f"  {summary.RESULTS[name].title}", amount(results[name])) for name in names]
     return paragraphs(
-        plan._evidence.data.notes,
-        [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in asdict(plan._problem.costs).items())}."],
+        plan.data.notes,
+        [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in asdict(plan.costs).items())}."],
         [results["decision"], results["confidence"]],
         columns(figures),
-        [summary.window_sentence(plan), results["driver"], *found.explanation] if found else [],
+        [sentences.window(plan.timeline, *found.window), results["driver"], *found.explanation] if found else [],
         warned(plan.warnings),
     )

@@ -1,16 +1,11 @@
 """The warnings of a plan: what in the data speaks against taking it at its word."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
-
-if TYPE_CHECKING:
-    from xlsrgm.planning.planner import Assessment
+from xlsrgm.planning.assessment import Assessment
 
 FEW_FAULTS, FEW_PERIODS = 20, 8
 
@@ -65,7 +60,7 @@ def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
         yield (
             f"The data set no upper limit on the {named.name} model's total of faults, so the release may be far later."
         )
-    elif evidence.no_total:
+    elif not evidence.shows_an_end:
         yield "With no model named, these data give no release date: they do not show an end to the faults."
 
 

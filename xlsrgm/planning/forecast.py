@@ -36,7 +36,7 @@ def forecast(data: FaultData, horizon: Any = 12, level: float = 0.9, period: flo
     horizon, level = checks.amounts("horizon", horizon), checks.probability("level", level)
     data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
     evidence = Evidence(data, compare(data, CONTINUOUS))
-    if evidence.no_total:
+    if not evidence.shows_an_end:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
     return forecast_from(blended_outlook(evidence), horizon, level, tuple(warnings))
 

@@ -1,76 +1,28 @@
 """`plan`: from fault data and costs to a recommendation, with how far it can be trusted."""
 
-from __future__ import annotations
-
 import math
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import Fit, compare, fit
-from xlsrgm.core.forecasting.outlook import Outlook, blended_outlook, single_outlook
-from xlsrgm.core.models.curve import Curve, Tabulated
+from xlsrgm.core.fitting.fit import compare, fit
+from xlsrgm.core.forecasting.outlook import blended_outlook, single_outlook
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.models.family import DEFAULT_SHAPE
-from xlsrgm.core.policy import theorems
-from xlsrgm.core.policy.costs import CostParts, Costs, Faults, cost_parts, expected_faults, require_costs
-from xlsrgm.core.policy.search import NoOptimum, Policy, optimal_policy
-from xlsrgm.planning import risk
+from xlsrgm.core.policy.costs import Costs, require_costs
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import NoOptimum, Policy
+from xlsrgm.planning.assessment import Assessment, Basis, assess
 from xlsrgm.planning.cautions import cautions
-from xlsrgm.planning.summary import describe
+from xlsrgm.planning.plan import Opinion, Plan
+from xlsrgm.planning.sentences import NO_END
+from xlsrgm.planning.summary import summarise
 
 HISTORY_STEPS = 4
 PLAN_OPTIONS = ("model", "h", "period", "earliest", "reliability", "mission")
-
-
-@dataclass(frozen=True)
-class Assessment:
-    """What stands behind a policy."""
-
-    policy: Policy
-    parts: CostParts
-    faults: Faults
-    release_now: Policy
-    spent: float
-    budget: float
-    release_range: tuple[int, int | None]
-    window: tuple[int, int]
-    alternatives: list[risk.Alternative]
-    drivers: list[risk.Driver]
-    by_environment: list[tuple[float, Policy]]
-    history: list[tuple[int, Policy | None]]
-    explanation: list[str]
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """The whole answer. Where the data support none, `policy` is None and `reason` says why."""
-
-    policy: Policy | None
-    reason: str
-    warnings: list[str]
-    _evidence: Evidence = field(repr=False)
-    _outlook: Outlook = field(repr=False)
-    _problem: risk.Problem = field(repr=False)
-    _named: Fit | None = field(repr=False)
-    _assessment: Assessment | None = field(repr=False)
-
-    @property
-    def curve(self) -> Curve:
-        """The mean value curve behind the policy, with time in planning periods."""
-        return self._outlook.curve
-
-    @property
-    def fits(self) -> list[Fit]:
-        return list(self._evidence.fits)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Every result, as `xlsrgm plan --json` prints it."""
-        return describe(self)
 
 
 def plan(
@@ -99,7 +51,7 @@ def plan(
     data, warnings = in_periods(data, period)
     earliest = checks.whole("earliest", earliest)
     target = None if reliability is None else checks.probability("reliability", reliability)
-    problem = risk.Problem(costs, max(math.ceil(data.duration), earliest), target, checks.positive("mission", mission))
+    problem = Problem(costs, max(math.ceil(data.duration), earliest), target, checks.positive("mission", mission))
     if model is None and h != DEFAULT_SHAPE:
         raise InputError("h belongs to negative_binomial and discrete_weibull. Name one of them, or leave h out.")
 
@@ -117,7 +69,8 @@ def plan(
         curve = fit(past, model, h) if model else blended_outlook(Evidence(past, compare(past, CONTINUOUS))).curve
         return replace(problem, earliest=max(today, earliest)).attempt(curve)
 
-    reason, assessment = outlook.curve.no_total, None
+    basis = Basis(data, evidence, outlook, named)
+    reason, assessment = named.no_total if named else NO_END[evidence.ending], None
     if not reason:
         try:
             policy = problem.solve(outlook.curve)
@@ -128,45 +81,30 @@ def plan(
             stride = max(1, today // 40)
             earlier = range(today - HISTORY_STEPS * stride, today, stride)
             history = [*((period, policy_at(period)) for period in earlier if period > 0), (today, policy)]
-            assessment = _assess(evidence, outlook, problem, policy, named, history)
+            assessment = assess(basis, problem, policy, history)
     warnings += cautions(evidence, named, assessment)
     return Plan(
-        assessment.policy if assessment else None, reason, warnings, evidence, outlook, problem, named, assessment
+        policy=assessment.policy if assessment else None,
+        reason=reason,
+        warnings=warnings,
+        data=data,
+        problem=problem,
+        trend=evidence.trend,
+        named=named,
+        opinions=_opinions(basis, assessment),
+        outlook=outlook,
+        assessment=assessment,
+        summary=summarise(basis, assessment, reason, warnings),
     )
 
 
 def _has_no_plan(data: FaultData, model: str | None, h: float | str | None) -> bool:
-    return bool(fit(data, model, h).no_total if model else Evidence(data, compare(data, CONTINUOUS)).no_total)
+    return bool(fit(data, model, h).no_total) if model else not Evidence(data, compare(data, CONTINUOUS)).shows_an_end
 
 
-def _assess(
-    evidence: Evidence,
-    outlook: Outlook,
-    problem: risk.Problem,
-    policy: Policy,
-    named: Fit | None,
-    history: list[tuple[int, Policy | None]],
-) -> Assessment:
-    data, costs, curve = evidence.data, problem.costs, outlook.curve
-    spent = costs.testing * data.duration + costs.fix_testing * data.total
-    quick = Tabulated(
-        curve, problem.earliest, min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
-    )
-    faults = expected_faults(curve, costs, policy.release, policy.maintenance)
-    return Assessment(
-        policy=policy,
-        parts=cost_parts(curve, costs, policy.release, policy.maintenance),
-        faults=Faults(*map(float, faults)),
-        release_now=optimal_policy(curve, costs, release=math.ceil(data.duration)),
-        spent=spent,
-        budget=risk.budget(outlook, costs, policy),
-        release_range=risk.release_range(outlook, problem, policy),
-        window=risk.release_window(quick, problem, policy, spent),
-        alternatives=risk.alternatives(evidence.fits, problem, policy),
-        drivers=risk.drivers(quick, problem, policy),
-        by_environment=risk.by_environment(quick, problem),
-        history=history,
-        explanation=theorems.explain(named, costs, policy, problem.earliest)
-        if named and problem.reliability is None
-        else [],
-    )
+def _opinions(basis: Basis, assessment: Assessment | None) -> list[Opinion]:
+    own = {other.fit: (other.policy, other.regret) for other in assessment.alternatives} if assessment else {}
+    return [
+        Opinion(each, basis.evidence.credible(each), basis.outlook.shares.get(each, 0.0), *own.get(each, (None, None)))
+        for each in basis.evidence.fits
+    ]

@@ -2,46 +2,25 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs, expected_cost
-from xlsrgm.core.policy.search import NoOptimum, Policy, Search, optimal_policy
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import NoOptimum, Policy, Search
 
 LEVEL = 0.9
 WINDOW = 0.01
 NUDGE = 1.25
 ENVIRONMENTS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 _DRAWS = 20_000
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Everything that a policy search needs but the curve."""
-
-    costs: Costs
-    earliest: int
-    reliability: float | None = None
-    mission: float = 1.0
-
-    def solve(self, curve: Curve) -> Policy:
-        return optimal_policy(
-            curve, self.costs, earliest=self.earliest, reliability=self.reliability, mission=self.mission
-        )
-
-    def attempt(self, curve: Curve, **changed_costs: float) -> Policy | None:
-        try:
-            return replace(self, costs=replace(self.costs, **changed_costs)).solve(curve)  # type: ignore[arg-type]
-        except InputError:
-            return None
 
 
 class Alternative(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.policy.costs import expected_cost
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning import risk, summary
+from xlsrgm.planning import risk
 from xlsrgm.planning.forecast import forecast_from
-from xlsrgm.planning.planner import Plan
+from xlsrgm.planning.plan import Plan
 
 CHART_STEPS = 60
 
@@ -61,29 +61,29 @@ def policy_cells(policy: Policy | None) -> tuple[Any, Any, Any]:
 
 
 def data_table(plan: Plan) -> Table:
-    data = plan._evidence.data
+    data = plan.data
     columns = (_PERIOD, Column("faults", "Faults", "whole"), Column("cumulative", "Faults so far", "whole"), _DATE)
-    days = [summary.day(plan, math.ceil(end)) for end in data.ends]
+    days = [plan.timeline.day(math.ceil(end)) for end in data.ends]
     return _table(columns, data.ends, data.counts, np.cumsum(data.counts), days)
 
 
 def curve_table(plan: Plan) -> Table:
-    data, fit = plan._evidence.data, plan._named or plan.fits[0]
+    data, fit = plan.data, plan.named or plan.fits[0]
     columns = (_PERIOD, Column("found", "Faults found", "whole"), Column("fitted", "Fitted curve", "amount"))
     return _table(columns, data.ends, np.cumsum(data.counts), fit.mean(data.ends))
 
 
 def _reach(plan: Plan) -> int:
     """The last period worth showing."""
-    today = summary.today(plan)
+    today = plan.timeline.today
     return max(today + max(today // 3, 4), math.ceil(1.1 * plan.policy.release) if plan.policy else 0)
 
 
 def forecast_table(plan: Plan) -> Table:
     """Running totals if testing went on, from today."""
-    data, today = plan._evidence.data, summary.today(plan)
+    data, today = plan.data, plan.timeline.today
     periods = np.arange(today, _reach(plan) + 1, math.ceil((_reach(plan) - today) / CHART_STEPS))
-    ahead = forecast_from(plan._outlook, periods - data.duration, risk.LEVEL)
+    ahead = forecast_from(plan.outlook, periods - data.duration, risk.LEVEL)
     columns = (
         _PERIOD,
         Column("expected", "Expected faults so far", "amount"),
@@ -92,16 +92,16 @@ def forecast_table(plan: Plan) -> Table:
         _DATE,
     )
     totals = (data.total + values for values in (ahead.expected, ahead.low, ahead.high))
-    return _table(columns, periods, *totals, [summary.day(plan, int(period)) for period in periods])
+    return _table(columns, periods, *totals, [plan.timeline.day(int(period)) for period in periods])
 
 
 def chart_table(plan: Plan) -> Table:
     """The past and the forecast at 61 even steps. `low` and `band` stack up to the 90% range in an area chart."""
-    data = plan._evidence.data
+    data = plan.data
     periods = np.linspace(0, 12 * math.ceil(_reach(plan) / 12), CHART_STEPS + 1)
     past = periods <= data.duration
     found = np.interp(periods, np.append(0, data.ends), np.append(0, np.cumsum(data.counts)))
-    ahead = forecast_from(plan._outlook, periods[~past] - data.duration, risk.LEVEL)
+    ahead = forecast_from(plan.outlook, periods[~past] - data.duration, risk.LEVEL)
     expected, low, high = (found + np.append(np.zeros(past.sum()), x) for x in (ahead.expected, ahead.low, ahead.high))
     columns = (
         _PERIOD,
@@ -126,7 +126,7 @@ def cost_table(plan: Plan) -> Table:
     )
     if plan.policy is None:
         return Table(columns, [])
-    costs, policy = plan._problem.costs, plan.policy
+    costs, policy = plan.costs, plan.policy
     releases, limits = policy_axes(plan)
     by_release = expected_cost(plan.curve, costs, releases, policy.maintenance)
     return _table(columns, releases, by_release, limits, expected_cost(plan.curve, costs, policy.release, limits))
@@ -135,9 +135,9 @@ def cost_table(plan: Plan) -> Table:
 def policy_axes(plan: Plan) -> tuple[Any, Any]:
     """61 releases and 61 maintenance limits about the best ones. A short range repeats values."""
     assert plan.policy
-    today, policy = summary.today(plan), plan.policy
+    today, policy = plan.timeline.today, plan.policy
     last_release = today + max(2 * (policy.release - today), today // 2, 10)
-    last_limit = min(plan._problem.costs.life, max(2 * policy.maintenance, 20))
+    last_limit = min(plan.costs.life, max(2 * policy.maintenance, 20))
     spans = ((today, last_release), (0, last_limit))
     releases, limits = (np.round(np.linspace(*span, CHART_STEPS + 1)).astype(int) for span in spans)
     return releases, limits
@@ -188,17 +188,15 @@ def models_table(plan: Plan) -> Table:
         *POLICY,
         Column("regret", "Plan's extra cost if this model is right", "amount"),
     )
-    own = {other.fit: other for other in plan._assessment.alternatives} if plan._assessment else {}
     rows = []
-    for fit in plan.fits:
-        credible = ("yes" if plan._evidence.credible(fit) else "no") + (", no end" if fit.status == "unbounded" else "")
-        policy, regret = own[fit][1:] if fit in own else (None, None)
-        rows.append((fit.label, credible, plan._outlook.shares.get(fit, 0.0), *policy_cells(policy), regret))
+    for fit, credible, share, policy, regret in plan.opinions:
+        verdict = ("yes" if credible else "no") + (", no end" if fit.status == "unbounded" else "")
+        rows.append((fit.label, verdict, share, *policy_cells(policy), regret))
     return Table(columns, rows)
 
 
 def environment_table(plan: Plan) -> Table:
-    found = plan._assessment.by_environment if plan._assessment else []
+    found = plan.assessment.by_environment if plan.assessment else []
     columns = (Column("environment", "Environment factor a", "amount"), *POLICY)
     return Table(columns, [(a, *policy_cells(policy)) for a, policy in found])
 
@@ -212,14 +210,14 @@ def drivers_table(plan: Plan) -> Table:
         Column("maintenance_higher", "Team if a quarter higher", "whole"),
     )
     rows = []
-    for driver in plan._assessment.drivers if plan._assessment else []:
+    for driver in plan.assessment.drivers if plan.assessment else []:
         lower, higher = policy_cells(driver.lower), policy_cells(driver.higher)
         rows.append((driver.name, lower[0], higher[0], lower[1], higher[1]))
     return Table(columns, rows)
 
 
 def history_table(plan: Plan) -> Table:
-    found = plan._assessment.history if plan._assessment else []
+    found = plan.assessment.history if plan.assessment else []
     columns = (Column("period", "With data up to period", "whole"), *POLICY)
     return Table(columns, [(period, *policy_cells(policy)) for period, policy in found])
 

@@ -10,7 +10,7 @@ from xlsrgm.core.policy.costs import expected_cost
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import tables
 from xlsrgm.planning.tables import Column, Table
-from xlsrgm.reports import charts
+from xlsrgm.reports import charts, paper_text
 from xlsrgm.reports.page import Book, Page
 
 _WEEK = Column("week", "Week", "whole")
@@ -39,7 +39,7 @@ def paper_content() -> tuple[bytes, int, int]:
     book = Book()
     page = book.page("Summary", (22, 16, 16, 16, 16, 16))
     page.text("The paper, reproduced", "title")
-    page.text(paper.CITATION, "note")
+    page.text(paper_text.CITATION, "note")
     page.text(f"{matching} of {len(results)} policies match the printed tables.", "lead")
     page.text(
         "A match is the same release and maintenance limit, and a cost that rounds to the printed one.", "sublead"
@@ -50,7 +50,7 @@ def paper_content() -> tuple[bytes, int, int]:
 
     page = book.page("Tables", (21, 12, 8, 8, 8, 11, 12, 12, 12, 9))
     page.text("Tables 1-6", "title")
-    for number in paper.TITLES:
+    for number in paper_text.TITLES:
         start_table(page, number)
         rows = [
             (
@@ -78,14 +78,14 @@ def _estimates() -> Table:
 
 def add_misprints(page: Page) -> None:
     page.heading("Misprints and omissions")
-    for misprint in paper.MISPRINTS:
+    for misprint in paper_text.MISPRINTS:
         page.text(misprint)
 
 
 def start_table(page: Page, number: int) -> None:
     if number in (3, 5):
         page.sheet.row_breaks.append(Break(page.row))
-    page.heading(paper.TITLES[number])
+    page.heading(paper_text.TITLES[number])
 
 
 def add_data(page: Page) -> list[Reference]:
@@ -99,18 +99,22 @@ def add_data(page: Page) -> list[Reference]:
 def _figures(page: Page, numbers: Page) -> None:
     page.text("Figures 1 and 2", "title")
     weeks, _, found = add_data(numbers)
-    times = np.arange(paper.FIGURE_1_WEEKS + 1)
+    times = np.arange(paper_text.FIGURE_1_WEEKS + 1)
     curves = {name: paper.printed_model(name).mean(times) for name in paper.ESTIMATES}
     lines = charts.add_lines(numbers, "Figure 1", _WEEK, times, curves)
-    page.chart(charts.line_chart(paper.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found)), 22)
+    page.chart(
+        charts.line_chart(paper_text.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found)), 22
+    )
 
-    model, releases = paper.printed_model("geometric"), np.array(paper.FIGURE_2_RELEASES)
-    curves = {f"nW = {limit}": expected_cost(model, paper.COSTS, releases, limit) for limit in paper.FIGURE_2_LIMITS}
+    model, releases = paper.printed_model("geometric"), np.array(paper_text.FIGURE_2_RELEASES)
+    curves = {
+        f"nW = {limit}": expected_cost(model, paper.COSTS, releases, limit) for limit in paper_text.FIGURE_2_LIMITS
+    }
     lines = charts.add_lines(numbers, "Figure 2", tables.POLICY[0], releases, curves)
     numbers.heading("The optimum")
     release, _, cost = numbers.table(Table(tables.POLICY, [tables.policy_cells(optimal_policy(model, paper.COSTS))]))
     chart = charts.line_chart(
-        paper.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, ("Optimum", release, cost)
+        paper_text.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, ("Optimum", release, cost)
     )
     page.chart(chart, 22)
     page.sheet.page_setup.fitToHeight = 1

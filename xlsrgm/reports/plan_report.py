@@ -10,8 +10,9 @@ from openpyxl.worksheet.pagebreak import Break
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import cost_parts, expected_cost
 from xlsrgm.files import StrPath, require_suffix, write_atomically
-from xlsrgm.planning import summary, tables
-from xlsrgm.planning.planner import Assessment, Plan
+from xlsrgm.planning import sentences, summary, tables
+from xlsrgm.planning.assessment import Assessment
+from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tables import Column, Table
 from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book, Page
@@ -34,11 +35,11 @@ _HEADLINES = (
 def report(plan: Plan, output: StrPath, project: str = "") -> Path:
     """Write a plan as a workbook."""
     require_suffix(output, ".xlsx")
-    return write_atomically(output, report_content(plan, project), plan._evidence.data.sources)
+    return write_atomically(output, report_content(plan, project), plan.data.sources)
 
 
 def report_content(plan: Plan, project: str = "") -> bytes:
-    book, found = Book(), plan._assessment
+    book, found = Book(), plan.assessment
     decision = book.page("Decision", (46, 18, 30))
     data = _data(book.page("Data", (18, 18, 18, 18, 22)), plan)
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
@@ -56,11 +57,11 @@ def report_content(plan: Plan, project: str = "") -> bytes:
 
 
 def _unit(plan: Plan) -> str:
-    return summary.period_name(plan).capitalize()
+    return plan.timeline.unit.capitalize()
 
 
 def _decision(page: Page, numbers: Page, plan: Plan, project: str) -> None:
-    results, unit = summary.results(plan), summary.period_name(plan)
+    results, unit = plan.summary.values(), plan.timeline.unit
     page.text(f"Release plan: {project}" if project else "Release plan", "title")
     page.text(
         f"{results['faults']:,} faults in {results['today']:,} {unit}s of testing. Curve: {results['model']}.", "note"
@@ -74,9 +75,9 @@ def _decision(page: Page, numbers: Page, plan: Plan, project: str) -> None:
             page.put(1, result.title.replace("period", unit).replace("Period", _unit(plan)), "body:text")
             page.put(2, results[name], f"strong:{result.kind}")
             page.row += 1
-    if plan.policy:
+    if found := plan.assessment:
         page.row += 1
-        page.text(summary.window_sentence(plan))
+        page.text(sentences.window(plan.timeline, *found.window))
         page.text(results["driver"])
     for warning in plan.warnings:
         page.text(f"Warning: {warning}", "warning")
@@ -84,12 +85,12 @@ def _decision(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     page.chart(
         charts.band_chart("Faults found, and the forecast", _unit(plan), numbers.table(tables.chart_table(plan))), 17
     )
-    page.text(summary.ASSUMPTIONS, "note")
+    page.text(sentences.ASSUMPTIONS, "note")
     page.sheet.page_setup.fitToHeight = 1
 
 
 def _data(page: Page, plan: Plan) -> list[Reference]:
-    data, table = plan._evidence.data, tables.data_table(plan)
+    data, table = plan.data, tables.data_table(plan)
     page.text("Data", "title")
     for note in data.notes:
         page.text(note, "note")
@@ -102,7 +103,7 @@ def _data(page: Page, plan: Plan) -> list[Reference]:
 
 
 def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> None:
-    trend = plan._evidence.trend
+    trend = plan.trend
     page.text("Fitted models", "title")
     page.text(f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}. Below -1.645, faults are slowing.")
     page.row += 1
@@ -112,11 +113,11 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
         "from a fit to the rest. Dispersion is near 1 where counts vary as a Poisson process does.",
         "note",
     )
-    for note in summary.fit_notes(plan.fits):
+    for note in sentences.fit_notes(plan.fits):
         page.text(note, "note")
     paper = [fit for fit in plan.fits if fit.family.discrete]
-    shown = list(dict.fromkeys([plan._named or plan.fits[0], plan.fits[0], *paper]))
-    times = np.linspace(0, plan._evidence.data.duration, tables.CHART_STEPS + 1)
+    shown = list(dict.fromkeys([plan.named or plan.fits[0], plan.fits[0], *paper]))
+    times = np.linspace(0, plan.data.duration, tables.CHART_STEPS + 1)
     curves = {fit.label: fit.mean(times) for fit in shown}
     lines = charts.add_lines(numbers, "Figure 1", Column("period", "Period", "amount"), times, curves)
     title = "Figure 1. Faults found and fitted curves"
@@ -127,7 +128,7 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
 
 
 def _cost(page: Page, numbers: Page, plan: Plan, found: Assessment) -> None:
-    costs, policy, now = plan._problem.costs, found.policy, found.release_now
+    costs, policy, now = plan.costs, found.policy, found.release_now
     page.text("Expected cost", "title")
     today = cost_parts(plan.curve, costs, now.release, now.maintenance)
     rows = [
@@ -141,9 +142,9 @@ def _cost(page: Page, numbers: Page, plan: Plan, found: Assessment) -> None:
         page.text(line)
     page.heading("Inputs")
     inputs = [(f"{field.title} ({field.symbol})", getattr(costs, name)) for name, field in FIELDS.items()]
-    if plan._problem.reliability is not None:
+    if plan.problem.reliability is not None:
         inputs.append(
-            (f"Least chance of no failure in {plan._problem.mission:g} field periods", plan._problem.reliability)
+            (f"Least chance of no failure in {plan.problem.mission:g} field periods", plan.problem.reliability)
         )
     page.table(Table([Column("input", "Input", "text"), Column("value", "Value", "precise")], inputs))
 
@@ -153,7 +154,7 @@ def _cost(page: Page, numbers: Page, plan: Plan, found: Assessment) -> None:
     some_limits = sorted({policy.maintenance // 2, policy.maintenance, int(limits[-1])})
     curves = {f"Team for {limit:,}": expected_cost(plan.curve, costs, releases, limit) for limit in some_limits}
     lines = charts.add_lines(numbers, "Figure 2a", tables.POLICY[0], releases, curves)
-    title, x_title = "Figure 2a. Cost against release", f"Release after {summary.period_name(plan)}"
+    title, x_title = "Figure 2a. Cost against release", f"Release after {plan.timeline.unit}"
     page.chart(charts.line_chart(title, x_title, "Expected cost", lines, ("The plan", best[0], best[2])), 17)
     some_releases = sorted({(now.release + policy.release) // 2, policy.release, int(releases[-1])})
     curves = {f"Release after {n:,}": expected_cost(plan.curve, costs, n, limits) for n in some_releases}
@@ -172,8 +173,8 @@ def _sensitivity(page: Page, plan: Plan) -> None:
     page.heading("The choice of model")
     models = tables.models_table(plan)
     page.table(models)
-    rest = 1 - sum(plan._outlook.shares.values())
-    recent = "" if plan._named else f" The recent fault rate has the other {rest:.1%} of the share."
+    rest = 1 - sum(plan.outlook.shares.values())
+    recent = "" if plan.named else f" The recent fault rate has the other {rest:.1%} of the share."
     page.text(
         f"A model is credible if it fits about as well as the best, given how noisy the counts are.{recent}", "note"
     )

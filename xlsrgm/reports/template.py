@@ -9,7 +9,7 @@ from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning import summary
-from xlsrgm.planning.planner import Plan
+from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan as make_plan
 from xlsrgm.planning.tables import TABLES
 from xlsrgm.readers.formats.sources import file_content
@@ -24,7 +24,7 @@ def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> P
     """Write a copy of a template with the plan's results in it. `xlsrgm fields` lists what it can ask for."""
     require_suffix(output, template_suffix(template))
     content = filled_content(file_content(template), Path(template).name, plan, project)
-    return write_atomically(output, content, [template, *plan._evidence.data.sources])
+    return write_atomically(output, content, [template, *plan.data.sources])
 
 
 def template_suffix(template: StrPath) -> str:
@@ -36,9 +36,9 @@ def template_suffix(template: StrPath) -> str:
 
 def filled_content(template: bytes, source: str, plan: Plan, project: str = "") -> bytes:
     values = {
-        **summary.results(plan),
+        **plan.summary.values(),
         # Under their bare names, "team" or "life" would too often be a template's own.
-        **{f"costs.{name}": getattr(plan._problem.costs, name) for name in FIELDS},
+        **{f"costs.{name}": getattr(plan.costs, name) for name in FIELDS},
         "project": project,
         "report_date": date.today(),
     }

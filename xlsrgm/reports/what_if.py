@@ -11,7 +11,7 @@ from xlsrgm.core.forecasting.recent import Decay
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
-from xlsrgm.planning.planner import Plan
+from xlsrgm.planning.plan import Plan
 from xlsrgm.reports.page import Book, Page
 
 
@@ -77,8 +77,8 @@ def _terms(curve: Curve, weight: float = 1.0) -> Iterator[_Term]:
 
 
 def add_what_if(book: Book, plan: Plan) -> None:
-    assert plan._assessment
-    policy, costs, parts = plan._assessment.policy, plan._problem.costs, plan._assessment.parts
+    assert plan.assessment
+    policy, costs, parts = plan.assessment.policy, plan.costs, plan.assessment.parts
     page = book.page("What-if", (52, 15, 15, 15, 15, 15, 15, 15))
     page.text("Try another policy or cost", "title")
     page.text(
@@ -86,7 +86,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
     )
 
     # The blended curve starts today; one model's curve reaches back to the start.
-    least = 0 if plan._named else int(np.ceil(plan._outlook.today))
+    least = 0 if plan.named else int(np.ceil(plan.outlook.today))
     page.heading("Policy and costs")
     at = {}
     for name, label, lowest in (
@@ -168,7 +168,7 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
         page.put(1, label, "body:text")
         for column, value in enumerate((faults, origin, *arguments, None)[:4], 2):
             page.put(column, value, "body:precise")
-        left = weight * part.faults_after(times - origin)
+        left = part.family.curve({**part.params, "omega": faults}).faults_after(times - origin)
         for k, clock in enumerate(clocks):
             elapsed = f"({clock}-C{row})" if step == 1 else f"(({clock}-C{row})/{step!r})"
             survival = SURVIVAL[part.name].format(t=elapsed, p=f"D{row}", q=f"E{row}")

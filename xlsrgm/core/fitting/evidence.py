@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,12 @@ from xlsrgm.core.models.families import FAMILIES
 
 CREDIBLE_GAP = 6.0  # in AIC: a model this far behind has a twentieth of the best one's weight
 _Z_ONE_SIDED, _CHI_SQUARE = 1.645, 3.841  # 5% tests
+
+
+class Ending(Enum):
+    SHOWN = auto()
+    NOT_SLOWING = auto()  # a curve that never levels off does as well as any that does
+    TOO_SLOW = auto()  # faults are slowing, but no credible model has a finite total
 
 
 def dispersion(data: FaultData, fit: Fit) -> float:
@@ -63,21 +70,16 @@ class Evidence:
         return {fit: weight / sum(raw.values()) for fit, weight in raw.items()}
 
     @cached_property
-    def no_total(self) -> str:
-        """Why the data support no finite number of faults, or nothing if they do."""
+    def ending(self) -> Ending:
+        """Whether the data support a finite number of faults."""
         finite = [fit for fit in self.continuous if fit.status != "unbounded"]
         endless = max(fit.endless_loglik for fit in self.continuous)
         slowing = self.trend.statistic / math.sqrt(self.dispersion) < -_Z_ONE_SIDED
         turning = any(2 * (fit.loglik - endless) / self.dispersion > _CHI_SQUARE for fit in finite)
         if not slowing and not turning:
-            return (
-                "Faults are not clearly slowing: a curve that never levels off explains the data as well as any "
-                "that does, so there is no finite estimate of the faults that remain. Keep testing, and plan again "
-                "when the counts fall."
-            )
-        if not any(map(self.credible, finite)):
-            return (
-                "Every model that fits these data has no finite estimate: the fault rate falls too slowly to show "
-                "an end. Keep testing, and plan again when it falls further."
-            )
-        return ""
+            return Ending.NOT_SLOWING
+        return Ending.SHOWN if any(map(self.credible, finite)) else Ending.TOO_SLOW
+
+    @property
+    def shows_an_end(self) -> bool:
+        return self.ending is Ending.SHOWN

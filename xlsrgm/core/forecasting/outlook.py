@@ -33,11 +33,11 @@ class Blend(Curve):
 
     data: FaultData
     parts: tuple[tuple[Curve, float], ...]
-    reason: str
+    ends: bool
 
     @property
     def no_total(self) -> str:
-        return self.reason
+        return "" if self.ends else "The forecast has no finite estimate of the faults that remain. Test for longer."
 
     @cached_property
     def _past(self) -> FaultData:
@@ -58,7 +58,7 @@ class Blend(Curve):
         return self._found(t) + np.where(t > today, np.maximum(self._blended_mean(t) - self._at_today, 0.0), 0.0)
 
     def faults_after(self, t: Floats) -> Floats:
-        if self.reason:
+        if not self.ends:
             return np.full(np.shape(t), math.inf)
         later = np.maximum(t, self.data.duration)
         return sum(
@@ -123,7 +123,7 @@ def blended_outlook(evidence: Evidence, constants: Constants = DEFAULTS) -> Outl
     models = {
         fit: weight
         for fit, weight in evidence.weights.items()
-        if weight >= _LEAST_WEIGHT and (evidence.no_total or fit.status != "unbounded")
+        if weight >= _LEAST_WEIGHT and (not evidence.shows_an_end or fit.status != "unbounded")
     }
     from_models = [scenario for fit, weight in models.items() for scenario in _around(fit, weight, phi)]
     trust = 0.0
@@ -138,7 +138,7 @@ def blended_outlook(evidence: Evidence, constants: Constants = DEFAULTS) -> Outl
     scenarios = [scenario._replace(weight=rest * scenario.weight) for scenario in from_recent]
     scenarios += [scenario._replace(weight=trust * scenario.weight) for scenario in from_models]
     parts = ((Decay(today, recent.weights * recent.left, recent.rates), rest), *shares.items())
-    return Outlook(today, Blend(data, parts, evidence.no_total), scenarios, phi, shares)
+    return Outlook(today, Blend(data, parts, evidence.shows_an_end), scenarios, phi, shares)
 
 
 def single_outlook(fit: Fit) -> Outlook:

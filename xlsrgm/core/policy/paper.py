@@ -8,7 +8,6 @@ from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.search import Policy, optimal_policy
 
-CITATION = "Rinsaka and Dohi, Discrete Optimal Testing/Maintenance Policy in a Software Development Project"
 _COUNTS = "4 12 15 9 28 29 8 7 4 8 9 12 8 4 14 19 23 12 22 12 13 19 10 5 5 5 7 7 1 3 1 2 0 2 9 1 0 0 0 1 1"
 DATA = replace(
     FaultData.from_counts([int(count) for count in _COUNTS.split()]),
@@ -22,29 +21,6 @@ ESTIMATES = {
 }
 TABLE_1_MAINTENANCE = 20
 TABLE_2_RELEASE = 41
-TITLES = {
-    1: "Table 1. Best release for a given maintenance limit, by environment factor",
-    2: "Table 2. Best maintenance limit for a given release, by environment factor",
-    3: "Table 3. Best release and maintenance limit together, by environment factor",
-    4: "Table 4. Geometric model: best policy by b",
-    5: "Table 5. Negative binomial model: best policy by b",
-    6: "Table 6. Discrete Weibull model: best policy by b",
-}
-FIGURE_TITLES = (
-    "Figure 1. Fault data and estimated mean value functions",
-    "Figure 2. Expected cost for the geometric model",
-)
-FIGURE_1_WEEKS = 60
-FIGURE_2_RELEASES = tuple(range(66, 131, 2))
-FIGURE_2_LIMITS = (10, 20, 34, 60, 100)
-MISPRINTS = (
-    "Equation (13) is off by one period. The tables follow p(i) = b^((i-1)^h) - b^(i^h), which is used here.",
-    "Equation (10) has cW where equation (5) gives cL. For the geometric model with a = 2, n0 = 41 and nW = 0, "
-    "the cost is 4952.24, not 2460.05.",
-    "The printed discrete Weibull estimate is not the maximum of the likelihood. Fitting returns the true maximum; "
-    "the tables are computed from the printed estimate.",
-    "Tables 4-6 do not say so, but they use a = 2 and keep omega at its estimate.",
-)
 
 _FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 _VARIED_B = {

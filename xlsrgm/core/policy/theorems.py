@@ -1,17 +1,18 @@
-"""The paper's Theorems 1 and 2: which case a geometric result falls under, and why."""
+"""The paper's Theorems 1 and 2: which case a geometric result falls under."""
 
 import math
 from typing import NamedTuple
 
-from xlsrgm.core.models.model import Model
-from xlsrgm.core.policy.costs import Costs, expected_cost
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.costs import Costs
 
 
 class Verdict(NamedTuple):
+    """`first_saving` is what the first period of testing, or of the team, saves; `last_saving` the team's last."""
+
     case: int
     optimum: int
-    reason: str
+    first_saving: float
+    last_saving: float = 0.0
 
 
 def broken_assumptions(b: float, costs: Costs, maintenance: int) -> list[str]:
@@ -27,11 +28,9 @@ def broken_assumptions(b: float, costs: Costs, maintenance: int) -> list[str]:
 def theorem_1(omega: float, b: float, costs: Costs, maintenance: int) -> Verdict:
     """The best release for a given maintenance limit."""
     first_saving = omega * b * (_field_cost(b, costs, maintenance) - costs.fix_testing)
-    q = costs.testing - first_saving
-    if q >= 0:
-        return Verdict(2, 0, f"Q = {q:,.4g} is not negative, so even the first period of testing does not pay")
-    best = _periods_until(first_saving, costs.testing, math.log1p(-b))
-    return Verdict(1, best, f"Q = {q:,.4g} is negative, so testing pays until period {best} and no longer")
+    if costs.testing >= first_saving:
+        return Verdict(2, 0, first_saving)
+    return Verdict(1, _periods_until(first_saving, costs.testing, math.log1p(-b)), first_saving)
 
 
 def theorem_2(omega: float, b: float, costs: Costs, release: int) -> Verdict:
@@ -39,36 +38,11 @@ def theorem_2(omega: float, b: float, costs: Costs, release: int) -> Verdict:
     decay = costs.environment * math.log1p(-b)
     first = (costs.fix_unmaintained - costs.fix_maintained) * omega * -math.expm1(decay) * (1 - b) ** release
     last = first * math.exp(decay * (costs.life - 1))
-    price = f"the team costs {costs.team:,.4g} a period"
     if costs.team >= first:
-        return Verdict(1, 0, f"{price} and saves only {first:,.4g} in its first, so it is not kept")
+        return Verdict(1, 0, first, last)
     if costs.team <= last:
-        return Verdict(
-            3, costs.life, f"{price} and still saves {last:,.4g} in the last, so it stays for the whole life"
-        )
-    best = _periods_until(first, costs.team, decay)
-    reason = f"{price}, and saves {first:,.4g} in the first but {last:,.3g} in the last, so it stays for {best}"
-    return Verdict(2, best, reason)
-
-
-def explain(model: Model, costs: Costs, policy: Policy, earliest: int = 0) -> list[str]:
-    """The theorems' account of a jointly optimal policy, set against the search that found it."""
-    if model.name != "geometric" or "step" in model.params or costs.testing == 0:
-        return []
-    omega, b = model.params["omega"], model.params["b"]
-    if broken := broken_assumptions(b, costs, policy.maintenance):
-        return [f"Theorems 1 and 2 are not used, as the costs break {', '.join(broken)}. The search is exact anyway."]
-    first, second = theorem_1(omega, b, costs, policy.maintenance), theorem_2(omega, b, costs, policy.release)
-    past = f" That has passed, so the release is the earliest possible, {earliest}." if first.optimum < earliest else ""
-    theirs = expected_cost(model, costs, max(first.optimum, earliest), second.optimum)
-    agree = math.isclose(theirs, policy.cost, rel_tol=1e-9)
-    return [
-        f"Theorem 1, case {first.case}: {first.reason}.{past}",
-        f"Theorem 2, case {second.case}: {second.reason}.",
-        "The search agrees with both."
-        if agree
-        else "The search differs from the theorems; its policy is the one shown.",
-    ]
+        return Verdict(3, costs.life, first, last)
+    return Verdict(2, _periods_until(first, costs.team, decay), first, last)
 
 
 def _field_cost(b: float, costs: Costs, maintenance: int) -> float:

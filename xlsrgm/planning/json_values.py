@@ -1,0 +1,26 @@
+"""Results as the values that JSON has."""
+
+import math
+from datetime import date
+from typing import Any
+
+from xlsrgm.core.fitting.fit import Fit
+
+
+def describe_fit(fit: Fit) -> dict[str, Any]:
+    statistics = ("status", "note", "loglik", "aic", "bic", "mse", "holdout_error", "dispersion")
+    described = {name: getattr(fit, name) for name in statistics}
+    return {"model": fit.name, "label": fit.label, "params": fit.params, "intervals": fit.intervals(), **described}
+
+
+def json_ready(value: Any) -> Any:
+    """Only what JSON has: dates become text, and infinite or undefined numbers null."""
+    if isinstance(value, dict):
+        return {key: json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_ready(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
