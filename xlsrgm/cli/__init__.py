@@ -1,4 +1,4 @@
-"""The command line's arguments and exit codes. It imports no numpy or scipy, so that help is instant."""
+"""The command line. Only a command that runs imports numpy and scipy, so that help is instant."""
 
 import argparse
 import dataclasses
@@ -8,144 +8,10 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from xlsrgm import __version__
+from xlsrgm.cli.arguments import build_parser
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.readers.options import Options
-
-_DATA_HELP = "fault data: CSV, TSV, xlsx, xlsm, xls, ods or JSON"
-
-
-def _shape(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
-def _add_reading(parser: Any) -> None:
-    group = parser.add_argument_group("reading (each overrides a guess)")
-    for option in dataclasses.fields(Options):
-        group.add_argument(
-            f"--{option.name.replace('_', '-')}",
-            help=option.metadata["help"],
-            choices=option.metadata["choices"] or None,
-            action="append" if option.name in ("keep", "drop") else "store",
-        )
-
-
-def _add_h(parser: Any) -> None:
-    parser.add_argument(
-        "--h", type=_shape, help="shape of negative_binomial or discrete_weibull, or 'estimate' (default: 2)"
-    )
-
-
-def _add_period(parser: Any) -> None:
-    parser.add_argument("--period", type=float, help="length of a planning period in the data's unit of time")
-
-
-def _add_planning(parser: Any) -> None:
-    group = parser.add_argument_group("costs (a file, flags, or both: flags win)")
-    group.add_argument("--costs", metavar="FILE", help="a TOML file, or a sheet of labels and values")
-    for name, field in FIELDS.items():
-        flags = (f"--{name.replace('_', '-')}", f"--{field.symbol.lower()}")
-        group.add_argument(
-            *flags, type=float, metavar="N", help=field.title.lower() + " (default: 1)" * (name == "environment")
-        )
-    group = parser.add_argument_group("planning")
-    group.add_argument("--model", help="plan by this one model, in place of the blended forecast")
-    _add_h(group)
-    _add_period(group)
-    group.add_argument("--earliest", type=int, metavar="N", help="release no sooner than after period N")
-    group.add_argument(
-        "--reliability", type=float, metavar="P", help="least chance of no failure in the mission after release"
-    )
-    group.add_argument("--mission", type=float, metavar="N", help="the mission's length in field periods (default: 1)")
-    _add_reading(parser)
-
-
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="xlsrgm", description="How much longer to test, and how long to keep the maintenance team after release."
-    )
-    parser.add_argument("--version", action="version", version=f"xlsrgm {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-
-    def command(name: str, description: str, output: str | None = None, default: str | None = None) -> Any:
-        # No abbreviations: one that works today could clash with a flag added later.
-        sub = commands.add_parser(name, help=description, description=description, allow_abbrev=False)
-        sub.add_argument("--json", action="store_true", help="print the result as JSON")
-        if output:
-            sub.add_argument(
-                "-o", "--output", default=default, help=output + (f" (default: {default})" if default else "")
-            )
-        return sub
-
-    sub = command("demo", "plan the paper's data with the paper's costs", "the report", "demo-plan.xlsx")
-    sub.add_argument("--model", help="plan by this one model, such as geometric")
-    sub.add_argument("--samples", action="store_true", help="also write the manual's sample files into this folder")
-
-    sub = command(
-        "plan", "recommend a release and a maintenance period", "the report (default: NAME-plan.xlsx; none with --json)"
-    )
-    sub.add_argument("data", help=_DATA_HELP)
-    _add_planning(sub)
-
-    sub = command("fit", "fit and rank the models")
-    sub.add_argument("data", help=_DATA_HELP)
-    sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
-    _add_h(sub)
-    _add_reading(sub)
-
-    sub = command("forecast", "forecast the faults that more testing will find")
-    sub.add_argument("data", help=_DATA_HELP)
-    sub.add_argument("--horizon", type=float, default=12, help="periods ahead (default: 12)")
-    sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
-    _add_period(sub)
-    _add_reading(sub)
-
-    sub = command("environment", "estimate the environment factor a from an earlier release")
-    sub.add_argument("data", help="that release's test data, up to its release")
-    sub.add_argument("field", help="its faults in the field")
-    for name in ("sheet", "column", "start", "end"):
-        sub.add_argument(f"--field-{name}", help=f"--{name} for the field data")
-    sub.add_argument("--model", help="use this one model (default: the best for each a)")
-    sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
-    _add_period(sub)
-    _add_reading(sub)
-
-    command("paper", "reproduce the paper's tables and figures", "the workbook", "paper.xlsx")
-
-    sub = command("fill", "put a plan into your own report template", "the filled copy (default: NAME-report.xlsx)")
-    sub.add_argument("template", help="an .xlsx or .xlsm file with {{placeholders}} or defined names")
-    sub.add_argument("data", help=_DATA_HELP)
-    sub.add_argument("--project", help="the value of {{project}} (default: the data's name)")
-    _add_planning(sub)
-    command("fields", "list what a template can ask for")
-
-    sub = command("batch", "plan many projects, and write a portfolio", "the folder for the reports", "reports")
-    sub.add_argument("source", help="a folder, a workbook of sheets, an export (with --split) or a manifest")
-    sub.add_argument("--split", metavar="COLUMN", help="one project for each value in this column")
-    sub.add_argument("--template", help="fill this template in place of the built-in report")
-    sub.add_argument("--workers", type=int, help="processes to use (default: one a core)")
-    sub.add_argument("--force", action="store_true", help="also redo the reports that are up to date")
-    _add_planning(sub)
-
-    sub = command("new", "write a workbook: the planner, the paper's tables or a report template")
-    sub.add_argument("path", help="the file to write: .xlsm with the formulas' macros, or .xlsx without")
-    sub.add_argument(
-        "--template",
-        choices=("planner", "paper", "paper_tables", "report"),
-        help="default: by the file's name, else planner",
-    )
-    sub.add_argument(
-        "--refresh", action="store_true", help="renew the macros of an existing .xlsm, and keep its sheets"
-    )
-    command("addin", "build the add-in, for formulas in any workbook", "the add-in", "xlsrgm.xlam")
-    command("doctor", "check the installation").add_argument(
-        "workbook", nargs="?", help="also check this .xlsm or .xlam"
-    )
-    return parser
 
 
 def _doctor(arguments: argparse.Namespace) -> int:
