@@ -9,7 +9,9 @@ from scipy import integrate
 import xlsrgm
 from tests.reference import TYPICAL, share
 from xlsrgm import InputError
+from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.family import POSITIVE, Family
 
 
 def typical(name):
@@ -108,3 +110,35 @@ def test_a_target_once_reached_is_kept(name):
 def test_bad_parameters_are_named(parameters, message):
     with pytest.raises(InputError, match=message):
         xlsrgm.model("geometric", **parameters)
+
+
+def test_a_model_needs_no_omega_and_no_end(monkeypatch):
+    class Power(Curve):
+        no_total = "It never levels off."
+
+        def __init__(self, scale, power):
+            self.scale, self.power = scale, power
+
+        def faults_by(self, t):
+            return self.scale * t**self.power
+
+        def faults_after(self, t):
+            return np.full(np.shape(t), math.inf)
+
+        def rate_at(self, t):
+            return self.scale * self.power * t ** (self.power - 1)
+
+    class PowerLaw(Family):
+        name, formula, parameters = "power_law", "scale t^power", {"scale": POSITIVE, "power": POSITIVE}
+
+        def curve(self, params):
+            return Power(**params)
+
+    monkeypatch.setitem(FAMILIES, "power_law", PowerLaw())
+    model = xlsrgm.model("Power law", scale=3, power=0.5)
+    assert (model.mean(16), model.remaining(16), model.reliability(16, 9)) == (
+        12,
+        math.inf,
+        pytest.approx(math.exp(-3)),
+    )
+    assert len(xlsrgm.compare(xlsrgm.FaultData.from_counts([9, 5, 2, 1]))) == 14
