@@ -1,17 +1,13 @@
 """The command line. Only a command that runs imports numpy and scipy, so that help is instant."""
 
 import argparse
-import dataclasses
 import json
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any
 
 from xlsrgm.cli.arguments import build_parser
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.policy.cost_fields import FIELDS
-from xlsrgm.readers.options import Options
 
 
 def _doctor(arguments: argparse.Namespace) -> int:
