@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import special
 
 import xlsrgm
 from tests.reference import TYPICAL, cost_grid, share
 from xlsrgm import Costs, InputError
+from xlsrgm.core.models.pace import Pace, Paced
 from xlsrgm.core.policy import paper, theorems
 
 GEOMETRIC = paper.printed_model("geometric")
@@ -186,3 +188,27 @@ def test_the_theorems_agree_with_a_grid(b, testing, team, a, release, limit):
 def test_bad_input_is_named(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+@given(
+    st.sampled_from(list(TYPICAL)),
+    st.sampled_from([0.0, 0.13, 0.5, 1.0, 2.7, 40.0]),
+    st.sampled_from([0.7, 1, 2.5]),
+    st.floats(0.5, 6),
+    st.sampled_from([None, 0, 7]),
+)
+@settings(max_examples=60)
+def test_the_search_is_exact_at_any_pace(name, speed, a, testing, maintenance):
+    data = xlsrgm.FaultData.from_counts([5, 4, 0, 3], effort=[30, 10, 0, 5])  # 15 is usual, so 3 periods' worth
+    curve = Paced(xlsrgm.model(name, omega=90, **TYPICAL[name]), Pace(data, 15 * speed))
+    costs = Costs(testing, 1, 5, 10, 50, 30, a)
+    n0, nw = np.arange(4, 700)[:, None], np.arange(31) if maintenance is None else np.array([maintenance])
+    start, covers = 3 + speed * (n0 - 4), np.floor(np.round(a * np.arange(31), 9))
+
+    def m(t):
+        if name == "negative_binomial":
+            return 90 * special.betainc(2, t, 0.12)
+        return 90 * share(name, TYPICAL[name], t)
+
+    grid = testing * n0 + nw - 5 * m(start) - 40 * m(start + covers[nw]) + 50 * m(start + covers[-1])
+    assert xlsrgm.optimal_policy(curve, costs, None, maintenance, 4).cost == pytest.approx(grid.min(), rel=1e-10)

@@ -23,6 +23,8 @@ class FaultData:
     `kind == "times"`, `counts[i]` failures happened exactly at `ends[i]`, and a last count of 0 is a
     failure-free tail. With a calendar, time is in its periods. `notes` says what a reader took from a file,
     `warnings` what it doubts, and `sources` which files a report must therefore never overwrite.
+    `effort[i]` is the testing done in period i. `versions` is set if the faults are those of many versions, and
+    says how to pick one.
     """
 
     counts: Ints
@@ -32,21 +34,27 @@ class FaultData:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
+    effort: Floats | None = None
+    versions: str = ""
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
         self.ends.setflags(write=False)
 
     @classmethod
-    def from_counts(cls, counts: Any, ends: Any = None) -> FaultData:
-        """Faults per period. `ends` is the cumulative time at each period's end: 1, 2, 3... by default."""
+    def from_counts(cls, counts: Any, ends: Any = None, effort: Any = None) -> FaultData:
+        """Faults per period. `ends` is the cumulative time at each period's end: 1, 2, 3... by default.
+
+        `effort` is the testing done in each period, such as tests run or hours. It then serves as the time axis.
+        """
         found = _series("counts", checks.wholes("counts", counts))
         if found.sum(dtype=float) > checks.LARGEST_WHOLE:
             raise InputError(
                 f"counts add up to more than {checks.LARGEST_WHOLE:.0e}. Check that they are fault counts."
             )
+        effort = None if effort is None else _checked_effort(effort, found.size)
         if ends is None:
-            return cls(found, np.arange(1.0, found.size + 1))
+            return cls(found, np.arange(1.0, found.size + 1), effort=effort)
         times = _series("ends", checks.amounts("ends", ends))
         if times.size != found.size:
             raise InputError(f"ends has {times.size} entries and counts has {found.size}. Give one end for each count.")
@@ -55,7 +63,7 @@ class FaultData:
                 f"ends (entry {index + 1}) is {times[index]:g}, which is not after "
                 f"{times[index - 1] if index else 0:g}. Give the cumulative time at the end of each period."
             )
-        return cls(found, times)
+        return cls(found, times, effort=effort)
 
     @classmethod
     def from_times(cls, times: Any, end: float | None = None) -> FaultData:
@@ -95,7 +103,8 @@ class FaultData:
         return float(f"{length:.12g}")
 
     def first_rows(self, rows: int) -> FaultData:
-        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar)
+        effort = None if self.effort is None else self.effort[:rows]
+        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort)
 
     def until(self, time: float) -> FaultData:
         """The data as they stood at an earlier time."""
@@ -125,6 +134,20 @@ class FaultData:
         rows = rows[self.ends[rows] > 0]
         return FaultData(np.diff(np.cumsum(self.counts)[rows], prepend=0), self.ends[rows])
 
+    @property
+    def usual_effort(self) -> float:
+        """The mean effort in one unit of time, over the periods that had any."""
+        assert self.effort is not None
+        return float(self.effort.sum() / self.widths[self.effort > 0].sum())
+
+    def by_effort(self, unit: float = 1.0) -> FaultData:
+        """The data with effort, in units of `unit`, as their time. A period with none joins the one before."""
+        if self.effort is None:
+            return self
+        spent = np.cumsum(self.effort) / unit
+        rows = np.flatnonzero(np.append(np.diff(spent) > 0, True) & (spent > 0))
+        return FaultData(np.diff(np.cumsum(self.counts)[rows], prepend=0), spent[rows])
+
     def __repr__(self) -> str:
         if self.kind == "times":
             return f"FaultData({self.total} failure times up to {self.duration:g})"
@@ -135,6 +158,19 @@ def _series(name: str, values: Any) -> Any:
     if values.ndim != 1 or not values.size:
         raise InputError(f"{name} must be a flat list of numbers, with at least one entry.")
     return values
+
+
+def _checked_effort(effort: Any, periods: int) -> Floats:
+    amounts: Floats = _series("effort", checks.amounts("effort", effort))
+    if amounts.size != periods:
+        raise InputError(f"effort has {amounts.size} entries and counts has {periods}. Give one for each count.")
+    if not 0 < amounts.max() <= checks.LARGEST_WHOLE:
+        raise InputError(
+            f"effort must be above 0 in some period, and at most {checks.LARGEST_WHOLE:.0e} in each. "
+            "Give the testing done in each period, or leave effort out."
+        )
+    amounts.setflags(write=False)
+    return amounts
 
 
 def require_data(data: Any) -> None:
@@ -148,10 +184,10 @@ def require_data(data: Any) -> None:
 def shortage(data: FaultData) -> str:
     """What the data lack for a fit, or nothing."""
     timed = data.kind == "times"
-    rows = int(np.count_nonzero(data.counts)) if timed else data.counts.size
+    rows = int(np.count_nonzero(data.counts)) if timed else data.by_effort().counts.size
     if min(rows, data.total) >= LEAST_DATA:
         return ""
-    unit = "different failure times" if timed else "periods"
+    unit = "different failure times" if timed else "periods" if data.effort is None else "periods with effort"
     return (
         f"Too little data to fit: at least {LEAST_DATA} faults and at least {LEAST_DATA} {unit} are needed, and "
         f"there are {data.total} and {rows}. Test for longer; a useful estimate usually takes 20 faults or more."

@@ -43,7 +43,7 @@ def estimate_environment(
     level = checks.probability("level", level)
     field = _field_periods(test, field, period)
     test, warnings = in_periods(test, period)
-    test = test.as_counts()
+    test = test.as_counts() if test.effort is None else test.by_effort(test.usual_effort)
     counts = np.append(test.counts, field.counts)
 
     @cache

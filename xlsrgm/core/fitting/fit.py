@@ -89,7 +89,7 @@ class Fit(Estimate):
 def fit(data: FaultData, model: str = "geometric", h: float | str | None = DEFAULT_SHAPE) -> Fit:
     """Fit one model. `h` is the shape of negative_binomial and discrete_weibull: a number, or "estimate"."""
     require_enough(data)
-    return _fit(Likelihood(data), *_specify(model, h))
+    return _fit(Likelihood(data.by_effort()), *_specify(model, h))
 
 
 def compare(data: FaultData, models: Iterable[str] | None = None, h: float | str | None = DEFAULT_SHAPE) -> list[Fit]:
@@ -101,7 +101,7 @@ def compare(data: FaultData, models: Iterable[str] | None = None, h: float | str
     )
     if not wanted:
         raise InputError("models is empty. Name at least one model, or leave it out for all.")
-    likelihood = Likelihood(data)
+    likelihood = Likelihood(data.by_effort())
     fits = [_fit(likelihood, family, shape) for family, shape in wanted]
     return sorted(fits, key=lambda found: found.aic)
 

@@ -21,6 +21,7 @@ class Trend:
 
 def trend(data: FaultData) -> Trend:
     require_enough(data)
+    data = data.by_effort()
     duration, counts = data.duration, data.counts.astype(float)
     if data.kind == "times":
         moments, variance = data.ends, duration**2 / 12

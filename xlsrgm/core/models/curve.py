@@ -16,8 +16,8 @@ from xlsrgm.core.errors import InputError
 class Curve(ABC):
     """Expected faults against test time.
 
-    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_total` if it never levels off. Those, with
-    `faults_along` and `faults_between`, are what the other layers use: float arrays in and out, and no checks.
+    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_total` if it never levels off. The members
+    down to `faults_between` are what the other layers use: float arrays in and out, and no checks.
     The measures from `mean` down are the users': they check their input, and take numbers or arrays.
     """
 
@@ -34,6 +34,19 @@ class Curve(ABC):
     def no_total(self) -> str:
         """Why the curve has no finite total, or nothing if it has one."""
         return ""
+
+    @property
+    def by_exposure(self) -> "Curve":
+        """The same faults against exposure, to which use in the field adds. Only uneven testing makes it differ."""
+        return self
+
+    def exposure_at(self, t: Floats) -> Floats:
+        return t
+
+    def faults_in_use(self, release: Floats, exposure: Any) -> Floats:
+        """The faults that so much exposure in the field finds, after testing for a time."""
+        start = self.exposure_at(release)
+        return self.by_exposure.faults_between(start, start + exposure)
 
     def faults_along(self, *times: Floats) -> list[Floats]:
         """Faults by the first time, and from each time to the next, from whichever tail loses fewer digits."""
@@ -82,9 +95,7 @@ class Curve(ABC):
         """
         start, length = checks.amounts("t", t), checks.amounts("mission", mission)
         start, length = checks.broadcast(t=start, mission=length)
-        return checks.plain(
-            np.exp(-self.faults_between(start, start + checks.positive("environment", environment) * length))
-        )
+        return checks.plain(np.exp(-self.faults_in_use(start, checks.positive("environment", environment) * length)))
 
     def time_to_reliability(
         self, target: float, mission: float = 1.0, environment: float = 1.0, start: float = 0.0
@@ -97,9 +108,12 @@ class Curve(ABC):
         # An S-shaped curve also meets the target before its peak, so find the last time that it fails.
         times = start + np.append(0.0, exposure * np.logspace(-9, 40, 1000))
         while times[-1] - times[0] > 1e-13 * times[-1]:
-            faults = self.faults_between(times, times + exposure)
+            faults = self.faults_in_use(times, exposure)
             # A mission too short to register against t is judged by the rate.
-            faults = np.where(exposure < 1e-7 * times, self.rate_at(times + exposure / 2) * exposure, faults)
+            starts = self.exposure_at(times)
+            faults = np.where(
+                exposure < 1e-7 * starts, self.by_exposure.rate_at(starts + exposure / 2) * exposure, faults
+            )
             failing = np.flatnonzero(faults > allowed)
             if failing.size and failing[-1] == times.size - 1:
                 return math.inf

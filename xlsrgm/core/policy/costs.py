@@ -138,9 +138,9 @@ def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any) ->
 
 
 def expected_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> Faults:
-    start = np.asarray(release, dtype=float)
+    start = curve.exposure_at(np.asarray(release, dtype=float))
     handover, end = start + costs.exposure(maintenance), start + costs.exposure(costs.life)
-    return Faults(*curve.faults_along(start, handover, end))
+    return Faults(*curve.by_exposure.faults_along(start, handover, end))
 
 
 def check_maintenance(costs: Costs, maintenance: int) -> None:

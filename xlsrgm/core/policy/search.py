@@ -5,10 +5,13 @@ With R(n) the faults remaining after n periods, s = [a nW] and L = [a nL], equat
     k0 n0 + (cW - c0) R(n0) - cL R(n0 + L)  +  kW nW + (cL - cW) R(n0 + s)
 
 The first group depends on the release alone, and the second is minimised over nW for each release.
+Where testing is uneven, n0 inside R stands for the exposure by then.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -96,8 +99,11 @@ class Search:
         limits = np.flatnonzero(np.diff(costs.exposure(np.arange(costs.life + 1)), prepend=-1))
         return limits[-1:] if costs.team == 0 else limits
 
-    def _remaining(self, periods: Any) -> Floats:
-        return self._curve.faults_after(np.asarray(periods, dtype=float))
+    def _start(self, releases: Any) -> Floats:
+        return self._curve.exposure_at(np.asarray(releases, dtype=float))
+
+    def _remaining(self, releases: Any, exposure: Any = 0) -> Floats:
+        return self._curve.by_exposure.faults_after(self._start(releases) + exposure)
 
     def _worthwhile(self, remaining: float) -> int:
         """How many limits to try: a team that costs more than it could save on every remaining fault loses."""
@@ -111,24 +117,35 @@ class Search:
     def allows(self, releases: Ints) -> Any:
         if self._allowed is None:
             return np.ones(releases.shape, dtype=bool)
-        start = releases.astype(float)
-        return self._curve.faults_between(start, start + self._mission) <= self._allowed
+        return self._curve.faults_in_use(releases.astype(float), self._mission) <= self._allowed
 
     def best_maintenance(self, release: int) -> int:
         count = self._worthwhile(float(self._remaining(release)))
-        parts = self._team[:count] + self._saving * self._remaining(release + self._covers[:count])
+        parts = self._team[:count] + self._saving * self._remaining(release, self._covers[:count])
         return int(self._limits[np.argmax(parts <= parts.min() + _ROUNDING * abs(parts.min()))])
 
     def best_release(self, earliest: int) -> int:
-        count = self._horizon(earliest) + 1
-        periods = earliest + np.arange(count + self._life)
-        table = np.concatenate([self._remaining(periods[at : at + _CELLS]) for at in range(0, periods.size, _CELLS)])
-        base = self._release_part(np.arange(count), table[:count], table[self._life :])
-        base[~self.allows(periods[:count])] = math.inf
-        totals = self._totals(table, base)
+        waited = np.arange(self._horizon(earliest) + 1)
+        steady = self._curve.by_exposure is self._curve
+        # Each release's place in a table of whole steps of exposure, or the next place if it falls between two.
+        places = waited if steady else np.ceil(self._start(earliest + waited) - self._start(earliest)).astype(np.int64)
+        table = _in_blocks(partial(self._remaining, earliest), np.arange(places[-1] + self._life + 1))
+
+        def left(rows: Ints, exposure: Any) -> Floats:
+            if steady:
+                return table[rows + exposure]
+            return _in_blocks(lambda some: self._remaining(earliest + some, exposure), rows)
+
+        at_release = left(waited, 0)
+        base = self._release_part(waited, at_release, left(waited, self._life))
+        base[~self.allows(earliest + waited)] = math.inf
+        if self._limits.size == 1:
+            totals = base + self._saving * left(waited, self._covers[0])
+        else:
+            totals = self._totals(base, self._floors(base, table, places), at_release, left)
         best = int(totals.argmin())
         costs = self._costs
-        noise = _ROUNDING * (costs.testing * best + max(costs.fix_testing, costs.fix_maintained) * table[best])
+        noise = _ROUNDING * (costs.testing * best + max(costs.fix_testing, costs.fix_maintained) * at_release[best])
         if not math.isfinite(totals[best]) or costs.testing == 0 and totals[best] > noise:
             raise NoOptimum(
                 "No best release exists: testing (k0) costs nothing, so testing for longer is always cheaper. "
@@ -144,7 +161,7 @@ class Search:
         """
         costs, releases = self._costs, earliest + probes
         sample = np.unique(np.append(_PROBES[self._limits.size > _PROBES][::4], self._limits.size - 1))
-        table = self._remaining(releases[:, None] + np.append([0, self._life], self._covers[sample]))
+        table = self._remaining(releases[:, None], np.append([0, self._life], self._covers[sample]))
         known = self._release_part(probes, table[:, 0], table[:, 1])
         known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)
         known[~self.allows(releases)] = math.inf
@@ -156,7 +173,7 @@ class Search:
         if not passed.any() and probes.size < _PROBES.size:
             return self._horizon(earliest, _PROBES)
         horizon = int(probes[max(int(passed.argmax()), best) if passed.any() else -1])
-        if horizon + self._life > LONGEST_SEARCH:
+        if max(horizon, self._start(earliest + horizon) - self._start(earliest)) + self._life > LONGEST_SEARCH:
             if self._life > LONGEST_SEARCH / 2:
                 cause = "life x environment is too large. Count in longer periods"
             elif costs.testing == 0:
@@ -166,24 +183,22 @@ class Search:
             raise NoOptimum(f"The search would pass its limit of {LONGEST_SEARCH:,} periods: {cause}.")
         return horizon
 
-    def _totals(self, table: Floats, base: Floats) -> Floats:
-        """Each release's cost at its best limit; infinite where a bound shows that it cannot be the best."""
-        count = base.size
-        if self._limits.size == 1:
-            return base + self._saving * table[self._covers[0] :][:count]
-        # Since nW >= s / a, letting the cover s take every value gives a lower bound, and it is a sliding minimum.
+    def _floors(self, base: Floats, table: Floats, places: Ints) -> Floats:
+        """Since nW >= s / a, letting the cover s take every value gives a lower bound, and it is a sliding minimum."""
         ramp = self._costs.team / self._costs.environment * np.arange(table.size)
         window = self._life + 1
-        relaxed = minimum_filter1d(ramp + self._saving * table, window, origin=-(window // 2))[:count]
-        floors = base + (relaxed - ramp[:count]) - 8 * _ROUNDING * (relaxed + np.abs(np.nan_to_num(base, posinf=0.0)))
+        relaxed = minimum_filter1d(ramp + self._saving * table, window, origin=-(window // 2))[places]
+        return base + (relaxed - ramp[places]) - 8 * _ROUNDING * (relaxed + np.abs(np.nan_to_num(base, posinf=0.0)))
 
-        totals = np.full(count, math.inf)
+    def _totals(self, base: Floats, floors: Floats, at_release: Floats, left: Callable[[Ints, Ints], Floats]) -> Floats:
+        """Each release's cost at its best limit; infinite where its floor shows that it cannot be the best."""
+        totals = np.full(base.size, math.inf)
         best = math.inf
         waiting = np.array([floors.argmin()])
         while waiting.size:
-            columns = self._worthwhile(table[waiting.min()])
+            columns = self._worthwhile(at_release[waiting.min()])
             rows = waiting[: max(1, _CELLS // columns)]
-            parts = self._team[:columns] + self._saving * table[rows[:, None] + self._covers[:columns]]
+            parts = self._team[:columns] + self._saving * left(rows[:, None], self._covers[:columns])
             totals[rows] = base[rows] + parts.min(axis=1)
             if best == math.inf:
                 waiting = np.flatnonzero(np.isfinite(base) & (floors <= totals[rows[0]]))
@@ -193,3 +208,7 @@ class Search:
             best = min(best, totals[rows].min())
             waiting = waiting[: np.searchsorted(floors[waiting], best, side="right")]
         return totals
+
+
+def _in_blocks(evaluate: Callable[[Ints], Floats], values: Ints) -> Floats:
+    return np.concatenate([evaluate(values[at : at + _CELLS]) for at in range(0, len(values), _CELLS)])
