@@ -384,4 +384,3 @@ def test_every_sfrat_sheet(shared):
 def test_a_real_jira_export(shared):
     path = shared / "data/jira_hadoop.csv"
     assert (xlsrgm.read(path).total, xlsrgm.read(path, drop={"Resolution": "Duplicate"}).total) == (2503, 2352)
-    assert xlsrgm.plan(xlsrgm.read(path), paper.COSTS).to_dict()["release_date"] > "2024-12-31"

@@ -17,9 +17,9 @@ from xlsrgm.readers.meaning.failure_times import read_failure_times
 from xlsrgm.readers.meaning.layout import Layout, choose_layout
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.series import trim_rows
-from xlsrgm.readers.meaning.table import Table, apply_filters, find_table
+from xlsrgm.readers.meaning.table import Table, apply_filters, find_table, items
 from xlsrgm.readers.options import SHAPES, Options, flag, options_from
-from xlsrgm.readers.sheet import NoFaultData, Sheet, text_of
+from xlsrgm.readers.sheet import NoFaultData, Sheet
 
 Outcome = FaultData | InputError
 
@@ -70,8 +70,7 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
     groups: dict[str, list[int]] = {}
     for position, cells in enumerate(table.values(table.find(column, "split"))):
         if table.is_filled(table.rows[position]):
-            names = {item.strip() for cell in cells for item in text_of(cell).replace(";", ",").split(",")} - {""}
-            for name in sorted(names) or ["(none)"]:
+            for name in items(cells) or ["(none)"]:
                 groups.setdefault(name, []).append(position)
     # A part that has gone quiet was still observed until the export was made.
     last_day = None

@@ -61,7 +61,12 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
 
 
 def bin_days(
-    table: Table, days: Ints, counts: Floats | None, options: Options, last_day: int | None = None
+    table: Table,
+    days: Ints,
+    counts: Floats | None,
+    options: Options,
+    last_day: int | None = None,
+    effort: Floats | None = None,
 ) -> FaultData:
     """Count by day, working day, week or month. An unfinished last period is given its true, shorter length."""
     unit = options.by or "week"
@@ -99,14 +104,17 @@ def bin_days(
             ends[-1] += share - 1
             table.notes.append(f"The last {unit} is not complete, and counts as {share:.2f} of one.")
     table.notes.append(f"Counted by the {calendar.period_name} from {calendar.start} to {date.fromordinal(end)}.")
-    return replace(FaultData.from_counts(np.bincount(periods, counts, ends.size), ends), calendar=calendar)
+    effort = None if effort is None else np.bincount(periods, effort, ends.size).astype(float)
+    return replace(FaultData.from_counts(np.bincount(periods, counts, ends.size), ends, effort), calendar=calendar)
 
 
-def dated_counts(table: Table, time: int, days: Ints, counts: Floats, cumulative: bool, options: Options) -> FaultData:
+def dated_counts(
+    table: Table, time: int, days: Ints, counts: Floats, effort: Floats | None, cumulative: bool, options: Options
+) -> FaultData:
     """Counts beside dates. Regular dates are the periods; scattered days are counted like single bugs."""
     kept = observed(table, time, days, options)
     kept = kept if cumulative else kept[np.argsort(days[kept], kind="stable")]
-    days, counts = days[kept], counts[kept]
+    days, counts, effort = days[kept], counts[kept], None if effort is None else effort[kept]
     gaps = np.diff(days)
     closest = int(gaps[gaps > 0].min()) if (gaps > 0).any() else 1
     for position in np.flatnonzero((gaps < 0) | (gaps == 0) & (closest >= 7))[:1] + 1:
@@ -117,7 +125,7 @@ def dated_counts(table: Table, time: int, days: Ints, counts: Floats, cumulative
     if np.median(gaps if gaps.size else 1) < 5 or closest == 1:
         daily, working = (gaps == 1).all(), (_weekday(days) < 5).all() and (np.diff(_workdays_through(days)) == 1).all()
         unit = options.by or ("day" if daily else "workday" if working else "week")
-        return bin_days(table, days, counts, replace(options, by=unit))
+        return bin_days(table, days, counts, replace(options, by=unit), effort=effort)
 
     heading = words(table.heading(time))
     day_of_month = {date.fromordinal(day).day for day in days.tolist()}
@@ -152,17 +160,15 @@ def dated_counts(table: Table, time: int, days: Ints, counts: Floats, cumulative
         f"Each date is the {'last' if marks_end else 'first'} day of a {calendar.period_name}, and the first begins on "
         f"{calendar.start}; {flag('date_marks')} changes that."
     )
-    return replace(_cut_at_end(table, calendar, counts, ends, options), calendar=calendar)
+    return replace(
+        FaultData.from_counts(counts, _cut_at_end(table, calendar, ends, options), effort), calendar=calendar
+    )
 
 
-def _cut_at_end(table: Table, calendar: Calendar, counts: Floats, ends: Floats, options: Options) -> FaultData:
+def _cut_at_end(table: Table, calendar: Calendar, ends: Floats, options: Options) -> Floats:
     end = option_day("end", options.end)
     opens, closes = ((calendar.last_day(int(np.ceil(ends[-1])) - back) or date.max).toordinal() for back in (1, 0))
     if end is not None and opens < end < closes and ends[-1] == int(ends[-1]):
         ends[-1] -= (closes - end) / (closes - opens)
         table.notes.append(f"The last {calendar.period_name} is not complete, and counts as {ends[-1] % 1:.2f} of one.")
-    elif end is None and opens < date.today().toordinal() < closes:
-        table.warnings.append(
-            f"The last {calendar.period_name} is still running. Set {flag('end')} so that it counts in part."
-        )
-    return FaultData.from_counts(counts, ends)
+    return ends

@@ -2,18 +2,20 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.meaning.binning import bin_days, observed
-from xlsrgm.readers.meaning.headings import is_summary_label, words
-from xlsrgm.readers.meaning.table import Table, kind_of
+from xlsrgm.readers.meaning.headings import is_summary_label, is_version, words
+from xlsrgm.readers.meaning.table import Table, items, kind_of
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import is_blank, text_of
 
 _TYPE_HEADINGS = ("issue type", "issuetype", "work item type", "tracker", "type", "トラッカー", "vorgangstyp")
 _BUG = re.compile(r"(?i)bug|defect|fault|error|fehler|バグ|不具合|błąd|anomalie")
+_MANY_VERSIONS, _SHOWN_VERSIONS = 4, 5
 
 
 def bug_days(table: Table, column: int, options: Options) -> Ints:
@@ -60,4 +62,25 @@ def count_bugs(table: Table, column: int, days: Ints, options: Options, last_day
                     f"To count only bugs, say {flag('keep', repr(f'{heading}={bug}'))}."
                 )
     kept = observed(table, column, days, options)
-    return bin_days(table, days[kept], None, options, last_day)
+    return replace(bin_days(table, days[kept], None, options, last_day), versions=_versions(table, kept))
+
+
+def _versions(table: Table, kept: Ints) -> str:
+    """How to pick one version, if the bugs are spread over many."""
+    headings = [heading for heading in dict.fromkeys(table.header) if is_version(heading)]
+    # The version in which a bug was found says more than the one in which it was fixed.
+    for heading in sorted(headings, key=lambda heading: bool(re.search("(?i)fix|target", heading))):
+        rows = table.values(table.find(heading, "keep"))
+        sizes: Counter[str] = Counter()
+        for cells, bugs in Counter(rows if kept.size == len(rows) else map(rows.__getitem__, kept)).items():
+            sizes.update(dict.fromkeys(items(cells), bugs))
+        largest = sizes.most_common(_SHOWN_VERSIONS)
+        if largest and 2 * largest[0][1] > kept.size:
+            return ""
+        if len(sizes) >= _MANY_VERSIONS and 4 * sizes.total() >= kept.size:
+            return (
+                f"{heading!r} has {len(sizes):,} values; the largest are "
+                f"{', '.join(f'{name[:40]} ({bugs:,})' for name, bugs in largest)}. "
+                f"Pick one with {flag('keep', repr(f'{heading}={largest[0][0]}'))}."
+            )
+    return ""

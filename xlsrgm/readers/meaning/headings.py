@@ -21,6 +21,9 @@ _FILLER = (
     r"discovered|observed|raised|logged|created|software|neue?|gefundene?|der|pro|woche|nombre|numero|de|liczba"
 )
 _FAULT_PHRASE = rf"(?:(?:{_FILLER}) )*(?:{_FAULT})(?: (?:{_FAULT}|{_FILLER}))*"
+_RUNNING = r".*(?:\b(?:cum|cumul\w*|kum|kumul\w*|a[ck]+umul\w*|skumul\w*|running|to date|so far)\b|累計|累積|累计).*"
+_EFFORT = re.compile(r"\b(?:effort|hours|hrs|testers?|tests|cases|runs|executed|c?tc|staff|aufwand|stunden)\b|工数")
+_VERSION = re.compile(r"\b(?:\w*versions?|releases?|milestones?)\b|バージョン|版本")
 _RULES = [
     (
         OTHER,
@@ -45,10 +48,7 @@ _RULES = [
         r"t|(?:(?:cumulative|cum|total|elapsed|test|testing|execution|cpu) )*(?:time|hours|seconds|minutes|"
         r"effort|zeit|stunden)|時間",
     ),
-    (
-        CUMULATIVE,
-        r"cfc|.*(?:\b(?:cum|cumul\w*|kum|kumul\w*|a[ck]+umul\w*|skumul\w*|running|to date|so far)\b|累計|累積|累计).*",
-    ),
+    (CUMULATIVE, f"cfc|{_RUNNING}"),
     (
         CREATED,
         r"(?:date |bug |issue )?(?:created?|creation|opened|reported|submitted|filed|raised|logged)(?: (?:at|on|"
@@ -100,3 +100,15 @@ def role(heading: str) -> str:
 
 def is_summary_label(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY_ROW.fullmatch(words(cell)))
+
+
+def is_effort(heading: str) -> bool:
+    return bool(_EFFORT.search(words(heading))) and not re.search(r"%|\b(?:fail|pass|fix|plan|remain)", heading.lower())
+
+
+def is_running_total(heading: str) -> bool:
+    return bool(re.fullmatch(_RUNNING, words(heading))) or words(heading) == "ctc"
+
+
+def is_version(heading: str) -> bool:
+    return bool(_VERSION.search(words(heading)))

@@ -34,12 +34,17 @@ class Layout(NamedTuple):
     column: int
     time: int | None = None
     check: int | None = None  # a column that says the same another way, and must agree
+    effort: int | None = None
 
 
 def choose_layout(table: Table, options: Options, bare_shape: str | None = None) -> Layout:
     """`bare_shape` is the meaning of numbers that nothing else explains."""
     if not table.kinds:
         raise NoFaultData(f"{table.sheet.source} has headings but no data under them.")
+    effort = None if options.effort is None else table.find(options.effort, "effort")[0]
+    if effort is not None:
+        # The other columns must explain themselves without it.
+        table = table.without(effort)
     time = None
     if options.time_column is not None and text_of(options.time_column).lower() != "none":
         time = table.find(options.time_column, "time_column")[0]
@@ -51,7 +56,12 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None)
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
         time = _time_column(table, column)
     partners = _named(table, _PARTNERS.get(shape, "none")) if options.column is None else []
-    return Layout(shape, column, time, partners[0] if len(partners) == 1 and partners != [column] else None)
+    if effort is not None and (effort == column or shape not in (COUNTS, CUMULATIVE)):
+        raise InputError(
+            f"{table.sheet.source}: effort needs one row a period, with its faults in one column and its effort in "
+            "another. Count the faults by period beside it, or leave effort out."
+        )
+    return Layout(shape, column, time, partners[0] if len(partners) == 1 and partners != [column] else None, effort)
 
 
 def _numbers(table: Table, index: int) -> Floats:

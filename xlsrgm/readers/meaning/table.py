@@ -43,6 +43,12 @@ class Table:
     def with_rows(self, rows: Sequence[int]) -> Table:
         return replace(self, rows=rows, notes=list(self.notes), warnings=list(self.warnings))
 
+    def without(self, column: int) -> Table:
+        """A view in which a column seems unused. It shares this table's notes and warnings."""
+        view = replace(self)
+        view.kinds = {index: kind for index, kind in self.kinds.items() if index != column}
+        return view
+
     @cached_property
     def kinds(self) -> dict[int, str]:
         """What most cells of each used column are."""
@@ -207,6 +213,11 @@ def _runs_across(sheet: Sheet, filled: list[int], options: Options) -> bool:
     kinds = [_kinds(sheet, row) for row in filled]
     values = [row.count("number") + row.count("date") + row.count("bad") for row in kinds]
     return max(values) > max(sum(map(bool, values)), 2)
+
+
+def items(cells: Iterable[Any]) -> list[str]:
+    """The values in some cells, of which each may hold a list such as "ui; regression"."""
+    return sorted({item.strip() for cell in cells for item in re.split("[;,]", text_of(cell))} - {""})
 
 
 def matches(cell: Any) -> set[str]:
