@@ -77,15 +77,17 @@ def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
 
     def read() -> FaultData:
         data = read_sheet(Sheet(f"the range given as {name}", grid), options or Options(), bare_shape="counts")
-        return replace(
-            data, notes=tuple(map(for_formulas, data.notes)), warnings=tuple(map(for_formulas, data.warnings))
-        )
+        notes, warnings = (tuple(map(for_formulas, texts)) for texts in (data.notes, data.warnings))
+        return replace(data, notes=notes, warnings=warnings, versions=for_formulas(data.versions))
 
     return DATA.get((name, grid, options), read)
 
 
 def for_formulas(message: str) -> str:
     """Name reading options as a formula takes them."""
-    return re.sub(r"--[a-z-]+ ?([^()]*?) ?\((\w+)= in Python\)", r'"\2=\1" in options', message).replace(
-        " (--period)", ""
-    )
+
+    def in_options(match: re.Match[str]) -> str:
+        return f'"{match[2]}={match[1].strip(chr(39))}" in options'
+
+    named = re.sub(r"--[a-z-]+ ?('[^']*'|[^()]*?) ?\((\w+)= in Python\)", in_options, message)
+    return re.sub(r" \(--(period|effort)\)", "", named)

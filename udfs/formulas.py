@@ -46,6 +46,9 @@ _TIME = Argument("Time since testing began. A range gives a range.", cells.numbe
 _FACTOR = _number("The environment factor: test periods that equal one field period. Default 1.")
 _LEVEL = _number("The interval's level, between 0 and 1. Default 0.9.")
 _PERIOD = _number("The length of a planning period in the data's unit of time. Default: one row of counts.")
+_PLANNED_EFFORT = _number(
+    'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so far.'
+)
 _CONSTRAINTS = {
     "earliest": _number("The earliest release allowed, such as the periods already tested."),
     "reliability": _number("The least chance, between 0 and 1, of no failure in the mission after release."),
@@ -253,12 +256,20 @@ def SRGM_BIN(
     level=_LEVEL,
     period=_PERIOD,
     options=_OPTIONS,
+    planned_effort=_PLANNED_EFFORT,
 )
 def SRGM_FORECAST(
-    data: Grid, horizon: Any = 12.0, level: float = 0.9, period: float | None = None, options: Options | None = None
+    data: Grid,
+    horizon: Any = 12.0,
+    level: float = 0.9,
+    period: float | None = None,
+    options: Options | None = None,
+    planned_effort: float | None = None,
 ) -> Any:
     """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
-    found = xlsrgm.forecast(blocks.to_data("data", data, options), np.ravel(horizon), level, period)
+    found = xlsrgm.forecast(
+        blocks.to_data("data", data, options), np.ravel(horizon), level, period, planned_effort=planned_effort
+    )
     return np.column_stack([found.expected, found.low, found.high])
 
 
@@ -275,6 +286,7 @@ def SRGM_FORECAST(
     period=_PERIOD,
     **_CONSTRAINTS,
     options=_OPTIONS,
+    planned_effort=_PLANNED_EFFORT,
 )
 def SRGM_PLAN(
     data: Grid,
@@ -286,11 +298,21 @@ def SRGM_PLAN(
     reliability: float | None = None,
     mission: float = 1.0,
     options: Options | None = None,
+    planned_effort: float | None = None,
 ) -> Any:
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
     faults = blocks.to_data("data", data, options)
-    plan = _plan(faults, costs, named, period=period, earliest=earliest, reliability=reliability, mission=mission)
+    plan = _plan(
+        faults,
+        costs,
+        named,
+        period=period,
+        earliest=earliest,
+        reliability=reliability,
+        mission=mission,
+        planned_effort=planned_effort,
+    )
     return plan_results.select(plan, result)
 
 

@@ -48,7 +48,7 @@ _SHOWN = (
 
 
 def _call(result: str) -> str:
-    choices = "period_length,earliest_release,reliability_target,mission_length,reading_options"
+    choices = "period_length,earliest_release,reliability_target,mission_length,reading_options,planned_effort"
     return f'SRGM_PLAN(fault_data,cost_inputs,model_choice,"{result}",{choices})'
 
 
@@ -146,7 +146,7 @@ def _environment(page: Page) -> None:
     page.grows = True
 
 
-def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], list[Reference]]:
+def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
     page.text("Workings", "title")
     page.text("The charts read these cells. There is nothing to change here.", "note")
     first, second = (f"INDEX({_AREA},0,{column})" for column in (1, 2))
@@ -167,11 +167,13 @@ def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], list[Referen
     page.row += 1
     page.heading("Forecast chart")
     forecast = _table(arrays, page, "chart", tables.CHART_STEPS + 1)
+    page.heading("Its marks")
+    marks = _table(arrays, page, "marks", tables.CHART_STEPS + 1)
     page.heading("Cost charts")
     costs = _table(arrays, page, "cost_curves", tables.CHART_STEPS + 1)
     block = f"summary:{_SUMMARY_ROWS}"
     arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
-    return forecast, costs
+    return forecast, marks, costs
 
 
 def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> str:
@@ -182,7 +184,7 @@ def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> s
     return cell
 
 
-def _plan(page: Page, forecast: list[Reference], costs: list[Reference]) -> None:
+def _plan(page: Page, forecast: list[Reference], marks: list[Reference], costs: list[Reference]) -> None:
     results = dict(map(tuple, _stored("summary")))
 
     def looked_up(name: str, otherwise: str = '""') -> str:
@@ -219,7 +221,7 @@ def _plan(page: Page, forecast: list[Reference], costs: list[Reference]) -> None
     _sentence(page, looked_up("driver"), results["driver"], "body", 1)
 
     row = page.row
-    page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast, live=True), 16, 1, 2)
+    page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast, marks, live=True), 16, 1, 2)
     page.row = row
     line = ("Expected cost", costs[0], costs[1])
     page.chart(
@@ -249,3 +251,4 @@ def _choices(page: Page) -> None:
     labelled("Mission, in field periods (optional)", "mission_length", page.number_entry(2, None))
     labelled("Length of a period (for failure times)", "period_length", page.number_entry(2, None))
     labelled("Reading options, such as by=month (optional)", "reading_options", page.entry(2, None, ""))
+    labelled("Planned effort a period (with the option effort=...)", "planned_effort", page.number_entry(2, None))

@@ -13,7 +13,7 @@ _RIGHT = ("cost", "spent", "cost_to_come", "budget", "saving")
 def build() -> bytes:
     book = Book()
     page = book.page("Report", (36, 14, 3, 42, 16))
-    numbers = book.page("Chart data", (16,) * 11)
+    numbers = book.page("Chart data", (16,) * 13)
 
     def sentence(text: str, style: str, height: int) -> None:
         page.text(text, style)
@@ -44,9 +44,10 @@ def build() -> bytes:
 
     forecast = columns(1, "chart", ("amount",) * 5 + ("whole",))
     costs = columns(8, "cost_curves", ("whole", "amount", "whole", "amount"))
+    marks = columns(13, "marks", ("amount",))
     numbers.sheet.row_dimensions[1].height, numbers.sheet.sheet_state, numbers.grows = 32, "hidden", True
     page.row -= 1
-    page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast), 16)
+    page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast, marks), 16)
     page.row -= 1
     line = ("Expected cost", costs[0], costs[1])
     page.chart(

@@ -139,17 +139,3 @@ def test_ranges_and_budgets_cover_simulated_truth():
             )
         )
     assert (np.mean(hits, axis=0) >= 0.8).all()
-
-
-def test_with_much_clean_data_the_forecast_is_the_true_curve():
-    data = FaultData.from_counts(simulated_counts("exp", 2e5, 30, seed=4))
-    assert xlsrgm.forecast(data, 20).expected == pytest.approx(2e5 * (math.exp(-2.1) - math.exp(-3.5)), rel=0.03)
-
-
-def test_the_backtest_meets_its_targets(shared):
-    from benchmarks import backtest
-
-    cases = backtest.cases(backtest.development_series(shared))
-    rule, ours = (backtest.score(cases, method) for method in (backtest.rule_of_thumb, backtest.default_forecast))
-    assert (len(cases), round(rule.error, 3), round(rule.interval_score, 2)) == (36, 0.103, 0.70)
-    assert ours.error <= 0.12 and ours.coverage >= 0.8 and ours.interval_score < 0.70

@@ -18,6 +18,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
 from xlsrgm.files import StrPath, write_atomically
+from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.planner import PLAN_OPTIONS, plan
 from xlsrgm.readers.cost_files import read_costs
@@ -43,15 +44,24 @@ class _Job:
     @property
     def fingerprint(self) -> str:
         data = self.data
-        numbers = digest(data.counts.tobytes() + data.ends.tobytes())
+        numbers = digest(
+            data.counts.tobytes() + data.ends.tobytes() + (b"" if data.effort is None else data.effort.tobytes())
+        )
         # A template may show the day that it was filled.
         template = self.template and (digest(self.template[0]), date.today())
-        described = (data.kind, data.calendar, data.notes, data.warnings)
+        described = (
+            data.kind,
+            data.calendar,
+            data.notes,
+            data.warnings,
+            data.versions,
+            age_cautions(data, date.today()),
+        )
         return fingerprint(self.name, numbers, described, self.costs, sorted(self.options.items()), template)
 
 
 def _work(job: _Job) -> tuple[ProjectResult, bytes]:
-    found = plan(job.data, job.costs, **job.options)
+    found = plan(job.data, job.costs, **job.options).as_of(date.today())
     content = filled_content(*job.template, found, job.name) if job.template else report_content(found, job.name)
     results = json_ready(found.summary.values())
     return ProjectResult(job.name, PLANNED if found.policy else NO_PLAN, found.reason, job.report, results), content

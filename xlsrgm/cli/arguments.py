@@ -39,6 +39,12 @@ def _add_period(parser: Any) -> None:
     parser.add_argument("--period", type=float, help="length of a planning period in the data's unit of time")
 
 
+def _add_planned_effort(parser: Any) -> None:
+    parser.add_argument(
+        "--planned-effort", type=float, metavar="N", help="with --effort: that of each period to come (default: usual)"
+    )
+
+
 def _add_planning(parser: Any) -> None:
     group = parser.add_argument_group("costs (a file, flags, or both: flags win)")
     group.add_argument("--costs", metavar="FILE", help="a TOML file, or a sheet of labels and values")
@@ -56,6 +62,7 @@ def _add_planning(parser: Any) -> None:
         "--reliability", type=float, metavar="P", help="least chance of no failure in the mission after release"
     )
     group.add_argument("--mission", type=float, metavar="N", help="the mission's length in field periods (default: 1)")
+    _add_planned_effort(group)
     _add_reading(parser)
 
 
@@ -97,6 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--horizon", type=float, default=12, help="periods ahead (default: 12)")
     sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
     _add_period(sub)
+    _add_planned_effort(sub)
     _add_reading(sub)
 
     sub = command("environment", "estimate the environment factor a from an earlier release")

@@ -3,7 +3,8 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import date
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import Costs, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
+from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import PLAN_OPTIONS
@@ -56,7 +58,7 @@ def _plan(arguments: Namespace, output: str | None) -> Plan:
     if output:
         refuse_overwriting(output, filter(None, (arguments.data, arguments.costs)))
     costs = _costs(arguments)
-    return xlsrgm.plan(_data(arguments), costs, **_given(arguments, PLAN_OPTIONS))
+    return xlsrgm.plan(_data(arguments), costs, **_given(arguments, PLAN_OPTIONS)).as_of(date.today())
 
 
 def _project(arguments: Namespace) -> str:
@@ -111,13 +113,17 @@ def fit(arguments: Namespace) -> Answer:
     fits = xlsrgm.compare(data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h)
     trend = xlsrgm.trend(data)
     values = {"fits": list(map(describe_fit, fits)), "trend": asdict(trend), "faults": data.total}
-    text = paragraphs(data.notes, terminal.fits_text(fits, trend), warned(data.warnings))
-    return _answer(text, {**values, "read": data.notes, "warnings": data.warnings})
+    warnings = (*age_cautions(data, date.today()), *data.warnings)
+    text = paragraphs(data.notes, terminal.fits_text(fits, trend), warned(warnings))
+    return _answer(text, {**values, "read": data.notes, "warnings": warnings})
 
 
 def forecast(arguments: Namespace) -> Answer:
     data = _data(arguments)
-    found = xlsrgm.forecast(data, arguments.horizon, arguments.level, arguments.period)
+    found = xlsrgm.forecast(
+        data, arguments.horizon, arguments.level, arguments.period, planned_effort=arguments.planned_effort
+    )
+    found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
     unit = "units of time" if data.kind == "times" and arguments.period is None else "periods"
     sentence = (
         f"Expect {amount(found.expected)} faults in the next {found.horizon:g} {unit} of testing "
@@ -129,7 +135,7 @@ def forecast(arguments: Namespace) -> Answer:
 def environment(arguments: Namespace) -> Answer:
     test = _data(arguments)
     own = {name: getattr(arguments, f"field_{name}") for name in ("sheet", "column", "start", "end")}
-    field = xlsrgm.read(arguments.field, **(_given(arguments, OPTION_NAMES) | own))
+    field = xlsrgm.read(arguments.field, **(_given(arguments, OPTION_NAMES) | own | {"effort": None}))
     found = xlsrgm.estimate_environment(test, field, arguments.model, arguments.level, arguments.period)
     sentence = (
         f"The environment factor a is about {found.estimate:.3g} "

@@ -1,30 +1,15 @@
 """The numbers that stand behind a policy."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import Fit
-from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Tabulated
 from xlsrgm.core.policy.costs import CostParts, Faults, cost_parts, expected_faults
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import risk
+from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.explanation import explain
-
-History = list[tuple[int, Policy | None]]
-
-
-@dataclass(frozen=True)
-class Basis:
-    """All that a plan takes from the data, whatever the costs. Time is in planning periods."""
-
-    data: FaultData
-    evidence: Evidence
-    outlook: Outlook
-    named: Fit | None
 
 
 @dataclass(frozen=True)
@@ -42,16 +27,22 @@ class Assessment:
     alternatives: list[risk.Alternative]
     drivers: list[risk.Driver]
     by_environment: list[tuple[float, Policy]]
-    history: History
+    history: list[tuple[int, Policy | None]]
     explanation: list[str]
 
 
-def assess(basis: Basis, problem: Problem, policy: Policy, history: History) -> Assessment:
+def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Assessment:
+    """`earliest` is the user's own bound on the release, where the problem's is never before today."""
     data, outlook, named = basis.data, basis.outlook, basis.named
     costs, curve = problem.costs, outlook.curve
     spent = costs.testing * data.duration + costs.fix_testing * data.total
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
-    quick = Tabulated(curve, problem.earliest, reach)
+    quick = curve if basis.pace else Tabulated(curve, problem.earliest, reach)
+    history = [
+        (period, replace(problem, earliest=max(period, earliest)).attempt(then) if then else None)
+        for period, then in basis.earlier_curves
+    ]
+    explained = problem.reliability is None and not basis.pace
     return Assessment(
         policy=policy,
         parts=cost_parts(curve, costs, policy.release, policy.maintenance),
@@ -60,12 +51,13 @@ def assess(basis: Basis, problem: Problem, policy: Policy, history: History) -> 
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
         release_now=optimal_policy(curve, costs, release=math.ceil(data.duration)),
         spent=spent,
-        budget=risk.budget(outlook, costs, policy),
+        # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
+        budget=max(risk.budget(outlook, costs, policy), policy.cost - spent),
         release_range=risk.release_range(outlook, problem, policy),
         window=risk.release_window(quick, problem, policy, spent),
-        alternatives=risk.alternatives(basis.evidence.fits, problem, policy),
+        alternatives=risk.alternatives({fit: basis.in_periods(fit) for fit in basis.evidence.fits}, problem, policy),
         drivers=risk.drivers(quick, problem, policy),
         by_environment=risk.by_environment(quick, problem),
-        history=history,
-        explanation=explain(named, costs, policy, problem.earliest) if named and problem.reliability is None else [],
+        history=[*history, (math.ceil(data.duration), policy)],
+        explanation=explain(named, costs, policy, problem.earliest) if named and explained else [],
     )

@@ -1,26 +1,75 @@
-"""The warnings of a plan: what in the data speaks against taking it at its word."""
+"""Warnings: what in the data speaks against taking a plan or a forecast at its word."""
 
 import math
 from collections.abc import Iterator
+from datetime import date
 
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.planning.assessment import Assessment
+from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.wording import Timeline, amount, counted
 
 FEW_FAULTS, FEW_PERIODS = 20, 8
 
 
-def cautions(evidence: Evidence, named: Fit | None, assessment: Assessment | None) -> Iterator[str]:
-    data, trend = evidence.data, evidence.trend
-    if trend.verdict != "slowing":
-        finding = "faults are rising" if trend.verdict == "rising" else "no clear fall"
-        yield f"Over the whole test, faults are not slowing (Laplace trend test {trend.statistic:+.1f}: {finding})."
+def age_cautions(data: FaultData, today: date) -> list[str]:
+    """What the day of the run shows. Only commands and reports ask, so that a formula never depends on the clock."""
+    timeline = Timeline(data)
+    opens, closes = (timeline.day(timeline.today - back) for back in (1, 0))
+    if opens is None or closes is None:
+        return []
+    if (today - closes).days > max(14, 1.5 * (closes - opens).days):
+        return [
+            f"The data end in {timeline.when(timeline.today)}, well before today, and everything here is as of then. "
+            "Add the faults found since; if there were none, set the end of observation."
+        ]
+    if opens < today and (closes - today).days > 2 and data.duration == timeline.today:
+        return [f"The last {timeline.unit} is still running. Set the end of observation, so that it counts in part."]
+    return []
+
+
+def data_cautions(basis: Basis) -> Iterator[str]:
+    timeline = Timeline(basis.data)
+    if jump := basis.jump:
+        per = f"usual {timeline.unit} of testing" if basis.pace else timeline.unit
+        yield (
+            f"The fault rate jumps in {timeline.when(jump.period)}, from about {amount(jump.before)} to "
+            f"{amount(jump.after)} a {per}. If new code caused that, plan on the data from there on; if more testing "
+            "did, give its effort."
+        )
+    if lull := basis.lull:
+        counts = basis.exposed.as_counts()
+        start = float(counts.ends[-lull.rows - 1])
+        first = math.floor(round(basis.pace.time_at(start) if basis.pace else start, 9)) + 1
+        taken = (
+            "A named model takes that for real progress."
+            if basis.named
+            else "That is taken for a pause in testing until it has lasted longer."
+        )
+        yield (
+            f"From {timeline.when(first)} there is a lull: {counted(lull.found, 'fault')}, where about "
+            f"{amount(lull.expected)} were due. {taken}"
+        )
+    if basis.pace and basis.planned_effort is None:
+        yield (
+            f"No planned effort was given, so each {timeline.unit} to come is taken to have the usual "
+            f"{amount(basis.pace.planned)}."
+        )
+
+
+def plan_cautions(basis: Basis, assessment: Assessment | None) -> Iterator[str]:
+    data, evidence = basis.data, basis.evidence
+    yield from data.warnings
+    yield from _about_the_trend(basis)
+    yield from data_cautions(basis)
     if not assessment:
         return
+    if data.versions:
+        yield f"The plan takes several versions for one test phase. {data.versions}"
     if data.total < FEW_FAULTS or data.ends.size < FEW_PERIODS:
         yield f"There is little data ({data.total} faults in {data.ends.size} rows), so expect the plan to move."
-    if _rate_has_jumped(evidence):
-        yield "The fault rate has risen lately. If new code or more testers are the cause, the plan does not hold."
     endless = [fit.name for fit in evidence.continuous if fit.status == "unbounded" and evidence.credible(fit)]
     if endless:
         yield (
@@ -28,24 +77,36 @@ def cautions(evidence: Evidence, named: Fit | None, assessment: Assessment | Non
             "If one of them is right, faults will keep coming for longer than this plan expects."
         )
     if sum(assessment.faults) > 1.5 * data.total:
-        yield (
-            "Over a third of the faults are still to come. This early, the budget is exceeded more often than it says."
-        )
+        yield "Over a third of the faults are expected to be still to come, so expect the plan to move."
     release = assessment.policy.release
     if release > 3 * data.duration:
         yield (
             f"The release lies {release / data.duration:.0f} times as far out as the data reach. Plan again on the way."
         )
-    if named:
-        yield from _about_named(evidence, named)
+    if basis.named:
+        yield from _about_named(evidence, basis.named)
         return
     theirs = [other.policy.release for other in assessment.alternatives if evidence.credible(other.fit)]
     if theirs and (max(theirs) < assessment.window[0] or min(theirs) > assessment.window[1]):
         span = f"{min(theirs)} to {max(theirs)}" if max(theirs) > min(theirs) else f"{theirs[0]}"
         yield (
-            f"The credible models alone would release after {span}. This plan differs because it also weighs the "
-            "recent fault rate, which forecasts real projects better."
+            f"The models that fit best would release at the end of {Timeline(data).unit} {span}. This plan differs "
+            "because it follows the recent fault rate, which forecasts real projects better."
         )
+
+
+def _about_the_trend(basis: Basis) -> Iterator[str]:
+    trend = basis.evidence.trend
+    if trend.verdict == "slowing":
+        return
+    test = f"Laplace trend test {trend.statistic:+.1f}"
+    if basis.evidence.shows_an_end:
+        yield f"Only the last part of the test shows faults slowing; the whole does not ({test})."
+    elif basis.recent_share < 0.75:
+        yield f"Over the whole test, faults are not slowing ({test}), though the last fifth found fewer than the mean."
+    else:
+        finding = "they came faster in its later part" if trend.verdict == "rising" else "no clear fall"
+        yield f"Over the whole test, faults are not slowing ({test}: {finding})."
 
 
 def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
@@ -62,13 +123,3 @@ def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
         )
     elif not evidence.shows_an_end:
         yield "With no model named, these data give no release date: they do not show an end to the faults."
-
-
-def _rate_has_jumped(evidence: Evidence) -> bool:
-    """Whether the last fifth of the test found clearly more faults than the fifth before."""
-    data = evidence.data.as_counts()
-    rows = max(1, data.ends.size // 5)
-    last, before = int(data.counts[-rows:].sum()), int(data.counts[-2 * rows : -rows].sum())
-    share = data.widths[-rows:].sum() / data.widths[-2 * rows :].sum()
-    spread = math.sqrt(evidence.dispersion * (last + before) * share * (1 - share))
-    return bool(last - share * (last + before) > 2 * spread)

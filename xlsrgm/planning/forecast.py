@@ -8,10 +8,10 @@ import numpy as np
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.periods import in_periods
-from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import compare
-from xlsrgm.core.forecasting.outlook import Outlook, blended_outlook
+from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.cautions import data_cautions
 
 
 @dataclass(frozen=True)
@@ -26,19 +26,28 @@ class Forecast:
     warnings: tuple[str, ...] = ()
 
 
-def forecast(data: FaultData, horizon: Any = 12, level: float = 0.9, period: float | None = None) -> Forecast:
+def forecast(
+    data: FaultData,
+    horizon: Any = 12,
+    level: float = 0.9,
+    period: float | None = None,
+    *,
+    planned_effort: float | None = None,
+) -> Forecast:
     """Forecast the faults that `horizon` more periods of testing will find.
 
     `period` is a period's length in the data's unit of time. By default it is one row of counts, or one unit
-    of failure time.
+    of failure time. For data with effort, `planned_effort` is that of each period to come.
     """
     require_enough(data)
     horizon, level = checks.amounts("horizon", horizon), checks.probability("level", level)
     data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
-    evidence = Evidence(data, compare(data, CONTINUOUS))
-    if not evidence.shows_an_end:
+    basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)
+    warnings += data_cautions(basis)
+    if basis.outlook.curve.no_total:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
-    return forecast_from(blended_outlook(evidence), horizon, level, tuple(warnings))
+    warnings += filter(None, [data.versions])
+    return forecast_from(basis.outlook, horizon, level, tuple(warnings))
 
 
 def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[str, ...] = ()) -> Forecast:

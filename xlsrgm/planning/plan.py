@@ -1,6 +1,7 @@
 """A plan: the plain result that reports, formulas and the terminal read."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
@@ -8,10 +9,12 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.assessment import Assessment
+from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.summary import Summary
 from xlsrgm.planning.wording import Timeline
@@ -59,6 +62,15 @@ class Plan:
     @property
     def timeline(self) -> Timeline:
         return Timeline(self.data)
+
+    def in_periods(self, fit: Fit) -> Curve:
+        """One of `fits` against calendar periods. With effort, its own time is in usual periods of testing."""
+        return paced(fit, self.outlook.pace)
+
+    def as_of(self, today: date) -> "Plan":
+        """The plan with what the day of the run adds to its warnings."""
+        warnings = list(dict.fromkeys([*age_cautions(self.data, today), *self.warnings]))
+        return replace(self, warnings=warnings, summary=replace(self.summary, warnings=" ".join(warnings)))
 
     def to_dict(self) -> dict[str, Any]:
         """Every result, as `xlsrgm plan --json` prints it."""

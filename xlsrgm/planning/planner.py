@@ -4,25 +4,22 @@ import math
 from dataclasses import replace
 
 from xlsrgm.core import checks
-from xlsrgm.core.data.faults import FaultData, require_enough, shortage
+from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import compare, fit
-from xlsrgm.core.forecasting.outlook import blended_outlook, single_outlook
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs, require_costs
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import NoOptimum, Policy
-from xlsrgm.planning.assessment import Assessment, Basis, assess
-from xlsrgm.planning.cautions import cautions
+from xlsrgm.core.policy.search import NoOptimum
+from xlsrgm.planning.assessment import Assessment, assess
+from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.cautions import plan_cautions
 from xlsrgm.planning.plan import Opinion, Plan
-from xlsrgm.planning.sentences import NO_END
+from xlsrgm.planning.sentences import no_end
 from xlsrgm.planning.summary import summarise
 
-HISTORY_STEPS = 4
-PLAN_OPTIONS = ("model", "h", "period", "earliest", "reliability", "mission")
+PLAN_OPTIONS = ("model", "h", "period", "earliest", "reliability", "mission", "planned_effort")
 
 
 def plan(
@@ -35,71 +32,63 @@ def plan(
     earliest: int = 0,
     reliability: float | None = None,
     mission: float = 1.0,
+    planned_effort: float | None = None,
 ) -> Plan:
     """The best policy from today onward: by the tested forecast, or by the one model named.
 
     `period` is the length of a planning period in the data's unit of time; failure times need it.
     `earliest`, `reliability` and `mission` constrain the release as in `optimal_policy`.
+    For data with effort, `planned_effort` is that of each period to come; by default, the usual one so far.
     """
-    require_enough(data)
+    basis = basis_of(data, model, h, period, planned_effort)
     require_costs(costs)
-    if period is None and data.kind == "times" and _has_no_plan(data, model, h):
+    return plan_on(basis, costs, earliest=earliest, reliability=reliability, mission=mission)
+
+
+def basis_of(
+    data: FaultData, model: str | None, h: float | str | None, period: float | None, planned_effort: float | None
+) -> Basis:
+    require_enough(data)
+    if model is None and h != DEFAULT_SHAPE:
+        raise InputError("h belongs to negative_binomial and discrete_weibull. Name one of them, or leave h out.")
+    if period is None and data.kind == "times" and Basis(data, model, h, compared=CONTINUOUS).outlook.curve.no_total:
         # No choice of period would change that answer, so do not ask for one.
         period = data.typical_period
         note = f"No period was given, so periods here are the mean time between failures, {period:.6g}."
         data = replace(data, notes=(*data.notes, note))
     data, warnings = in_periods(data, period)
-    earliest = checks.whole("earliest", earliest)
+    return Basis(replace(data, warnings=tuple(warnings)), model, h, planned_effort)
+
+
+def plan_on(
+    basis: Basis, costs: Costs, *, earliest: int = 0, reliability: float | None = None, mission: float = 1.0
+) -> Plan:
+    """The rest of a plan. Asked again with other costs, it fits nothing."""
+    data, earliest = basis.data, checks.whole("earliest", earliest)
     target = None if reliability is None else checks.probability("reliability", reliability)
     problem = Problem(costs, max(math.ceil(data.duration), earliest), target, checks.positive("mission", mission))
-    if model is None and h != DEFAULT_SHAPE:
-        raise InputError("h belongs to negative_binomial and discrete_weibull. Name one of them, or leave h out.")
-
-    named = None if model is None else fit(data, model, h)
-    fits = compare(data)
-    if named:
-        fits = sorted([named, *(other for other in fits if other.label != named.label)], key=lambda each: each.aic)
-    evidence = Evidence(data, fits)
-    outlook = single_outlook(named) if named else blended_outlook(evidence)
-
-    def policy_at(today: int) -> Policy | None:
-        past = data.until(today)
-        if not past.ends.size or shortage(past):
-            return None
-        curve = fit(past, model, h) if model else blended_outlook(Evidence(past, compare(past, CONTINUOUS))).curve
-        return replace(problem, earliest=max(today, earliest)).attempt(curve)
-
-    basis = Basis(data, evidence, outlook, named)
-    reason, assessment = named.no_total if named else NO_END[evidence.ending], None
+    reason, assessment = no_end(basis), None
     if not reason:
         try:
-            policy = problem.solve(outlook.curve)
+            policy = problem.solve(basis.outlook.curve)
         except NoOptimum as error:
             reason = str(error)
         else:
-            today = math.ceil(data.duration)
-            stride = max(1, today // 40)
-            earlier = range(today - HISTORY_STEPS * stride, today, stride)
-            history = [*((period, policy_at(period)) for period in earlier if period > 0), (today, policy)]
-            assessment = assess(basis, problem, policy, history)
-    warnings += cautions(evidence, named, assessment)
+            assessment = assess(basis, problem, policy, earliest)
+    warnings = list(plan_cautions(basis, assessment))
     return Plan(
         policy=assessment.policy if assessment else None,
         reason=reason,
         warnings=warnings,
         data=data,
         problem=problem,
-        trend=evidence.trend,
-        named=named,
+        trend=basis.evidence.trend,
+        named=basis.named,
         opinions=_opinions(basis, assessment),
-        outlook=outlook,
+        outlook=basis.outlook,
         assessment=assessment,
         summary=summarise(basis, assessment, reason, warnings),
     )
-
-
-def _has_no_plan(data: FaultData, model: str | None, h: float | str | None) -> bool:
-    return bool(fit(data, model, h).no_total) if model else not Evidence(data, compare(data, CONTINUOUS)).shows_an_end
 
 
 def _opinions(basis: Basis, assessment: Assessment | None) -> list[Opinion]:

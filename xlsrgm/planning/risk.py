@@ -11,6 +11,7 @@ from scipy import special
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs, expected_cost
 from xlsrgm.core.policy.problem import Problem
@@ -41,11 +42,11 @@ class Driver(NamedTuple):
     maintenance_swing: int
 
 
-def alternatives(fits: list[Fit], problem: Problem, policy: Policy) -> list[Alternative]:
+def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> list[Alternative]:
     found = []
-    for fit in fits:
-        if own := problem.attempt(fit):
-            regret = expected_cost(fit, problem.costs, policy.release, policy.maintenance) - own.cost
+    for fit, curve in curves.items():
+        if own := problem.attempt(curve):
+            regret = expected_cost(curve, problem.costs, policy.release, policy.maintenance) - own.cost
             # Under a reliability target the recommended policy may be cheaper by missing it.
             found.append(Alternative(fit, own, max(regret, 0.0)))
     return found
@@ -105,7 +106,7 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     waits = np.unique(np.append(0, np.round(np.geomspace(1, farthest, 70))))
     limits = np.unique(np.append(0, np.round(np.geomspace(1, costs.life, 9)))).astype(np.int64)
     offsets = np.append(costs.exposure(limits), problem.mission * costs.environment)
-    futures = outlook.futures(problem.earliest + waits[:, None] + offsets)
+    futures = outlook.futures(problem.earliest + waits[:, None], offsets)
     at_release, at_handover, at_end = futures[..., :1], futures[..., :-1], futures[..., -2:-1]
     fixes = (
         costs.fix_testing * at_release
@@ -130,7 +131,7 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
         target = None if problem.reliability is None else max(problem.reliability ** (1 / level), 1e-300)
         try:
             scenario = replace(problem, costs=replace(costs, **scaled), reliability=target)
-            return scenario.solve(outlook.scenarios[index].curve).release
+            return scenario.solve(paced(outlook.scenarios[index].curve, outlook.pace)).release
         except NoOptimum:
             return None
 
@@ -141,8 +142,8 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
 
 def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
-    stages = policy.release + costs.exposure([0, policy.maintenance, costs.life]).astype(float)
-    means = np.clip(np.diff(outlook.futures(stages), prepend=0.0), 0.0, 1e14)
+    stages = costs.exposure([0, policy.maintenance, costs.life])
+    means = np.clip(np.diff(outlook.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)
     random = np.random.RandomState(0)  # this generator's stream is the same in every numpy version
     drawn = np.searchsorted(np.cumsum(outlook.weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
     variances = outlook.level_variances[drawn]

@@ -4,13 +4,14 @@ from xlsrgm.core.fitting.evidence import Ending
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.risk import Driver
 from xlsrgm.planning.wording import Timeline, counted
 
-ASSUMPTIONS = "The plan assumes a stable code base, steady test effort, and that faults are fixed when found."
+ASSUMPTIONS = "The plan assumes a stable code base, steady or stated test effort, and that faults are fixed when found."
 NO_DECISION = "No release date can be given."
-NO_END = {
-    Ending.SHOWN: "",
+_STREAM = "This is a tracker's history, not one test phase: new versions keep the faults coming, so it has no end."
+_NO_END = {
     Ending.NOT_SLOWING: (
         "Faults are not clearly slowing: a curve that never levels off explains the data as well as any that does, so "
         "there is no finite estimate of the faults that remain. Keep testing, and plan again when the counts fall."
@@ -22,14 +23,22 @@ NO_END = {
 }
 
 
+def no_end(basis: Basis) -> str:
+    """Why the curve has no finite total, or nothing if it has one."""
+    if not basis.outlook.curve.no_total:
+        return ""
+    cause = basis.named.no_total if basis.named else _STREAM if basis.is_stream else _NO_END[basis.ending]
+    return f"{cause} {basis.data.versions}".strip()
+
+
 def decision(timeline: Timeline, policy: Policy) -> str:
     unit, more = timeline.unit, policy.release - timeline.today
     unfinished = timeline.data.duration < timeline.today
     if more:
-        test = f"Test {counted(more, 'more ' + unit)}{' after this one' if unfinished else ''}"
+        test = f"Test {counted(more, 'more ' + unit)}" + f" after {unit} {timeline.today:,}" * unfinished
         test += f", and release after {timeline.when(policy.release)}."
     else:
-        test = f"Release at the end of this {unit}." if unfinished else "Release now."
+        test = f"Release at the end of {timeline.when(policy.release)}." if unfinished else "Release now."
     if not policy.maintenance:
         return f"{test} Do not keep a maintenance team."
     until = timeline.day(policy.release + policy.maintenance)
@@ -40,9 +49,9 @@ def decision(timeline: Timeline, policy: Policy) -> str:
 def confidence(timeline: Timeline, release_range: tuple[int, int | None], named: Fit | None) -> str:
     early, late = release_range
     if late is None:
-        where = f"lies after {timeline.when(early)}, and may be far later"
+        where = f"is at the end of {timeline.when(early)} or later, and may be far later"
     elif early == late:
-        where = f"is after {timeline.when(early)}"
+        where = f"is at the end of {timeline.when(early)}"
     else:
         where = f"lies between {timeline.when(early)} and {timeline.when(late)}"
     premise = f"If the {named.name} model is right, then with" if named else "With"

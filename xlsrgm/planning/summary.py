@@ -5,7 +5,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from xlsrgm.planning import sentences
-from xlsrgm.planning.assessment import Assessment, Basis
+from xlsrgm.planning.assessment import Assessment
+from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.wording import Timeline
 
 
@@ -50,6 +51,8 @@ class Summary:
     warnings: str = _result("text", "All warnings, as one text")
     remaining_faults: float | None = _result("amount", "Faults expected to remain today")
     field_reliability: float | None = _result("percent", "Chance of no failure in the first mission")
+    jump: int | None = _result("whole", "Period in which the fault rate jumps")
+    planned_effort: float | None = _result("amount", "Effort in each period to come")
 
     def values(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -69,6 +72,8 @@ def summarise(basis: Basis, found: Assessment | None, reason: str, warnings: lis
         period=timeline.unit,
         trend=basis.evidence.trend.verdict,
         warnings=" ".join(warnings),
+        jump=basis.jump.period if basis.jump else None,
+        planned_effort=basis.pace.planned if basis.pace else None,
     )
     if not found:
         return summary

@@ -70,7 +70,7 @@ def data_table(plan: Plan) -> Table:
 def curve_table(plan: Plan) -> Table:
     data, fit = plan.data, plan.named or plan.fits[0]
     columns = (_PERIOD, Column("found", "Faults found", "whole"), Column("fitted", "Fitted curve", "amount"))
-    return _table(columns, data.ends, np.cumsum(data.counts), fit.mean(data.ends))
+    return _table(columns, data.ends, np.cumsum(data.counts), plan.in_periods(fit).mean(data.ends))
 
 
 def _reach(plan: Plan) -> int:
@@ -95,10 +95,25 @@ def forecast_table(plan: Plan) -> Table:
     return _table(columns, periods, *totals, [plan.timeline.day(int(period)) for period in periods])
 
 
+def _chart_periods(plan: Plan) -> Any:
+    return np.linspace(0, 12 * math.ceil(_reach(plan) / 12), CHART_STEPS + 1)
+
+
+def marks_table(plan: Plan, chart: Table | None = None) -> Table:
+    """Bars for the steps of `chart_table`: as high as the chart at the step that they mark, and 0 elsewhere."""
+    chart = chart or chart_table(plan)
+    periods, height = _chart_periods(plan), max(row[3] + row[4] for row in chart.rows)
+    jump, bars = plan.summary.jump, np.zeros(CHART_STEPS + 1)
+    if jump:
+        bars[np.abs(periods - (jump - 1)).argmin()] = height
+    title = f"Rate jumps in {plan.timeline.unit} {jump:,}" if jump else "No jump in the rate"
+    return _table([Column("jump", title, "amount")], bars)
+
+
 def chart_table(plan: Plan) -> Table:
     """The past and the forecast at 61 even steps. `low` and `band` stack up to the 90% range in an area chart."""
     data = plan.data
-    periods = np.linspace(0, 12 * math.ceil(_reach(plan) / 12), CHART_STEPS + 1)
+    periods = _chart_periods(plan)
     past = periods <= data.duration
     found = np.interp(periods, np.append(0, data.ends), np.append(0, np.cumsum(data.counts)))
     ahead = forecast_from(plan.outlook, periods[~past] - data.duration, risk.LEVEL)
@@ -233,4 +248,5 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "sensitivity": ("The best policy for several environment factors", environment_table),
     "drivers": ("The best policy with each cost input lower and higher", drivers_table),
     "history": ("The recommendation as it stood in earlier periods", history_table),
+    "marks": ("Bars that mark periods on the chart, at its 61 steps", marks_table),
 }

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from openpyxl.chart import AreaChart, LineChart, Reference, ScatterChart, Series
+from openpyxl.chart import AreaChart, BarChart, LineChart, Reference, ScatterChart, Series
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
@@ -98,8 +98,10 @@ def line_chart(
     return chart
 
 
-def band_chart(title: str, x_title: str, columns: Sequence[Reference], live: bool = False) -> Any:
-    """The columns are those of `tables.chart_table`. A formula cannot leave a gap, so a `live` chart has one line."""
+def band_chart(
+    title: str, x_title: str, columns: Sequence[Reference], marks: Sequence[Reference] = (), live: bool = False
+) -> Any:
+    """From the columns of `chart_table` and `marks_table`. Formulas leave no gaps, so a `live` one has one line."""
     _, found, expected, low, band, labels = columns
     chart, lines = AreaChart(grouping="stacked"), LineChart()
     under, shaded = Series(low, title="Below the range"), Series(band, title="90% range")
@@ -123,5 +125,14 @@ def band_chart(title: str, x_title: str, columns: Sequence[Reference], live: boo
     )
     chart.y_axis.crossBetween = "midCat"
     lines.x_axis, lines.y_axis = chart.x_axis, chart.y_axis
+    if marks:
+        bars = BarChart(gapWidth=200, overlap=100)
+        for column, colour in zip(marks, look.SERIES[1:], strict=False):
+            headed = Reference(column.worksheet, column.min_col, column.min_row - 1, column.min_col, column.max_row)
+            bars.series.append(Series(headed, title_from_data=True))
+            bars.series[-1].graphicalProperties = GraphicalProperties(solidFill=colour, ln=LineProperties(noFill=True))
+        bars.set_categories(labels)
+        bars.x_axis, bars.y_axis = chart.x_axis, chart.y_axis
+        chart += bars
     chart += lines
     return chart

@@ -1,6 +1,7 @@
 """The built-in report: the decision first, and the detail on later sheets."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +40,7 @@ def report(plan: Plan, output: StrPath, project: str = "") -> Path:
 
 
 def report_content(plan: Plan, project: str = "") -> bytes:
+    plan = plan.as_of(date.today())
     book, found = Book(), plan.assessment
     decision = book.page("Decision", (46, 18, 30))
     data = _data(book.page("Data", (18, 18, 18, 18, 22)), plan)
@@ -82,9 +84,12 @@ def _decision(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     for warning in plan.warnings:
         page.text(f"Warning: {warning}", "warning")
     numbers.heading("Forecast")
-    page.chart(
-        charts.band_chart("Faults found, and the forecast", _unit(plan), numbers.table(tables.chart_table(plan))), 17
-    )
+    chart = tables.chart_table(plan)
+    columns, marks = numbers.table(chart), []
+    if plan.summary.jump:
+        numbers.heading("Marks")
+        marks = numbers.table(tables.marks_table(plan, chart))
+    page.chart(charts.band_chart("Faults found, and the forecast", _unit(plan), columns, marks), 17)
     page.text(sentences.ASSUMPTIONS, "note")
     page.sheet.page_setup.fitToHeight = 1
 
@@ -99,7 +104,12 @@ def _data(page: Page, plan: Plan) -> list[Reference]:
         page.text("There are too many rows to list, so they are added up over 1,000 longer periods.", "note")
         data = data.grouped(np.linspace(0, data.ends.size - 1, 1001).astype(int)[1:])
         table = Table(table.columns[:3], np.column_stack([data.ends, data.counts, np.cumsum(data.counts)]).tolist())
-    return page.long_table(table if data.calendar else Table(table.columns[:3], [row[:3] for row in table.rows]))
+    if not data.calendar:
+        table = Table(table.columns[:3], [row[:3] for row in table.rows])
+    if data.effort is not None:
+        rows = [(*row, effort) for row, effort in zip(table.rows, data.effort.tolist(), strict=True)]
+        table = Table([*table.columns, Column("effort", "Effort", "plain")], rows)
+    return page.long_table(table)
 
 
 def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> None:
@@ -118,12 +128,12 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
     paper = [fit for fit in plan.fits if fit.family.discrete]
     shown = list(dict.fromkeys([plan.named or plan.fits[0], plan.fits[0], *paper]))
     times = np.linspace(0, plan.data.duration, tables.CHART_STEPS + 1)
-    curves = {fit.label: fit.mean(times) for fit in shown}
+    curves = {fit.label: plan.in_periods(fit).mean(times) for fit in shown}
     lines = charts.add_lines(numbers, "Figure 1", Column("period", "Period", "amount"), times, curves)
     title = "Figure 1. Faults found and fitted curves"
     page.chart(charts.line_chart(title, _unit(plan), "Faults so far", lines, ("Found", data[0], data[2])), 24)
     page.sheet.row_breaks.append(Break(page.row))
-    page.heading("Parameters, with time in planning periods")
+    page.heading(f"Parameters, with time in {'usual periods of testing' if plan.outlook.pace else 'planning periods'}")
     page.table(tables.parameters_table(plan.fits))
 
 
@@ -146,6 +156,8 @@ def _cost(page: Page, numbers: Page, plan: Plan, found: Assessment) -> None:
         inputs.append(
             (f"Least chance of no failure in {plan.problem.mission:g} field periods", plan.problem.reliability)
         )
+    if plan.summary.planned_effort is not None:
+        inputs.append((summary.RESULTS["planned_effort"].title, plan.summary.planned_effort))
     page.table(Table([Column("input", "Input", "text"), Column("value", "Value", "precise")], inputs))
 
     releases, limits = (np.unique(axis) for axis in tables.policy_axes(plan))

@@ -19,6 +19,10 @@ from xlsrgm.reports.filling.filler import fill_workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
 
+# A template that was stored before these fields existed may have given their names to cells of its own.
+# So a cell asks for one only by a placeholder, or by a name that starts with srgm_.
+_PREFIXED = frozenset(("jump", "planned_effort", "marks"))
+
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
     """Write a copy of a template with the plan's results in it. `xlsrgm fields` lists what it can ask for."""
@@ -35,6 +39,7 @@ def template_suffix(template: StrPath) -> str:
 
 
 def filled_content(template: bytes, source: str, plan: Plan, project: str = "") -> bytes:
+    plan = plan.as_of(date.today())
     values = {
         **plan.summary.values(),
         # Under their bare names, "team" or "life" would too often be a template's own.
@@ -42,7 +47,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         "project": project,
         "report_date": date.today(),
     }
-    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in TABLES.items()})
+    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in TABLES.items()}, _PREFIXED)
     try:
         package = Package(template, source)
         fill_workbook(Workbook(package), fields)

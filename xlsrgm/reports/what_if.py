@@ -86,7 +86,8 @@ def add_what_if(book: Book, plan: Plan) -> None:
     )
 
     # The blended curve starts today; one model's curve reaches back to the start.
-    least = 0 if plan.named else int(np.ceil(plan.outlook.today))
+    pace = plan.outlook.pace
+    least = 0 if plan.named and not pace else int(np.ceil(plan.outlook.today))
     page.heading("Policy and costs")
     at = {}
     for name, label, lowest in (
@@ -130,8 +131,11 @@ def add_what_if(book: Book, plan: Plan) -> None:
     page.row += 1
 
     page.heading("The fault curve")
-    times = (release, f"{release}+INT(ROUND({a}*{limit},9))", f"{release}+INT(ROUND({a}*{life},9))")
-    values = policy.release + costs.exposure([0, policy.maintenance, costs.life]).astype(float)
+    start = f"{plan.outlook.exposure!r}+({release}-{plan.outlook.today!r})*{pace.coming!r}" if pace else release
+    times = (start, f"{start}+INT(ROUND({a}*{limit},9))", f"{start}+INT(ROUND({a}*{life},9))")
+    values = plan.curve.exposure_at(np.array(float(policy.release))) + costs.exposure(
+        [0, policy.maintenance, costs.life]
+    ).astype(float)
     page.put(1, "Test time at release, at the end of maintenance and at the end of life", "body:text", span=5)
     clocks = [page.formula(6 + k, f'=IF({check}="OK",{times[k]},0)', values[k], "body:whole") for k in range(3)]
     page.row += 1
@@ -149,12 +153,14 @@ PART_TITLES = {
 
 
 def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None:
-    terms = list(_terms(plan.curve))
+    terms = list(_terms(plan.outlook.mean))
     first, last = page.row + 4, page.row + 3 + len(terms)
     total = f"$B${page.row + 1}"
     page.put(1, "Expected faults found by then: all faults, less those that remain", "body:text", span=5)
     for k, letter in enumerate("FGH"):
-        page.formula(6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.curve.mean(times[k]), "body:amount")
+        page.formula(
+            6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.outlook.mean.mean(times[k]), "body:amount"
+        )
     page.row += 1
     page.put(1, "All faults", "body:text")
     page.put(2, plan.curve.remaining(0), "body:precise")

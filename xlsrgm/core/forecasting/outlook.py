@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,11 +12,14 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence, dispersion
 from xlsrgm.core.fitting.fit import Fit
-from xlsrgm.core.forecasting.recent import Constants, Decay, recent_rate
+from xlsrgm.core.forecasting.recent import DRIFT, Constants, Decay, recent_futures
+from xlsrgm.core.forecasting.shifts import Lull
 from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.pace import Pace, paced
 
 DEFAULTS = Constants()
-_LEAST_WEIGHT = 0.005
+_LEAST_SHARE = 0.002
+_MANY_FAULTS = 150  # with this many faults, and counts as regular as Poisson's, the models weigh half
 
 
 class Scenario(NamedTuple):
@@ -77,11 +80,23 @@ class Blend(Curve):
 
 @dataclass(frozen=True)
 class Outlook:
-    today: float
-    curve: Curve
+    """The scenarios, and `mean`, their weighted mean, run on exposure, of which there is `exposure` so far."""
+
+    exposure: float
+    pace: Pace | None
+    mean: Curve
     scenarios: list[Scenario]
     dispersion: float
-    shares: dict[Fit, float]  # each model's part in the curve; the rest is the recent rate's
+    shares: dict[Fit, float]  # each model's part in the mean; the rest is the recent rate's
+
+    @property
+    def today(self) -> float:
+        return self.pace.data.duration if self.pace else self.exposure
+
+    @property
+    def curve(self) -> Curve:
+        """The mean, in calendar periods."""
+        return paced(self.mean, self.pace)
 
     @property
     def weights(self) -> Floats:
@@ -91,9 +106,15 @@ class Outlook:
     def level_variances(self) -> Floats:
         return np.array([scenario.level_variance for scenario in self.scenarios])
 
-    def futures(self, t: Floats) -> Floats:
-        """Each scenario's expected faults from today to t; scenarios run along the first axis."""
-        return _futures(self.scenarios, self.today, t)
+    def futures(self, t: Any, in_field: Any = 0.0) -> Floats:
+        """Each scenario's expected faults from today, by testing until t and then that much exposure in the field.
+
+        Scenarios run along the first axis.
+        """
+        reached = self.curve.exposure_at(np.asarray(t, dtype=float)) + in_field
+        times = np.append(self.exposure, np.maximum(reached, self.exposure))
+        means = np.array([scenario.curve.faults_by(times) for scenario in self.scenarios])
+        return np.maximum(means[:, 1:] - means[:, :1], 0.0).reshape(len(means), *np.shape(reached))
 
     def quantile(self, t: Floats, probabilities: Floats) -> Floats:
         """Quantiles of the faults from today to each t, one row a probability: a mixture of negative binomials."""
@@ -111,60 +132,42 @@ class Outlook:
         return high
 
 
-def blended_outlook(evidence: Evidence, constants: Constants = DEFAULTS) -> Outlook:
-    """The recent rate and the models, each weighted by how precisely it forecasts."""
-    data, today, phi = evidence.data, evidence.data.duration, evidence.dispersion
-    recent = recent_rate(data, phi, constants)
-    from_recent = [
-        Scenario(Decay(today, recent.left[[i]], recent.rates[[i]]), weight, recent.level_variance)
-        for i, weight in enumerate(recent.weights)
+def blended_outlook(
+    evidence: Evidence, ends: bool, lull: Lull | None = None, pace: Pace | None = None, constants: Constants = DEFAULTS
+) -> Outlook:
+    """The two futures of the recent rate and, where faults are many and their counts clean, the models.
+
+    A lull is taken for a pause in testing, so the future goes on from where it began.
+    """
+    data = evidence.data
+    past = data.as_counts()
+    past = past.first_rows(past.ends.size - lull.rows) if lull else past
+    futures = recent_futures(past.counts.astype(float), past.ends, constants)
+    shares = _model_shares(evidence) if ends and not lull else {}
+    rest, rates = 1 - sum(shares.values()), futures.decays / past.duration
+    scenarios = [
+        Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), rest * weight, futures.level_variances[i])
+        for i, weight in enumerate(futures.weights)
     ]
-    # Where a finite total is supported, the weight of the models that deny it passes to the recent rate.
-    models = {
-        fit: weight
-        for fit, weight in evidence.weights.items()
-        if weight >= _LEAST_WEIGHT and (not evidence.shows_an_end or fit.status != "unbounded")
-    }
-    from_models = [scenario for fit, weight in models.items() for scenario in _around(fit, weight, phi)]
-    trust = 0.0
-    if models:
-        recent_level, recent_variance = _log_moments(from_recent, today)
-        model_level, model_variance = _log_moments(from_models, today)
-        # Models that run far above the recent rate make the largest errors, so theirs are measured against it.
-        model_variance *= math.exp(2 * min(max(model_level - recent_level, 0.0), 100.0))
-        trust = constants.ceiling * recent_variance / (recent_variance + model_variance) / phi
-    shares = {fit: trust * weight for fit, weight in models.items()}
-    rest = 1 - sum(shares.values())
-    scenarios = [scenario._replace(weight=rest * scenario.weight) for scenario in from_recent]
-    scenarios += [scenario._replace(weight=trust * scenario.weight) for scenario in from_models]
-    parts = ((Decay(today, recent.weights * recent.left, recent.rates), rest), *shares.items())
-    return Outlook(today, Blend(data, parts, evidence.shows_an_end), scenarios, phi, shares)
+    scenarios += [each for fit, share in shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)]
+    parts = ((Decay(data.duration, futures.weights * futures.left, rates), rest), *shares.items())
+    return Outlook(data.duration, pace, Blend(data, parts, ends), scenarios, float(futures.roughness), shares)
 
 
-def single_outlook(fit: Fit) -> Outlook:
+def _model_shares(evidence: Evidence) -> dict[Fit, float]:
+    odds = (evidence.data.total / (_MANY_FAULTS * evidence.dispersion**4)) ** 2
+    shares = {fit: weight * odds / (1 + odds) for fit, weight in evidence.weights.items() if fit.status != "unbounded"}
+    return {fit: share for fit, share in shares.items() if share >= _LEAST_SHARE}
+
+
+def single_outlook(fit: Fit, pace: Pace | None = None) -> Outlook:
     """One model taken as true: its ranges allow for parameter error and dispersion alone."""
-    data = fit.data
-    phi = dispersion(data, fit)
-    return Outlook(data.duration, fit, _around(fit, 1.0, phi), phi, {fit: 1.0})
+    phi = dispersion(fit.data, fit)
+    return Outlook(fit.data.duration, pace, fit, _around(fit, 1.0, phi), phi, {fit: 1.0})
 
 
-def _around(fit: Fit, weight: float, phi: float) -> list[Scenario]:
+def _around(fit: Fit, weight: float, phi: float, drift: float = 0.0) -> list[Scenario]:
     """A fit and its parameter error."""
-    curves, variance = fit.uncertainty.nearby_curves(phi, fit.status != "unbounded"), phi / fit.data.total
+    curves, variance = fit.uncertainty.nearby_curves(phi, fit.status != "unbounded"), drift + phi / fit.data.total
     centre = Scenario(fit, weight * (1 - len(curves) / 6), variance)
     return [centre, *(Scenario(curve, weight / 6, variance) for curve in curves)]
-
-
-def _futures(scenarios: list[Scenario], today: float, t: Floats) -> Floats:
-    times = np.append(today, np.maximum(t, today))
-    means = np.array([scenario.curve.faults_by(times) for scenario in scenarios])
-    return np.maximum(means[:, 1:] - means[:, :1], 0.0).reshape(len(scenarios), *np.shape(t))
-
-
-def _log_moments(scenarios: list[Scenario], today: float) -> tuple[float, float]:
-    """The mean and variance of the logarithm of the faults that half as much testing again would find."""
-    weights = np.array([scenario.weight for scenario in scenarios])
-    logs = np.log1p(_futures(scenarios, today, np.array(1.5 * today)))
-    mean = float(np.average(logs, weights=weights))
-    spread = (logs - mean) ** 2 + [scenario.level_variance for scenario in scenarios]
-    return mean, float(np.average(spread, weights=weights))

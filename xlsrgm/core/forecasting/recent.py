@@ -1,23 +1,35 @@
-"""The recent-rate curve: today's fault rate, decaying at a speed learnt from the last periods."""
+"""Two futures for the recent fault rate: it winds down, or it goes on. See docs/forecast.md.
+
+Counts may have leading axes, so that tuning can score many series at once. Time is in units of the test so far.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.forecasting.noise import roughness
 from xlsrgm.core.models.curve import Curve
+
+DRIFT = 0.12  # the relative variance of any scenario's level, beyond what the counts leave open
+_DECAY_SCORES = np.linspace(-1, 1, 11)
+_LEVEL_SCORES = np.linspace(-2.4, 2.4, 7)
+_LEVEL_WEIGHTS = special.softmax(-(_LEVEL_SCORES**2) / 2)
 
 
 class Constants(NamedTuple):
-    """The forecast's tuned constants. benchmarks/backtest.py varies them, leaving one series out at a time."""
+    """The forecast's tuned constants. `python -m benchmarks.tuning` chooses them."""
 
-    memory: float = 1 / 16  # a period's weight halves this share of the test time back
-    decay: float = 2.0  # prior: the rate falls by exp(-decay) when the test time doubles
-    decay_spread: float = 0.5  # the prior's standard deviation, on the log scale
-    drift: float = 0.5  # how far the coming rate may stray from the recent one, relatively
-    ceiling: float = 0.75  # the most that the models can weigh together
+    memory: float = 0.12  # a period's weight halves this share of the test time back
+    decay: float = 8.9  # winding down, the prior is that the rate falls by exp(-decay) as the test time doubles
+    decay_spread: float = 1.2  # that prior's standard deviation, on the log scale
+    odds: float = 0.74  # of going on, for Poisson counts whose recent rate is their mean rate
+    fall_power: float = 3.8  # those odds follow this power of the recent rate over the mean rate
+    roughness_power: float = 1.6  # and this power of the roughness
+    level_spread: float = 0.91  # going on, the standard deviation of the coming rate, on the log scale
+    slow_decay: float = 0.5  # going on, the rate still falls by exp(-slow_decay) as the test time doubles
 
 
 @dataclass(frozen=True)
@@ -41,34 +53,66 @@ class Decay(Curve):
         return np.exp(self._exponents(t)) @ (self.left * self.rates)
 
 
-class Recent(NamedTuple):
-    """A posterior over the decay rate, on a grid."""
+class Futures(NamedTuple):
+    """Scenarios along the last axis: `left` faults are to come, at a rate that falls by `decays`."""
 
     weights: Floats
     left: Floats
-    rates: Floats
-    level_variance: float  # relative variance of the number left, at a given rate
+    decays: Floats
+    level_variances: Floats
+    roughness: Floats
 
 
-def recent_rate(data: FaultData, dispersion: float, constants: Constants) -> Recent:
-    data = data.as_counts()
-    today = data.duration
-    starts, widths = (data.ends - data.widths) / today - 1, data.widths / today
-    memory = max(constants.memory, data.typical_period / today)
-    trust = 2 ** ((starts + widths / 2) / memory) / dispersion
-    faults = float(trust @ data.counts)
+def recent_futures(counts: Floats, ends: Floats, constants: Constants) -> Futures:
+    widths = np.diff(ends, prepend=0.0) / ends[-1]
+    starts = ends / ends[-1] - 1 - widths
+    rough = roughness(counts, widths)
+    phi = rough[..., None]
+    memory = 2 ** ((starts + widths / 2) / max(constants.memory, float(np.median(widths))))
+    evidence = counts * memory / phi
+    faults = evidence.sum(axis=-1, keepdims=True) + 0.5  # Jeffreys' prior on the level
 
-    # The level has a gamma posterior (Jeffreys' prior), so only the decay needs a grid. Each pass zooms in on it.
-    low, high = -8.0, 8.0
-    for _ in range(3):
-        scores = np.linspace(low, high, 21)
-        decays = constants.decay * np.exp(constants.decay_spread * scores)
-        column = decays[:, None]
-        log_exposure = np.log(-np.expm1(-column * widths) / column) - column * starts
-        exposure = np.exp(np.minimum(log_exposure, 600.0)) @ trust
-        log_weights = log_exposure @ (trust * data.counts) - faults * np.log(exposure) - scores**2 / 2
-        likely = np.flatnonzero(log_weights > log_weights.max() - 7)
-        low, high = scores[max(likely[0] - 1, 0)], scores[min(likely[-1] + 1, scores.size - 1)]
-    weights = np.exp(log_weights - log_weights.max())
-    shape = faults + 0.5
-    return Recent(weights / weights.sum(), shape / exposure / decays, decays / today, 1 / shape + constants.drift**2)
+    weights, decays, exposures = _decay_posterior(evidence, memory, starts, widths, constants)
+    left = faults * phi / exposures / decays
+
+    recent_rate, mean_rate = faults * phi / (memory @ widths), counts.sum(axis=-1, keepdims=True)
+    goes_on = special.expit(
+        np.log(constants.odds)
+        + constants.fall_power * np.log(recent_rate / mean_rate)
+        + constants.roughness_power * np.log(phi)
+    )
+    levels = np.sqrt(recent_rate * mean_rate) * np.exp(constants.level_spread * _LEVEL_SCORES)
+    slow = constants.slow_decay * np.sqrt(np.maximum(mean_rate / recent_rate, 1))  # what has fallen falls on faster
+    return Futures(
+        np.concatenate([(1 - goes_on) * weights, goes_on * _LEVEL_WEIGHTS], axis=-1),
+        np.concatenate([left, levels / slow], axis=-1),
+        np.concatenate([decays, np.broadcast_to(slow, levels.shape)], axis=-1),
+        np.concatenate([np.broadcast_to(DRIFT + 1 / faults, left.shape), np.full_like(levels, DRIFT)], axis=-1),
+        rough,
+    )
+
+
+def _decay_posterior(
+    evidence: Floats, memory: Floats, starts: Floats, widths: Floats, constants: Constants
+) -> tuple[Floats, Floats, Floats]:
+    """Weights on a grid of decays, and the remembered past's exposure at each, for a rate of 1 today.
+
+    The level has a gamma posterior, so only the decay needs a grid. Each pass narrows it to the posterior.
+    """
+    faults = evidence.sum(axis=-1, keepdims=True)
+    centre, reach = np.zeros_like(faults), np.full_like(faults, 3.5)
+    for _ in range(4):
+        scores = centre + reach * _DECAY_SCORES
+        decays = constants.decay * np.exp(constants.decay_spread * np.clip(scores, -5, 3.5))
+        column = decays[..., None]
+        in_period = np.log(-np.expm1(-column * widths) / column) - column * starts
+        # A steep decay makes the first period's exposure overflow, so it is summed in logarithms.
+        largest = in_period.max(axis=-1)
+        log_exposures = largest + np.log(np.exp(in_period - largest[..., None]) @ memory)
+        log_weights = (in_period @ evidence[..., None])[..., 0] - faults * log_exposures - scores**2 / 2
+        weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
+        weights /= weights.sum(axis=-1, keepdims=True)
+        centre = (weights * scores).sum(axis=-1, keepdims=True)
+        spread = np.sqrt((weights * (scores - centre) ** 2).sum(axis=-1, keepdims=True))
+        reach = np.clip(3 * spread, reach / 5, reach)
+    return weights, decays, np.exp(np.minimum(log_exposures, 600.0))

@@ -173,7 +173,8 @@ class Search:
         if not passed.any() and probes.size < _PROBES.size:
             return self._horizon(earliest, _PROBES)
         horizon = int(probes[max(int(passed.argmax()), best) if passed.any() else -1])
-        if max(horizon, self._start(earliest + horizon) - self._start(earliest)) + self._life > LONGEST_SEARCH:
+        exposure = float(self._start(earliest + horizon) - self._start(earliest))
+        if max(horizon, exposure) + self._life > LONGEST_SEARCH:
             if self._life > LONGEST_SEARCH / 2:
                 cause = "life x environment is too large. Count in longer periods"
             elif costs.testing == 0:

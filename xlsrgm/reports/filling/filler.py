@@ -86,7 +86,7 @@ def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
         field, prefixed = _PREFIX.sub("", label).lower(), bool(_PREFIX.match(label))
         sheet = book.sheets.get(area.sheet.lower()) if area else None
         if not area or not sheet:
-            if prefixed or field in fields and "#REF!" in (name.text or ""):
+            if prefixed or fields.answers_to(field, roughly=False) and "#REF!" in (name.text or ""):
                 raise InputError(
                     f"the name {label!r} refers to {name.text}, not to a cell. Point it at one, or delete it."
                 )
@@ -94,7 +94,7 @@ def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
         at = Area.cell(sheet.name, area.top, area.left)
         empty = sheet.value(at.top, at.left) is None and not sheet.has_formula(at.top, at.left)
         # Other names are the template's own, unless one marks an empty cell and is a field's name but for a slip.
-        if field in fields or prefixed or empty and fields.nearest(field, likeness=0.85):
+        if prefixed or fields.answers_to(field, roughly=empty):
             value = fields.get(field, f"{at.place} (the name {label})")
             if (
                 not isinstance(value, Block)

@@ -1,7 +1,7 @@
 """What a template can ask for, and {{placeholders}} inside text."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
@@ -26,7 +26,11 @@ class Block(NamedTuple):
 
 
 class Fields:
-    def __init__(self, values: Mapping[str, Any], tables: Mapping[str, Callable[[], Table]]) -> None:
+    def __init__(
+        self, values: Mapping[str, Any], tables: Mapping[str, Callable[[], Table]], prefixed: Collection[str] = ()
+    ) -> None:
+        """A defined name asks for one of the `prefixed` fields only if it has the prefix."""
+        self._prefixed = prefixed
         self._values = values
         self._tables = {name: cache(build) for name, build in tables.items()}
 
@@ -36,6 +40,11 @@ class Fields:
     def __contains__(self, name: str) -> bool:
         key = name.lower()
         return key in self._values or key in self._tables or key in self._columns(key.partition(".")[0])
+
+    def answers_to(self, name: str, roughly: bool) -> bool:
+        """Whether a defined name with no prefix asks for a field, or if `roughly`, does so but for a slip."""
+        field = name if name in self else self.nearest(name, likeness=0.85) if roughly else None
+        return field is not None and field.partition(".")[0] not in self._prefixed
 
     def nearest(self, name: str, likeness: float = 0.0) -> str | None:
         table = get_close_matches(name.lower().partition(".")[0], self._tables, 1, 0.6) if "." in name else []
