@@ -1,155 +1,145 @@
-"""Forecasts of real projects' later faults, beside the lowest-AIC practice and a rule of thumb."""
+"""Forecasts and decisions on real projects, from origins fixed in advance. docs/forecast.md has the protocol."""
 
-import itertools
-from collections.abc import Callable
-from functools import partial
+import csv
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
 
 import xlsrgm
-from benchmarks.common import EXAMPLES, require_shared, verdict
-from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.forecasting.outlook import blended_outlook
+from benchmarks.common import require_shared, verdict
+from xlsrgm.core.forecasting.outlook import DEFAULTS
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.forecast import forecast_from
-from xlsrgm.readers.formats.sources import load_sheets
-from xlsrgm.readers.options import Options
-from xlsrgm.readers.reading import read_groups
+from xlsrgm.planning.planner import plan_on
 
-DEVELOPMENT = "J1 J2 J3 J4 J5 SS1 DATA3 DATA7 DATA8 DATA9 DATA10 DATA14"
-FURTHER_COUNTS = "DATA4 DATA5 DATA6"
-FURTHER_TIMES = "SYS1 SYS2 SYS3 CSR1 CSR2 CSR3 SS3 S2 S27 SS4 DATA11 DATA12"
-GRID = [
-    Constants(*values)
-    for values in itertools.product(
-        (1 / 20, 1 / 16, 1 / 8), (1.5, 2, 3), (0.3, 0.5, 1), (0.3, 0.5, 0.7), (0.5, 0.75, 1)
-    )
-]
+LEAST_FAULTS, LIFE, REVIEW = 20, 104, 8
+HORIZONS = ("short", "long")
+# The least cover and the highest score.
+TARGETS = {
+    ("test", "short"): (0.85, 4.4),
+    ("test", "long"): (0.80, 7.5),
+    ("tracker", "short"): (0.88, 3.0),
+    ("tracker", "long"): (0.88, 4.0),
+}
 
 
-class Case(NamedTuple):
-    series: str
-    evidence: Evidence
-    horizon: int
-    truth: int
-    total: int
+class Series(NamedTuple):
+    project: str
+    kind: str
+    counts: Any
+
+    @property
+    def origins(self) -> list[int]:
+        times = (8,) * (self.kind == "test") + (12, 20, 30, 45)
+        return [t for t in times if self.counts[:t].sum() >= LEAST_FAULTS and t + t // 2 <= self.counts.size]
+
+    def outcomes(self, t: int) -> list[float]:
+        """The faults that came within the short and the long horizon; nan where the series ends sooner."""
+        return [self.counts[t : t + h].sum() if t + h <= self.counts.size else np.nan for h in (t // 2, 2 * t)]
+
+    @property
+    def reviews(self) -> range:
+        if self.kind != "tracker" or self.counts.size < 2 * LIFE or self.counts[:44].sum() < LEAST_FAULTS:
+            return range(0)
+        first = next(t for t in range(12, 48, 4) if self.counts[:t].sum() >= LEAST_FAULTS)
+        return range(first, self.counts.size - LIFE + 1, REVIEW)
+
+    @property
+    def costs(self) -> xlsrgm.Costs:
+        testing = 2 * self.counts[: self.reviews[0]].mean() / (351 / 41)  # the paper's, for each fault a week
+        return xlsrgm.Costs(testing, testing / 2, 5, 10, 50, LIFE)
+
+    def real_costs(self) -> Any:
+        """Every policy's cost, by release and maintenance, with the faults that really came."""
+        m, c = np.append(0, self.counts.cumsum()), self.costs
+        n0, nw = np.arange(self.counts.size - LIFE + 1)[:, None], np.arange(LIFE + 1)
+        return c.testing * n0 + c.team * nw + 5 * m[n0] + 10 * (m[n0 + nw] - m[n0]) + 50 * (m[n0 + LIFE] - m[n0 + nw])
+
+    def basis(self, t: int, constants: Constants = DEFAULTS) -> Basis:
+        return Basis(xlsrgm.FaultData.from_counts(self.counts[:t]), compared=CONTINUOUS, constants=constants)
+
+
+def all_series(shared: Path) -> list[Series]:
+    with open(shared / "data/series.csv", newline="") as stream:
+        rows = list(csv.DictReader(stream))
+    return [Series(row["project"], row["kind"], np.array(row["counts"].split(), int)) for row in rows]
+
+
+def forecasts(series: Series, constants: Constants = DEFAULTS) -> list[tuple[Any, ...]]:
+    """Rows of kind, horizon, expected, low, high, outcome and faults so far."""
+    rows = []
+    for t in series.origins:
+        ahead = forecast_from(series.basis(t, constants).outlook, np.array([t // 2, 2 * t]), 0.9)
+        for horizon, *numbers in zip(HORIZONS, ahead.expected, ahead.low, ahead.high, series.outcomes(t), strict=True):
+            if not np.isnan(numbers[-1]):
+                rows.append((series.kind, horizon, *numbers, series.counts[:t].sum()))
+    return rows
 
 
 class Score(NamedTuple):
-    """Errors and interval scores are shares of the whole series' faults."""
-
-    error: float
-    coverage: float
-    interval_score: float
-
-    def __str__(self) -> str:
-        return f"error {self.error:.4f}   coverage {self.coverage:4.0%}   interval score {self.interval_score:.2f}"
+    cases: int
+    cover: float
+    ratio: float
+    score: float
 
 
-def development_series(shared: Path) -> dict[str, Any]:
-    return {name: xlsrgm.read(shared / EXAMPLES, name).counts for name in DEVELOPMENT.split()}
+def score(rows: Iterable[tuple[Any, ...]], kind: str, horizon: str) -> Score:
+    expected, low, high, came, so_far = np.array([row[2:] for row in rows if row[:2] == (kind, horizon)]).T
+    ratio = (expected / so_far).sum() / (came / so_far).sum()
+    low, high, came = np.log1p([low, high, came])
+    miss = np.maximum(low - came, 0) + np.maximum(came - high, 0)
+    return Score(came.size, (miss == 0).mean(), ratio, (high - low + 20 * miss).mean())
 
 
-def further_series(shared: Path) -> dict[str, Any]:
-    """The workbook's other projects, with failure times counted over 40 equal periods."""
-    series = {name: xlsrgm.read(shared / EXAMPLES, name).counts for name in FURTHER_COUNTS.split()}
-    for name in FURTHER_TIMES.split():
-        data = xlsrgm.read(shared / EXAMPLES, name)
-        series[name] = np.histogram(data.ends, 40, (0, data.duration), weights=data.counts)[0]
-    return series
+class Replay(NamedTuple):
+    """The budget and the release range are the first plan's; nan where there is none, or the series is too short."""
+
+    excess: float
+    budget_held: float
+    range_held: float
 
 
-def hadoop_series(shared: Path) -> dict[str, Any]:
-    """Hadoop's bugs by affected version, by month."""
-    options = Options(by="month")
-    groups = read_groups(load_sheets(shared / "data/jira_hadoop.csv", options)[0], "Affects Version/s", options)
-    found = {
-        name: data.counts for name, data in groups.items() if isinstance(data, xlsrgm.FaultData) and name != "(none)"
-    }
-    return {name: counts for name, counts in found.items() if counts.sum() >= 40 and counts.size >= 12}
+def replay(series: Series, constants: Constants = DEFAULTS) -> Replay:
+    real, first, policy = series.real_costs(), None, None
+    latest = len(real) - 1
+    for t in series.reviews:
+        plan = plan_on(series.basis(t, constants), series.costs)
+        if plan.policy:
+            first, policy = first or plan.summary, plan.policy
+            if policy.release < t + REVIEW:
+                break
+    paid = real[min(policy.release, latest), policy.maintenance] if policy else real[latest, 0]
+    excess = paid / real[series.reviews[0] :].min() - 1
+    if first is None:
+        return Replay(excess, np.nan, np.nan)
+    held = real[first.release, first.maintenance] - first.spent <= first.budget if first.release <= latest else np.nan
+    best = first.today + real[first.today :].min(axis=1).argmin()
+    return Replay(excess, held, first.release_low <= best <= (first.release_high or np.inf))
 
 
-def cases(series: dict[str, Any]) -> list[Case]:
-    found = []
-    for (name, counts), tenths in itertools.product(series.items(), (6, 7, 8)):
-        cut = len(counts) * tenths // 10
-        data = xlsrgm.FaultData.from_counts(counts[:cut])
-        found.append(
-            Case(
-                name,
-                Evidence(data, xlsrgm.compare(data, CONTINUOUS)),
-                len(counts) - cut,
-                sum(counts[cut:]),
-                sum(counts),
-            )
+def run(series: list[Series], constants_for: Callable[[Series], Constants]) -> None:
+    replayed = [each for each in series if each.reviews]
+    with ProcessPoolExecutor() as pool:
+        rows = [row for some in pool.map(forecasts, series, map(constants_for, series)) for row in some]
+        excess, budgets, ranges = np.array(list(pool.map(replay, replayed, map(constants_for, replayed)))).T
+    for (kind, horizon), (cover, most) in TARGETS.items():
+        found = score(rows, kind, horizon)
+        verdict(
+            f"{kind}, {horizon}: {found.cases} cases, cover {found.cover:.1%} (at least {cover:.0%}), "
+            f"score {found.score:.2f} (at most {most}), ratio {found.ratio:.2f}",
+            found.cover >= cover and found.score <= most,
         )
-    return found
-
-
-def rule_of_thumb(case: Case) -> tuple[float, float, float]:
-    counts = case.evidence.data.counts
-    recent = counts[-max(1, counts.size // 4) :].mean() * case.horizon
-    return recent / 2, 0, 2 * recent
-
-
-def lowest_aic(case: Case) -> tuple[float, float, float]:
-    best, today = case.evidence.fits[0], case.evidence.data.duration
-    expected = max(best.mean(today + case.horizon) - best.mean(today), 1e-12)
-    return expected, *stats.poisson.interval(0.9, expected)
-
-
-def default_forecast(case: Case) -> tuple[float, float, float]:
-    found = xlsrgm.forecast(case.evidence.data, case.horizon)
-    return found.expected, found.low, found.high
-
-
-def _with_constants(constants: Constants, case: Case) -> tuple[float, float, float]:
-    found = forecast_from(blended_outlook(case.evidence, constants), case.horizon, 0.9)
-    return found.expected, found.low, found.high
-
-
-def _scores(chosen: list[Case], method: Callable[[Case], Any]) -> Any:
-    expected, low, high = np.array(list(map(method, chosen))).T
-    truth, total = np.array([(case.truth, case.total) for case in chosen]).T
-    miss = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
-    return np.column_stack([np.abs(expected - truth) / total, miss == 0, (high - low + 20 * miss) / total])
-
-
-def score(chosen: list[Case], method: Callable[[Case], Any]) -> Score:
-    return Score(*_scores(chosen, method).mean(axis=0))
-
-
-def leave_one_series_out(chosen: list[Case]) -> Score:
-    """Each series is scored with the constants that do best on the others, by error plus a tenth of interval score."""
-    table = np.array([_scores(chosen, partial(_with_constants, constants)) for constants in GRID])
-    names = np.array([case.series for case in chosen])
-    held_out = []
-    for name in np.unique(names):
-        best = (table[:, names != name].mean(axis=1) @ [1, 0, 0.1]).argmin()
-        held_out.append(table[best, names == name])
-    return Score(*np.concatenate(held_out).mean(axis=0))
-
-
-def main() -> None:
-    shared = require_shared()
-    for title, series in (("development", development_series), ("further", further_series), ("Hadoop", hadoop_series)):
-        chosen = cases(series(shared))
-        print(f"\n{len(chosen)} forecasts of the {title} series")
-        for method in (lowest_aic, rule_of_thumb, default_forecast):
-            print(f"  {method.__name__:22}{score(chosen, method)}")
-        if series is development_series:
-            ours = score(chosen, default_forecast)
-            print(f"  {'leave one series out':22}{leave_one_series_out(chosen)}   ({len(GRID)} sets of constants)")
-    print()
-    verdict("error at most 0.12", ours.error <= 0.12)
-    verdict("error below 0.10 (the aim)", ours.error < 0.10)
-    verdict("coverage at least 80%", ours.coverage >= 0.8)
-    verdict("interval score below 0.70", ours.interval_score < 0.70)
+    verdict(f"{excess.size} decisions cost {excess.mean():.1%} above hindsight (at most 9.9%)", excess.mean() <= 0.099)
+    for name, held in (("budget", budgets), ("release range", ranges)):
+        held = held[~np.isnan(held)]
+        verdict(f"the 90% {name} holds {held.mean():.1%} of {held.size} (at least 85%)", held.mean() >= 0.85)
 
 
 if __name__ == "__main__":
-    main()
+    print("With the shipped constants, which were chosen on these series. benchmarks.tuning leaves projects out.")
+    run(all_series(require_shared()), lambda series: DEFAULTS)

@@ -12,6 +12,7 @@ from pysrat.nhpp import models
 
 import xlsrgm
 from benchmarks.common import EXAMPLES, peak_megabytes, require_shared, seconds, side_by_side, verdict
+from benchmarks.released import in_version_1
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.policy import paper
 
@@ -38,6 +39,16 @@ def against_pysrat(name: str, data: xlsrgm.FaultData) -> tuple[float, list[float
     return their_time / our_time, [fit.loglik - theirs[fit.name] for fit in xlsrgm.compare(data, CONTINUOUS)]
 
 
+def fresh_plan() -> float:
+    import timeit
+
+    import xlsrgm
+    from xlsrgm import examples
+
+    data, costs = xlsrgm.read(f"{examples.__path__[0]}/faults.csv"), xlsrgm.Costs(2, 1, 5, 10, 50, 200, 2)
+    return min(timeit.repeat(lambda: xlsrgm.plan(data, costs).to_dict(), number=1, repeat=7))
+
+
 def main() -> None:
     shared = require_shared()
     with open(shared / "reference/fits.csv", newline="") as stream:
@@ -62,6 +73,8 @@ def main() -> None:
     print(
         f"whole plan on the paper's data {plan:.2f} s, pysrat's eleven fits {theirs:.2f} s: ratio {plan / theirs:.2f}"
     )
+    now, then = min(fresh_plan() for _ in range(3)), min(in_version_1(fresh_plan) for _ in range(3))
+    verdict(f"a fresh plan is no slower than version 1's ({now / then:.2f} of its time)", now <= then)
     verdict("at least 20 times as fast, as a geometric mean", mean >= 20)
     verdict("faster on every data set", min(ratios) > 1)
     verdict("never below pysrat's log-likelihood", np.min(gains) > -1e-6)

@@ -1,12 +1,14 @@
 """Plans and intervals on data simulated from known models, with the paper's costs."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 import xlsrgm
 from benchmarks.common import verdict
+from benchmarks.released import in_version_1
 from xlsrgm.core.models.families import CONTINUOUS, FAMILIES
 from xlsrgm.core.models.family import Spread
 from xlsrgm.core.policy import paper
@@ -31,30 +33,38 @@ def projects(seed: int, found: tuple[float, float]) -> Iterator[tuple[Any, int, 
             yield truth, today, random
 
 
+def recommended(series: list[list[int]]) -> list[dict[str, Any]]:
+    import xlsrgm
+
+    costs = xlsrgm.Costs(2, 1, 5, 10, 50, 200, 2)
+    return [xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), costs).to_dict() for counts in series]
+
+
+def draw(truth: Any, random: Any, times: Any) -> Any:
+    return random.poisson(np.maximum(np.diff(truth.mean(times)), 0))
+
+
 def plans(title: str, seed: int, found: tuple[float, float]) -> None:
+    cases = list(islice(projects(seed, found), RUNS))
+    series = [draw(truth, random, range(today + 1)).tolist() for truth, today, random in cases]
     forecasts, ranges, budgets, extra = [], [], [], []
-    for _, (truth, today, random) in zip(range(RUNS), projects(seed, found), strict=False):
-
-        def draw(*times: Any, truth: Any = truth, random: Any = random) -> Any:
-            return random.poisson(np.maximum(np.diff(truth.mean(times)), 0))
-
-        data = xlsrgm.FaultData.from_counts(draw(*range(today + 1)))
-        ahead = xlsrgm.forecast(data, today // 2)
-        forecasts.append(ahead.low <= draw(today, today + today // 2)[0] <= ahead.high)
-        plan = xlsrgm.plan(data, COSTS)
-        if plan.policy is None:
+    results = zip(cases, series, recommended(series), in_version_1(recommended, series), strict=True)
+    for (truth, today, random), counts, result, released in results:
+        ahead = xlsrgm.forecast(xlsrgm.FaultData.from_counts(counts), today // 2)
+        forecasts.append(ahead.low <= draw(truth, random, [today, today + today // 2])[0] <= ahead.high)
+        if result["policy"] is None or released["policy"] is None:
             continue
-        result, (n0, nw) = plan.to_dict(), (plan.policy.release, plan.policy.maintenance)
+        n0, nw = result["release"], result["maintenance"]
         best = xlsrgm.optimal_policy(truth, COSTS, earliest=today)
         ranges.append(result["release_low"] <= best.release <= (result["release_high"] or np.inf))
-        fixes = draw(today, n0, n0 + 2 * nw, n0 + 2 * COSTS.life) @ [5, 10, 50]
+        fixes = draw(truth, random, [today, n0, n0 + 2 * nw, n0 + 2 * COSTS.life]) @ [5, 10, 50]
         budgets.append(2 * (n0 - today) + nw + fixes <= result["budget"])
-        usual = next(fit for fit in plan.fits if fit.name in CONTINUOUS and fit.status != "unbounded")
-        policies = (plan.policy, xlsrgm.optimal_policy(usual, COSTS, earliest=today))
-        extra.append([xlsrgm.expected_cost(truth, COSTS, p.release, p.maintenance) - best.cost for p in policies])
+        usual = next(each["policy"] for each in result["models"] if each["model"] in CONTINUOUS and each["policy"])
+        policies = (result["policy"], released["policy"], usual)
+        extra.append([xlsrgm.expected_cost(truth, COSTS, p["release"], p["maintenance"]) - best.cost for p in policies])
     print(f"\n{title}: {len(extra)} plans from {RUNS} projects")
     for name, statistic in (("mean", np.mean), ("median", np.median), ("worst", np.max)):
-        print("  {} extra cost: recommended {:.0f}, lowest AIC {:.0f}".format(name, *statistic(extra, axis=0)))
+        print("  {} extra cost: {:.0f}; version 1 {:.0f}, lowest AIC {:.0f}".format(name, *statistic(extra, axis=0)))
     for name, hits in (("forecast interval", forecasts), ("release range", ranges), ("budget", budgets)):
         verdict(f"the 90% {name} holds about as often or more ({np.mean(hits):.0%})", np.mean(hits) >= 0.87)
 

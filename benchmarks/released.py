@@ -1,0 +1,40 @@
+"""Version 1 as a peer: its source is taken from the repository's history, and run in a process of its own."""
+
+import inspect
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+COMMIT = "df39d2d"
+
+
+@contextmanager
+def checkout() -> Iterator[Path]:
+    archive = subprocess.run(["git", "archive", COMMIT], cwd=Path(__file__).parents[1], capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def in_version_1(function: Callable[..., Any], *arguments: Any) -> Any:
+    """The function must import what it needs, and take and return what JSON can hold."""
+    code = f"from __future__ import annotations\nimport json, sys\n{inspect.getsource(function)}"
+    code += f"print(json.dumps({function.__name__}(*json.load(sys.stdin))))"
+    with checkout() as folder:
+        done = subprocess.run(
+            [sys.executable, "-c", code],
+            input=json.dumps(arguments).encode(),
+            cwd=folder,
+            env={**os.environ, "PYTHONPATH": str(folder)},
+            stdout=subprocess.PIPE,
+            check=True,
+        )
+    return json.loads(done.stdout)
