@@ -46,7 +46,7 @@ def data_cautions(basis: Basis) -> Iterator[str]:
         taken = (
             "A named model takes that for real progress."
             if basis.named
-            else "That is taken for a pause in testing until it has lasted longer."
+            else "That is taken to be most likely a pause in testing until it has lasted longer."
         )
         yield (
             f"From {timeline.when(first)} there is a lull: {counted(lull.found, 'fault')}, where about "

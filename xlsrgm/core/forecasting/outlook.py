@@ -19,6 +19,7 @@ from xlsrgm.core.models.pace import Pace, paced
 
 DEFAULTS = Constants()
 _LEAST_SHARE = 0.002
+_PAUSE = 0.75  # the chance given to that reading of a lull
 _MANY_FAULTS = 150  # with this many faults, and counts as regular as Poisson's, the models weigh half
 
 
@@ -137,21 +138,26 @@ def blended_outlook(
 ) -> Outlook:
     """The two futures of the recent rate and, where faults are many and their counts clean, the models.
 
-    A lull is taken for a pause in testing, so the future goes on from where it began.
+    A lull is most likely a pause in testing, after which the future goes on from where it began.
     """
-    data = evidence.data
-    past = data.as_counts()
-    past = past.first_rows(past.ends.size - lull.rows) if lull else past
-    futures = recent_futures(past.counts.astype(float), past.ends, constants)
+    data, counts = evidence.data, evidence.data.as_counts()
     shares = _model_shares(evidence) if ends and not lull else {}
-    rest, rates = 1 - sum(shares.values()), futures.decays / past.duration
-    scenarios = [
-        Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), rest * weight, futures.level_variances[i])
-        for i, weight in enumerate(futures.weights)
-    ]
+    pasts = [(counts, 1 - sum(shares.values()))]
+    if lull:
+        pasts = [(counts.first_rows(counts.ends.size - lull.rows), _PAUSE), (counts, 1 - _PAUSE)]
+    scenarios: list[Scenario] = []
+    parts: list[tuple[Curve, float]] = []
+    roughness = 1.0
+    for past, share in pasts:
+        futures = recent_futures(past.counts.astype(float), past.ends, constants)
+        rates, roughness = futures.decays / past.duration, max(roughness, float(futures.roughness))
+        scenarios += [
+            Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), share * weight, futures.level_variances[i])
+            for i, weight in enumerate(futures.weights)
+        ]
+        parts.append((Decay(data.duration, futures.weights * futures.left, rates), share))
     scenarios += [each for fit, share in shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)]
-    parts = ((Decay(data.duration, futures.weights * futures.left, rates), rest), *shares.items())
-    return Outlook(data.duration, pace, Blend(data, parts, ends), scenarios, float(futures.roughness), shares)
+    return Outlook(data.duration, pace, Blend(data, (*parts, *shares.items()), ends), scenarios, roughness, shares)
 
 
 def _model_shares(evidence: Evidence) -> dict[Fit, float]:

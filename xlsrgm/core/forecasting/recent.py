@@ -22,14 +22,14 @@ _LEVEL_WEIGHTS = special.softmax(-(_LEVEL_SCORES**2) / 2)
 class Constants(NamedTuple):
     """The forecast's tuned constants. `python -m benchmarks.tuning` chooses them."""
 
-    memory: float = 0.12  # a period's weight halves this share of the test time back
-    decay: float = 8.9  # winding down, the prior is that the rate falls by exp(-decay) as the test time doubles
-    decay_spread: float = 1.2  # that prior's standard deviation, on the log scale
-    odds: float = 0.74  # of going on, for Poisson counts whose recent rate is their mean rate
-    fall_power: float = 3.8  # those odds follow this power of the recent rate over the mean rate
-    roughness_power: float = 1.6  # and this power of the roughness
-    level_spread: float = 0.91  # going on, the standard deviation of the coming rate, on the log scale
-    slow_decay: float = 0.5  # going on, the rate still falls by exp(-slow_decay) as the test time doubles
+    memory: float = 0.11  # a period's weight halves this share of the test time back
+    decay: float = 5.3  # winding down, the prior is that the rate falls by exp(-decay) as the test time doubles
+    decay_spread: float = 0.97  # that prior's standard deviation, on the log scale
+    odds: float = 1.0  # of going on, for Poisson counts whose recent rate is their mean rate
+    fall_power: float = 3.3  # those odds follow this power of the recent rate over the mean rate
+    roughness_power: float = 1.2  # and this power of the roughness
+    level_spread: float = 0.92  # going on, the standard deviation of the coming rate, on the log scale
+    slow_decay: float = 0.6  # going on, the rate still falls by exp(-slow_decay) as the test time doubles
 
 
 @dataclass(frozen=True)
