@@ -1,4 +1,4 @@
-"""Chooses the forecast's constants, and backtests them with whole projects left out. It takes about fifteen minutes."""
+"""Chooses the forecast's constants, and backtests them with whole projects left out. It takes about ten minutes."""
 
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any

@@ -69,15 +69,15 @@ def test_the_interval_is_that_of_the_scenarios():
     excess = excess + means * outlook.level_variances[drawn]
     faults = random.poisson(random.gamma(means / excess, excess))
     low, high = outlook.quantile(np.array([18.0]), np.array([0.05, 0.95]))[:, 0]
-    assert (low, high) == pytest.approx(np.quantile(faults, [0.05, 0.95]), abs=1.5)
+    assert (low, high) == pytest.approx(np.quantile(faults, [0.05, 0.95]).tolist(), abs=1, rel=0.02)
     assert outlook.curve.mean(18) - 145 == pytest.approx(faults.mean(), rel=0.02)
 
 
-def test_the_backtest_holds_on_test_series(shared):
+def test_the_backtest_on_test_series_gets_no_worse(shared):
     from benchmarks import backtest
 
     series = [each for each in backtest.all_series(shared) if each.kind == "test"]
     rows = [row for each in series for row in backtest.forecasts(each)]
     short, long = (backtest.score(rows, "test", horizon) for horizon in backtest.HORIZONS)
     assert (short.cases, long.cases) == (80, 42)
-    assert short.cover >= 0.85 and round(short.score, 1) <= 4.4 and long.cover >= 0.8 and long.score <= 7.5
+    assert short.cover >= 0.85 and short.score <= 4.45 and long.cover >= 0.8 and long.score <= 7.5
