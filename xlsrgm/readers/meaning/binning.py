@@ -12,7 +12,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells.dates import option_day
-from xlsrgm.readers.meaning.headings import words
+from xlsrgm.readers.cells.headings import words
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
 

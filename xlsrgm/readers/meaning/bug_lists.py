@@ -7,8 +7,8 @@ from dataclasses import replace
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells.headings import is_summary_label, is_version, words
 from xlsrgm.readers.meaning.binning import bin_days, observed
-from xlsrgm.readers.meaning.headings import is_summary_label, is_version, words
 from xlsrgm.readers.meaning.table import Table, items, kind_of
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import is_blank, text_of

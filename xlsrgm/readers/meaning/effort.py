@@ -7,8 +7,8 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.planning.wording import amount
+from xlsrgm.readers.cells.headings import is_effort, is_running_total
 from xlsrgm.readers.cells.numbers import to_number
-from xlsrgm.readers.meaning.headings import is_effort, is_running_total
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.meaning.table import Table

@@ -7,10 +7,9 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import numeric_day
-from xlsrgm.readers.cells.numbers import decimal_mark, to_number
-from xlsrgm.readers.meaning import headings
-from xlsrgm.readers.meaning.headings import (
+from xlsrgm.readers.cells.headings import (
     COUNTS,
     CREATED,
     CUMULATIVE,
@@ -22,6 +21,7 @@ from xlsrgm.readers.meaning.headings import (
     TIMES,
     TOTAL,
 )
+from xlsrgm.readers.cells.numbers import decimal_mark, to_number
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import NoFaultData, is_blank, text_of

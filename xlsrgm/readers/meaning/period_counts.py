@@ -8,10 +8,10 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, words
 from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_effort
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
-from xlsrgm.readers.meaning.headings import ELAPSED, LENGTH, words
 from xlsrgm.readers.meaning.layout import Layout, holds_dates
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.meaning.table import Table

@@ -4,8 +4,8 @@ import numpy as np
 
 from xlsrgm.core.checks import LARGEST_WHOLE, Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells.headings import is_summary_label
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
-from xlsrgm.readers.meaning.headings import is_summary_label
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.table import Table, kind_of
 from xlsrgm.readers.options import Options, flag

@@ -13,9 +13,9 @@ from typing import Any
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.readers import limits
+from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import is_date, parse_days
 from xlsrgm.readers.cells.numbers import is_number
-from xlsrgm.readers.meaning import headings
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
 
