@@ -85,9 +85,7 @@ def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
 
 def for_formulas(message: str) -> str:
     """Name reading options as a formula takes them."""
-
-    def in_options(match: re.Match[str]) -> str:
-        return f'"{match[2]}={match[1].strip(chr(39))}" in options'
-
-    named = re.sub(r"--[a-z-]+ ?('[^']*'|[^()]*?) ?\((\w+)= in Python\)", in_options, message)
+    value = r'"([^"]*)"|([^\s()]*(?: or \w+)*)'
+    choices = re.sub(rf"--column (?:{value}) --shape (\w+)", r'"column=\1\2; shape=\3"', message)
+    named = re.sub(rf"--[a-z-]+ ?(?:{value}) ?\((\w+)= in Python\)", r'"\3=\1\2" in options', choices)
     return re.sub(r" \(--(period|effort)\)", "", named)

@@ -1,31 +1,39 @@
 """The one path from a sheet to fault data, for files and for ranges."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.formats.sources import load_sheets
-from xlsrgm.readers.meaning.binning import observed
-from xlsrgm.readers.meaning.bug_lists import bug_days, count_bugs
+from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.failure_times import read_failure_times
+from xlsrgm.readers.meaning.filters import apply_filters
 from xlsrgm.readers.meaning.layout import Layout, choose_layout
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.series import trim_rows
-from xlsrgm.readers.meaning.table import Table, apply_filters, find_table, items
+from xlsrgm.readers.meaning.table import Table, find_table, items
 from xlsrgm.readers.options import SHAPES, Options, flag, options_from
 from xlsrgm.readers.sheet import NoFaultData, Sheet
 
 Outcome = FaultData | InputError
 
 
+class Selection(NamedTuple):
+    """The rows that the filters keep, and what their columns mean. `whole` is the table before the filters."""
+
+    table: Table
+    layout: Layout
+    whole: Table
+
+
 def read(path: StrPath, sheet: str | None = None, **options: Any) -> FaultData:
-    """Fault data from a CSV, TSV, xlsx, xlsm, xls, ods or JSON file. Its `notes` say what was read.
+    """Fault data from a table, a workbook or a tracker's export. Its `notes` say what was read.
 
     The options, listed in docs/data.md, override each guess: column, shape, by, start, end, keep, drop and more.
     """
@@ -43,7 +51,13 @@ def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
         problem = "Several sheets could hold" if candidates else "No sheet seems to hold"
         raise InputError(f"{problem} the fault data: {names}. Choose one with {flag('sheet')}.")
     others = ", ".join(sheet.name for sheet in sheets if sheet is not candidates[0])
-    return replace(candidates[0], notes=(f"The other sheets hold no fault data: {others}.",))
+    return replace(
+        candidates[0],
+        notes=(
+            *candidates[0].notes,
+            f"The other sheets hold no fault data: {others}.",
+        ),
+    )
 
 
 def _may_hold_faults(sheet: Sheet, options: Options) -> bool:
@@ -60,45 +74,67 @@ def _may_hold_faults(sheet: Sheet, options: Options) -> bool:
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
-    return _read_table(*_selected(sheet, options, bare_shape), options)
+    with doubting_the_encoding(sheet):
+        return read_selection(select(sheet, options, bare_shape), options)
+
+
+@contextmanager
+def doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not sheet.guessed_encoding or "--encoding" in str(error):
+            raise
+        advice = f"The text was taken to be {sheet.guessed_encoding}. If its words look wrong, set {flag('encoding')}."
+        raise type(error)(f"{error}\n{advice}") from None
+
+
+def select(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Selection:
+    table, whole = _filtered(sheet, options)
+    layout = choose_layout(table, options, bare_shape, lambda others: read_sheet(sheet, others))
+    return Selection(table, layout, whole)
+
+
+def read_selection(selection: Selection, options: Options) -> FaultData:
+    table, layout, whole = selection
+    is_part = layout.shape == "dates" and len(table.rows) < len(whole.rows)
+    return _read_table(table, layout, options, Export(whole, layout.column, options) if is_part else None)
 
 
 def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcome]:
     """One data set for each value in a column. A bug with several values counts for each of them."""
-    table, layout = _selected(sheet, options)
-    days = bug_days(table, layout.column, options) if layout.shape == "dates" else None
-    groups: dict[str, list[int]] = {}
-    for position, cells in enumerate(table.values(table.find(column, "split"))):
-        if table.is_filled(table.rows[position]):
-            for name in items(cells) or ["(none)"]:
-                groups.setdefault(name, []).append(position)
-    # A part that has gone quiet was still observed until the export was made.
-    last_day = None
-    if days is not None:
-        copy = table.with_rows(table.rows)  # each part makes its own notes of what it leaves out
-        last_day = int(days[observed(copy, layout.column, days, options)].max())
+    with doubting_the_encoding(sheet):
+        table, whole = _filtered(sheet, options)
+        groups: dict[str, list[int]] = {}
+        for row, cells in zip(table.rows, table.values(table.find(column, "split")), strict=True):
+            if table.is_filled(row):
+                for name in items(cells) or ["(none)"]:
+                    groups.setdefault(name, []).append(row)
+    # A few bugs say less of their columns than the whole list does. Counts must be judged part by part.
+    shared = None
+    with suppress(InputError):
+        shared = choose_layout(table.with_rows(table.rows), options)
+    export = Export(whole, shared.column, options) if shared and shared.shape == "dates" else None
     outcomes: dict[str, Outcome] = {}
     for name in sorted(groups):
-        part = table.with_rows([table.rows[position] for position in groups[name]])
+        part = table.with_rows(groups[name])
         part.notes.append(f"Only the rows where {column} is {name!r}.")
         try:
-            if days is None:
-                outcomes[name] = _read_table(part, layout, options)
-            else:
-                data = count_bugs(part, layout.column, days[np.array(groups[name])], options, last_day)
-                outcomes[name] = _described(data, part, layout)
+            layout = shared if shared and export else choose_layout(part, options)
+            outcomes[name] = _read_table(part, layout, options, export)
         except InputError as error:
             outcomes[name] = error
     return outcomes
 
 
-def _selected(sheet: Sheet, options: Options, bare_shape: str | None = None) -> tuple[Table, Layout]:
-    """The rows that the filters keep, and what their columns mean."""
-    table = find_table(sheet, options)
-    layout = choose_layout(table, options, bare_shape)
-    _check_width(table)
+def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
+    whole = find_table(sheet, options)
+    _check_width(whole)
+    table = whole.with_rows(whole.rows)
     apply_filters(table, options)
-    return table, layout
+    if not table.kinds and whole.kinds:
+        raise InputError(f"{sheet.source}: no rows are left to read. Check keep and drop.")
+    return table, whole
 
 
 def _check_width(table: Table) -> None:
@@ -115,9 +151,9 @@ def _check_width(table: Table) -> None:
             )
 
 
-def _read_table(table: Table, layout: Layout, options: Options) -> FaultData:
+def _read_table(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
     if layout.shape == "dates":
-        data = count_bugs(table, layout.column, bug_days(table, layout.column, options), options)
+        data = read_bugs(table, layout, options, export)
     else:
         trim_rows(table, layout)
         reader = read_period_counts if layout.shape in ("counts", "cumulative") else read_failure_times
@@ -136,7 +172,7 @@ def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
     notes = [f"Read {table.sheet.source}, {table.name(layout.column)}, as {SHAPES[layout.shape]}{against}: {size}."]
     notes += table.notes
     unused = [
-        table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in layout[1:]
+        table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in layout.used
     ]
     if unused:
         notes.append(f"Not counted from: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")

@@ -42,9 +42,12 @@ class Sheet:
     transposed: bool = False
     row_word: str = "row"
     first_number: int = 1
+    warnings: tuple[str, ...] = ()
+    merged: frozenset[tuple[int, int]] = frozenset()  # the cells that only repeat a merged cell above them
+    guessed_encoding: str = ""
 
     def turned(self) -> Sheet:
-        return replace(self, rows=list(zip_longest(*self.rows)), transposed=not self.transposed)
+        return replace(self, rows=list(zip_longest(*self.rows)), transposed=not self.transposed, merged=frozenset())
 
     def row_name(self, index: int) -> str:
         return f"column {letter(index)}" if self.transposed else f"{self.row_word} {index + self.first_number}"

@@ -14,6 +14,7 @@ class Calendar:
     start: date
     unit: str = "week"
     step: int = 1
+    from_days: bool = False  # whether the faults have their own dates, and so could be counted in other periods
 
     @property
     def period_name(self) -> str:

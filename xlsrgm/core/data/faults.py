@@ -188,9 +188,14 @@ def shortage(data: FaultData) -> str:
     if min(rows, data.total) >= LEAST_DATA:
         return ""
     unit = "different failure times" if timed else "periods" if data.effort is None else "periods with effort"
+    calendar, remedy = data.calendar, "Test for longer"
+    if data.total >= LEAST_DATA and calendar and calendar.from_days and calendar.unit in ("week", "month"):
+        remedy = "Count in shorter periods with --by day (by= in Python), or test for longer"
+    elif data.total < LEAST_DATA and any(note.startswith("Left out") for note in data.notes):
+        remedy = "Check what was left out in reading, or test for longer"
     return (
         f"Too little data to fit: at least {LEAST_DATA} faults and at least {LEAST_DATA} {unit} are needed, and "
-        f"there are {data.total} and {rows}. Test for longer; a useful estimate usually takes 20 faults or more."
+        f"there are {data.total} and {rows}. {remedy}; a useful estimate usually takes 20 faults or more."
     )
 
 

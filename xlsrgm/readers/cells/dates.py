@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.checks import Ints
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.options import Options, flag
@@ -18,7 +18,9 @@ from xlsrgm.readers.sheet import is_blank, shown
 _LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
 _CLOCK = re.compile(r"[ T]\d\d?:[\d:.]*")  # enough to make the times of one day the same text
 _ZONE = re.compile(
-    r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt|[a-z]{1,3}t\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?"
+    r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*"
+    r"(?:utc|gmt|[a-z]+/[a-z_/-]+|[a-z ]+ time\b|(?!(?:oct|okt|out|sept|sat|mrt|set|ott)\b)[a-z]{1,4}t\b|"
+    r"(?:z|msk|msd|mes?z|wi[bt]a?)\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?\s*(?:\(.*\)|\[.*\])?"
 )
 _FILLER = re.compile(
     r"\b(?:de|of|at|um|r|г)\b|(?<=\d)(?:st|nd|rd|th|er)\b|\(.\)|[年月日년월일@]|午[前後]|[上下]午|오[전후]"
@@ -65,7 +67,7 @@ def _month(word: str, languages: Sequence[str]) -> int | None:
 
 
 def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
-    if len(text) > 70:
+    if len(text) > 120:
         return None
     text = _CLOCK.sub("@", unicodedata.normalize("NFKC", text).strip().lstrip("'"), 1).lower()
     if week := re.fullmatch(r"(\d{4})-?w(\d\d)", text):
@@ -77,7 +79,7 @@ def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
         return None
     tokens = re.findall(r"[0-9]+|[^\W\d]+", text)
     numbers = [token for token in tokens if token.isdigit()]
-    if not 1 <= len(numbers) <= 3 or any(len(number) in (3, *range(5, 71)) for number in numbers):
+    if not 1 <= len(numbers) <= 3 or any(len(number) in (3, *range(5, 121)) for number in numbers):
         return None
     words = {token: _month(token, languages) for token in tokens if not token.isdigit()}
     if None in words.values():
@@ -197,6 +199,27 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
     days.update(zip(written, readings[best], strict=True))
     note = f"Dates were read {_ORDER_WORDS[best]}." if open_ended else ""
     return np.fromiter(map(days.__getitem__, keys), np.int64, len(keys)), note
+
+
+def lenient_days(cells: Sequence[Any], options: Options) -> tuple[Floats, str | None]:
+    """Days with nan for what is no date, in the likeliest order of day and month; and that order, if it is sure."""
+    keys = _without_times(cells)
+    distinct = [key for key in dict.fromkeys(keys) if not is_blank(key)]
+    days = {key: key.toordinal() if isinstance(key, date) else numeric_day(key) for key in distinct}
+    languages = _LANGUAGES if options.language is None else [_known_language(options.language)]
+    texts = (key for key in distinct if not days[key] and isinstance(key, str))
+    written = {key: parts for key in texts if (parts := _split(key, languages))}
+    orders = [options.date_order] if options.date_order else _ORDER_WORDS
+    readings = {order: [_day(parts, order, languages) for parts in written.values()] for order in orders}
+
+    def unlikeliness(order: str) -> tuple[int, int]:
+        known = list(filter(None, readings[order]))
+        return readings[order].count(None), max(known, default=0) - min(known, default=0)
+
+    best = min(readings, key=unlikeliness)
+    days.update(zip(written, readings[best], strict=True))
+    settled = written and len(written) == len(distinct) and None not in readings[best] and not _rival(readings, best)
+    return np.array(list(map(days.get, keys)), dtype=float), best if settled else None
 
 
 def _without_times(cells: Sequence[Any]) -> list[Any]:

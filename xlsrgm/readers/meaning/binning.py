@@ -12,7 +12,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells.dates import option_day
-from xlsrgm.readers.cells.headings import words
+from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
 
@@ -60,6 +60,13 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
     return kept
 
 
+def last_plausible(days: Ints, since: int) -> int:
+    """The last of some sorted days, short of any stray date years after the rest."""
+    later = np.append(since, days[(days > since) & (days <= _LAST_DAY)])
+    strays = np.flatnonzero(np.diff(later) > 3 * 365)
+    return int(later[strays[0] if strays.size else -1])
+
+
 def bin_days(
     table: Table,
     days: Ints,
@@ -77,8 +84,15 @@ def bin_days(
         start = first.toordinal() - back[unit]
     if end is None:
         end = last_day or int(days.max())
-        table.notes.append(f"Observation ends with the last date; if testing went on, set {flag('end')}.")
-    calendar = Calendar(date.fromordinal(start), unit)
+        if end > days.max():
+            last = date.fromordinal(days.max())
+            table.notes.append(
+                f"Observation runs to the export's last date, though the last of these rows is from {last}; "
+                f"if their testing stopped sooner, set {flag('end')}."
+            )
+        else:
+            table.notes.append(f"Observation ends with the last date; if testing went on, set {flag('end')}.")
+    calendar = Calendar(date.fromordinal(start), unit, from_days=True)
     about = (end - start) / {"day": 1, "workday": 1.4, "week": 7, "month": 30.4}[unit]
     if about > limits.DATED_PERIODS or end - start > limits.DATED_YEARS * 366 or end > _LAST_DAY:
         raise InputError(

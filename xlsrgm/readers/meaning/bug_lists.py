@@ -1,86 +1,136 @@
-"""Tables with one row a bug, as trackers export them."""
+"""Tables with one row a bug, as trackers export them and as people keep them by hand."""
 
 import re
-from collections import Counter
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.headings import is_summary_label, is_version, words
-from xlsrgm.readers.meaning.binning import bin_days, observed
-from xlsrgm.readers.meaning.table import Table, items, kind_of
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.cells.dates import lenient_days
+from xlsrgm.readers.cells.headings import SUMMARY, is_summary_label
+from xlsrgm.readers.meaning.binning import bin_days, last_plausible, observed
+from xlsrgm.readers.meaning.bug_notes import several_versions, warn_of_other_types
+from xlsrgm.readers.meaning.layout import Layout
+from xlsrgm.readers.meaning.table import Table, kind_of
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
 
-_TYPE_HEADINGS = ("issue type", "issuetype", "work item type", "tracker", "type", "トラッカー", "vorgangstyp")
-_BUG = re.compile(r"(?i)bug|defect|fault|error|fehler|バグ|不具合|błąd|anomalie")
-_MANY_VERSIONS, _SHOWN_VERSIONS = 4, 5
+
+class Export:
+    """The dates of a whole list, for the parts of it that are read. A flaw in one part must not stop another."""
+
+    def __init__(self, table: Table, column: int, options: Options) -> None:
+        days, self._order = lenient_days(table.cells(column), options)
+        self.days: Ints = np.unique(days[~np.isnan(days)]).astype(np.int64)
+
+    def with_its_date_order(self, options: Options) -> Options:
+        return replace(options, date_order=options.date_order or self._order)
 
 
-def bug_days(table: Table, column: int, options: Options) -> Ints:
-    """Each bug's day, after leaving out the rows that are not bugs."""
-    rows, heading = table.sheet.rows, table.heading(column)
-    cells = table.cells(column)
-    # Only a row without a digit in its date can be anything else, and there are few.
-    odd = [
+def read_bugs(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
+    """`export` is the whole list, if the table is a part of it."""
+    _leave_out_other_rows(table, layout)
+    _leave_out_repeats(table, layout)
+    if not table.rows:
+        raise InputError(f"{table.sheet.source}: no rows are left to read. Check the file, and any keep and drop.")
+    options = export.with_its_date_order(options) if export else options
+    days = table.days(layout.column, options)
+    warn_of_other_types(table, options)
+    kept = observed(table, layout.column, days, options)
+    # A part that has gone quiet was still observed until the export was made.
+    last_day = last_plausible(export.days, int(days[kept].max())) if export else None
+    return replace(bin_days(table, days[kept], None, options, last_day), versions=several_versions(table, kept))
+
+
+def _leave_out_other_rows(table: Table, layout: Layout) -> None:
+    rows, column = table.sheet.rows, layout.column
+    heading, cells = table.heading(column), table.cells(column)
+    # Only a row without a date can be anything else, and there are few.
+    undated = [
         table.rows[position]
         for position, cell in enumerate(cells)
-        if cell is None or cell.__class__ is str and not cell[:1].isdigit() and not re.search(r"\d", cell)
+        if cell is None or cell.__class__ is str and not cell[:1].isdigit() and not _may_be_date(cell)
     ]
-    filled = set(filter(table.is_filled, odd))
-    empty = set(odd) - filled
+    filled = list(filter(table.is_filled, undated))
+    empty = set(undated).difference(filled)
     if len(table.kinds) == 1:  # then an empty row between dates is a missing date
         used = [row for row in table.rows if row not in empty]
         empty = {row for row in empty if not used or not used[0] < row < used[-1]}
     table.rows = [row for row in table.rows if row not in empty] if empty else table.rows
-    table.leave_out([row for row in filled if heading and heading in map(text_of, rows[row])], "the headings again")
-    table.leave_out([row for row in filled if any(map(is_summary_label, rows[row][:1]))], "a total")
+    reasons: dict[str, list[int]] = {}
+    for row in filled:
+        if why := _no_bug(table, layout, row, heading):
+            reasons.setdefault(why, []).append(row)
+    for why, found in reasons.items():
+        table.leave_out(found, why)
     last = len(table.rows)
-    while last and _is_footer(table, table.rows[last - 1]):
+    while last and _is_footer(table, rows[table.rows[last - 1]]):
         last -= 1
     table.leave_out(table.rows[last:], "a note under the table")
-    if not table.rows:
-        raise InputError(f"{table.sheet.source}: no rows are left to read. Check the file, and any keep and drop.")
-    return table.days(column, options)
 
 
-def _is_footer(table: Table, row: int) -> bool:
-    used = [cell for cell in table.sheet.rows[row] if not is_blank(cell)]
+def _may_be_date(text: str) -> bool:
+    """A first look, which must be quick: a date that starts with a name has a day and a year, or a year of 4 digits."""
+    return bool(re.search(r"\d\D+\d|\d{4}", text))
+
+
+def _no_bug(table: Table, layout: Layout, row: int, heading: str) -> str:
+    """Why a row with no date is no bug, or nothing if it may be one."""
+    cells = table.sheet.rows[row]
+    used = {index: cell for index, cell in enumerate(cells) if not is_blank(cell)}
+    if heading and heading in map(text_of, cells):
+        return "the headings again"
+    if is_summary_label(cells[0]) or len(used) <= 2 and is_summary_label(next(iter(used.values()))):
+        return "a total"
+    signs = layout.signs
+    numbering = {each.index for each in signs.used if each in signs.identifiers or each.is_numeric and each.counts_up}
+    prose = {each.index for each in signs.used if each.role == SUMMARY or each.is_prose}
+    # What a prepared row holds before it is used: its number, and perhaps zeros from its formulas.
+    written = {index for index, cell in used.items() if text_of(cell) not in ("0", "-")}
+    shaped = all(kind_of(used[at]) == "number" or re.fullmatch(r"\D{0,12}\d+", text_of(used[at])) for at in written)
+    described = len(signs.used) > 2 or all(kind_of(used[at]) == "number" for at in written)
+    if written and written <= numbering and shaped and described:
+        return "numbered, but not used"
+    if len(used) == 1 and len(signs.used) > 1 and kind_of(next(iter(used.values()))) == "text":
+        (index,) = used
+        first = signs.used[0]
+        if (
+            index == first.index
+            and index not in prose
+            and (first.kind != "text" or first.looks_like_keys or len(signs.used) > 3)
+        ):
+            return "the title of a section"
+        if index in prose and signs.identifiers:
+            return "text with no number or date of its own"
+    return ""
+
+
+def _is_footer(table: Table, row: Any) -> bool:
+    used = [cell for cell in row if not is_blank(cell)]
     sentence = len(used) == 1 and kind_of(used[0]) == "text" and len(str(used[0]).split()) > 2
     return sentence and (len(table.kinds) > 1 or not re.search(r"\d", used[0]))
 
 
-def count_bugs(table: Table, column: int, days: Ints, options: Options, last_day: int | None = None) -> FaultData:
-    for index, heading in enumerate(table.header):
-        if words(heading) in _TYPE_HEADINGS and options.keep is None and options.drop is None:
-            types = Counter(map(text_of, table.cells(index)))
-            bug = next((name for name in types if _BUG.search(name)), None)
-            if bug and (others := [name for name in types if name and not _BUG.search(name)]):
-                table.warnings.append(
-                    f"Rows of other types are counted as faults too ({', '.join(others[:5])}). "
-                    f"To count only bugs, say {flag('keep', repr(f'{heading}={bug}'))}."
-                )
-    kept = observed(table, column, days, options)
-    return replace(bin_days(table, days[kept], None, options, last_day), versions=_versions(table, kept))
-
-
-def _versions(table: Table, kept: Ints) -> str:
-    """How to pick one version, if the bugs are spread over many."""
-    headings = [heading for heading in dict.fromkeys(table.header) if is_version(heading)]
-    # The version in which a bug was found says more than the one in which it was fixed.
-    for heading in sorted(headings, key=lambda heading: bool(re.search("(?i)fix|target", heading))):
-        rows = table.values(table.find(heading, "keep"))
-        sizes: Counter[str] = Counter()
-        for cells, bugs in Counter(rows if kept.size == len(rows) else map(rows.__getitem__, kept)).items():
-            sizes.update(dict.fromkeys(items(cells), bugs))
-        largest = sizes.most_common(_SHOWN_VERSIONS)
-        if largest and 2 * largest[0][1] > kept.size:
-            return ""
-        if len(sizes) >= _MANY_VERSIONS and 4 * sizes.total() >= kept.size:
-            return (
-                f"{heading!r} has {len(sizes):,} values; the largest are "
-                f"{', '.join(f'{name[:40]} ({bugs:,})' for name, bugs in largest)}. "
-                f"Pick one with {flag('keep', repr(f'{heading}={largest[0][0]}'))}."
-            )
-    return ""
+def _leave_out_repeats(table: Table, layout: Layout) -> None:
+    signs, merged = layout.signs, table.sheet.merged
+    if merged:
+        own = [
+            each.index
+            for each in signs.identifiers or [each for each in signs.used if each.role == SUMMARY or each.is_prose]
+        ]
+        further = [row for row in table.rows if own and (row, own[0]) in merged]
+        table.leave_out(further, "merged with the row above, and so the same bug")
+    # A key is the bug's own, where a plain number may only count the rows.
+    for identifier in sorted(signs.identifiers, key=lambda each: not each.looks_like_keys)[:1]:
+        names = table.cells(identifier.index)
+        if len(set(names)) == len(names):
+            return
+        first: dict[tuple[Any, Any], int] = {}
+        pairs = zip(table.rows, names, table.cells(layout.column), strict=True)
+        again = [row for row, name, day in pairs if not is_blank(name) and first.setdefault((name, day), row) != row]
+        # A bug is filed once, so a column whose values come with several dates names something else.
+        if len(first) <= 1.1 * len(set(names)):
+            table.leave_out(again, f"the same bug again, by {table.name(identifier.index)} and its date")

@@ -7,12 +7,13 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.planning.wording import amount
-from xlsrgm.readers.cells.headings import is_effort, is_running_total
+from xlsrgm.readers.cells.headings import is_effort
 from xlsrgm.readers.cells.numbers import to_number
+from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.meaning.table import Table
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options, flag, quoted
 
 _FALLEN = 0.6  # the last quarter's effort, as a share of that before
 
@@ -22,7 +23,7 @@ def read_effort(table: Table, layout: Layout, options: Options) -> Floats | None
         _warn_of_a_fall(table, layout)
         return None
     effort, name = numbers(table, layout.effort, options), table.name(layout.effort)
-    if is_running_total(table.heading(layout.effort)):
+    if means(table.heading(layout.effort), "running"):
         require_rising(table, layout.effort, effort, "the running total falls", "Correct it.")
         table.notes.append(f"Effort is the rise of the running total in {name}.")
         return np.diff(effort, prepend=0.0)
@@ -40,15 +41,15 @@ def read_effort(table: Table, layout: Layout, options: Options) -> Floats | None
 
 def _warn_of_a_fall(table: Table, layout: Layout) -> None:
     for index, kind in table.kinds.items():
-        if kind != "number" or index in layout[1:] or not is_effort(table.heading(index)):
+        if kind != "number" or index in layout.used or not is_effort(table.heading(index)):
             continue
         values = np.array([to_number(cell) or to_number(cell, ",") or 0.0 for cell in table.cells(index)])
-        values = np.diff(values, prepend=0.0) if is_running_total(table.heading(index)) else values
+        values = np.diff(values, prepend=0.0) if means(table.heading(index), "running") else values
         last = max(2, values.size // 4)
         if values.size > 3 and values[-last:].mean() < _FALLEN * values[:-last].mean():
             table.warnings.append(
                 f"{table.heading(index)!r} has fallen from about {amount(values[:-last].mean())} to "
                 f"{amount(values[-last:].mean())} a period, so fewer faults may only mean less testing. "
-                f"To allow for that, say {flag('effort', repr(table.heading(index)))}."
+                f"To allow for that, say {flag('effort', quoted(table.heading(index)))}."
             )
             return

@@ -5,8 +5,8 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.headings import words
 from xlsrgm.readers.cells.numbers import to_number
+from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.meaning.table import Table

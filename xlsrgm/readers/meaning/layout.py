@@ -1,234 +1,233 @@
-"""Which column holds the faults, as what, and which holds the time. Doubt ends in a refusal that names an option."""
+"""Which column holds the faults, as what, and which holds the time: one clear winner, or a refusal with the choices."""
 
-import re
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells import headings
-from xlsrgm.readers.cells.dates import numeric_day
 from xlsrgm.readers.cells.headings import (
     COUNTS,
     CREATED,
     CUMULATIVE,
     ELAPSED,
+    IDENTIFIER,
     INTERVALS,
+    LATER,
     LENGTH,
-    OTHER,
+    NOT_FAULTS,
     PERIOD,
     TIMES,
-    TOTAL,
 )
-from xlsrgm.readers.cells.numbers import decimal_mark, to_number
+from xlsrgm.readers.cells.vocabulary import means, words
+from xlsrgm.readers.meaning.columns import Column, columns_of
+from xlsrgm.readers.meaning.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, weigh
+from xlsrgm.readers.meaning.signs import Signs
 from xlsrgm.readers.meaning.table import Table
-from xlsrgm.readers.options import Options, flag
-from xlsrgm.readers.sheet import NoFaultData, is_blank, text_of
+from xlsrgm.readers.options import SHAPES, Options, flag, quoted
+from xlsrgm.readers.sheet import NoFaultData, letter, text_of
 
 _PARTNERS = {COUNTS: CUMULATIVE, TIMES: INTERVALS}
+_PREFERRED = (COUNTS, TIMES, CUMULATIVE, INTERVALS, CREATED)
+_MOST_CHOICES = 6
 
 
 class Layout(NamedTuple):
     shape: str
     column: int
-    time: int | None = None
-    check: int | None = None  # a column that says the same another way, and must agree
-    effort: int | None = None
+    time: int | None
+    check: int | None  # a column that says the same another way, and must agree
+    effort: int | None
+    signs: Signs
+    reasons: list[Reason]
+
+    @property
+    def used(self) -> set[int | None]:
+        return {self.column, self.time, self.check, self.effort}
+
+    def column_at(self, index: int) -> Column:
+        return next(column for column in self.signs.columns if column.index == index)
 
 
-def choose_layout(table: Table, options: Options, bare_shape: str | None = None) -> Layout:
-    """`bare_shape` is the meaning of numbers that nothing else explains."""
+def choose_layout(
+    table: Table, options: Options, bare_shape: str | None = None, trial: Callable[[Options], FaultData] | None = None
+) -> Layout:
+    """`trial` reads the same sheet with other options, so that a refusal offers only what works."""
     if not table.kinds:
         raise NoFaultData(f"{table.sheet.source} has headings but no data under them.")
     effort = None if options.effort is None else table.find(options.effort, "effort")[0]
-    if effort is not None:
-        # The other columns must explain themselves without it.
-        table = table.without(effort)
     time = None
     if options.time_column is not None and text_of(options.time_column).lower() != "none":
         time = table.find(options.time_column, "time_column")[0]
-    if options.column is None:
-        column = _value_column(table, options.shape, time)
-    else:
-        column = table.find(options.column, "column")[0]
-    shape = options.shape or _shape(table, column, bare_shape)
+    columns = [column for column in columns_of(table, options) if column.index != effort]
+    # A column that is named as the time is one, whatever its heading says.
+    signs = Signs([replace(each, role=PERIOD) if each.index == time else each for each in columns])
+    readings = [each for each in weigh(signs, bare_shape) if each.column.index != time]
+    best = _winner(table, signs, _allowed(table, signs, readings, options), options, trial)
+    column, shape = best.column, best.shape
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
-        time = _time_column(table, column)
-    partners = _named(table, _PARTNERS.get(shape, "none")) if options.column is None else []
-    if effort is not None and (effort == column or shape not in (COUNTS, CUMULATIVE)):
+        time = _time_column(signs, column)
+    if effort is not None and shape not in (COUNTS, CUMULATIVE):
         raise InputError(
             f"{table.sheet.source}: effort needs one row a period, with its faults in one column and its effort in "
             "another. Count the faults by period beside it, or leave effort out."
         )
-    return Layout(shape, column, time, partners[0] if len(partners) == 1 and partners != [column] else None, effort)
-
-
-def _numbers(table: Table, index: int) -> Floats:
-    """A column's numbers, leniently: enough to tell what it is."""
-    rows = [table.sheet.rows[row] for row in table.rows[:5000]]
-    cells = [row[index] for row in rows if index < len(row) and not any(map(headings.is_summary_label, row[:index]))]
-    mark = decimal_mark([cell for cell in cells if not is_blank(cell)], True, table.sheet.separator) or "."
-    return np.array([value for cell in cells if (value := to_number(cell, mark)) is not None])
-
-
-def _numeric(table: Table) -> list[int]:
-    return [index for index, kind in table.kinds.items() if kind == "number" and not holds_dates(table, index)]
-
-
-def holds_dates(table: Table, index: int) -> bool:
-    if table.kinds.get(index) != "number":
-        return table.kinds.get(index) == "date"
-    named = table.role(index) == CREATED or table.role(index) == PERIOD
-    return named and all(map(numeric_day, _numbers(table, index)[:20]))
-
-
-def _named(table: Table, role: str) -> list[int]:
-    """The numeric columns with a role. Of "FT" and "FT (ms)", the plain one is meant."""
-    found = [index for index in _numeric(table) if table.role(index) == role]
-    plain = [index for index in found if "(" not in table.heading(index)]
-    return plain if role in (TIMES, INTERVALS) and plain else found
-
-
-def _counts_up(values: Floats) -> bool:
-    return values.size > 1 and bool((np.diff(values) == 1).all() or (np.diff(values) == -1).all())
-
-
-def _may_be_identifier(table: Table, index: int) -> bool:
-    """Numbers under "Bug" or "Issue" that never repeat may be the bugs' own numbers."""
-    values = _numbers(table, index)
-    singular = headings.words(table.heading(index)) in ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
-    return singular and np.unique(values).size == values.size
-
-
-def _is_identifier(table: Table, index: int) -> bool:
-    if not _may_be_identifier(table, index):
-        return False
-    roles = set(map(table.role, table.kinds))
-    timed = roles & {TIMES, INTERVALS} or any(holds_dates(table, other) for other in table.kinds)
-    return CREATED in roles or bool(timed) and _counts_up(_numbers(table, index))
-
-
-def _lists_bugs(table: Table, column: int) -> bool:
-    """Whether a table that has a column like counts still looks like one row a bug."""
-    dated = [index for index in table.kinds if holds_dates(table, index)]
-    if any(table.role(index) == CREATED for index in dated):
-        return any(kind == "text" or table.role(index) == OTHER for index, kind in table.kinds.items())
-    if dated and not table.role(column):
-        days = list(filter(None, table.cells(dated[0])))
-        return len(set(days)) < len(days)
-    return bool(dated) and _may_be_identifier(table, column)
-
-
-def _only(table: Table, found: list[int], what: str) -> int:
-    if len(found) > 1:
-        names = " and ".join(table.name(index) for index in found[:8])
-        raise InputError(f"{table.sheet.source}: {names} could each be {what}. Choose one with {flag('column')}.")
-    return found[0]
-
-
-def _value_column(table: Table, shape: str | None, time: int | None) -> int:
-    dated = [index for index in table.kinds if holds_dates(table, index)]
-    created = [index for index in dated if table.role(index) == CREATED]
-    usable_dates = created or [index for index in dated if table.role(index) != OTHER]
-    if shape != CREATED:
-        for role in ([shape] if shape else []) + [COUNTS, CUMULATIVE, TIMES, INTERVALS, TOTAL]:
-            if found := [index for index in _named(table, role) if index != time and not _is_identifier(table, index)]:
-                return _only(table, found, "the faults")
-        # The faults' heading is there, but most of what is under it is not numbers: reading it will say where.
-        for index in range(len(table.header)):
-            spoilt = table.role(index) in (COUNTS, CUMULATIVE) and table.kinds.get(index) != "number"
-            if spoilt and not created and (not dated or index not in table.kinds or table.role(index) == CUMULATIVE):
-                return index
-        unknown = [index for index in _numeric(table) if table.role(index) in ("", CREATED) and index != time]
-        if not created and (found := _beside_the_time(table, unknown, bool(dated) or time is not None)):
-            return _only(table, found, "the faults")
-        alone = [index for index in _numeric(table) if table.role(index) in (ELAPSED, LENGTH)]
-        if alone and not dated:
-            return _only(table, alone, "the failures' times")
-    elif not usable_dates:
-        usable_dates = [index for index in _numeric(table) if all(map(numeric_day, _numbers(table, index)[:20]))]
-    if usable_dates:
-        return _only(table, usable_dates, "the day that a fault was found")
-    for index in table.kinds:
-        if table.role(index) == CREATED or shape == CREATED and len(table.kinds) == 1:
-            return index
-    names = ", ".join(filter(None, table.header[:30])) or "none"
-    raise NoFaultData(
-        f"{table.sheet.source} has no column of fault counts, failure times or creation dates (headings: {names}). "
-        f"Name one with {flag('column')}."
+    partners = _partners(signs, best) if options.column is None else []
+    table.warnings += _doubts(table, signs, best, options)
+    return Layout(
+        shape, column.index, time, partners[0].index if len(partners) == 1 else None, effort, signs, best.reasons
     )
 
 
-def _beside_the_time(table: Table, unknown: list[int], time_is_known: bool) -> list[int]:
-    """Of columns with no telling heading, those that are not a row number, the time, or another's running total."""
-    values = {index: _numbers(table, index) for index in unknown}
-    time_is_known = time_is_known or any(table.role(index) in (PERIOD, ELAPSED) for index in table.kinds)
-    if len(table.kinds) > 1:
-        unknown = [index for index in unknown if not _counts_up(values[index])]
-    time_is_known = time_is_known or len(unknown) < len(values)
-    totals = [i for i in unknown for j in unknown if i != j and np.array_equal(values[i], np.cumsum(values[j]))]
-    unknown = [index for index in unknown if index not in totals]
-    if len(unknown) == 2 and not time_is_known and (np.diff(values[unknown[0]]) > 0).all():
-        return unknown[1:]
-    return unknown
-
-
-def _shape(table: Table, column: int, bare_shape: str | None) -> str:
-    role = table.role(column)
-    if holds_dates(table, column) or role == CREATED and table.kinds.get(column) != "number":
-        if role == PERIOD and re.search("week|month|period|sprint", headings.words(table.heading(column))):
-            raise NoFaultData(
-                f"{table.sheet.source}: {table.name(column)} dates periods, but no column counts their faults. Add "
-                f"one; if each row is one fault, say {flag('shape', CREATED)}."
+def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Options) -> list[Reading]:
+    if options.column is not None:
+        index = table.find(options.column, "column")[0]
+        column = next((each for each in signs.columns if each.index == index), None)
+        if column is None or index not in table.kinds:
+            raise InputError(
+                f"{table.sheet.source}: {table.name(index)} has no values of its own. Name another column."
             )
-        return CREATED
-    if _lists_bugs(table, column):
-        raise _doubt(table, column, "counts, or only a detail of bugs that are listed by date", COUNTS, CREATED)
-    values = _numbers(table, column)
-    falls = np.diff(values) < 0
-    never_falls = values.size > 2 and not falls.any() and values[-1] > values[0]
-    if role == COUNTS and never_falls and not _named(table, CUMULATIVE):
-        table.warnings.append(
-            f"The counts in {table.name(column)} never fall. "
-            f"If they are running totals, say {flag('shape', CUMULATIVE)}."
+        if options.shape:
+            return [Reading(column, options.shape, [Reason(CLEAR, "the options say so")])]
+        # The user has vouched for the column, so only its values still count against a reading.
+        if column.role in (*NOT_FAULTS, PERIOD) or column in signs.identifiers:
+            column = replace(column, role="", heading="")
+            readings = weigh(Signs([column]))
+        readings = [each for each in readings if each.column.index == index] or [Reading(column, COUNTS, [])]
+    elif options.shape:
+        readings = [each for each in readings if each.shape == options.shape]
+        if not readings and len(signs.used) == 1:
+            readings = [Reading(signs.used[0], options.shape, [])]
+        # What speaks only against the shape has been overruled, so a column is as good as its best reading.
+        best = {each.column.index: each.points for each in reversed(weigh(signs))}
+        readings = [
+            each._replace(reasons=[Reason(best[each.column.index], "of the columns, it is the likeliest to hold that")])
+            if each.points <= RULED_OUT / 2 and each.shape != CREATED and each.column.role in ("", COUNTS, CUMULATIVE)
+            else each
+            for each in readings
+        ]
+        readings.sort(key=lambda each: -each.points)
+    else:
+        return readings
+    top = readings[0].points if readings else 0
+    lift = max(CLEAR - top, 0) if options.column is not None or top > -CLEAR else 0
+    return [each._replace(reasons=[*each.reasons, Reason(lift, "the options say so")]) for each in readings]
+
+
+def _winner(
+    table: Table, signs: Signs, readings: list[Reading], options: Options, trial: Callable[[Options], FaultData] | None
+) -> Reading:
+    if readings and readings[0].points >= CLEAR:
+        close = [each for each in readings if each.points > readings[0].points - CLEAR]
+        if all(_agree(signs, close[0], other) for other in close[1:]):
+            # Of two columns that say the same, the one read is the one that the other can check.
+            twins = [each for each in readings if each.points >= CLEAR and _agree(signs, close[0], each)]
+            return min(twins, key=lambda each: _PREFERRED.index(each.shape))
+        raise InputError(_choices(table, "can be read in more than one way", close, options, trial, signs))
+    possible = [each for each in readings if each.points > -CLEAR - 3 and each.column.role != LATER]
+    names = ", ".join(filter(None, table.header[:30])) or "none"
+    lack = f"has no column of fault counts, failure times or creation dates that is clear (headings: {names})"
+    if later := next((each for each in signs.dated if each.role == LATER), None):
+        lack += f". {table.name(later.index)} is when a bug was changed or resolved, so export the day it was created"
+    elif periods := next((each for each in signs.dated if each.role == PERIOD), None):
+        lack += f". {table.name(periods.index)} dates periods, but no column counts their faults"
+    elif signs.bug_details and not signs.dated:
+        lack += ". It seems to list bugs, so add the day on which each was found"
+    raise NoFaultData(_choices(table, lack, possible, options, trial, signs))
+
+
+def _agree(signs: Signs, first: Reading, second: Reading) -> bool:
+    """Whether two readings are the same data, told in two columns."""
+    if first.column is second.column:
+        return first.shape == second.shape
+    parts, totals = sorted((first, second), key=lambda each: each.shape in (CUMULATIVE, TIMES))
+    if (parts.shape, totals.shape) not in ((COUNTS, CUMULATIVE), (INTERVALS, TIMES)):
+        return False
+    both_named = (parts.column.role, totals.column.role) == (parts.shape, totals.shape)
+    return both_named or signs.total_of(totals.column) is parts.column
+
+
+def _choices(
+    table: Table,
+    problem: str,
+    readings: list[Reading],
+    options: Options,
+    trial: Callable[[Options], FaultData] | None,
+    signs: Signs,
+) -> str:
+    order = list(SHAPES).index
+    lines, failing, shapes = [], [], []
+    for reading in sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index)):
+        index = reading.column.index
+        name = next(x for x in (table.heading(index), letter(index), str(index + 1)) if _finds(table, x, index))
+        line = (
+            f"  --column {quoted(name)} --shape {reading.shape}  reads {table.name(index)} as {SHAPES[reading.shape]}"
         )
-    if role in (COUNTS, CUMULATIVE, INTERVALS, TIMES):
-        return role
-    if role in (ELAPSED, LENGTH):
-        if role == LENGTH or "indicator" in map(headings.words, table.header) or 5 * falls.sum() > falls.size:
-            return INTERVALS
-        if values.size > 7 and never_falls and np.unique(np.diff(values)).size > 3:
-            return TIMES
-        raise _doubt(table, column, "failure times or times between failures", TIMES, INTERVALS)
-    if bare_shape and role != TOTAL:
-        return bare_shape
-    newest_first = values.size > 2 and not (np.diff(values) > 0).any() and role == TOTAL
-    if never_falls or newest_first or values.size > 7 and falls.sum() == 1 and values[-1] == values.max():
-        raise _doubt(table, column, "counts, running totals or failure times", COUNTS, CUMULATIVE, TIMES)
-    jumpy = values.size > 2 and values.mean() > 30 and np.median(np.abs(np.diff(values))) > 0.4 * np.median(values)
-    if role != TOTAL and (jumpy or (values != np.floor(values)).any()):
-        raise _doubt(table, column, "counts or times between failures", COUNTS, INTERVALS)
-    return COUNTS
+        try:
+            data = trial and trial(replace(options, column=name, shape=reading.shape))
+        except InputError as error:
+            failing.append(f"{line}, once this is mended: {error}")
+        else:
+            lines.append(f"{line}: {data.total:,} faults." if data else f"{line}.")
+            shapes.append(reading.shape)
+    if not lines and not failing:
+        return f"{table.sheet.source} {problem}. If a column does hold the faults, name it with {flag('column')}."
+    by_shape = len(shapes) > 1 and len(set(shapes)) == len(shapes)
+    ask = f"Say which with {flag('shape', *shapes)}, or in full:" if by_shape else "Choose one of these:"
+    return "\n".join([f"{table.sheet.source} {problem}. {ask}", *(lines or failing[:2])])
 
 
-def _doubt(table: Table, column: int, meanings: str, *shapes: str) -> InputError:
-    return InputError(
-        f"{table.sheet.source}: {table.name(column)} could hold {meanings}. Say which with {flag('shape', *shapes)}, "
-        "or give it a heading such as Faults, Cumulative faults, Failure time or Time between failures."
-    )
+def _finds(table: Table, name: str, index: int) -> bool:
+    plain = 0 < len(name) <= 60 and not name.startswith("-") and not set(name) & set('"$`;\\\n!%')
+    return plain and table.find(name, "column")[0] == index or name == str(index + 1)
 
 
-def _time_column(table: Table, column: int) -> int | None:
-    others = [index for index in table.kinds if index != column]
-    dated = [index for index in others if holds_dates(table, index) and table.role(index) != OTHER]
-    sfrat = [index for index in others if headings.words(table.heading(index)) == "t"]
-    named = ([index for index in others if table.role(index) == role] for role in (PERIOD, ELAPSED, LENGTH))
-    for found in (sfrat, dated, *named):
+def _partners(signs: Signs, best: Reading) -> list[Column]:
+    found = [
+        each
+        for each in signs.with_role(_PARTNERS.get(best.shape, "none"))
+        if each.is_numeric and each is not best.column
+    ]
+    if best.shape == COUNTS:
+        return [each for each in found if _agree_in_name(each)]
+    return [each for each in found if "(" not in each.heading] or found
+
+
+def _agree_in_name(totals: Column) -> bool:
+    """A running total of something else need not agree with the counts."""
+    return any(each.points > CLEAR + 1 for each in weigh(Signs([totals])) if each.shape == CUMULATIVE)
+
+
+def _doubts(table: Table, signs: Signs, best: Reading, options: Options) -> list[str]:
+    column, name = best.column, table.name(best.column.index)
+    if best.shape == COUNTS and not options.shape and not any(signs.total_of(each) is column for each in signs.used):
+        values = column.numbers[::-1] if signs.runs_backwards(column) else column.numbers
+        if mostly_rises(values) and not (np.diff(values) < 0).any() and not means(column.heading, "each_period"):
+            return [f"The counts in {name} never fall. If they are running totals, say {flag('shape', CUMULATIVE)}."]
+    unsure = best.shape == CREATED and options.column is None and column.heading and not column.role
+    if unsure and len(signs.dated) == 1 and not signs.follows_the_ids(column):
+        return [
+            f"The heading of {name} is not known, and its dates are taken as the days on which the bugs were found. "
+            f"If that is right, confirm it with {flag('column')}."
+        ]
+    return []
+
+
+def _time_column(signs: Signs, value: Column) -> int | None:
+    others = [each for each in signs.used if each.index != value.index]
+    sfrat = [each for each in others if words(each.heading) == "t"]
+    dated = [each for each in others if each.is_dated and each.role not in NOT_FAULTS]
+    for found in (
+        sfrat,
+        dated,
+        *([each for each in others if each.role == role] for role in (PERIOD, ELAPSED, LENGTH)),
+    ):
         if found:
-            return found[0]
-    first = others[0] if others and others[0] < column else None
-    if first is None or table.role(first) not in ("", OTHER) or table.kinds[first] == "text":
-        return first if first is not None and table.kinds[first] == "text" else None
-    values = _numbers(table, first)
-    return first if _counts_up(values) or not table.role(first) and (np.diff(values) > 0).all() else None
+            return found[0].index
+    first = others[0] if others and others[0].index < value.index else None
+    if first is None or first.kind == "text":
+        return first.index if first else None
+    rising = not first.role and (np.diff(first.numbers) > 0).all() and signs.total_of(first) is None
+    return first.index if first.counts_up and first.role in ("", IDENTIFIER, *NOT_FAULTS) or rising else None

@@ -8,11 +8,12 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, words
+from xlsrgm.readers.cells.headings import ELAPSED, LENGTH
+from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_effort
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
-from xlsrgm.readers.meaning.layout import Layout, holds_dates
+from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
@@ -22,7 +23,7 @@ from xlsrgm.readers.sheet import text_of
 def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultData:
     time = layout.time
     numbers(table, layout.column, options, whole=True)  # a flaw in the faults is named before one in the time
-    dated = time is not None and holds_dates(table, time)
+    dated = time is not None and layout.column_at(time).is_dated
     marks = None if time is None else _marks(table, time, dated, options)
     lengths = marks is not None and time is not None and not dated and _are_lengths(table, time, layout, marks, options)
     if marks is not None and not lengths and marks.size > 1 and (np.diff(marks) < 0).all():

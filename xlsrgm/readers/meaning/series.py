@@ -1,5 +1,7 @@
 """A column of numbers, with nothing skipped in silence."""
 
+import re
+
 import numpy as np
 
 from xlsrgm.core.checks import LARGEST_WHOLE, Floats
@@ -30,6 +32,9 @@ def trim_rows(table: Table, layout: Layout) -> None:
         [row for row in filled if [text_of(cell) for cell in rows[row]] == table.header], "the headings again"
     )
 
+    _leave_out_sections(table, layout)
+    _leave_out_merged(table, layout)
+
     cells = table.cells(column)
     last = len(cells)
     while last and (is_blank(cells[last - 1]) or _is_footnote(table, last - 1, cells)):
@@ -55,6 +60,28 @@ def trim_rows(table: Table, layout: Layout) -> None:
             )
         elif len(totals) == 1 and stated and stated[0] not in (None, sum(values)) and (stated[0] or 0) >= max(values):
             table.warnings.append(f"The total row says {stated[0]:g}, but the counts add up to {sum(values):g}.")
+
+
+def _leave_out_sections(table: Table, layout: Layout) -> None:
+    """A row of one text, where the periods' own numbers or dates show that none is missing."""
+    if layout.time is None or table.kinds.get(layout.time) not in ("number", "date"):
+        return
+    lone = ((row, [cell for cell in table.sheet.rows[row] if not is_blank(cell)]) for row in table.rows[:-1])
+    texts = [(row, cells[0]) for row, cells in lone if len(cells) == 1 and kind_of(cells[0]) == "text"]
+    period = re.compile(r"(?i)(w|wk|week|day|kw)\W*\d+")
+    table.leave_out([row for row, text in texts if not period.fullmatch(str(text).strip())], "the title of a section")
+
+
+def _leave_out_merged(table: Table, layout: Layout) -> None:
+    merged = table.sheet.merged
+    further = [row for row in table.rows if (row, layout.column) in merged] if merged else []
+    for row in further:
+        if layout.time is not None and (row, layout.time) not in merged:
+            raise InputError(
+                f"{table.place(table.rows.index(row), layout.column)}: the cell is merged with the one above, but its "
+                "period is not. Give each period its own count, or merge the periods too."
+            )
+    table.leave_out(further, "merged with the row above")
 
 
 def _is_footnote(table: Table, position: int, cells: list[object]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -16,6 +16,7 @@ from xlsrgm.readers import limits
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import is_date, parse_days
 from xlsrgm.readers.cells.numbers import is_number
+from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
 
@@ -43,12 +44,6 @@ class Table:
     def with_rows(self, rows: Sequence[int]) -> Table:
         return replace(self, rows=rows, notes=list(self.notes), warnings=list(self.warnings))
 
-    def without(self, column: int) -> Table:
-        """A view in which a column seems unused. It shares this table's notes and warnings."""
-        view = replace(self)
-        view.kinds = {index: kind for index, kind in self.kinds.items() if index != column}
-        return view
-
     @cached_property
     def kinds(self) -> dict[int, str]:
         """What most cells of each used column are."""
@@ -66,8 +61,14 @@ class Table:
         return headings.role(self.heading(index))
 
     def cells(self, index: int) -> list[Any]:
-        rows = map(self.sheet.rows.__getitem__, self.rows)
+        every, wanted = self.sheet.rows, self.rows
+        rows = every[wanted.start : wanted.stop] if isinstance(wanted, range) else list(map(every.__getitem__, wanted))
         return [row[index] if index < len(row) else None for row in rows]
+
+    def narrowed(self, rows: Sequence[int]) -> None:
+        """Keep these rows alone, and judge the columns by them from here on."""
+        self.rows = rows
+        vars(self).pop("kinds", None)
 
     def days(self, index: int, options: Options) -> Ints:
         days, note = parse_days(self.cells(index), lambda position: self.place(position, index), options)
@@ -94,7 +95,7 @@ class Table:
     def find(self, wanted: Any, option: str) -> list[int]:
         """The columns with a heading (trackers repeat some), or the one with a letter or number."""
         text = text_of(wanted)
-        for fold in (str.casefold, headings.words):
+        for fold in (str.casefold, words):
             if fold(text) and (found := [at for at, name in enumerate(self.header) if fold(name) == fold(text)]):
                 return found
         width = max(len(self.header), max(self.kinds, default=-1) + 1)
@@ -132,7 +133,7 @@ def find_table(sheet: Sheet, options: Options) -> Table:
     else:
         header, first = options.header_row - 1 if options.header_row else None, options.header_row
     names = [] if header is None else [text_of(cell) for cell in sheet.rows[header]]
-    table = Table(sheet, names, range(first, len(sheet.rows)), list(sheet.notes))
+    table = Table(sheet, names, range(first, len(sheet.rows)), list(sheet.notes), list(sheet.warnings))
     if above := sum(row < (first if header is None else header) for row in top):
         table.notes.append(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.")
     if header is None:
@@ -218,44 +219,3 @@ def _runs_across(sheet: Sheet, filled: list[int], options: Options) -> bool:
 def items(cells: Iterable[Any]) -> list[str]:
     """The values in some cells, of which each may hold a list such as "ui; regression"."""
     return sorted({item.strip() for cell in cells for item in re.split("[;,]", text_of(cell))} - {""})
-
-
-def matches(cell: Any) -> set[str]:
-    """What a cell can be selected by: its text, and each item of a list such as "ui; regression"."""
-    text = text_of(cell).casefold()
-    return {text, *(item.strip() for item in re.split("[;,]", text))}
-
-
-def apply_filters(table: Table, options: Options) -> None:
-    for option in ("keep", "drop"):
-        for column, wanted in _conditions(option, getattr(options, option)).items():
-            values = table.values(table.find(column, option))
-            folded = {value.casefold() for value in wanted}
-            hit = {row: any(matches(cell) & folded for cell in row) for row in set(values)}
-            rule = f"{column} is {' or '.join(map(repr, wanted))}"
-            if not any(hit.values()):
-                common = Counter(text_of(cell) for row in values for cell in row if not is_blank(cell)).most_common(12)
-                problem = f"In no row {rule}. Its values include: {', '.join(value[:40] for value, _ in common)}."
-                if option == "keep":
-                    raise InputError(f"{table.sheet.source}: {problem}")
-                table.warnings.append(f"Nothing was dropped. {problem}")
-            kept = [row for row, value in zip(table.rows, values, strict=True) if hit[value] == (option == "keep")]
-            gone = sum(map(table.is_filled, set(table.rows).difference(kept)))
-            table.rows = kept
-            table.notes.append(
-                f"Left out {gone:,} rows {'where' if option == 'drop' else 'other than those where'} {rule}."
-            )
-
-
-def _conditions(option: str, given: Any) -> dict[str, list[str]]:
-    """From {"Type": "Bug"}, {"Type": ["Bug", "Defect"]}, "Type=Bug" or a list of such texts."""
-    if isinstance(given, Mapping):
-        lists = {key: value if isinstance(value, list | tuple | set) else [value] for key, value in given.items()}
-        return {str(key): [text_of(item) for item in value] for key, value in lists.items()}
-    conditions: dict[str, list[str]] = {}
-    for text in [] if given is None else given if isinstance(given, list | tuple) else [given]:
-        column, equals, value = str(text).partition("=")
-        if not equals:
-            raise InputError(f"{option} must be written as COLUMN=VALUE, such as 'Issue Type=Bug', not {text!r}.")
-        conditions.setdefault(column.strip(), []).append(value.strip())
-    return conditions

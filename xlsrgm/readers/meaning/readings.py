@@ -1,0 +1,245 @@
+"""Every way in which a table could be read, with the evidence for and against each.
+
+Evidence is in points. A heading that leaves no doubt is worth 8, and a reading needs `CLEAR` points, and that many more
+than any rival, to be taken.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.readers.cells.headings import (
+    COUNTS,
+    CREATED,
+    CUMULATIVE,
+    ELAPSED,
+    INTERVALS,
+    LATER,
+    LENGTH,
+    NOT_FAULTS,
+    PERIOD,
+    TIMES,
+    TOTAL,
+)
+from xlsrgm.readers.cells.vocabulary import means, words
+from xlsrgm.readers.meaning.columns import Column, chance_of_no_fall
+from xlsrgm.readers.meaning.signs import Signs
+
+CLEAR = 2
+RULED_OUT = -20
+
+
+class Reason(NamedTuple):
+    points: int
+    text: str
+
+
+class Reading(NamedTuple):
+    column: Column
+    shape: str
+    reasons: list[Reason]
+
+    @property
+    def points(self) -> int:
+        return sum(reason.points for reason in self.reasons)
+
+
+def weigh(signs: Signs, bare_shape: str | None = None) -> list[Reading]:
+    """The readings, best first. `bare_shape` is the agreed meaning of numbers that nothing else explains."""
+    readings = []
+    for column in signs.columns:
+        if column.is_dated or column.role == CREATED and column.kind != "number":
+            readings.append(Reading(column, CREATED, list(_as_days(signs, column))))
+        elif column.kind == "number" or column.role in (COUNTS, CUMULATIVE):
+            for shape in (COUNTS, CUMULATIVE):
+                readings.append(Reading(column, shape, list(_as_faults(signs, column, shape, bare_shape))))
+            for shape in (TIMES, INTERVALS):
+                readings.append(Reading(column, shape, list(_as_failures(signs, column, shape))))
+            if column.could_be_days:
+                readings.append(Reading(column, CREATED, [Reason(0, "its numbers could be dates")]))
+    return sorted(readings, key=lambda reading: -reading.points)
+
+
+def _named(column: Column) -> str:
+    return repr(column.heading[:40]) if column.heading else "another column"
+
+
+def _details(signs: Signs, column: Column) -> list[Column]:
+    return [other for other in signs.bug_details if other is not column]
+
+
+def _as_days(signs: Signs, column: Column) -> Iterator[Reason]:
+    if column.role == CREATED:
+        yield Reason(8, "its heading means the day that a bug was found")
+    elif column.role in NOT_FAULTS:
+        what = "a day on which a bug was changed or resolved" if column.role == LATER else "some other day"
+        yield Reason(-12, f"its heading means {what}")
+    else:
+        yield Reason(2, "it holds dates")
+        if column.role == PERIOD and any(
+            word in words(column.heading) for word in ("week", "month", "period", "sprint")
+        ):
+            yield Reason(-6, "its heading dates periods, not bugs")
+        # With a heading that leaves no doubt, the other dates need not be parsed.
+        if signs.with_role(CREATED) and any(other.role == CREATED for other in signs.dated):
+            yield Reason(-4, "another column is headed as the day found")
+        elif earlier := signs.comes_before(column):
+            yield Reason(-8, f"{_named(earlier)} comes first in every row")
+        elif any(signs.comes_before(other) is column for other in signs.dated if other is not column):
+            yield Reason(2, "it comes first in every row")
+        elif column.heading and column.role != PERIOD and signs.follows_the_ids(column) is False:
+            yield Reason(-8, "it does not rise with the bugs' numbers, as the day found would")
+    if details := _details(signs, column):
+        yield Reason(min(len(details), 4), f"columns such as {_named(details[0])} describe one bug a row")
+    for other in signs.used:
+        if other.is_numeric and other not in signs.identifiers and signs.total_of(other) is None:
+            if other.role in (COUNTS, CUMULATIVE, TOTAL, TIMES, INTERVALS):
+                if not (signs.may_name_faults(other) and column.role != CREATED):
+                    yield Reason(-4, f"{_named(other)} seems to count the faults in each row")
+                return
+            if not other.role and not other.counts_up and not details and column.role != CREATED and column.is_unique:
+                yield Reason(-3, f"no day repeats, and {_named(other)} may count the faults of each")
+                return
+
+
+def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None) -> Iterator[Reason]:
+    role, axis, details = column.role, signs.period_axis(column), _details(signs, column)
+    if role in NOT_FAULTS or role in (PERIOD, ELAPSED, LENGTH, TIMES, INTERVALS):
+        yield Reason(RULED_OUT, "its heading means something else")
+    elif column in signs.identifiers:
+        yield Reason(RULED_OUT, "it holds the faults' own numbers")
+    elif column.counts_up and role in ("", CREATED) and len(signs.used) > 1 and not axis:
+        yield Reason(RULED_OUT, "it only numbers the rows")
+    elif not role and any(signs.period_axis(other) is column for other in signs.used if other.is_numeric):
+        yield Reason(RULED_OUT, "it times the rows")
+
+    named = role == COUNTS or role == CUMULATIVE and _names_only_faults(column)
+    if named and column.kind != "number":
+        # Reading it will say where the numbers are missing.
+        spoilt = not signs.with_role(CREATED) and not (column.kind and signs.dated and role == COUNTS)
+        yield Reason(3 if spoilt and shape == role else RULED_OUT, "its heading means faults, though it lacks numbers")
+        return
+    if role == CUMULATIVE:
+        points = RULED_OUT if shape == COUNTS else 6 if named else 1
+        yield Reason(points, "its heading means a running total" + " of faults" * named)
+    elif role == COUNTS and signs.may_name_faults(column) and signs.dated:
+        yield Reason(1, "its heading may mean a count, or a bug's own number")
+    elif role == COUNTS:
+        yield Reason(6, "its heading means faults")
+    elif role in (TOTAL, CREATED):
+        yield Reason(2, "its heading may mean faults")
+    elif not (column.is_whole or bare_shape):
+        yield Reason(-1, "it has fractions")
+    elif bare_shape == shape:
+        yield Reason(4, "in a formula, numbers with no telling heading are counts")
+
+    if axis:
+        yield Reason(2, f"{_named(axis)} makes each row a period")
+    elif len(signs.used) == 1:
+        yield Reason(2, "it is the only column")
+    elif not signs.dated and (label := signs.row_names(column)):
+        yield Reason(-5, f"the rows are named by {_named(label)}, and nothing shows that they are periods")
+    elif details:
+        points = -min(2 * len(details), 5) if named else -6
+        yield Reason(points, f"columns such as {_named(details[0])} describe one bug a row")
+    elif signs.dated:
+        repeats = not signs.dated[0].is_unique and not named
+        yield Reason(0 if repeats else 2, "its dates repeat" if repeats else "the rows are dated")
+    else:
+        yield Reason(2, "nothing suggests that a row is anything but a period")
+    if axis and details and not named and any(each in signs.identifiers or each.is_prose for each in details):
+        yield Reason(-4, f"columns such as {_named(details[0])} describe one bug a row")
+
+    if (parts := signs.total_of(column)) is not None:
+        if shape == COUNTS or parts.role in (*NOT_FAULTS, ELAPSED, LENGTH, INTERVALS):
+            yield Reason(RULED_OUT, f"it is the running total of {_named(parts)}")
+    elif role != CUMULATIVE:
+        yield from _counts_or_totals(signs, column, shape)
+
+
+def _names_only_faults(column: Column) -> bool:
+    """ "Cumulative" and "Cumulative bugs in test" do; "Cumulative budget" does not."""
+    tokens = words(column.heading).split()
+    plain = all(
+        means(token, "running") or means(token, "total") or token in ("to", "date", "so", "far") for token in tokens
+    )
+    return plain or any(means(token, "fault") for token in tokens)
+
+
+def _counts_or_totals(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
+    values = column.numbers[::-1] if signs.runs_backwards(column) else column.numbers
+    has_totals = any(signs.total_of(other) is column for other in signs.used)
+    if column.role == TOTAL and not signs.period_axis(column) and not (np.diff(values) > 0).any():
+        values = values[::-1]
+    if has_totals or means(column.heading, "each_period"):
+        why = "another column adds it up" if has_totals else "its heading means the faults of one period"
+        yield Reason(1 if shape == COUNTS else RULED_OUT, why)
+    elif not mostly_rises(values):
+        if shape == CUMULATIVE:
+            yield Reason(RULED_OUT, "its values fall, as a running total cannot")
+    elif column.role == COUNTS and _could_be_rising_counts(values):
+        if shape == CUMULATIVE:
+            yield Reason(-3, "its values are small, and do not level off")
+    elif shape == CUMULATIVE:
+        yield Reason(0, "its values never fall" if (np.diff(values) >= 0).all() else "its values hardly ever fall")
+
+
+def mostly_rises(values: Floats) -> bool:
+    """As a running total does, but for a slip of the pen."""
+    if values.size < 3 or values[-1] <= values[0]:
+        return False
+    falls = int((np.diff(values) < 0).sum())
+    slip = values.size > 7 and falls <= max(1, values.size // 20) and values[-1] >= 0.97 * values.max()
+    return not falls or slip and (values.max() > 12 or chance_of_no_fall(values) < 0.01)
+
+
+def _could_be_rising_counts(values: Floats) -> bool:
+    middle = float(np.interp(values.size / 2, np.arange(values.size + 1), np.append(0, values)))
+    quickening = (values[-1] - middle) / max(middle, 0.5)
+    largest = 100 if quickening >= 1.2 else 30 if quickening >= 0.7 else 8
+    return bool(values[-1] <= largest and chance_of_no_fall(values) >= 0.01)
+
+
+def _as_failures(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
+    role, values = column.role, column.numbers
+    if role == shape:
+        yield Reason(7, "its heading means " + ("failure times" if shape == TIMES else "times between failures"))
+        if "(" in column.heading and any("(" not in other.heading for other in signs.with_role(role)):
+            yield Reason(-4, "it repeats another column in another unit")
+        if any(other.is_numeric and other not in signs.identifiers for other in signs.with_role(COUNTS, CUMULATIVE)):
+            yield Reason(-3, "another column counts the faults in each row")
+        return
+    if role not in ("", ELAPSED, LENGTH) or column.kind != "number" or column in signs.identifiers:
+        yield Reason(RULED_OUT, "it holds something else")
+        return
+    falls = np.diff(values) < 0
+    if shape == TIMES and (5 * falls.sum() > falls.size if role else not mostly_rises(values)):
+        yield Reason(RULED_OUT, "its values fall, as time cannot")
+    elif not role:
+        unlike_counts = column.is_jumpy or not column.is_whole
+        if column.counts_up or signs.total_of(column) or shape == INTERVALS and not unlike_counts:
+            yield Reason(RULED_OUT, "its values do not look like it")
+        else:
+            yield Reason(2 if shape == TIMES else 1 + column.is_whole, "its values could be times")
+    else:
+        yield Reason(4, "its heading means time")
+        marked = any(words(other.heading) == "indicator" for other in signs.used)
+        if role == LENGTH or marked:
+            yield Reason(RULED_OUT if shape == TIMES else 0, "the headings mean the lengths of intervals")
+        elif shape == INTERVALS and (signs.total_of(column) or means(column.heading, "running")):
+            yield Reason(RULED_OUT, "it is a running total")
+        elif shape == INTERVALS and values.size > 7 and not falls.any() and np.unique(np.diff(values)).size > 3:
+            yield Reason(-4, "its values never fall")
+        counting = [
+            other
+            for other in signs.used
+            if other.is_numeric and other.role in (COUNTS, CUMULATIVE, TOTAL, "") and other not in signs.identifiers
+        ]
+        if any(other.role or not other.counts_up and not signs.total_of(other) for other in counting):
+            yield Reason(-5, "another column may count the faults in each row")
+    if signs.dated or (details := _details(signs, column)) and any(each.kind == "text" for each in details):
+        yield Reason(-4, "it is more likely a detail of each row")
+    elif any(other.role == PERIOD for other in signs.used):
+        yield Reason(-4, "each row is a period")

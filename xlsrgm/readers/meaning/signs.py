@@ -1,0 +1,148 @@
+"""How the columns of a table agree: whether a row is a period, a failure or a bug."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlsrgm.readers.cells import headings
+from xlsrgm.readers.cells.headings import (
+    BUG_ROLES,
+    COUNTS,
+    CREATED,
+    ELAPSED,
+    IDENTIFIER,
+    INTERVALS,
+    LENGTH,
+    PERIOD,
+    TIMES,
+)
+from xlsrgm.readers.cells.vocabulary import means, words
+from xlsrgm.readers.meaning.columns import Column
+
+_ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
+
+
+@dataclass(frozen=True)
+class Signs:
+    columns: list[Column]
+
+    @cached_property
+    def used(self) -> list[Column]:
+        return [column for column in self.columns if column.kind]
+
+    @cached_property
+    def dated(self) -> list[Column]:
+        return [column for column in self.used if column.is_dated]
+
+    def with_role(self, *roles: str) -> list[Column]:
+        return [column for column in self.used if column.role in roles]
+
+    def may_name_faults(self, column: Column) -> bool:
+        """Numbers under "Bug" or "Failure" that never repeat may be the faults' own numbers."""
+        return column.is_numeric and words(column.heading) in _ONE_FAULT and column.is_unique
+
+    def names_faults(self, column: Column) -> bool:
+        if column.role == IDENTIFIER or column.looks_like_keys and column.role != PERIOD:
+            return True
+        if column.role == COUNTS and column.counts_up and column.numbers.size > 4 and column.numbers[0] == 1:
+            # 1, 2, 3... are counts only if something else numbers the periods.
+            return not any(
+                other.role == PERIOD and not other.is_dated or other.counts_up for other in self._besides(column)
+            )
+        if self.may_name_faults(column):
+            timed = self.dated or self.with_role(TIMES, INTERVALS, ELAPSED, LENGTH)
+            return bool(self.with_role(CREATED) or timed and column.counts_up) or column.looks_like_ids
+        return not column.role and column.looks_like_ids and len(self.used) > 1
+
+    def _besides(self, column: Column) -> list[Column]:
+        return [other for other in self.used if other is not column]
+
+    @cached_property
+    def identifiers(self) -> list[Column]:
+        return list(filter(self.names_faults, self.used))
+
+    @cached_property
+    def bug_details(self) -> list[Column]:
+        """The columns that say something of one bug, and would make little sense of a period."""
+        return [
+            column
+            for column in self.used
+            if not (column.counts_up and words(column.heading) in ("", "no", "nr", "index", "number"))
+            and (
+                column.role in BUG_ROLES
+                or column in self.identifiers
+                or column.is_prose
+                or column.is_dated
+                and (column.role == headings.LATER or column.has_times_of_day)
+                or column.kind == "text"
+                and means(column.heading, "loose_type")
+            )
+        ]
+
+    def period_axis(self, value: Column) -> Column | None:
+        """A column that numbers, dates or times one period a row."""
+        others = self._besides(value)
+        for column in others:
+            if column.is_dated:
+                if column.role not in headings.NOT_FAULTS and column.dates_periods:
+                    return column
+            elif column.role == PERIOD or words(column.heading) == "t":
+                return column
+        for column in others:
+            if column.role == ELAPSED and column.is_numeric and not self.identifiers:
+                return column
+            numbered = column.counts_up or column.labels_periods or column.is_numeric and column.rises_from_zero
+            if (
+                numbered
+                and column.index < value.index
+                and column.role in ("", IDENTIFIER)
+                and column not in self.bug_details
+            ):
+                return column
+        return None
+
+    def row_names(self, value: Column) -> Column | None:
+        """A column that names each row as a bug or a module would be named, and not as a period would."""
+        for column in self._besides(value):
+            if column in self.identifiers and column in self.bug_details:
+                return column
+            if column.kind == "text" and column.index < value.index and column.is_unique and len(column.texts) > 2:
+                numbered = all(len(text) <= 30 and any(map(str.isdigit, text)) for text in column.texts)
+                if not column.labels_periods and (column.role == headings.SUMMARY or not numbered):
+                    return column
+        return None
+
+    def total_of(self, column: Column) -> Column | None:
+        """The column of which this one is the running total."""
+        for other in self._besides(column) if column.is_numeric and column.numbers.size > 2 else ():
+            if other.is_numeric and other.numbers.size == column.numbers.size:
+                sums = np.cumsum(other.numbers)
+                if np.allclose(column.numbers, sums, rtol=1e-3 * (not other.is_whole)) and other.numbers[1:].any():
+                    return other
+        return None
+
+    def comes_before(self, column: Column) -> Column | None:
+        """A column of dates that are never after this one's, and sometimes before."""
+        for other in self.dated:
+            if other is not column and other.role not in (headings.DETAIL, headings.OTHER):
+                lead = column.days - other.days
+                lead = lead[~np.isnan(lead)]
+                if lead.size and (lead >= 0).mean() >= 0.97 and (lead > 0).any():
+                    return other
+        return None
+
+    def follows_the_ids(self, column: Column) -> bool | None:
+        """A tracker numbers bugs as they are filed. None if there are no ids to tell by."""
+        for identifier in self.identifiers:
+            if identifier.keys.size and not (identifier.counts_up and not identifier.role):
+                known = ~np.isnan(identifier.keys + column.days)
+                steps = np.diff(column.days[known][np.argsort(identifier.keys[known], kind="stable")])
+                if steps.size >= 4:
+                    return bool((steps < 0).mean() <= 0.1 or (steps > 0).mean() <= 0.1)
+        return None
+
+    def runs_backwards(self, value: Column) -> bool:
+        axis = self.period_axis(value)
+        marks = np.array([]) if axis is None else axis.days if axis.is_dated else axis.keys
+        return bool(marks.size > 1 and (np.diff(marks[~np.isnan(marks)]) < 0).all())
