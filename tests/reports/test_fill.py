@@ -1,3 +1,4 @@
+import json
 import re
 import zipfile
 from datetime import datetime, timedelta
@@ -168,3 +169,66 @@ def test_every_listed_field_and_the_shipped_template_fill(tmp_path, counts):
         values = [cell for sheet in book for row in sheet.values for cell in row]
         assert not any("{{" in str(cell) for cell in values)
         assert (plan.policy.maintenance if plan.policy else plan.reason) in values
+
+
+HARD = Path(__file__).parents[1] / "readers/inputs/hard"
+
+
+@pytest.mark.parametrize("name", ["calculated_column", "conditional_format", "placeholder_in_note"])
+def test_the_hard_templates(tmp_path, name):
+    wanted = json.loads((HARD / "expected.json").read_text())[f"fill_{name}.xlsx"]
+    plan = xlsrgm.plan(xlsrgm.read(HARD / "fill_data.csv"), paper.COSTS, "geometric")
+    filled = parts(xlsrgm.fill(HARD / f"fill_{name}.xlsx", plan, tmp_path / "out.xlsx"))
+    if "leaves_no" in wanted:
+        assert not any(wanted["leaves_no"].encode() in part for part in filled.values())
+    else:
+        assert re.search(wanted["sheet_matches"], filled["xl/worksheets/sheet1.xml"].decode())
+
+
+def test_formulas_and_rules_grow_with_a_table(plan, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        sheet = book.add_worksheet("S")
+        columns = [
+            {"header": "Faults"},
+            {"header": "Twice", "formula": "=Table1[[#This Row],[Faults]]*2"},
+            {"header": "Next", "formula": "=A2+1"},
+        ]
+        sheet.add_table("A1:C2", {"columns": columns})
+        sheet.write("A2", "{{data.faults}}")
+        sheet.data_validation("A2", {"validate": "integer", "criteria": ">=", "value": 0})
+        sheet.conditional_format("B2", {"type": "data_bar", "data_bar_2010": True})
+        sheet.write_formula("E1", '="Ship after "&"{{release}}, says ""{{project}}"""', None, "old")
+        sheet.write_formula("E2", "=SUM(B:B)", None, 0)
+        book.set_properties({"title": "Plan of {{project}}"})
+    path = xlsrgm.fill(tmp_path / "t.xlsx", plan, tmp_path / "out.xlsx", 'A"B')
+    xml = parts(path)["xl/worksheets/sheet1.xml"].decode()
+    assert all(part in xml for part in ('sqref="A2:A13"', 'sqref="B2:B13"', "sqref>B2:B13<")) and "old" not in xml
+    assert b'Plan of A"B' in parts(path)["docProps/core.xml"]
+    calculated = openpyxl.load_workbook(convert(path, "xlsx", tmp_path / "out"), data_only=True)["S"]
+    assert [row[:3] for row in calculated.values][2:] == [
+        (n, 2 * n, n + 1) for n in (14, 11, 8, 0, 7, 5, 3, 4, 2, 1, 1)
+    ]
+    assert calculated["E1"].value == f'Ship after {plan.policy.release}, says "A"B"'
+
+
+@pytest.mark.parametrize(
+    ("add", "message"),
+    [
+        (lambda book, sheet: book.add_worksheet("{{project}}"), "a sheet's name"),
+        (lambda book, sheet: sheet.write_url("C1", "https://example.org/{{project}}", string="x"), "a link's address"),
+        (
+            lambda book, sheet: sheet.data_validation("C1", {"validate": "any", "input_message": "{{cost}}"}),
+            "validation",
+        ),
+        (lambda book, sheet: sheet.write_formula("C1", "=2*{{cost}}"), "S!C1: the formula has"),
+        (lambda book, sheet: sheet.write_comment("C1", "{{relase}}"), "the note on C1: 'relase' is not a field"),
+        (lambda book, sheet: sheet.add_table("A1:B3", {"total_row": True}), "its total row is in the way"),
+        (lambda book, sheet: (sheet.add_table("A1:B2"), sheet.write("B5", "mine")), "B5 is in the way"),
+    ],
+)
+def test_what_cannot_be_filled_or_grown_is_refused_by_name(plan, tmp_path, add, message):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        add(book, sheet := book.add_worksheet("S"))
+        sheet.write("A2", "{{data.faults}}")
+    with pytest.raises(InputError, match=message):
+        xlsrgm.fill(tmp_path / "t.xlsx", plan, tmp_path / "out.xlsx")

@@ -140,6 +140,10 @@ class Worksheet:
         elif value is not None:
             child(cell, "v").text = repr(value if isinstance(value, int) else float(value))
 
+    def set_formula(self, row: int, column: int, formula: str, array: bool = False) -> None:
+        cell = self._emptied(row, column)
+        child(cell, "f", **({"t": "array", "ref": cell.get("r")} if array else {})).text = formula
+
     def own_string(self, row: int, column: int) -> Element:
         """The cell's string, with its rich text, as a copy that no other cell shares."""
         original = self.string(self.cells[row, column])

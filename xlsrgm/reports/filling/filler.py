@@ -8,6 +8,8 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, Worksheet, text_runs
 from xlsrgm.reports.filling.drawings import fill_drawings, update_drawings
+from xlsrgm.reports.filling.growth import grow
+from xlsrgm.reports.filling.other_places import fill_formulas, fill_texts, refuse_the_rest
 from xlsrgm.reports.filling.package import Element
 from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Block, Fields, fill_runs
 from xlsrgm.reports.filling.staleness import Dependencies, clear_stale, excel_tables, refresh_pivots
@@ -24,6 +26,8 @@ class _Request(NamedTuple):
 
 
 def fill_workbook(book: Workbook, fields: Fields) -> None:
+    refuse_the_rest(book, fields)
+    rewritten = fill_formulas(book, fields)
     requests = {request.at: request for request in _from_placeholders(book)}
     for request in _from_names(book, fields):
         other = requests.get(request.at, request)
@@ -52,21 +56,16 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
         written.append(area)
         if isinstance(value, Block):
             bodies.append(area._replace(top=at.top + block.headed))
-            _grow_excel_table(book, area)
             if name is not None:
                 name.text = area.reference
                 book.package.changed(book.part)
 
-    asked = fill_drawings(book, fields)
-    for sheet in book.sheets.values():
-        for text in sheet.root.iterfind("{*}headerFooter/*"):
-            if fill_runs([text], fields, f"{sheet.name}, the page header or footer", lambda x: x.replace("&", "&&")):
-                book.package.changed(sheet.part)
-                asked = True
+    written += grow(book, bodies)
+    asked = fill_drawings(book, fields) | fill_texts(book, fields) | bool(rewritten)
     if not written and not asked:
         raise InputError("the template asks for nothing. Type {{release}} in a cell; `xlsrgm fields` lists the fields.")
     dependencies = Dependencies(book)
-    changed = written + clear_stale(book, dependencies, written)
+    changed = written + clear_stale(book, dependencies, written, rewritten)
     update_drawings(book, dependencies, bodies, changed)
     refresh_pivots(book, dependencies, changed)
 
@@ -154,11 +153,3 @@ def _write(sheet: Worksheet, at: Area, block: Block) -> None:
     for row, values in enumerate(rows, at.top):
         for column, value in enumerate(values, at.left):
             sheet.write(row, column, value, first_body_row if row > first_body_row else None)
-
-
-def _grow_excel_table(book: Workbook, filled: Area) -> None:
-    for area, part, table in excel_tables(book):
-        if filled.overlaps(area) and filled.bottom > area.bottom:
-            for element in (table, *table.iterchildren("{*}autoFilter")):
-                element.set("ref", area._replace(bottom=filled.bottom).cells)
-            book.package.changed(part)

@@ -82,12 +82,17 @@ def _formulas(book: Workbook, dependencies: Dependencies) -> Iterator[_Formula]:
                     text = shared[formula.get("si")].translate_formula(results.corner)[1:]
             except (KeyError, IndexError, TokenizerError, TranslatorError):
                 text = None
-            yield _Formula(sheet, results, dependencies.of(text or "INDIRECT()", sheet.name))
+            yield _Formula(sheet, results, list(dependencies.of(text or "INDIRECT()", sheet.name)))
 
 
-def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area]) -> list[Area]:
-    """Clear the stored values that depend on the written cells, however indirectly, and return where they were."""
+def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area], rewritten: list[Area]) -> list[Area]:
+    """Clear the stored values of the `rewritten` formulas, and of all that depend on those or on the written cells.
+
+    Returns where they were.
+    """
     waiting = list(_formulas(book, dependencies))
+    for formula in waiting:
+        formula.inputs.extend(filter(formula.results.overlaps, rewritten))
     # Who reads each column, so that a long chain of formulas is not searched again for every link.
     readers: dict[tuple[str, int], dict[int, list[Area]]] = {}
     for index, formula in enumerate(waiting):
@@ -95,7 +100,7 @@ def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area])
             for column in range(area.left, area.right + 1) if area.right - area.left < 64 else (0,):
                 readers.setdefault((area.sheet.lower(), column), {}).setdefault(index, []).append(area)
     stale: dict[int, Area] = {}
-    changed = list(written)
+    changed = [*written, *rewritten]
     while changed:
         area = changed.pop()
         for column in (0, *range(area.left, area.right + 1)):
@@ -107,7 +112,7 @@ def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area])
                     changed.append(stale[index])
                     _clear(waiting[index])
     if stale:
-        _recalculate_on_opening(book)
+        recalculate_on_opening(book)
     return list(stale.values())
 
 
@@ -122,7 +127,7 @@ def _clear(formula: _Formula) -> None:
                 sheet.book.package.changed(sheet.part)
 
 
-def _recalculate_on_opening(book: Workbook) -> None:
+def recalculate_on_opening(book: Workbook) -> None:
     settings = book.root.find("{*}calcPr")
     if settings is None:
         later = [element for element in book.root if local_name(element) in _AFTER_CALCULATION.split()]
