@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import seconds, verdict
+from benchmarks.released import in_version_1
 
 PATTERNS = {"Jira": "%d/%b/%y %I:%M %p", "ISO": "%Y-%m-%dT%H:%M:%SZ"}
 
@@ -37,6 +38,14 @@ def measure(reader: str, path: Path, pattern: str) -> tuple[float, float]:
     return seconds(work, 3), (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
 
 
+def reading_seconds(path: str) -> float:
+    import timeit
+
+    import xlsrgm
+
+    return min(timeit.repeat(lambda: xlsrgm.read(path), "import gc; gc.enable()", number=1, repeat=3))
+
+
 def main() -> None:
     found = {}
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
@@ -50,6 +59,8 @@ def main() -> None:
                     f"{style} dates, {rows:,} rows: {ours[0]:.2f} s and {ours[1]:.0f} MB; pandas "
                     f"{theirs[0]:.2f} s and {theirs[1]:.0f} MB"
                 )
+        now, then = reading_seconds(str(path)), in_version_1(reading_seconds, str(path))
+    verdict(f"no slower than version 1 ({now / then:.2f} of its time)", now <= then)
     for style in PATTERNS:
         time, memory = found[style, 500_000][0] / found[style, 500_000][1]
         growth = found[style, 500_000][0] / found[style, 50_000][0]

@@ -9,15 +9,15 @@ from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.numbers import plain_number, to_number
+from xlsrgm.readers.formats.encodings import decode
 from xlsrgm.readers.formats.sources import file_content, load_sheets
-from xlsrgm.readers.formats.text_files import decode
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode(file_content(path), Path(path).name)[0])
+        return tomllib.loads(decode(file_content(path), Path(path).name).text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. Write one value a line, such as: testing = 2.5") from None
 

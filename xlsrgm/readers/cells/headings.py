@@ -16,7 +16,7 @@ VALUE_ROLES = (COUNTS, CUMULATIVE, INTERVALS, TIMES, CREATED, TOTAL)
 BUG_ROLES = (IDENTIFIER, TYPE, STATUS, SUMMARY, DETAIL)
 NOT_FAULTS = (*BUG_ROLES, LATER, OTHER)
 
-_SYMBOLS = {"if": INTERVALS, "ft": TIMES, "t": ELAPSED, "open": OTHER}  # the first three are SFRAT's
+_SYMBOLS = {"if": INTERVALS, "ft": TIMES, "t": ELAPSED, "open": OTHER, "time to failure": ELAPSED}
 
 
 @lru_cache(maxsize=4096)

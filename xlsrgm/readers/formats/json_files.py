@@ -6,9 +6,11 @@ from typing import Any
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
+from xlsrgm.readers.cells.headings import CREATED, role
+from xlsrgm.readers.formats.paging import json_warning
 from xlsrgm.readers.sheet import Sheet
 
-_LIST_KEYS = ("issues", "items", "bugs", "value", "workItems", "nodes", "data", "results", "records")
+_LIST_KEYS = ("issues", "items", "bugs", "value", "workItems", "nodes", "data", "results", "records", "edges")
 _NAME_KEYS = ("name", "title", "login", "displayName", "value")
 _SPACE = re.compile(r"\s*")
 
@@ -17,7 +19,12 @@ def json_sheet(text: str, source: str) -> Sheet:
     documents = _documents(text, source)
     if _too_deep(documents):
         raise _nesting_error(source)
-    records = [record for document in documents for record in _records(document)]
+    if len(documents) > 1 and all(
+        isinstance(each, list) and not any(isinstance(x, dict | list) for x in each) for each in documents
+    ):
+        documents = [[each for each in documents if each]]  # one row on each line
+    pages = list(map(_page, documents))
+    records = [record for page, _ in pages for record in page]
     if not all(isinstance(record, dict) for record in records):
         return Sheet(
             source,
@@ -31,7 +38,9 @@ def json_sheet(text: str, source: str) -> Sheet:
     if len(keys) * len(issues) > limits.WORKBOOK_CELLS:
         raise InputError(f"{source} has more than {limits.WORKBOOK_CELLS:,} values. Export fewer fields.")
     rows = [keys, *([issue.get(key) for key in keys] for issue in issues)]
-    return Sheet(source, rows, notes=notes, row_word="record", first_number=0)
+    envelopes = [envelope for _, envelope in pages if envelope is not None]
+    warnings = json_warning(envelopes, len(records)) if any(role(key) == CREATED for key in keys) else ()
+    return Sheet(source, rows, notes=notes, row_word="record", first_number=0, warnings=warnings)
 
 
 def _documents(text: str, source: str) -> list[Any]:
@@ -61,20 +70,27 @@ def _too_deep(level: list[Any]) -> bool:
     return True
 
 
-def _records(document: Any) -> list[Any]:
+def _page(document: Any) -> tuple[list[Any], dict[str, Any] | None]:
+    """A document's records, and what stands around them; None if it is itself a record."""
     if isinstance(document, list):
-        pages = document and all(isinstance(page, list) and all(isinstance(x, dict) for x in page) for page in document)
-        return [record for page in document for record in page] if pages else document
+        if document and all(isinstance(page, list) and all(isinstance(x, dict) for x in page) for page in document):
+            return [record for page in document for record in page], None
+        return document, {}
     if not isinstance(document, dict):
-        return [document]
+        return [document], None
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
-    for key in (*_LIST_KEYS, *(lists if len(document) == 1 else ())):
+    is_bug = any(role(key) == CREATED and key not in lists for key in document)
+    for key in () if is_bug else (*_LIST_KEYS, *(lists if len(document) == 1 else ())):
         if key in lists and all(isinstance(record, dict) for record in lists[key]):
-            return lists[key]
+            return [record.get("node", record) if key == "edges" else record for record in lists[key]], document
     if lists and len(lists) == len(document):
         rows = range(max(map(len, lists.values())))
-        return [{key: column[row] for key, column in lists.items() if row < len(column)} for row in rows]
-    return [document]
+        return [{key: column[row] for key, column in lists.items() if row < len(column)} for row in rows], None
+    # GraphQL wraps its list in one object after another.
+    inner = [value for value in document.values() if isinstance(value, dict)]
+    if len(inner) == 1 and not is_bug and (len(document) == 1 or "data" in document) and (page := _page(inner[0]))[1]:
+        return page
+    return [document], None
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
@@ -86,6 +102,8 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, dict):
+        if isinstance(value.get("nodes"), list):
+            return _cell(value["nodes"])
         return next((_cell(value[key]) for key in _NAME_KEYS if key in value), None)
     if isinstance(value, list):
         return "; ".join(str(name) for item in value if (name := _cell(item)) is not None)

@@ -5,18 +5,41 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers import limits
+from xlsrgm.readers.formats.encodings import decode
 from xlsrgm.readers.formats.json_files import json_sheet
-from xlsrgm.readers.formats.text_files import decode, text_sheet
+from xlsrgm.readers.formats.markup import is_markup, markup_sheet
+from xlsrgm.readers.formats.text_files import text_sheet
 from xlsrgm.readers.formats.workbooks import XLS_MARK, ZIP_MARK, workbook_sheets
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet
 
-EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl")
+EXTENSIONS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".dat",
+    ".xml",
+    ".html",
+)
+_OTHER_FILES = {
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "an RTF document",
+    b"\x89PNG": "a picture",
+    b"\x1f\x8b": "compressed",
+}
 
 
 def file_content(path: StrPath) -> bytes:
@@ -42,16 +65,20 @@ def load_sheets(path: StrPath, options: Options) -> list[Sheet]:
             return workbook_sheets(content, source, options.sheet)
         if options.sheet is not None:
             raise InputError(f"{source} is not a workbook, so it has no sheet {options.sheet!r}. Leave sheet out.")
-        text, encoding = decode(content, source, options.encoding)
+        if kind := next((kind for mark, kind in _OTHER_FILES.items() if content.startswith(mark)), None):
+            raise InputError(f"{source} is {kind}, not a table. Export the data as CSV or .xlsx.")
+        text, encoding, guessed = decode(content, source, options.encoding)
         del content
-        if re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text[:200], re.IGNORECASE) or "\0" in text:
-            raise InputError(
-                f"{source} holds markup or binary bytes, not CSV, JSON or a workbook. "
-                "Open it and save it as .xlsx or CSV."
-            )
-        if re.match(r'\s*(\{\s*["}]|\[\s*[\[{"\d\]])', text[:200]) or source.lower().endswith(".json"):
-            return [json_sheet(text, source)]
-        return [text_sheet(text, encoding, source, options)]
+        if "\0" in text:
+            raise InputError(f"{source} holds binary bytes, not CSV, JSON or a workbook. Save it as .xlsx or CSV.")
+        if is_markup(text):
+            sheet = markup_sheet(text, source)
+        elif re.match(r'\s*(\{\s*["}]|\[\s*[\[{"\d\]])', text[:200]) or source.lower().endswith(".json"):
+            sheet = json_sheet(text, source)
+        else:
+            sheet = text_sheet(text, source, options)
+        notes = tuple(note.replace("Text ", f"Text in {encoding}, ", 1) for note in sheet.notes)
+        return [replace(sheet, notes=notes, guessed_encoding=encoding * guessed)]
 
 
 @contextmanager

@@ -1,71 +1,25 @@
-"""CSV and TSV: the encoding, the separator, the rows."""
+"""CSV and TSV: the separator and the rows."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.cells.dates import is_date
+from xlsrgm.readers.cells.numbers import is_number
+from xlsrgm.readers.formats.aligned_text import aligned_sheet
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SAMPLE = 1 << 18
 _SEPARATORS = "\t;|,"  # on a tie the comma comes last, since it is also a decimal mark
 
 
-def decode(content: bytes, source: str, encoding: Any = None) -> tuple[str, str]:
-    """The text, and the encoding that gave it."""
-    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and 10 * content[:_SAMPLE].rstrip(b"\0").count(0) > len(content[:_SAMPLE]):
-        encoding = "utf-16-be" if content[:_SAMPLE:2].count(0) > content[1:_SAMPLE:2].count(0) else "utf-16-le"
-    try:
-        try:
-            text = content.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            if encoding:
-                raise
-            encoding = _code_page(content)
-            text = content.decode(encoding)
-    except (LookupError, TypeError):
-        raise InputError(f"encoding {encoding!r} is unknown. Use a name such as utf-8, cp1252 or cp932.") from None
-    except ValueError:
-        raise InputError(
-            f"{source} is not valid {encoding.removesuffix('-sig')} text. "
-            f"Save it as CSV UTF-8, or name its encoding with {flag('encoding')}."
-        ) from None
-    return text.lstrip("\ufeff").rstrip("\0\x1a"), (encoding or "utf-8").removesuffix("-sig")
-
-
-def _code_page(content: bytes) -> str:
-    """Only headings and month names depend on this guess, as digits are the same in all of these."""
-    sample = b"\n".join(line for line in content[:_SAMPLE].splitlines()[:-1] or [content] if not line.isascii())
-    try:
-        japanese = content.decode("cp932")[:_SAMPLE]
-    except UnicodeDecodeError:
-        japanese = ""
-    # An accented letter and its neighbour can pass for one kanji, but hardly for a Japanese word.
-    if re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}", japanese):
-        return "cp932"
-    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9]|[\xb3\xb9][a-z]", sample):
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(sample, cp_isolation=["cp1250", "cp1251", "cp1252", "gb18030", "cp949"]).best()
-        return best.encoding if best else "latin-1"
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
-
-
-def text_sheet(text: str, encoding: str, source: str, options: Options) -> Sheet:
+def text_sheet(text: str, source: str, options: Options) -> Sheet:
     separator, skipped = options.separator, 0
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\r?\n', text):
         separator, skipped = separator or declared[1], 1
@@ -74,6 +28,8 @@ def text_sheet(text: str, encoding: str, source: str, options: Options) -> Sheet
     if separator is not None and (not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n'):
         raise InputError(f"separator must be one character, or 'tab', not {separator!r}.")
     text = text.replace("\r\r\n", "\n")
+    if separator in (None, " ") and (aligned := aligned_sheet(text, source)):
+        return aligned
     separator = separator or _separator(text[:_SAMPLE], options.decimal)
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
     rows: list[Any] = []
@@ -84,9 +40,11 @@ def text_sheet(text: str, encoding: str, source: str, options: Options) -> Sheet
     # The reader swallows the rest of the file after a quote that is never closed; the sentinel shows it.
     if rows.pop() != ("\x1f",):
         raise InputError(f'{source}, row {len(rows) + 1}: a quote (") opens and never closes. Close it or remove it.')
+    while rows and not rows[-1]:
+        rows.pop()
     rows[:skipped] = [[]] * skipped
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
-    note = f"Text in {encoding}, separated by {names.get(separator, repr(separator))}."
+    note = f"Text separated by {names.get(separator, repr(separator))}."
     return Sheet(source, rows, notes=(note,), separator=separator)
 
 
@@ -96,24 +54,56 @@ def _rows(text: str, separator: str) -> Any:
 
 
 def _separator(sample: str, decimal: str | None) -> str:
-    """The separator that gives the most rows one width."""
-
-    def agreement(separator: str) -> float:
-        try:
-            rows = [row for row in islice(_rows(sample, separator), 300) if row and row != ["\x1f"]]
-        except csv.Error:
-            return 0.0
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        return max(widths.values(), default=0) / max(len(rows), 1)
-
+    """The separator that gives the most rows one width, fits the headings too, and leaves clean values."""
     lines = [line.strip() for line in sample.splitlines()[:300] if line.strip()]
     # One heading over values such as 1,5 is a column with decimal commas, unless they run 1,.. 2,.. 3,.. under a title.
     values = lines[1:] if len(lines) > 2 and not re.search("[,;\t|]", lines[0]) else []
     numbered = len(values) > 3 and all(value.startswith(f"{row},") for row, value in enumerate(values, 1))
     if values and not numbered and all(re.fullmatch(r"\d+(,\d+)?", value) for value in values):
         return ";"
-    scores = {separator: agreement(separator) for separator in _SEPARATORS if separator != decimal or '"' in sample}
-    best = max(scores, key=lambda separator: scores[separator] - 0.2 * (separator == ",") * (scores[separator] > 0.3))
-    if not scores[best] and lines and all(re.fullmatch(r"[\d.]+( +[\d.]+)+", line) for line in lines[1:] or lines):
-        return " "
-    return best if scores[best] else ","
+    splits = [
+        split
+        for separator in _SEPARATORS
+        if (separator != decimal or '"' in sample) and (split := _split(sample, separator))
+    ]
+
+    def merit(split: _Split) -> float:
+        misses_headings = any(_heads(other, split.above) for other in splits if other is not split)
+        # The comma is also a decimal mark, so on a tie it loses.
+        return (
+            split.agreement
+            + split.clean
+            - 0.6 * misses_headings
+            - 0.2 * (split.separator == ",") * (split.agreement > 0.3)
+        )
+
+    return max(splits, key=merit).separator if splits else ","
+
+
+class _Split(NamedTuple):
+    separator: str
+    width: int  # of most rows
+    agreement: float  # the share of the rows that have it
+    clean: float  # the share of their text that is in cells of numbers or dates
+    above: str  # the line before the first such row
+
+
+def _split(sample: str, separator: str) -> _Split | None:
+    try:
+        rows = [row for row in islice(_rows(sample, separator), 300) if row and row != ["\x1f"]]
+    except csv.Error:
+        return None
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return None
+    ((width, count),) = widths.most_common(1)
+    fitting = [at for at, row in enumerate(rows) if len(row) == width]
+    cells = [cell for at in fitting[-8:] for cell in rows[at][:60]]
+    clean = sum(len(cell) for cell in cells if is_number(cell) or is_date(cell)) / max(sum(map(len, cells)), 1)
+    above = separator.join(rows[fitting[0] - 1]) if fitting[0] else ""
+    return _Split(separator, width, count / len(rows), clean, above)
+
+
+def _heads(split: _Split, line: str) -> bool:
+    """Whether a line is as wide as a separator's own table."""
+    return bool(line) and split.agreement > 0.3 and len(next(_rows(line, split.separator))) >= split.width

@@ -6,15 +6,23 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.readers import limits
 from xlsrgm.readers.sheet import UNCALCULATED, Sheet, error_cell
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-# A sheet's name, whether it is visible, and its rows, which are read only if they are iterated.
-_Tab = tuple[str, bool, Iterable[list[Any]]]
+_Merge = tuple[int, int, int]  # its first and last row, and its first column
+
+
+class _Tab(NamedTuple):
+    """Its rows and merged cells are read only if they are iterated."""
+
+    name: str
+    visible: bool
+    rows: Iterable[list[Any]]
+    merges: Iterable[_Merge]
 
 
 def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[Sheet]:
@@ -28,16 +36,16 @@ def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[She
                 package = open_package(content, source)
                 tabs = list(_ods(package) if "content.xml" in package.namelist() else _xlsx(content, package))
             if wanted is None:
-                chosen = [tab for tab in tabs if tab[1]]
+                chosen = [tab for tab in tabs if tab.visible]
             else:
-                chosen = [tab for tab in tabs if tab[0].strip().lower() == str(wanted).strip().lower()]
+                chosen = [tab for tab in tabs if tab.name.strip().lower() == str(wanted).strip().lower()]
                 if not chosen:
-                    names = [tab[0] for tab in tabs]
+                    names = [tab.name for tab in tabs]
                     raise InputError(
                         f"{source} has no sheet {wanted!r}.{suggest(str(wanted), names)} Its sheets: "
                         f"{', '.join(names)}."
                     )
-            return [Sheet(f"{source}, sheet {name!r}", _bounded(rows, source), name) for name, _, rows in chosen]
+            return [_sheet(tab, source) for tab in chosen]
     except InputError:
         raise
     except Exception as error:  # the libraries raise anything at all on a damaged file
@@ -60,6 +68,23 @@ def open_package(content: bytes, source: str) -> zipfile.ZipFile:
     return package
 
 
+def _sheet(tab: _Tab, source: str) -> Sheet:
+    """A cell that is merged downwards has its value in each of its rows."""
+    rows = _bounded(tab.rows, source)
+    merged: set[tuple[int, int]] = set()
+    for top, bottom, column in tab.merges:
+        if top < len(rows) and column < len(rows[top]) and rows[top][column] is not None:
+            for row in range(top + 1, min(bottom + 1, len(rows))):
+                if len(merged) > limits.WORKBOOK_CELLS // 10:
+                    raise InputError(f"{source} has too many merged cells. Save the data alone, as CSV.")
+                # An empty row under a tall title is still empty.
+                if any(cell not in (None, "") for cell in rows[row]):
+                    cells = [*rows[row], *[None] * (column + 1 - len(rows[row]))]
+                    rows[row] = [*cells[:column], rows[top][column], *cells[column + 1 :]]
+                    merged.add((row, column))
+    return Sheet(f"{source}, sheet {tab.name!r}", rows, tab.name, merged=frozenset(merged))
+
+
 def _bounded(rows: Iterable[list[Any]], source: str) -> list[list[Any]]:
     kept, cells = [], 0
     for row in rows:
@@ -74,6 +99,12 @@ def _bounded(rows: Iterable[list[Any]], source: str) -> list[list[Any]]:
 
 def _xlsx(content: bytes, package: zipfile.ZipFile) -> Iterator[_Tab]:
     from openpyxl import load_workbook
+    from openpyxl.utils import range_boundaries
+
+    def merges(sheet: Any) -> Iterator[_Merge]:
+        for cells in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', package.read(sheet._worksheet_path)):
+            left, top, _, bottom = range_boundaries(cells.decode())
+            yield top - 1, bottom - 1, left - 1
 
     def rows(sheet: Any) -> Iterator[list[Any]]:
         sheet.reset_dimensions()  # some programs declare a wrong size
@@ -86,7 +117,7 @@ def _xlsx(content: bytes, package: zipfile.ZipFile) -> Iterator[_Tab]:
             yield values
 
     for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False).worksheets:
-        yield sheet.title, sheet.sheet_state == "visible", rows(sheet)
+        yield _Tab(sheet.title, sheet.sheet_state == "visible", rows(sheet), merges(sheet))
 
 
 def _uncalculated(xml: bytes) -> set[str]:
@@ -109,7 +140,7 @@ def _uncalculated(xml: bytes) -> set[str]:
 def _xls(content: bytes) -> Iterator[_Tab]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -119,7 +150,8 @@ def _xls(content: bytes) -> Iterator[_Tab]:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     for sheet in book.sheets():
-        yield sheet.name, not sheet.visibility, (list(map(value, row)) for row in sheet.get_rows())
+        merges = [(top, past - 1, left) for top, past, left, _ in sheet.merged_cells]
+        yield _Tab(sheet.name, not sheet.visibility, (list(map(value, row)) for row in sheet.get_rows()), merges)
 
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -144,7 +176,20 @@ def _ods(package: zipfile.ZipFile) -> Iterator[_Tab]:
 
     for table in root.iter(f"{_TABLE}table"):
         rows = _repeated(((cells(row), row) for row in table.iter(f"{_TABLE}table-row")), "rows", 1 << 20, [])
-        yield table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden, rows
+        yield _Tab(
+            table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden, rows, _ods_merges(table)
+        )
+
+
+def _ods_merges(table: Any) -> Iterator[_Merge]:
+    top = 0
+    for row in table.iter(f"{_TABLE}table-row"):
+        left = 0
+        for cell in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
+            if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                yield top, top + height - 1, left
+            left += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        top += int(row.get(f"{_TABLE}number-rows-repeated", 1))
 
 
 def _repeated(items: Iterable[tuple[Any, Any]], direction: str, most: int, empty: Any) -> Iterator[Any]:

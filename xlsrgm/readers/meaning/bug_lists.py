@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def _leave_out_other_rows(table: Table, layout: Layout) -> None:
     # Only a row without a date can be anything else, and there are few.
     undated = [
         table.rows[position]
-        for position, cell in enumerate(cells)
+        for position, cell in enumerate(() if _all_start_with_digits(cells) else cells)
         if cell is None or cell.__class__ is str and not cell[:1].isdigit() and not _may_be_date(cell)
     ]
     filled = list(filter(table.is_filled, undated))
@@ -60,9 +61,11 @@ def _leave_out_other_rows(table: Table, layout: Layout) -> None:
         used = [row for row in table.rows if row not in empty]
         empty = {row for row in empty if not used or not used[0] < row < used[-1]}
     table.rows = [row for row in table.rows if row not in empty] if empty else table.rows
+    without = set(filled)
+    last_dated = next((row for row in reversed(table.rows) if row not in without), -1)
     reasons: dict[str, list[int]] = {}
     for row in filled:
-        if why := _no_bug(table, layout, row, heading):
+        if why := _no_bug(table, layout, row, heading, last_dated):
             reasons.setdefault(why, []).append(row)
     for why, found in reasons.items():
         table.leave_out(found, why)
@@ -72,12 +75,19 @@ def _leave_out_other_rows(table: Table, layout: Layout) -> None:
     table.leave_out(table.rows[last:], "a note under the table")
 
 
+def _all_start_with_digits(cells: list[Any]) -> bool:
+    try:
+        return "".join(map(itemgetter(0), cells)).isdigit()
+    except (TypeError, IndexError):
+        return False
+
+
 def _may_be_date(text: str) -> bool:
     """A first look, which must be quick: a date that starts with a name has a day and a year, or a year of 4 digits."""
     return bool(re.search(r"\d\D+\d|\d{4}", text))
 
 
-def _no_bug(table: Table, layout: Layout, row: int, heading: str) -> str:
+def _no_bug(table: Table, layout: Layout, row: int, heading: str, last_dated: int) -> str:
     """Why a row with no date is no bug, or nothing if it may be one."""
     cells = table.sheet.rows[row]
     used = {index: cell for index, cell in enumerate(cells) if not is_blank(cell)}
@@ -92,7 +102,16 @@ def _no_bug(table: Table, layout: Layout, row: int, heading: str) -> str:
     written = {index for index, cell in used.items() if text_of(cell) not in ("0", "-")}
     shaped = all(kind_of(used[at]) == "number" or re.fullmatch(r"\D{0,12}\d+", text_of(used[at])) for at in written)
     described = len(signs.used) > 2 or all(kind_of(used[at]) == "number" for at in written)
-    if written and written <= numbering and shaped and described:
+    # It may hold defaults too, such as a status, but then it has no summary, and no bug follows it.
+    prepared = prose and written & numbering and not written & prose and row > last_dated
+    if (
+        written
+        and written <= numbering
+        and shaped
+        and described
+        or prepared
+        and "date" not in map(kind_of, used.values())
+    ):
         return "numbered, but not used"
     if len(used) == 1 and len(signs.used) > 1 and kind_of(next(iter(used.values()))) == "text":
         (index,) = used

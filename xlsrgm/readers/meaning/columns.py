@@ -73,6 +73,10 @@ class Column:
         return bool(steps.size and ((steps == 1).all() or (steps == -1).all()))
 
     @cached_property
+    def is_serial(self) -> bool:
+        return self.counts_up or self.numbers.size > 7 and bool((np.diff(self.numbers) > 0).all())
+
+    @cached_property
     def is_whole(self) -> bool:
         return bool((self.numbers == np.floor(self.numbers)).all())
 

@@ -99,7 +99,7 @@ def _as_days(signs: Signs, column: Column) -> Iterator[Reason]:
                 if not (signs.may_name_faults(other) and column.role != CREATED):
                     yield Reason(-4, f"{_named(other)} seems to count the faults in each row")
                 return
-            if not other.role and not other.counts_up and not details and column.role != CREATED and column.is_unique:
+            if not other.role and not other.is_serial and not details and column.role != CREATED and column.is_unique:
                 yield Reason(-3, f"no day repeats, and {_named(other)} may count the faults of each")
                 return
 
@@ -145,8 +145,8 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
         points = -min(2 * len(details), 5) if named else -6
         yield Reason(points, f"columns such as {_named(details[0])} describe one bug a row")
     elif signs.dated:
-        repeats = not signs.dated[0].is_unique and not named
-        yield Reason(0 if repeats else 2, "its dates repeat" if repeats else "the rows are dated")
+        repeats = not named and (not signs.dated[0].is_unique or len(signs.dated) > 1)
+        yield Reason(0 if repeats else 2, "its dates are not those of periods" if repeats else "the rows are dated")
     else:
         yield Reason(2, "nothing suggests that a row is anything but a period")
     if axis and details and not named and any(each in signs.identifiers or each.is_prose for each in details):
@@ -222,7 +222,7 @@ def _as_failures(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
         if column.counts_up or signs.total_of(column) or shape == INTERVALS and not unlike_counts:
             yield Reason(RULED_OUT, "its values do not look like it")
         else:
-            yield Reason(2 if shape == TIMES else 1 + column.is_whole, "its values could be times")
+            yield Reason(CLEAR - 1, "its values could be times")
     else:
         yield Reason(4, "its heading means time")
         marked = any(words(other.heading) == "indicator" for other in signs.used)

@@ -53,7 +53,13 @@ class Signs:
         if self.may_name_faults(column):
             timed = self.dated or self.with_role(TIMES, INTERVALS, ELAPSED, LENGTH)
             return bool(self.with_role(CREATED) or timed and column.counts_up) or column.looks_like_ids
-        return not column.role and column.looks_like_ids and len(self.used) > 1
+        if column.role or not column.looks_like_ids:
+            return False
+        others = self._besides(column)
+        periods = any(each.role == PERIOD or each.counts_up or each.is_dated and each.dates_periods for each in others)
+        return bool(
+            column.numbers.min() > 10**4 and column.numbers.max() < 1.5 * column.numbers.min() or others and not periods
+        )
 
     def _besides(self, column: Column) -> list[Column]:
         return [other for other in self.used if other is not column]

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from xlsrgm.core.checks import Ints
@@ -63,7 +64,10 @@ class Table:
     def cells(self, index: int) -> list[Any]:
         every, wanted = self.sheet.rows, self.rows
         rows = every[wanted.start : wanted.stop] if isinstance(wanted, range) else list(map(every.__getitem__, wanted))
-        return [row[index] if index < len(row) else None for row in rows]
+        try:
+            return list(map(itemgetter(index), rows))
+        except IndexError:
+            return [row[index] if index < len(row) else None for row in rows]
 
     def narrowed(self, rows: Sequence[int]) -> None:
         """Keep these rows alone, and judge the columns by them from here on."""
