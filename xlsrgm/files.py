@@ -18,7 +18,9 @@ def refuse_overwriting(output: StrPath, inputs: Iterable[StrPath]) -> None:
 
 def require_suffix(output: StrPath, *suffixes: str) -> None:
     if Path(output).suffix.lower() not in suffixes:
-        raise InputError(f"{output} must end in {' or '.join(suffixes)}, or Excel will not open it. Rename the output.")
+        raise InputError(
+            f"{output} must end in {' or '.join(suffixes)}, or a spreadsheet will not open it. Rename the output."
+        )
 
 
 def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] = ()) -> Path:

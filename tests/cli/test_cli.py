@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from dataclasses import asdict
@@ -137,3 +138,26 @@ def test_the_core_imports_nothing_of_the_rest():
 
 def test_every_public_name_loads():
     assert all(callable(getattr(xlsrgm, name)) for name in xlsrgm.__all__)
+
+
+def test_read_shows_its_reasons_the_filters_and_a_chart(run):
+    text = run("read", INPUTS / "hard/types_after_keep.csv", "--keep", "Version=2.0", "-o", "clean.csv")
+    assert "Why: its heading means the day that a bug was found" in text
+    assert re.search(r"Issue Type: Bug \(\d+\), Story \(\d+\)", text) and re.search(r"2025-03-10 +(\d)  #+\n", text)
+    original, clean = xlsrgm.read(INPUTS / "hard/types_after_keep.csv", keep="Version=2.0"), xlsrgm.read("clean.csv")
+    assert (clean.counts.tolist(), clean.ends, clean.calendar.start) == (
+        original.counts.tolist(),
+        pytest.approx(original.ends),
+        original.calendar.start,
+    )
+    assert run("read j3.csv --json")["counts"] == paper.DATA.counts.tolist()
+    assert "never overwritten" in run("read j3.csv -o j3.csv", code=2)
+    assert "changed or resolved" in run("read", INPUTS / "hard/updated_only_ru.csv", code=2)
+
+
+@pytest.mark.parametrize("by", ["day", "workday", "week", "month"])
+def test_the_clean_csv_keeps_the_calendar(run, by):
+    run(f"read --by {by} --end 2025-04-16 -o clean.csv", INPUTS / "jira.csv")
+    original, clean = xlsrgm.read(INPUTS / "jira.csv", by=by, end="2025-04-16"), xlsrgm.read("clean.csv")
+    assert (clean.counts.tolist(), clean.ends) == (original.counts.tolist(), pytest.approx(original.ends))
+    assert clean.calendar.last_day(20) == original.calendar.last_day(20)

@@ -8,7 +8,7 @@ from xlsrgm import __version__
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.readers.options import Options
 
-_DATA_HELP = "fault data: CSV, TSV, xlsx, xlsm, xls, ods or JSON"
+_DATA_HELP = "fault data: a text table, a workbook, or a tracker's export"
 
 
 def _shape(text: str) -> float | str:
@@ -92,6 +92,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("data", help=_DATA_HELP)
     _add_planning(sub)
+
+    sub = command("read", "show what is read from a file, and why", "also write the data as a clean CSV")
+    sub.add_argument("data", help=_DATA_HELP)
+    _add_reading(sub)
 
     sub = command("fit", "fit and rank the models")
     sub.add_argument("data", help=_DATA_HELP)

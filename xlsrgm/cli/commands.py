@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import xlsrgm
 from xlsrgm.cli import terminal
 from xlsrgm.cli.terminal import paragraphs, warned
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy import paper as the_paper
@@ -25,7 +25,7 @@ from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import PLAN_OPTIONS
 from xlsrgm.planning.wording import amount
 from xlsrgm.readers.cost_files import read_costs
-from xlsrgm.readers.options import OPTION_NAMES
+from xlsrgm.readers.options import OPTION_NAMES, options_from
 
 
 class Answer(NamedTuple):
@@ -106,6 +106,29 @@ def fields(arguments: Namespace) -> Answer:
     ]
     values = [dict(zip(("name", "kind", "meaning"), row, strict=True)) for row in listed]
     return _answer(paragraphs(terminal.columns(listed, left=3), advice), {"fields": values})
+
+
+def read(arguments: Namespace) -> Answer:
+    from xlsrgm.readers.account import account, clean_csv
+
+    found = account(arguments.data, options_from(_given(arguments, OPTION_NAMES)))
+    if (data := found.data) is None:
+        raise InputError(paragraphs(found.refusal, terminal.columns_text(found.columns)))
+    where = None
+    if arguments.output:
+        require_suffix(arguments.output, ".csv")
+        where = str(write_atomically(arguments.output, clean_csv(data), [arguments.data]).resolve())
+    warnings = (*age_cautions(data, date.today()), *data.warnings, *filter(None, [data.versions, shortage(data)]))
+    text = paragraphs(
+        [data.notes[0], f"Why: {'; '.join(found.reasons)}.", *data.notes[1:]],
+        terminal.columns_text(found.columns),
+        terminal.bar_chart(data),
+        warned(warnings),
+        f"Data written to {where}" if where else "",
+    )
+    values = {"kind": data.kind, "faults": data.total, "counts": data.counts.tolist(), "ends": data.ends.tolist()}
+    values |= {"read": data.notes, "reasons": found.reasons, "columns": [each._asdict() for each in found.columns]}
+    return _answer(text, {**values, "warnings": warnings, "output": where})
 
 
 def fit(arguments: Namespace) -> Answer:

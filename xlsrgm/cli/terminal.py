@@ -1,15 +1,20 @@
 """Results as text for a terminal."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.planning import sentences, summary, tables
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.wording import amount
+from xlsrgm.readers.account import ColumnAccount
 
 _WIDTH = 100
 
@@ -75,4 +80,33 @@ def plan_text(plan: Plan) -> str:
         columns(figures),
         [sentences.window(plan.timeline, *found.window), results["driver"], *found.explanation] if found else [],
         warned(plan.warnings),
+    )
+
+
+def columns_text(found: Sequence[ColumnAccount]) -> str:
+    rows = [(each.letter, each.heading[:40], each.holds, each.use) for each in found]
+    filters = [
+        f"{each.heading or each.letter}: {', '.join(f'{value[:30]} ({size:,})' for value, size in each.values.items())}"
+        + f", and {each.distinct - len(each.values):,} more" * (each.distinct > len(each.values))
+        for each in found
+        if each.values
+    ]
+    heading = ['To filter, say --keep "COLUMN=VALUE" or --drop "COLUMN=VALUE":'] * bool(filters)
+    return paragraphs(columns([("", "heading", "holds", "taken as"), *rows], left=4), [*heading, *filters])
+
+
+def bar_chart(data: FaultData, most_rows: int = 26, width: int = 50) -> str:
+    counts = data.as_counts(20)
+    together = math.ceil(counts.ends.size / most_rows)
+    starts = np.arange(0, counts.ends.size, together)
+    sums, begins = np.add.reduceat(counts.counts, starts).tolist(), (counts.ends - counts.widths)[starts].tolist()
+    calendar = data.calendar
+    numbered = data.kind == "counts" and np.allclose(counts.widths[:-1], 1)
+    labels = [str(calendar.first_day(round(x) + 1)) if calendar else f"{x + numbered:,.6g}" for x in begins]
+    scale = min(1, width / max(*sums, 1))
+    rows = columns([(label, f"{total:,}") for label, total in zip(labels, sums, strict=True)], left=0).splitlines()
+    unit = calendar.period_name if calendar else "period" if data.kind == "counts" else "twentieth"
+    title = f"Faults in each {unit if together == 1 else f'{together} {unit}s'}, from:"
+    return "\n".join(
+        [title, *(f"{row}  {'#' * math.ceil(scale * total)}".rstrip() for row, total in zip(rows, sums, strict=True))]
     )

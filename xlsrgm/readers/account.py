@@ -1,0 +1,122 @@
+"""An account of how a file is read, and the data as a table that leaves nothing to guess."""
+
+import csv
+import io
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.files import StrPath
+from xlsrgm.readers.cells import headings
+from xlsrgm.readers.formats.sources import load_sheets
+from xlsrgm.readers.meaning.layout import Layout
+from xlsrgm.readers.meaning.table import Table, find_table, items
+from xlsrgm.readers.options import SHAPES, Options
+from xlsrgm.readers.reading import doubting_the_encoding, only_sheet, read_selection, select
+from xlsrgm.readers.sheet import letter
+
+_SHOWN_VALUES = 8
+_MEANINGS = {
+    headings.IDENTIFIER: "each row's number or key",
+    headings.TYPE: "the type of work",
+    headings.STATUS: "status",
+    headings.LATER: "changed or resolved",
+}
+
+
+class ColumnAccount(NamedTuple):
+    """`values` are the commonest that can be filtered on, with their rows, of `distinct` in all."""
+
+    letter: str
+    heading: str
+    holds: str
+    use: str
+    values: dict[str, int]
+    distinct: int
+
+
+class Account(NamedTuple):
+    """Either the data with the reasons for that reading, or the refusal."""
+
+    data: FaultData | None
+    reasons: list[str]
+    columns: list[ColumnAccount]
+    refusal: str = ""
+
+
+def account(path: StrPath, options: Options) -> Account:
+    sheet = only_sheet(load_sheets(path, options), options)
+    try:
+        with doubting_the_encoding(sheet):
+            selection = select(sheet, options)
+            data = read_selection(selection, options)
+    except InputError as error:
+        try:
+            return Account(None, [], _columns(find_table(sheet, options), None), str(error))
+        except InputError:
+            raise error from None
+    layout = selection.layout
+    reasons = [reason.text for reason in layout.reasons if reason.points > 0]
+    return Account(data, list(dict.fromkeys(reasons)), _columns(selection.whole, layout))
+
+
+def _columns(table: Table, layout: Layout | None) -> list[ColumnAccount]:
+    uses = {}
+    if layout:
+        uses = {
+            layout.time: "the periods",
+            layout.check: "a check",
+            layout.effort: "effort",
+            layout.column: SHAPES[layout.shape],
+        }
+    found, seen = [], set()
+    for index, kind in table.kinds.items():
+        heading, role = table.heading(index), table.role(index)
+        if heading and heading in seen:
+            continue
+        seen.add(heading)
+        sizes: Counter[str] = Counter()
+        filterable = kind == "text" or kind == "number" and role in (headings.DETAIL, headings.STATUS, "")
+        if filterable and index not in uses:
+            for cells, rows in Counter(table.values(table.find(heading, "keep") if heading else [index])).items():
+                sizes.update(dict.fromkeys(items(cells), rows))
+        # A column in which nearly every value is different selects nothing of use.
+        values = dict(sizes.most_common(_SHOWN_VALUES)) if 2 * len(sizes) <= sizes.total() else {}
+        use = uses.get(index) or _MEANINGS.get(role, "")
+        found.append(
+            ColumnAccount(
+                letter(index), heading, f"{kind}s".replace("texts", "text"), use, values, len(sizes) * bool(values)
+            )
+        )
+    return found
+
+
+def clean_table(data: FaultData) -> list[list[Any]]:
+    """Headings and rows that read back as the same data."""
+    calendar, lengths = data.calendar, data.widths
+    if data.kind == "times" and data.counts[-1]:
+        return [["Failure time"], *([time] for time in np.repeat(data.ends, data.counts).tolist())]
+    if data.kind == "times":  # only pysrat's layout can say that observation went on after the last failure
+        times = np.append(np.repeat(data.ends, data.counts), data.duration)
+        gaps = np.diff(times, prepend=0.0).tolist()
+        return [["time", "fault", "indicator"], *([gap, 0, int(at < data.total)] for at, gap in enumerate(gaps))]
+    columns: dict[str, list[Any]]
+    if calendar and (lengths[:-1] == 1).all() and lengths[-1] <= 1:
+        columns = {"Period starting": [calendar.first_day(period) for period in range(1, lengths.size + 1)]}
+    else:
+        columns = {"Period" if (lengths == 1).all() else "T": data.ends.tolist()}
+    columns["New faults"] = data.counts.tolist()
+    if "Period starting" in columns and lengths[-1] < 1:
+        columns["Length"] = lengths.tolist()
+    if data.effort is not None:
+        columns["Effort per period"] = data.effort.tolist()
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def clean_csv(data: FaultData) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([f"{x:.12g}" if isinstance(x, float) else x for x in row] for row in clean_table(data))
+    return text.getvalue().encode()
