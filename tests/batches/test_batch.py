@@ -184,3 +184,10 @@ def test_every_sfrat_sheet_is_accounted_for(shared, tmp_path):
     assert list(portfolio(tmp_path)) == openpyxl.load_workbook(source, read_only=True).sheetnames
     assert [name for name, result in results.items() if result.status == "failed"] == ["DATA13"]
     assert len(list(tmp_path.glob("*.xlsx"))) == 33
+
+
+def test_a_link_keeps_the_letters_of_its_name(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/Größe 売上.csv").write_text(PAPER_CSV)
+    run(tmp_path / "data", tmp_path / "out")
+    assert portfolio(tmp_path / "out")["Größe 売上"][-1].hyperlink.target == "Größe%20売上.xlsx"

@@ -232,3 +232,19 @@ def test_what_cannot_be_filled_or_grown_is_refused_by_name(plan, tmp_path, add, 
         sheet.write("A2", "{{data.faults}}")
     with pytest.raises(InputError, match=message):
         xlsrgm.fill(tmp_path / "t.xlsx", plan, tmp_path / "out.xlsx")
+
+
+def with_footer(path, footer):
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet("S").set_footer(footer)
+    return path
+
+
+def test_a_footers_font_size_keeps_its_digits_and_its_length_is_checked(plan, tmp_path):
+    filled = xlsrgm.fill(
+        with_footer(tmp_path / "t.xlsx", "&L&9{{release}}&R&&9{{release}}"), plan, tmp_path / "out.xlsx"
+    )
+    release = plan.policy.release
+    assert f"&amp;L&amp;9 {release}&amp;R&amp;&amp;9{release}<" in parts(filled)["xl/worksheets/sheet1.xml"].decode()
+    with pytest.raises(InputError, match="footer.*Excel allows 255"):
+        xlsrgm.fill(with_footer(tmp_path / "t.xlsx", "{{project}}"), plan, tmp_path / "out.xlsx", "x" * 256)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
-from urllib.parse import quote
 
 from xlsrgm.planning.tables import Column, Table
 from xlsrgm.reports.page import Book
@@ -66,5 +65,6 @@ def portfolio_content(projects: list[ProjectResult]) -> bytes:
     for row, project in enumerate(projects, heading_row + 1):
         page.row = row
         if project.report:
-            page.put(len(page.widths), "Open", "link:text").hyperlink = quote(project.report)
+            # As Excel writes them: it does not read other characters back from UTF-8 escapes.
+            page.put(len(page.widths), "Open", "link:text").hyperlink = project.report.replace(" ", "%20")
     return book.content()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,10 +100,9 @@ def _chart_periods(plan: Plan) -> Any:
     return np.linspace(0, 12 * math.ceil(_reach(plan) / 12), CHART_STEPS + 1)
 
 
-def marks_table(plan: Plan, chart: Table | None = None) -> Table:
+def marks_table(plan: Plan) -> Table:
     """Bars for the steps of `chart_table`: as high as the chart at the step that they mark, and 0 elsewhere."""
-    chart = chart or chart_table(plan)
-    periods, height = _chart_periods(plan), max(row[3] + row[4] for row in chart.rows)
+    periods, height = _chart_periods(plan), max(row[3] + row[4] for row in chart_table(plan).rows)
     jump, bars = plan.summary.jump, np.zeros(CHART_STEPS + 1)
     if jump:
         bars[np.abs(periods - (jump - 1)).argmin()] = height
@@ -110,6 +110,7 @@ def marks_table(plan: Plan, chart: Table | None = None) -> Table:
     return _table([Column("jump", title, "amount")], bars)
 
 
+@lru_cache(maxsize=1)  # the marks need it again
 def chart_table(plan: Plan) -> Table:
     """The past and the forecast at 61 even steps. `low` and `band` stack up to the 90% range in an area chart."""
     data = plan.data

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
+from lxml import etree
 from openpyxl import Workbook
 from openpyxl.chart import Reference
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.styles.cell_style import StyleArray
-from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
+from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname, range_to_tuple
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -21,9 +22,11 @@ from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tables import Table
 from xlsrgm.reports import look
+from xlsrgm.reports.chart_caches import cache_values
 from xlsrgm.reports.xml_text import storable
 
 _ROW_POINTS = 15
+_FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
 
 
 def _style(name: str) -> NamedStyle:
@@ -78,16 +81,30 @@ class Book:
         """The file. openpyxl stores no values for formulas, which would leave them blank in a preview, so add them."""
         for page in self.pages:
             page.finish()
+        for chart in (chart for page in self.pages for chart in page.sheet._charts):
+            cache_values(chart, self._shown)
         saved, patched = io.BytesIO(), io.BytesIO()
         self.workbook.save(saved)
         stored = {page.sheet.path[1:]: page.stored for page in self.pages if page.stored}
-        if not stored:
-            return saved.getvalue()
         with zipfile.ZipFile(saved) as source, zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED) as target:
             for name in source.namelist():
-                part = source.read(name)
+                part = _with_fonts_in_order(source.read(name)) if name == "xl/styles.xml" else source.read(name)
                 target.writestr(name, _with_values(part.decode(), stored[name]) if name in stored else part)
         return patched.getvalue()
+
+    def _shown(self, reference: str) -> list[Any]:
+        title, (left, top, right, bottom) = range_to_tuple(reference)
+        page = next(page for page in self.pages if page.sheet.title == title)
+        cells = (cell for row in page.sheet.iter_rows(top, bottom, left, right) for cell in row)
+        return [page.stored.get(cell.coordinate, cell.value) if page.stored else cell.value for cell in cells]
+
+
+def _with_fonts_in_order(xml: bytes) -> bytes:
+    """openpyxl writes a font's properties in an order that Microsoft's validator rejects."""
+    root = etree.fromstring(xml)
+    for font in root.iter("{*}font"):
+        font[:] = sorted(font, key=lambda each: _FONT_ORDER.index(etree.QName(each).localname))
+    return bytes(etree.tostring(root))
 
 
 def _with_values(xml: str, values: dict[str, float | str]) -> str:

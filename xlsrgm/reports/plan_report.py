@@ -84,11 +84,10 @@ def _decision(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     for warning in plan.warnings:
         page.text(f"Warning: {warning}", "warning")
     numbers.heading("Forecast")
-    chart = tables.chart_table(plan)
-    columns, marks = numbers.table(chart), []
+    columns, marks = numbers.table(tables.chart_table(plan)), []
     if plan.summary.jump:
         numbers.heading("Marks")
-        marks = numbers.table(tables.marks_table(plan, chart))
+        marks = numbers.table(tables.marks_table(plan))
     page.chart(charts.band_chart("Faults found, and the forecast", _unit(plan), columns, marks), 17)
     page.text(sentences.ASSUMPTIONS, "note")
     page.sheet.page_setup.fitToHeight = 1

@@ -13,7 +13,7 @@ from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Fields, fill_runs
 from xlsrgm.reports.xml_text import storable
 
 _LITERAL = re.compile(r'"(?:[^"]|"")*"')
-_LONGEST_LITERAL = 255
+_LONGEST_LITERAL = _LONGEST_HEADER = 255
 _PLACES = {
     "sheet": "a sheet's name",
     "definedName": "a defined name",
@@ -92,8 +92,20 @@ def fill_texts(book: Workbook, fields: Fields) -> bool:
             fill(part, fill_runs(text_runs(element) if sheet and len(element) else [element], fields, place))
     for sheet, part in [*book.tab_parts.items(), *drawing_parts(book)]:
         for text in package.tree(part).iterfind(".//{*}headerFooter/*"):
-            fill(part, fill_runs([text], fields, f"{sheet}, the page header or footer", lambda x: x.replace("&", "&&")))
+            place = f"{sheet}, the page header or footer"
+            fill(part, changed := fill_runs([text], fields, place, _for_header))
+            if changed and len(text.text) > _LONGEST_HEADER:
+                raise InputError(
+                    f"{place}: filled, it has {len(text.text)} characters, and Excel allows {_LONGEST_HEADER}. "
+                    "Put the long field in a cell."
+                )
     return asked
+
+
+def _for_header(before: str, value: str) -> str:
+    """There & starts a code, and a digit right after a font size would become part of that size."""
+    after_size = re.search(r"&\d+$", before.replace("&&", "")) and value[:1].isdigit()
+    return " " * bool(after_size) + value.replace("&", "&&")
 
 
 def fill_formulas(book: Workbook, fields: Fields) -> list[Area]:

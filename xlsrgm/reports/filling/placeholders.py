@@ -14,6 +14,7 @@ from xlsrgm.reports.filling.cells import set_text
 from xlsrgm.reports.filling.package import Element
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}:]*?)\s*(?::([^{}]*))?\}\}")
+_DATE_CODES = frozenset("aAbBcCdDeFgGhHIjmMnprRStTuUVwWxXyY%")
 MISSING = "n/a"  # not a blank, which a formula would take for 0
 
 
@@ -84,7 +85,7 @@ class Fields:
         try:
             if not isinstance(value, date) and not re.fullmatch(r"\+?,?(\.\d\d?)?[fdeg%]?", pattern.strip()):
                 raise ValueError(pattern)
-            return format(value, pattern.strip())
+            return _dated(value, pattern.strip()) if isinstance(value, date) else format(value, pattern.strip())
         except ValueError:
             raise InputError(
                 f"{place}: {pattern!r} is not a format for {match[1]}. "
@@ -92,13 +93,32 @@ class Fields:
             ) from None
 
 
-def fill_runs(runs: list[Element], fields: Fields, place: str, escape: Callable[[str], str] = str) -> bool:
-    """Replace the placeholders in a text. One that is split over runs takes the look of its first."""
+def _dated(day: date, pattern: str) -> str:
+    """strftime as it is on Linux, on any system. Windows' own knows no flags, and no text outside its code page."""
+
+    def part(match: re.Match[str]) -> str:
+        flags, code = match.groups()
+        if code not in _DATE_CODES:
+            raise ValueError(pattern)
+        text = day.strftime(f"%{code}")
+        if text.strip().isdigit() and set(flags) & set("-#_0"):
+            text = str(int(text)).rjust(len(text) * (flags[-1] in "_0"), "0" if flags[-1] == "0" else " ")
+        return text.upper() if "^" in flags else text
+
+    return re.sub(r"%([-#_^0]*)[EO]?(.?)", part, pattern)
+
+
+def fill_runs(runs: list[Element], fields: Fields, place: str, escape: Callable[[str, str], str] | None = None) -> bool:
+    """Replace the placeholders in a text. One that is split over runs takes the look of its first.
+
+    `escape` makes a value safe to follow the text before it.
+    """
     texts = [run.text or "" for run in runs]
     found = list(PLACEHOLDER.finditer("".join(texts)))
     starts = [sum(map(len, texts[:index])) for index in range(len(texts))]
     for match in reversed(found):
-        replacement = escape(fields.as_text(match, place))
+        replacement = fields.as_text(match, place)
+        replacement = escape(match.string[: match.start()], replacement) if escape else replacement
         for index, (start, run) in enumerate(zip(starts, runs, strict=True)):
             if start < match.end() and match.start() < start + len(run.text or ""):
                 text = texts[index]
