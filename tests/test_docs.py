@@ -57,7 +57,7 @@ def test_every_formula_example_works():
     for name, formula in FORMULAS.items():
         arguments = formula.example.removeprefix(f"{name}(").removesuffix(")").split(", ")
         result = getattr(formulas, name)(*(ranges.get(argument, argument.strip('"')) for argument in arguments))
-        assert result == "" if name == "SRGM_WHY" else not isinstance(result, str), result
+        assert result == "" if name == "SRGM_WHY" else not str(result).startswith("#"), result
 
 
 def test_the_formula_reference_is_not_stale():

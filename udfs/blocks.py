@@ -14,7 +14,7 @@ from xlsrgm.readers.options import Options, options_from
 from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of
 
-from . import cells
+from . import cells, packed
 from .cache import DATA
 from .cells import Grid
 
@@ -76,6 +76,10 @@ def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
     """The same cells give the same object, so that fits and plans can be cached on it."""
 
     def read() -> FaultData:
+        if isinstance(grid[0][0], str) and grid[0][0].startswith(packed.PREFIX):
+            if options is not None:
+                raise InputError(f"{name} has been read already. Give the options to SRGM_READ instead.")
+            return packed.unpack(name, grid[0][0])
         data = read_sheet(Sheet(f"the range given as {name}", grid), options or Options(), bare_shape="counts")
         notes, warnings = (tuple(map(for_formulas, texts)) for texts in (data.notes, data.warnings))
         return replace(data, notes=notes, warnings=warnings, versions=for_formulas(data.versions))

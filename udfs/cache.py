@@ -9,6 +9,10 @@ SIZE = 64
 _Value = TypeVar("_Value")
 
 
+def digest_of(key: Any) -> bytes:
+    return hashlib.sha256(repr(key).encode(errors="backslashreplace")).digest()
+
+
 class Cache:
     """Keeps a digest of each key, as the cells themselves may be many."""
 
@@ -16,7 +20,7 @@ class Cache:
         self.entries: OrderedDict[bytes, Any] = OrderedDict()
 
     def get(self, key: Any, compute: Callable[[], _Value]) -> _Value:
-        digest = hashlib.sha256(repr(key).encode(errors="backslashreplace")).digest()
+        digest = digest_of(key)
         if digest not in self.entries:
             self.entries[digest] = compute()
             if len(self.entries) > SIZE:

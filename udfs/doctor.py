@@ -1,7 +1,7 @@
 """`doctor`: what works on this machine, and the remedy for what does not."""
 
 import os
-import re
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from importlib import import_module
@@ -10,6 +10,9 @@ from typing import NamedTuple
 
 from xlsrgm.core.errors import InputError
 
+from .excel import link
+
+LINK_SECONDS = 45
 _LIBRARIES = ("numpy", "scipy", "openpyxl", "lxml", "xlrd", "babel", "charset_normalizer", "xlwings", "pyopenvba")
 _REINSTALL = "Install xlsrgm again, with: python -m pip install --force-reinstall followed by its folder or wheel."
 
@@ -86,19 +89,39 @@ def _excel() -> Iterator[Finding]:
         yield Finding(
             "pywin32", "fail", "xlwings cannot load it.", "Run: python -m pip install --force-reinstall pywin32"
         )
-    # These are the two folders in which xlwings' VBA looks.
-    folders = Path(sys.executable).parents[:2]
-    if not any((folder / f"xlwings64-{xlwings.__version__}.dll").exists() for folder in folders):
+    elif problem := link.path_problem():
+        yield Finding("Link", "fail", problem, r"Make the virtual environment in a plain folder, such as C:\xlsrgm.")
+    elif not link.dll_beside_python():
         yield Finding(
             "xlwings DLL",
             "fail",
-            f"it is not in {folders[0]} or the folder above.",
+            f"it is not in {Path(sys.executable).parent} or the folder above.",
             "Install xlsrgm in a virtual environment (python -m venv), not with --user.",
         )
+    else:
+        yield from _link()
+
+
+def _link() -> Iterator[Finding]:
+    """In a process of its own, as the DLL may wait for two minutes. The server ends with that process."""
+    command = [sys.executable, "-P", "-m", link.__name__]
+    try:
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=LINK_SECONDS)
+    except subprocess.TimeoutExpired:
+        yield Finding(
+            "Link", "fail", f"no answer came within {LINK_SECONDS} s.", "Check that nothing blocks python.exe."
+        )
+        return
+    if done.stdout.strip().startswith(b"[90.0, 34.0, 2324."):
+        yield Finding("Link", "ok", "xlwings' DLL starts this Python, and a formula answers through it.")
+        if setting := link.register():
+            yield Finding("Shared workbooks", "ok", f"one that was made elsewhere will use this Python, by {setting}.")
+    else:
+        said = " ".join((done.stderr or done.stdout).decode(errors="replace").rpartition("Error: ")[2].split())
+        yield Finding("Link", "fail", f"no formula answered through xlwings' DLL: {said[:300]}", _REINSTALL)
 
 
 def _workbook(path: Path) -> Iterator[Finding]:
-    import xlwings
     from pyopenvba import ExcelFile, PyOpenVBAError
 
     from xlsrgm.readers.formats.sources import file_content
@@ -120,10 +143,9 @@ def _workbook(path: Path) -> Iterator[Finding]:
             modules = workbook.vba_modules() if workbook.has_vba_project() else {}
     except (*DAMAGE, PyOpenVBAError) as error:
         raise unreadable(path.name, error) from None
-    version = re.search(r'XLWINGS_VERSION As String = "(.*?)"', modules.get("xlwings", ""))
     problems = {
-        "its SRGM macros are missing or from another version": vba.formulas_module() not in modules.get(vba.MODULE, ""),
-        f"its macros are not for xlwings {xlwings.__version__}": not version or version[1] != xlwings.__version__,
+        "its SRGM macros are missing, or from another version of xlsrgm or xlwings": vba.formulas_module()
+        not in modules.get(vba.MODULE, ""),
         f"it points at another Python ({interpreter})": os.path.normcase(interpreter)
         != os.path.normcase(sys.executable),
     }

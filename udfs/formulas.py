@@ -15,15 +15,16 @@ from xlsrgm.core.models.model import Model
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import CostParts, Costs
 from xlsrgm.planning import tables
+from xlsrgm.planning.planner import basis_of, plan_on
 from xlsrgm.readers.options import Options
 
-from . import blocks, cells, plan_results
+from . import blocks, cells, packed, plan_results
 from .cache import SIZE
 from .cells import Grid
 from .declaration import FAILURE, Argument, formula
 
-# One plan serves all the cells that show a part of it.
-_plan = lru_cache(SIZE)(xlsrgm.plan)
+# One plan serves all the cells that show a part of it, and one set of fits serves any costs.
+_basis, _plan = lru_cache(SIZE)(basis_of), lru_cache(SIZE)(plan_on)
 
 
 def _as_is(name: str, grid: Grid) -> Grid:
@@ -36,7 +37,7 @@ def _number(description: str) -> Argument:
 
 _DATA = Argument(
     "Faults per period, in a row or a column. With headings it may be any table that xlsrgm reads: running totals, "
-    "failure times or bug dates.",
+    "failure times or bug dates. Or the result of SRGM_READ.",
     _as_is,
 )
 _OPTIONS = Argument('Reading options that override a guess, such as "shape=cumulative; by=day".', blocks.to_options)
@@ -54,6 +55,13 @@ _CONSTRAINTS = {
     "reliability": _number("The least chance, between 0 and 1, of no failure in the mission after release."),
     "mission": _number("The length of that mission in field periods. Default 1."),
 }
+
+
+@formula("SRGM_READ(B2:B42)", data=_DATA, options=_OPTIONS)
+def SRGM_READ(data: Grid, options: Options | None = None) -> str:
+    """Reads a range once, and returns a short text that the other formulas take as their data. It saves time where
+    several formulas use one large range."""
+    return packed.pack(blocks.to_data("data", data, options))
 
 
 @formula(
@@ -303,16 +311,8 @@ def SRGM_PLAN(
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
     faults = blocks.to_data("data", data, options)
-    plan = _plan(
-        faults,
-        costs,
-        named,
-        period=period,
-        earliest=earliest,
-        reliability=reliability,
-        mission=mission,
-        planned_effort=planned_effort,
-    )
+    basis = _basis(faults, named, DEFAULT_SHAPE, period, planned_effort)
+    plan = _plan(basis, costs, earliest=earliest, reliability=reliability, mission=mission)
     return plan_results.select(plan, result)
 
 

@@ -27,7 +27,8 @@ _DATA: list[list[Any]] = [
 ]
 _COSTS = formulas.SRGM_COSTS(*astuple(paper.COSTS))
 _SUMMARY_ROWS = 60  # room for fields added later
-_AREA = "Data!$A:$CZ"
+_AREA = "Data!$1:$1048576"  # the whole sheet, which deleting its columns does not shrink
+_COLUMNS = 104
 _NO_MACROS = "The SRGM formulas are not running. Enable macros, or make a live copy with: xlsrgm new planner.xlsm"
 _SHOWN = (
     "more",
@@ -47,9 +48,9 @@ _SHOWN = (
 )
 
 
-def _call(result: str) -> str:
-    choices = "period_length,earliest_release,reliability_target,mission_length,reading_options,planned_effort"
-    return f'SRGM_PLAN(fault_data,cost_inputs,model_choice,"{result}",{choices})'
+def _call(result: str, data: str = "read_data", options: str = '""') -> str:
+    choices = f"period_length,earliest_release,reliability_target,mission_length,{options},planned_effort"
+    return f'SRGM_PLAN({data},cost_inputs,model_choice,"{result}",{choices})'
 
 
 def _stored(result: str) -> Any:
@@ -151,7 +152,7 @@ def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
     page.text("The charts read these cells. There is nothing to change here.", "note")
     first, second = (f"INDEX({_AREA},0,{column})" for column in (1, 2))
     ends = [f"IFERROR(MATCH({last},{column}),0)" for column in (first, second) for last in ("9E+307", 'REPT("z",99)')]
-    top = f"INDEX({_AREA},1,1):INDEX({_AREA},20,COLUMNS({_AREA}))"
+    top = f"INDEX({_AREA},1,1):INDEX({_AREA},20,{_COLUMNS})"
     # The margin takes in error cells and rows with empty first columns, which MATCH passes over.
     page.put(1, "Rows to read", "body:text")
     rows = page.formula(
@@ -165,6 +166,12 @@ def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
     extent = f"INDEX({_AREA},1,1):INDEX({_AREA},data_rows,data_columns)"
     page.book.workbook.defined_names["fault_data"] = DefinedName("fault_data", attr_text=extent)
     page.row += 1
+    # Only this cell sends the range to Python, and an edit to a cost does not touch it.
+    read = arrays.page.formula(
+        1, '=IFERROR(SRGM_READ(fault_data,reading_options),"")', formulas.SRGM_READ(_DATA), "body"
+    )
+    arrays.page.name("read_data", read)
+    arrays.page.row += 2
     page.heading("Forecast chart")
     forecast = _table(arrays, page, "chart", tables.CHART_STEPS + 1)
     page.heading("Its marks")
@@ -192,13 +199,14 @@ def _plan(page: Page, forecast: list[Reference], marks: list[Reference], costs: 
 
     page.text("Release planner", "title")
     page.text(
-        "Clear the Data sheet and paste your faults there with their headings, then replace the yellow cells. "
-        "The example data and costs are the paper's.",
+        "Clear the Data sheet's contents and paste your faults there with their headings, then replace the yellow "
+        "cells. The example data and costs are the paper's.",
         "note",
     )
     page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
-    problem = f'IFERROR({_call("problem")},"{_NO_MACROS}")'
-    page.name("plan_confidence", _sentence(page, looked_up("confidence", problem), results["confidence"], "sublead", 2))
+    unread = _call("problem", "fault_data", "reading_options")
+    problem = f'IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")'
+    page.name("plan_confidence", _sentence(page, looked_up("confidence", problem), results["confidence"], "sublead", 3))
 
     page.put(1, "Costs and choices", "heading")
     page.put(4, "The plan", "heading")

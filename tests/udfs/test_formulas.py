@@ -5,10 +5,12 @@ import re
 from datetime import UTC, datetime
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import xlsrgm
 from tests.udfs.xlwings_host import MISSING, ComRange, Host
+from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.policy import paper
 from xlsrgm.udfs import cache, formulas
@@ -231,3 +233,25 @@ def test_a_repeated_fit_comes_from_a_bounded_cache(monkeypatch):
     for count in range(100, 101 + cache.SIZE):
         formulas.SRGM_FIT([count, 14, 11, 8, 2])
     assert len(cache.RESULTS.entries) == len(cache.DATA.entries) == cache.SIZE
+
+
+@pytest.mark.parametrize("size", [41, 9000])
+def test_what_was_read_serves_as_data(call, size):
+    times = np.random.default_rng(0).exponential(5, size).cumsum() ** 1.5
+    rows = cells(["Failure time"], *([time] for time in times.tolist()))
+    text = call("SRGM_READ", rows)
+    assert len(text) < 32_767 and call("SRGM_FIT", ComRange(text), "exp") == call("SRGM_FIT", rows, "exp")
+    # Another process has the data too, unless they were too many for a cell.
+    assert ("Ctrl+Alt+F9" in str(formulas.SRGM_TREND(text))) == (size > 41)
+
+
+def test_editing_a_cost_fits_nothing(monkeypatch):
+    def tables(testing):
+        costs = formulas.SRGM_COSTS(testing, 1, 5, 10, 50, 200, 2)
+        return [formulas.SRGM_PLAN(data, costs, None, name) for name in ("release", "comparison", "history")]
+
+    data = formulas.SRGM_READ([31, *COUNTS[1:]])
+    before = tables(2)
+    monkeypatch.setattr(Likelihood, "objective", None)
+    after = tables(7)
+    assert after[0] < before[0] and after[1] == before[1] and len(after[2]) == 6

@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from dataclasses import replace
 from datetime import date, timedelta
@@ -6,6 +7,7 @@ from importlib.resources import files
 
 import openpyxl
 import pytest
+from lxml import etree
 
 import xlsrgm
 from tests.workbook_templates.calc_host import error_cells, named
@@ -40,6 +42,7 @@ def test_the_committed_template_is_not_stale(name):
         """All but the cells' values, whose last digits differ between machines, and the time of writing."""
         with zipfile.ZipFile(content) as package:
             parts = {part: package.read(part) for part in package.namelist() if not part.startswith("docProps")}
+        parts = {part: re.sub(rb"(?s)<(c:)?numCache>.*?numCache>", b"", xml) for part, xml in parts.items()}
         return {
             part: xml.split(b"<v>")[:1] + [x.partition(b"</v>")[2] for x in xml.split(b"<v>")[1:]]
             for part, xml in parts.items()
@@ -144,3 +147,39 @@ def test_the_planner_says_why_it_has_no_plan(planner, counts, headline, cause):
     assert cause in named(planner, "plan_confidence").String
     assert named(planner, "plan_release").String in ("", "n/a")
     assert error_cells(planner) == []
+
+
+def test_the_planner_sends_its_data_once_and_not_for_a_cost(calc, planner):
+    calc.calls.clear()
+    planner.Sheets.getByName("Data").getCellRangeByName("B2").Value = 9
+    shown_policy(planner)
+    assert calc.calls.count("SRGM_READ") == 1
+    calc.calls.clear()
+    planner.Sheets.getByName("Plan").getCellRangeByName("B6").Value = 6
+    shown_policy(planner)
+    assert set(calc.calls) == {"SRGM_PLAN"}
+    formulas = [str(text) for text in cell_values(shipped("planner"), False).values() if "fault_data" in str(text)]
+    assert [text[:12] for text in formulas] == ["=IFERROR(VLO", "=IFERROR(SRG"] and 'IF(read_data=""' in formulas[0]
+
+
+def test_the_planner_survives_deleting_the_data_sheets_columns_and_rows(planner):
+    sheet = planner.Sheets.getByName("Data")
+    sheet.Columns.removeByIndex(0, 120)
+    sheet.Rows.removeByIndex(0, 60)
+    paste(planner, [["Week", "Faults"], *enumerate([30, 21, 12, 9, 4, 3, 1, 1], 1)])
+    assert shown_policy(planner) == core_policy(xlsrgm.FaultData.from_counts([30, 21, 12, 9, 4, 3, 1, 1]), paper.COSTS)
+
+
+@pytest.mark.parametrize("name", ["planner", "paper_tables", "plan"])
+def test_charts_carry_their_own_values(name, tmp_path):
+    path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "p.xlsx") if name == "plan" else shipped(name)
+    book = openpyxl.load_workbook(path, data_only=True)
+    with zipfile.ZipFile(path) as package:
+        charts = [etree.fromstring(package.read(part)) for part in package.namelist() if "charts/chart" in part]
+    sources = [source for chart in charts for source in chart.iter("{*}numRef")]
+    assert len(sources) > 4
+    for source in sources:
+        title, cells = source.findtext("{*}f").replace("'", "").replace("$", "").split("!")
+        found = book[title][cells if ":" in cells else f"{cells}:{cells}"]
+        shown = [cell.value for (cell,) in found if isinstance(cell.value, int | float)]
+        assert [float(point.text) for point in source.iter("{*}v")] == pytest.approx(shown) and shown

@@ -1,27 +1,55 @@
 Option Explicit
 
+' xlwings' DLL starts Python and connects to it. A Declare names one file, so there are two: the DLL beside the Python
+' that made this workbook, and the copy under a fixed name that xlsrgm keeps for each user, of whatever version.
+#If Win64 Then
+Private Const bits As String = "64"
+Private Declare PtrSafe Function SrgmStartMakers Lib "xlwings64-{xlwings}.dll" Alias "XLPyDLLActivateAuto" (ByRef answer As Variant, ByVal commandLine As String, ByVal startMode As Long) As Long
+Private Declare PtrSafe Function SrgmStartUsers Lib "xlsrgm-link64.dll" Alias "XLPyDLLActivateAuto" (ByRef answer As Variant, ByVal commandLine As String, ByVal startMode As Long) As Long
+#Else
+Private Const bits As String = "32"
+Private Declare PtrSafe Function SrgmStartMakers Lib "xlwings32-{xlwings}.dll" Alias "XLPyDLLActivateAuto" (ByRef answer As Variant, ByVal commandLine As String, ByVal startMode As Long) As Long
+Private Declare PtrSafe Function SrgmStartUsers Lib "xlsrgm-link32.dll" Alias "XLPyDLLActivateAuto" (ByRef answer As Variant, ByVal commandLine As String, ByVal startMode As Long) As Long
+#End If
+Private Declare PtrSafe Function SrgmLoadLibrary Lib "kernel32" Alias "LoadLibraryW" (ByVal fileName As LongPtr) As LongPtr
+
 Private python As Object
+Private startProblem As String
 Private causes As New Collection
 
 ' Every formula comes through here. A failure becomes #VALUE!, and its cause is kept for SRGM_WHY.
 Private Function SrgmCall(ByVal functionName As String, ByVal given As Variant) As Variant
     Dim position As Long
     Dim answer As Variant
+    Dim cause As String
+    Dim passed() As Variant
+    If SrgmInWizard() Then
+        SrgmCall = ""
+        Exit Function
+    End If
+    ReDim passed(LBound(given) To UBound(given))
     On Error GoTo failed
     For position = LBound(given) To UBound(given)
         If IsObject(given(position)) Then
-            Set given(position) = SrgmUsedPart(given(position))
-        ElseIf IsError(given(position)) Then
+            passed(position) = SrgmUsedPart(given(position)).Value
+        Else
+            passed(position) = given(position)
+        End If
+        If Not IsObject(given(position)) And IsError(passed(position)) Then
             ' A nested formula has failed, and its cause is the one to keep.
-            If CStr(given(position)) = CStr(CVErr(xlErrValue)) Then
+            If CStr(passed(position)) = CStr(CVErr(xlErrValue)) Then
                 SrgmCall = CVErr(xlErrValue)
                 Exit Function
             End If
         End If
     Next position
-    If python Is Nothing Then Set python = XLPy()
+    If python Is Nothing And startProblem = "" Then SrgmStart
+    If python Is Nothing Then
+        cause = startProblem
+        GoTo explain
+    End If
     ' The brackets pass by value, as xlwings' own wrappers do.
-    answer = python.CallUDF("{module}", (functionName), (given), ThisWorkbook, Application.Caller)
+    answer = python.CallUDF("{module}", (functionName), (passed))
     SrgmCall = answer
     If VarType(answer) = vbString Then
         If InStr(answer, "{failure}") = 1 Then SrgmCall = SrgmFail(Mid(answer, Len("{failure}") + 1))
@@ -29,8 +57,99 @@ Private Function SrgmCall(ByVal functionName As String, ByVal given As Variant) 
     Exit Function
 failed:
     Set python = Nothing
-    SrgmCall = SrgmFail(Err.Description & " If every formula fails, run: xlsrgm doctor")
+    cause = Err.Description & " If every formula fails, run: xlsrgm doctor"
+explain:
+    SrgmCall = SrgmFail(cause)
+    ' The planner asks for the cause as text, and must get it when Python is the cause too.
+    If functionName = "SRGM_PLAN" Then
+        If VarType(passed(3)) = vbString Then
+            If LCase(passed(3)) = "problem" Then SrgmCall = cause
+        End If
+    End If
 End Function
+
+' Excel disables its toolbars while the function wizard is open.
+Private Function SrgmInWizard() As Boolean
+    On Error Resume Next
+    SrgmInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+End Function
+
+' Tries the workbook's own Python, and then the user's. A failure is remembered, so that no later call waits for it.
+Private Sub SrgmStart()
+    Dim files As Object
+    Dim makers As String
+    Dim users As String
+    Dim dll As String
+    Dim home As String
+    Dim cause As String
+    Set files = CreateObject("Scripting.FileSystemObject")
+    makers = SrgmMakersPython()
+    dll = "\xlwings" & bits & "-{xlwings}.dll"
+    If files.FileExists(files.GetParentFolderName(makers) & dll) Then
+        dll = files.GetParentFolderName(makers) & dll
+    Else
+        dll = files.GetParentFolderName(files.GetParentFolderName(makers)) & dll
+    End If
+    cause = SrgmTry(files, makers, dll, False)
+    home = Environ("USERPROFILE") & "\.xlsrgm\"
+    If python Is Nothing And files.FileExists(home & "python.txt") Then
+        users = files.OpenTextFile(home & "python.txt", 1, False, -1).ReadLine
+        If LCase(users) <> LCase(makers) Or Not files.FileExists(dll) Then
+            cause = SrgmTry(files, users, home & "xlsrgm-link" & bits & ".dll", True)
+        End If
+    End If
+    If python Is Nothing Then
+        startProblem = cause & " Install xlsrgm, run xlsrgm doctor once, then press Alt+F8 and run SrgmRetry."
+    End If
+End Sub
+
+Private Function SrgmMakersPython() As String
+    Dim settings As Object
+    Dim position As Long
+    Dim program As String
+    On Error GoTo finished
+    Set settings = ThisWorkbook.Worksheets.Item("xlwings.conf")
+    For position = 1 To 100
+        If UCase(settings.Cells(position, 1).Value) = "INTERPRETER_WIN" Then program = settings.Cells(position, 2).Value
+    Next position
+    If InStr(program, "%") > 0 Then program = CreateObject("WScript.Shell").ExpandEnvironmentStrings(program)
+finished:
+    SrgmMakersPython = program
+End Function
+
+' Returns why a Python could not be started, or sets `python`.
+Private Function SrgmTry(ByVal files As Object, ByVal program As String, ByVal dll As String, ByVal isUsers As Boolean) As String
+    Dim answer As Variant
+    Dim outcome As Long
+    On Error GoTo failed
+    If Not files.FileExists(program) Then
+        SrgmTry = "There is no Python at " & program & " on this computer."
+    ElseIf Not files.FileExists(dll) Then
+        SrgmTry = "The Python at " & program & " lacks " & files.GetFileName(dll) & "."
+    ElseIf SrgmLoadLibrary(StrPtr(dll)) = 0 Then
+        SrgmTry = "Windows would not load " & dll & "."
+    Else
+        If isUsers Then
+            outcome = SrgmStartUsers(answer, """" & program & """ {arguments}", 1)
+        Else
+            outcome = SrgmStartMakers(answer, """" & program & """ {arguments}", 1)
+        End If
+        If outcome = 0 Then
+            Set python = answer
+        Else
+            SrgmTry = "The Python at " & program & " did not start xlsrgm."
+        End If
+    End If
+    Exit Function
+failed:
+    SrgmTry = "The Python at " & program & " could not be reached: " & Err.Description
+End Function
+
+Public Sub SrgmRetry()
+    startProblem = ""
+    Set python = Nothing
+    Application.CalculateFull
+End Sub
 
 ' A whole column is cut at the last used row, so that a million blanks are not sent to Python.
 Private Function SrgmUsedPart(ByVal area As Object) As Object

@@ -2,14 +2,16 @@
 
 from importlib.resources import files
 
+import xlwings
+
 import xlsrgm
 
 from .. import formulas  # noqa: F401 (importing it declares them)
 from ..declaration import CATEGORY, FAILURE, FORMULAS, Formula
+from .link import ARGUMENTS, PYTHON_MODULE
 
 MODULE = "XlsrgmFormulas"
-PYTHON_MODULE = "xlsrgm.udfs.formulas"
-OPENER = "SrgmOpen"
+OPENER, RETRY = "SrgmOpen", "SrgmRetry"
 
 
 def _source(name: str) -> str:
@@ -35,7 +37,9 @@ def _description(formula: Formula) -> str:
 
 
 def formulas_module() -> str:
-    runtime = _source("runtime.bas").format(module=PYTHON_MODULE, failure=FAILURE, category=CATEGORY)
+    runtime = _source("runtime.bas").format(
+        module=PYTHON_MODULE, failure=FAILURE, category=CATEGORY, xlwings=xlwings.__version__, arguments=ARGUMENTS
+    )
     wrappers = [_wrapper(formula) for formula in FORMULAS.values() if f"Function {formula.name}(" not in runtime]
     descriptions = f"Private Sub SrgmDescribeAll()\n{''.join(map(_description, FORMULAS.values()))}End Sub\n"
     heading = f"' Written by xlsrgm {xlsrgm.__version__}. `xlsrgm new --refresh` replaces this module."

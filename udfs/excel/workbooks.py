@@ -1,6 +1,5 @@
-"""Macro workbooks and the add-in, built on the user's machine, since xlwings' VBA names one version of its DLL."""
+"""Macro workbooks and the add-in, built on the user's machine, since their VBA names one version of xlwings' DLL."""
 
-import io
 import re
 import sys
 import tempfile
@@ -9,7 +8,6 @@ from importlib.resources import files
 from pathlib import Path
 
 import xlwings
-from openpyxl import Workbook as BlankWorkbook
 from pyopenvba import ExcelFile, PyOpenVBAError, VBAModuleKind
 
 from xlsrgm.core.errors import InputError
@@ -18,11 +16,17 @@ from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
+from xlsrgm.reports.page import Book
 
+from ..declaration import FORMULAS
 from . import vba
+from .link import PYTHON_MODULE
 
 SETTINGS_SHEET = "xlwings.conf"
 _MACRO_WORKBOOK = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
+_OUR_NAMES = re.compile(
+    rf"(?im)^\s*(public )?(function|sub) (?P<name>{'|'.join([*FORMULAS, vba.OPENER, vba.RETRY])})\b"
+)
 _ADDIN = "application/vnd.ms-excel.addin.macroEnabled.main+xml"
 
 
@@ -46,14 +50,18 @@ def refresh(path: StrPath) -> tuple[Path, Path]:
     after = _with_macros(before, path.name)
     copies = (path.with_name(f"{path.stem}.backup{number or ''}.xlsm") for number in range(10**6))
     backup = write_atomically(next(copy for copy in copies if not copy.exists()), before)
-    return write_atomically(path, after), backup
+    try:
+        return write_atomically(path, after), backup
+    except BaseException:
+        backup.unlink()
+        raise
 
 
 def addin(path: StrPath) -> Path:
     require_suffix(path, ".xlam")
-    blank = io.BytesIO()
-    BlankWorkbook().save(blank)
-    package = Package(_with_macros(blank.getvalue(), str(path), vba.addin_events()), str(path))
+    blank = Book()
+    blank.page("Sheet", (10,))
+    package = Package(_with_macros(blank.content(), str(path), vba.addin_events()), str(path))
     package.declare(Workbook(package).part, _ADDIN)
     return write_atomically(path, package.content())
 
@@ -97,7 +105,7 @@ def _with_macros(content: bytes, source: str, events: str | None = None) -> byte
 def _point_at_this_python(book: Workbook) -> None:
     sheet = book.sheets.get(SETTINGS_SHEET) or book.add_hidden_sheet(SETTINGS_SHEET)
     modules = settings(book).get("UDF MODULES", (0, ""))[1]
-    wanted = {"Interpreter_Win": sys.executable, "UDF Modules": modules or vba.PYTHON_MODULE}
+    wanted = {"Interpreter_Win": sys.executable, "UDF Modules": modules or PYTHON_MODULE}
     if not modules:
         wanted["ADD_WORKBOOK_TO_PYTHONPATH"] = "false"  # or a stray numpy.py beside the workbook would be run
     for key, value in wanted.items():
@@ -111,21 +119,21 @@ def _point_at_this_python(book: Workbook) -> None:
 def _put_modules(workbook: ExcelFile, source: str, own_module: str | None, events: str | None) -> None:
     present = workbook.vba_modules()
     for name, code in present.items():
-        if name != vba.MODULE and re.search(r"(?im)^\s*(public )?function SRGM_", code):
-            raise InputError(f"{source} already has SRGM formulas in the VBA module {name}. Remove that module first.")
-    if any(reference.name.lower() == "xlwings" for reference in workbook.references()):
-        raise InputError(
-            f"{source} refers to the xlwings add-in. In the VBA editor, clear it under Tools > References."
-        )
-    # xlwings' module carries its own BSD licence notice, and goes in unchanged.
-    with ExcelFile(Path(xlwings.__file__).with_name("quickstart_standalone.xlsm")) as stock:
-        modules = {name: stock.get_module(name) for name in ("xlwings", "Dictionary")}
-    for name, code in {**modules, vba.MODULE: vba.formulas_module()}.items():
-        if name not in present:
-            kind = VBAModuleKind.other if name == "Dictionary" else VBAModuleKind.standard
-            workbook.vba_project().add_module(name, code, kind=kind)
-        elif name != "Dictionary":  # a class of that name may be the user's own
+        if name != vba.MODULE and (clash := _OUR_NAMES.search(code)):
+            raise InputError(
+                f"{source} already has {clash['name']} in the VBA module {name}, and xlsrgm needs that name. "
+                "Rename it, or remove that module."
+            )
+    modules = {vba.MODULE: vba.formulas_module()}
+    if re.search(r"(?m)^'xlwings is distributed", present.get("xlwings", "")):
+        # The formulas no longer need it, but the user's macros may, and it names one version of the DLL.
+        with ExcelFile(Path(xlwings.__file__).with_name("quickstart_standalone.xlsm")) as stock:
+            modules["xlwings"] = stock.get_module("xlwings")
+    for name, code in modules.items():
+        if name in present:
             workbook.set_module(name, code)
+        else:
+            workbook.vba_project().add_module(name, code, kind=VBAModuleKind.standard)
     own_module = own_module if own_module in present else "ThisWorkbook"
     workbook.set_module(own_module, events or _calling_opener(workbook.get_module(own_module)))
 

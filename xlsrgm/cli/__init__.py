@@ -2,11 +2,11 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Sequence
 
 from xlsrgm.cli.arguments import build_parser
+from xlsrgm.cli.output import say
 from xlsrgm.core.errors import InputError
 
 
@@ -16,9 +16,8 @@ def _doctor(arguments: argparse.Namespace) -> int:
 
     findings = examine(arguments.workbook)
     lines = (f"{each.status.upper():<5} {each.check}: {each.detail} {each.remedy}".strip() for each in findings)
-    print(
-        json.dumps({"checks": [each._asdict() for each in findings]}, indent=2) if arguments.json else "\n".join(lines)
-    )
+    values = {"checks": [each._asdict() for each in findings]}
+    say(json.dumps(values, indent=2) if arguments.json else "\n".join(lines), sys.stdout)
     return int(any(each.status == "fail" for each in findings))
 
 
@@ -28,9 +27,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a heading's characters
     parser = build_parser()
-    arguments = parser.parse_args(argv)
+    try:
+        arguments = parser.parse_args(argv)
+    finally:
+        say("", sys.stdout, end="")  # argparse leaves its help unflushed
     if arguments.command is None:
-        parser.print_help()
+        say(parser.format_help(), sys.stdout, end="")
         return 0
     try:
         if arguments.command == "doctor":
@@ -38,14 +40,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         from xlsrgm.cli import commands
 
         answer = getattr(commands, arguments.command)(arguments)
-        print(json.dumps(answer.json(), indent=2, allow_nan=False) if arguments.json else answer.text(), flush=True)
+        say(json.dumps(answer.json(), indent=2, allow_nan=False) if arguments.json else answer.text(), sys.stdout)
     except InputError as error:
-        print(f"xlsrgm: {error}", file=sys.stderr)
+        say(f"xlsrgm: {error}", sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("xlsrgm: interrupted. No file was left half-written.", file=sys.stderr)
+        say("xlsrgm: interrupted. No file was left half-written.", sys.stderr)
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     return int(answer.exit_code)

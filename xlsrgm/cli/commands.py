@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import xlsrgm
 from xlsrgm.cli import terminal
+from xlsrgm.cli.output import say
 from xlsrgm.cli.terminal import paragraphs, warned
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
@@ -80,7 +81,7 @@ def demo(arguments: Namespace) -> Answer:
             kept = Path(sample.name).exists()
             if not kept:
                 write_atomically(sample.name, sample.read_bytes())
-            print(f"{sample.name}: {'exists, and is left as it is' if kept else 'written'}", file=sys.stderr)
+            say(f"{sample.name}: {'exists, and is left as it is' if kept else 'written'}", sys.stderr)
     return _planned(found, xlsrgm.report(found, arguments.output, "the paper's data"))
 
 
@@ -181,7 +182,7 @@ def paper(arguments: Namespace) -> Answer:
 def batch(arguments: Namespace) -> Answer:
     def progress(done: int, total: int, result: Any) -> None:
         outcome = "up to date" if result.skipped else result.results.get("decision") or f"FAILED: {result.reason}"
-        print(f"[{done}/{total}] {result.name}: {outcome}", file=sys.stderr, flush=True)
+        say(f"[{done}/{total}] {result.name}: {outcome}", sys.stderr)
 
     results = xlsrgm.batch(
         arguments.source,
@@ -198,16 +199,35 @@ def batch(arguments: Namespace) -> Answer:
     return _answer(f"{tally(results)}\nPortfolio written to {where}", values, int(failed))
 
 
+def _linked() -> list[str]:
+    """Sets this Python as the user's own for Excel, and says what speaks against it."""
+    from xlsrgm.udfs.excel import link
+
+    try:
+        link.register()
+    except InputError as error:
+        return [f"Shared workbooks will not find this Python yet. {error}"]
+    return [
+        f"{problem} Make the virtual environment in a plain folder." for problem in [link.path_problem()] if problem
+    ]
+
+
+def _built(text: str, values: dict[str, str], has_macros: bool = True) -> Answer:
+    warnings = _linked() if has_macros else []
+    return _answer(paragraphs(text, warned(warnings)), {**values, "warnings": warnings})
+
+
 def new(arguments: Namespace) -> Answer:
     from xlsrgm.udfs.excel import workbooks
 
     if arguments.refresh:
         where, backup = (path.resolve() for path in workbooks.refresh(arguments.path))
         text = f"Macros renewed in {where}\nThe workbook as it was is kept as {backup}"
-        return _answer(text, {"workbook": str(where), "backup": str(backup)})
+        return _built(text, {"workbook": str(where), "backup": str(backup)})
     where = workbooks.new(arguments.path, arguments.template).resolve()
-    advice = "\nOpen it in Excel for Windows, and choose Enable Content." if where.suffix.lower() == ".xlsm" else ""
-    return _answer(f"Workbook written to {where}{advice}", {"workbook": str(where)})
+    has_macros = where.suffix.lower() == ".xlsm"
+    advice = "\nOpen it in Excel for Windows, and choose Enable Content." * has_macros
+    return _built(f"Workbook written to {where}{advice}", {"workbook": str(where)}, has_macros)
 
 
 def addin(arguments: Namespace) -> Answer:
@@ -215,4 +235,4 @@ def addin(arguments: Namespace) -> Answer:
 
     where = workbooks.addin(arguments.output).resolve()
     advice = "In Excel for Windows: File > Options > Add-ins > Go > Browse, and choose this file."
-    return _answer(f"Add-in written to {where}\n{advice}", {"addin": str(where)})
+    return _built(f"Add-in written to {where}\n{advice}", {"addin": str(where)})

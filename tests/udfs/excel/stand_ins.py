@@ -1,9 +1,26 @@
-"""Just enough of Excel and xlwings, in VBA, for pyOpenVBA's interpreter to run our module."""
+"""Just enough of Excel, Windows and xlwings' DLL, in VBA, for pyOpenVBA's interpreter to run our module."""
+
+import re
+
+import openpyxl
+from pyopenvba import ExcelFile
+from pyopenvba.interpreter import Interpreter
+
+from xlsrgm.udfs.excel import vba
 
 CLASSES = {
     "FakeApplication": """
 Public Caller As Object
-Public Described As String
+Public Described As String, Enabled As Boolean, Recalculations As Long
+Public Function CommandBars(barName) As Object
+    Set CommandBars = Me
+End Function
+Public Function Controls(position) As Object
+    Set Controls = Me
+End Function
+Public Sub CalculateFull()
+    Recalculations = Recalculations + 1
+End Sub
 Public Sub MacroOptions(Macro, Description, Category, ArgumentDescriptions)
     If ThisWorkbook.IsAddin Then Err.Raise 1004
     Described = Described & Macro & "=" & (UBound(ArgumentDescriptions) + 1) & ";"
@@ -14,7 +31,30 @@ Public Name As String, IsAddin As Boolean, Saved As Boolean
 Public Worksheets As New Collection
 """,
     "FakeCount": "Public Count As Long",
-    "FakeSheet": "Public UsedRange As Object",
+    "FakeSheet": """
+Public UsedRange As Object, EnableCalculation As Boolean
+Public Function Cells(r, c) As Object
+    Dim made As New FakeRange
+    If r = 1 Then made.Value = IIf(c = 1, "Interpreter_Win", MakersPython)
+    Set Cells = made
+End Function
+""",
+    "FakeFiles": r"""
+Public ReadLine As String
+Public Function FileExists(path) As Boolean
+    FileExists = InStr(Existing, "|" & path & "|") > 0
+End Function
+Public Function GetParentFolderName(path) As String
+    If InStr(path, "\") > 0 Then GetParentFolderName = Left(path, InStrRev(path, "\") - 1)
+End Function
+Public Function GetFileName(path) As String
+    GetFileName = Mid(path, InStrRev(path, "\") + 1)
+End Function
+Public Function OpenTextFile(path, reading, creating, unicode) As Object
+    ReadLine = UsersPython
+    Set OpenTextFile = Me
+End Function
+""",
     "FakeRange": """
 Public Place As String, Value, Row As Long
 Public Areas As New FakeCount, Rows As New FakeCount, Worksheet As New FakeSheet
@@ -29,9 +69,10 @@ Public Function Resize(height) As Object
 End Function
 """,
     "FakePython": """
-Public Function CallUDF(moduleName, functionName, given, book, caller)
-    If IsObject(given(0)) Then
-        CallUDF = given(0).Rows.Count
+Public Function CallUDF(moduleName, functionName, given)
+    Calls = Calls + 1
+    If IsNumeric(given(0)) Then
+        CallUDF = given(0)
     ElseIf given(0) = "crash" Then
         Err.Raise 1000, , "Python died."
     ElseIf given(0) = "bad" Then
@@ -48,11 +89,26 @@ Public Const xlErrValue = 2015
 Public Const xlA1 = 1
 Public Application As New FakeApplication
 Public ThisWorkbook As New FakeBook
-Public Connections As Long
+Public Connections As Long, Calls As Long, Broken As String, Loaded As String, Started As String
+Public MakersPython As String, UsersPython As String, Existing As String
 
-Public Function XLPy()
+Public Function MakeObject(kind) As Object
+    Set MakeObject = New FakeFiles
+End Function
+
+Public Function SrgmLoadLibrary(dll) As Long
+    Loaded = dll
+    SrgmLoadLibrary = 1
+End Function
+
+Public Function SrgmStartMakers(answer, commandLine, startMode) As Long
     Connections = Connections + 1
-    Set XLPy = New FakePython
+    Started = commandLine
+    If Broken <> "" And InStr(commandLine, Broken) > 0 Then SrgmStartMakers = 1 Else Set answer = New FakePython
+End Function
+
+Public Function SrgmStartUsers(answer, commandLine, startMode) As Long
+    SrgmStartUsers = SrgmStartMakers(answer, commandLine, startMode)
 End Function
 
 Public Function NewRange(place, firstRow, height) As Object
@@ -60,6 +116,7 @@ Public Function NewRange(place, firstRow, height) As Object
     made.Place = place
     made.Row = firstRow
     made.Rows.Count = height
+    made.Value = height
     made.Areas.Count = 1
     Set NewRange = made
 End Function
@@ -69,3 +126,28 @@ Public Function Outcome(result) As String
     Outcome = CStr(result) & "|" & SRGM_WHY(Application.Caller)
 End Function
 """
+
+
+def run(workbook, body, files, user="", profile=r"C:\Users\me"):
+    """Run statements that set Result, against a built workbook's own macros and setting, where only `files` exist."""
+    with ExcelFile(workbook) as macros:
+        code = macros.get_module(vba.MODULE)
+    # The interpreter cannot call Windows, so the declarations give way to the stand-ins, as in 64-bit Excel.
+    code = re.sub(r"(?ms)^#Else.*?^#End If|^(#If|Private Declare)[^\r\n]*", "", code)
+    code = (
+        code.replace("CreateObject(", "MakeObject(")
+        .replace("StrPtr(", "(")
+        .replace('Environ("USERPROFILE")', f'"{profile}"')
+    )
+    python = dict(openpyxl.load_workbook(workbook)["xlwings.conf"].values)["Interpreter_Win"]
+    interpreter = Interpreter()
+    for name, source in CLASSES.items():
+        interpreter.add_module(source, name=name, kind="class")
+    interpreter.add_module(code, name=vba.MODULE)
+    setting = (
+        f'MakersPython = "{python}"\nUsersPython = "{user}"\nExisting = "|{"|".join(files)}|"\n'
+        'Application.Enabled = True\nThisWorkbook.Worksheets.Add New FakeSheet, "xlwings.conf"\n'
+        'Set Application.Caller = NewRange("D2", 2, 1)\n'
+    )
+    interpreter.add_module(f"{GLOBALS}Function Result()\n{setting}{body}\nEnd Function\n", name="StandIns")
+    return str(interpreter.run("Result", []))

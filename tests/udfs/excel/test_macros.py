@@ -1,6 +1,7 @@
 """The VBA as an independent reader extracts it from the built files, and as a VBA interpreter runs it."""
 
 import json
+import os
 import re
 import sys
 import zipfile
@@ -11,7 +12,7 @@ import pytest
 import xlwings
 from oletools.olevba import VBA_Parser
 from pyopenvba import ExcelFile, check_file
-from pyopenvba.interpreter import Interpreter, parse_module
+from pyopenvba.interpreter import parse_module
 
 from tests.libreoffice import convert
 from tests.udfs.excel import stand_ins
@@ -51,8 +52,7 @@ def test_the_package_is_sound_and_needs_no_reference(built):
     with ExcelFile(built) as workbook:
         assert {reference.name for reference in workbook.references()} <= {"stdole", "Office"}
     code = modules(built)
-    assert f"xlwings64-{xlwings.__version__}.dll" in code["xlwings"]
-    assert "BSD 3-clause license" in code["xlwings"]
+    assert f"xlwings64-{xlwings.__version__}.dll" in code[vba.MODULE]
     with zipfile.ZipFile(built) as package:
         assert (b"addin.macroEnabled" in package.read("[Content_Types].xml")) == (built.suffix == ".xlam")
 
@@ -73,10 +73,12 @@ def test_names_are_not_reserved_and_do_not_clash(built):
     code = modules(built)
     declared = r"(?im)^(?:(?:Public|Private) )?(?:Function|Sub) (\w+)\((.*)\)"
     ours = re.findall(declared, code[vba.MODULE])
-    stock = {name.lower() for name, _ in re.findall(declared, code["xlwings"])} | set(map(str.lower, code))
+    stock = set(map(str.lower, code))
+    public = re.findall(r"(?m)^(?:Public )?(?:Function|Sub|Declare \w+ \w+|Const) (\w+)", "\n".join(code.values()))
+    assert set(public) == {*FORMULAS, vba.OPENER, vba.RETRY} and not {"xlwings", "dictionary"} & stock
     assert {name for name, _ in ours if name.startswith("SRGM_")} == set(FORMULAS)
     assert max(Counter(name.lower() for name, _ in ours).values()) == 1
-    variables = re.findall(r"(?m)^\s*(?:Dim|Private) (?!Function|Sub)(\w+)", code[vba.MODULE])
+    variables = re.findall(r"(?m)^\s*(?:Dim|Private) (?!Function|Sub|Declare|Const)(\w+)", code[vba.MODULE])
     for name, signature in ours:
         arguments = [re.sub(r"Optional |ByVal | As \w+", "", each).lower() for each in signature.split(", ") if each]
         assert name.lower() not in stock | set(arguments)
@@ -85,20 +87,46 @@ def test_names_are_not_reserved_and_do_not_clash(built):
         assert not re.fullmatch(r"(?i)[a-z]{1,3}\d+|r\d*c\d*", name)  # a cell address
 
 
+MAKERS = [r"C:\Made here\Scripts\python.exe", rf"C:\Made here\xlwings64-{xlwings.__version__}.dll"]
+USERS = [r"D:\mine\python.exe", r"C:\Users\me\.xlsrgm\python.txt", r"C:\Users\me\.xlsrgm\xlsrgm-link64.dll"]
+
+
 @pytest.fixture
-def run(tmp_path):
-    code = modules(workbooks.addin(tmp_path / "xlsrgm.xlam"))[vba.MODULE]
+def run(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", MAKERS[0])
+    path = workbooks.new(tmp_path / "report.xlsm")
+    return lambda body, files=MAKERS: stand_ins.run(path, body, files, USERS[0])
 
-    def run_body(body):
-        interpreter = Interpreter()
-        for name, source in stand_ins.CLASSES.items():
-            interpreter.add_module(source, name=name, kind="class")
-        interpreter.add_module(code, name=vba.MODULE)
-        test = f'Function Result()\nSet Application.Caller = NewRange("D2", 2, 1)\n{body}\nEnd Function\n'
-        interpreter.add_module(stand_ins.GLOBALS + test, name="StandIns")
-        return str(interpreter.run("Result", []))
 
-    return run_body
+@pytest.mark.parametrize(
+    ("files", "broken", "python", "dll"),
+    [(MAKERS + USERS, "", *MAKERS), (USERS, "", *USERS[::2]), (MAKERS + USERS, "Made", *USERS[::2])],
+    ids=["its own", "a colleague's workbook", "its own is broken"],
+)
+def test_which_python_starts(run, files, broken, python, dll):
+    started = run(f'Broken = "{broken}"\nx = SRGM_FIT(7)\nResult = x & "|" & Loaded & "|" & Started', files)
+    assert started.startswith(f'7|{dll}|"{python}" ') and " -P " in started
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [([], r"There is no Python at C:\Made here"), (MAKERS[:1], "lacks xlwings64"), (MAKERS, "did not start xlsrgm")],
+)
+def test_a_failed_start_is_tried_once_and_the_planner_gets_its_cause(run, files, cause):
+    body = 'Broken = "python"\nx = Outcome(SRGM_FIT(1))\n'
+    body += 'Result = x & "|" & SRGM_PLAN(1, 2, 3, "problem") & "|" & Connections'
+    error, why, problem, starts = run(body, files).split("|")
+    assert (error, why, starts) == ("Error 2015", problem, str(int(files == MAKERS)))
+    assert cause in problem and vba.RETRY in problem
+
+
+def test_a_retry_starts_afresh(run):
+    body = 'Broken = "python"\nx = SRGM_FIT(1)\nBroken = ""\nx = SRGM_FIT(1)\nSrgmRetry\n'
+    assert run(body + 'Result = CStr(x) & " " & SRGM_FIT(5) & " " & Application.Recalculations') == "Error 2015 5 1"
+
+
+def test_nothing_is_calculated_in_the_function_wizard(run):
+    assert run("Application.Enabled = False\nResult = SRGM_FIT(5) & Connections & Calls") == "00"
 
 
 @pytest.mark.parametrize(
@@ -183,6 +211,20 @@ def test_refresh_refuses_a_second_set_of_wrappers(tmp_path):
     with pytest.raises(InputError, match="xlwings_udfs"):
         workbooks.refresh(path)
     assert path.read_bytes() == before
+
+
+def test_a_failed_refresh_leaves_no_backup(tmp_path, monkeypatch):
+    path, replace = workbooks.new(tmp_path / "planner.xlsm"), os.replace
+
+    def open_in_excel(draft, target):
+        if target == path:
+            raise PermissionError(13, "Access is denied")
+        replace(draft, target)
+
+    monkeypatch.setattr(os, "replace", open_in_excel)
+    with pytest.raises(InputError, match="open in Excel"):
+        workbooks.refresh(path)
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_doctor_names_a_missing_library(monkeypatch, capsys):
