@@ -13,6 +13,7 @@ from xlsrgm.udfs.excel.link import ARGUMENTS
 
 COSTS = [["k0", 2], ["kW", 1], ["c0", 5], ["cW", 10], ["cL", 50], ["life", 200]]
 RESULTS = "summary:60 models:15 comparison:15 sensitivity:9 drivers:8 history:6 chart:62 cost_curves:62 read warnings"
+NEWER = "marks:62 per_period:62 details"
 
 
 def cost_edit(results: list[str]) -> float:
@@ -23,7 +24,7 @@ def cost_edit(results: list[str]) -> float:
 
     data, times = read(f"{examples.__path__[0]}/faults.csv").counts.tolist(), []
     if hasattr(formulas, "SRGM_READ"):
-        data, results = formulas.SRGM_READ(data), [*results, "marks:62"]
+        data, results = formulas.SRGM_READ(data), [*results, "marks:62", "per_period:62", "details"]
     for edit in range(12):
         began = time.perf_counter()
         for result in results:
@@ -45,7 +46,9 @@ def paste_seconds() -> tuple[float, float]:
         calls = [start, *(("SRGM_PLAN", [rows, COSTS, "", result], 9) for result in RESULTS.split())]
         then = wine.call_formulas(dll, f'"{python}" {wine.windows_path(folder)}\\serve.py $(CLSID)', calls, folder)
         calls = [start, ("SRGM_READ", [rows], 2)]
-        calls += [("SRGM_PLAN", [{"result": 1}, COSTS, "", result], 10) for result in (*RESULTS.split(), "marks:62")]
+        calls += [
+            ("SRGM_PLAN", [{"result": 1}, COSTS, "", result], 14) for result in (*RESULTS.split(), *NEWER.split())
+        ]
         now = wine.call_formulas(dll, f'"{python}" {ARGUMENTS}', calls, folder)
     assert now[2][0][0][0] == then[1][0][0][0] == "release"
     return sum(seconds for _, seconds in now[1:]), sum(seconds for _, seconds in then[1:])

@@ -8,7 +8,9 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.models.model import Model, model
+from xlsrgm.core.policy.cost_fields import LATENESS
 from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
+from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_number
 from xlsrgm.readers.options import Options, options_from
 from xlsrgm.readers.reading import read_sheet
@@ -19,6 +21,7 @@ from .cache import DATA
 from .cells import Grid
 
 _STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
+_OPTIONAL_COSTS = ("environment", *LATENESS)
 _SYNONYMS = {"ω": "omega", "name": "model"}
 
 
@@ -56,8 +59,8 @@ def to_model(name: str, grid: Grid) -> Model:
 
 def to_costs(name: str, grid: Grid) -> Costs:
     values = named_costs(cells.pairs(name, grid, "SRGM_COSTS"))
-    given = {key: value for key, value in values.items() if value is not None or key != "environment"}
-    return complete_costs({key: plain_number(key, value) for key, value in given.items()})
+    given = {key: value for key, value in values.items() if value is not None or key not in _OPTIONAL_COSTS}
+    return complete_costs(typed_costs(given))
 
 
 def to_options(name: str, grid: Grid) -> Options:
@@ -92,4 +95,4 @@ def for_formulas(message: str) -> str:
     value = r'"([^"]*)"|([^\s()]*(?: or \w+)*)'
     choices = re.sub(rf"--column (?:{value}) --shape (\w+)", r'"column=\1\2; shape=\3"', message)
     named = re.sub(rf"--[a-z-]+ ?(?:{value}) ?\((\w+)= in Python\)", r'"\3=\1\2" in options', choices)
-    return re.sub(r" \(--(period|effort)\)", "", named)
+    return re.sub(r" \(--(period|effort|released)\)", "", named)

@@ -1,6 +1,6 @@
 """The worksheet formulas. This is the module that xlwings imports: its `UDF Modules` is xlsrgm.udfs.formulas."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.models import families
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.model import Model
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import FIELDS, LATENESS
 from xlsrgm.core.policy.costs import CostParts, Costs
 from xlsrgm.planning import tables
 from xlsrgm.planning.planner import basis_of, plan_on
@@ -33,6 +33,10 @@ def _as_is(name: str, grid: Grid) -> Grid:
 
 def _number(description: str) -> Argument:
     return Argument(description, cells.number)
+
+
+def _moment(description: str) -> Argument:
+    return Argument(f"{description}: a period's number, or for dated data a date.", cells.moment)
 
 
 _DATA = Argument(
@@ -103,11 +107,29 @@ def SRGM_MODEL(model: str, omega: float, p1: float, p2: float | None = None) -> 
 @formula(
     "SRGM_COSTS(2, 1, 5, 10, 50, 200, 2)",
     **{name if name == "life" else field.symbol.lower(): _number(f"{field.title}.") for name, field in FIELDS.items()}
-    | {"a": _FACTOR},
+    | {
+        "a": _FACTOR,
+        "life": Argument('Periods of life in the field. For SRGM_PLAN, also a length: "3y".', cells.moment),
+    }
+    | {
+        name: Argument(f"{field.title}.", cells.moment if name == "due" else cells.number)
+        for name, field in LATENESS.items()
+    },
 )
-def SRGM_COSTS(k0: float, kw: float, c0: float, cw: float, cl: float, life: int, a: float = 1.0) -> Grid:
-    """Returns a costs block."""
-    return list(map(list, asdict(Costs(k0, kw, c0, cw, cl, life, a)).items()))
+def SRGM_COSTS(
+    k0: float,
+    kw: float,
+    c0: float,
+    cw: float,
+    cl: float,
+    life: Any,
+    a: float = 1.0,
+    due: Any = 0,
+    late: float = 0.0,
+    late_step: float = 0.0,
+) -> Grid:
+    """Returns a costs block: seven rows, or ten with a due period or date."""
+    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, due, late, late_step).used().items()))
 
 
 @formula(
@@ -260,7 +282,10 @@ def SRGM_BIN(
 @formula(
     "SRGM_FORECAST(B2:B42, 12)",
     data=_DATA,
-    horizon=Argument("How many more periods of testing. A range gives a row for each. Default 12.", cells.numbers),
+    horizon=Argument(
+        "How many more periods of testing; or a length, or a date. A range gives a row for each. Default 12.",
+        cells.moment_or_numbers,
+    ),
     level=_LEVEL,
     period=_PERIOD,
     options=_OPTIONS,
@@ -275,9 +300,9 @@ def SRGM_FORECAST(
     planned_effort: float | None = None,
 ) -> Any:
     """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
-    found = xlsrgm.forecast(
-        blocks.to_data("data", data, options), np.ravel(horizon), level, period, planned_effort=planned_effort
-    )
+    faults = blocks.to_data("data", data, options)
+    horizon = np.ravel(horizon) if isinstance(horizon, np.ndarray) else cells.serial_as_date(horizon, faults)
+    found = xlsrgm.forecast(faults, horizon, level, period, planned_effort=planned_effort)
     return np.column_stack([found.expected, found.low, found.high])
 
 
@@ -292,9 +317,17 @@ def SRGM_FORECAST(
         cells.text,
     ),
     period=_PERIOD,
-    **_CONSTRAINTS,
+    **_CONSTRAINTS
+    | {
+        "earliest": _moment("The earliest release allowed"),
+        "mission": _CONSTRAINTS["mission"]._replace(convert=cells.moment),
+    },
     options=_OPTIONS,
     planned_effort=_PLANNED_EFFORT,
+    release=_moment("A release that is fixed"),
+    maintenance=Argument('A maintenance period that is fixed: periods, or a length such as "6 months".', cells.moment),
+    latest=_moment("The latest release allowed"),
+    released=_moment("When the product came out, so that later rows are field faults"),
 )
 def SRGM_PLAN(
     data: Grid,
@@ -307,12 +340,25 @@ def SRGM_PLAN(
     mission: float = 1.0,
     options: Options | None = None,
     planned_effort: float | None = None,
+    release: Any = None,
+    maintenance: Any = None,
+    latest: Any = None,
+    released: Any = None,
 ) -> Any:
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
     faults = blocks.to_data("data", data, options)
     basis = _basis(faults, named, DEFAULT_SHAPE, period, planned_effort)
-    plan = _plan(basis, costs, earliest=earliest, reliability=reliability, mission=mission)
+    given = {
+        "earliest": earliest,
+        "release": release,
+        "maintenance": maintenance,
+        "latest": latest,
+        "released": released,
+    }
+    moments = {name: cells.serial_as_date(value, faults) for name, value in given.items()}
+    costs = replace(costs, due=cells.serial_as_date(costs.due, faults))
+    plan = _plan(basis, costs, reliability=reliability, mission=mission, **moments)
     return plan_results.select(plan, result)
 
 

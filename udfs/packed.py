@@ -17,13 +17,15 @@ from .cache import Cache, digest_of
 PREFIX = "SRGM data: "
 _LONGEST = 32_000  # a cell holds 32,767 characters
 _TOO_LONG = Cache()
-_TEXTS = ("kind", "notes", "warnings", "versions")
+_TEXTS = ("kind", "notes", "warnings", "versions", "unit")
 
 
 def pack(data: FaultData) -> str:
     """The text holds the data, so that it outlives this process; only if they are too many does it refer to memory."""
     arrays = {
-        name: getattr(data, name).tolist() for name in ("counts", "ends", "effort") if getattr(data, name) is not None
+        name: getattr(data, name).tolist()
+        for name in ("counts", "ends", "effort", "fixed")
+        if getattr(data, name) is not None
     }
     calendar = data.calendar and {**asdict(data.calendar), "start": data.calendar.start.isoformat()}
     values = {**arrays, **{name: getattr(data, name) for name in _TEXTS}, "calendar": calendar}
@@ -53,6 +55,8 @@ def unpack(name: str, text: str) -> FaultData:
             notes=tuple(values["notes"]),
             warnings=tuple(values["warnings"]),
             versions=values["versions"],
+            unit=values.get("unit", ""),
+            fixed=np.array(values["fixed"], np.int64) if "fixed" in values else None,
         )
     except (ValueError, KeyError, TypeError, zlib.error):
         return lost()

@@ -22,7 +22,7 @@ def select(plan: Plan, result: str) -> Any:
     if name in summary.RESULTS:
         value = getattr(plan.summary, name)
         if value is None:
-            raise InputError(plan.reason or f"This plan has no {name}: the data have no dates, or the range no end.")
+            raise InputError(plan.reason or f"This plan has no {name}: it does not apply to these data and choices.")
         return value
     if name == "summary":
         results = plan.summary.values()

@@ -103,7 +103,7 @@ def _row(page: Page, entry: paper.Entry) -> bool:
         page.formula(3, "=factor_a", entry.environment, "body:plain")
     inputs = f"SRGM_MODEL(A{row},omega_{name},B{row}),SRGM_COSTS({','.join(_INPUT_NAMES[:-1])},C{row})"
     model = formulas.SRGM_MODEL(name, paper.ESTIMATES[name][0], entry.b)
-    costs = formulas.SRGM_COSTS(*astuple(replace(paper.COSTS, environment=entry.environment)))
+    costs = formulas.SRGM_COSTS(*replace(paper.COSTS, environment=entry.environment).used().values())
     printed = list(astuple(entry.printed))
     if entry.table <= 2:
         function, given, value = {
@@ -165,7 +165,9 @@ def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
     across = f"'Chart data'!B{numbers.row}:F{numbers.row}"
     numbers.headings("Release", *limits, texts=0)
     cells, columns = beside(releases)
-    table = formulas.SRGM_COST(_model("geometric"), formulas.SRGM_COSTS(*astuple(paper.COSTS)), releases, [limits])
+    table = formulas.SRGM_COST(
+        _model("geometric"), formulas.SRGM_COSTS(*paper.COSTS.used().values()), releases, [limits]
+    )
     formula = f"=SRGM_COST({_model_formula('geometric')},cost_inputs,{cells},{across})"
     arrays.show(numbers, 2, formula, table, [["body:amount"] * len(limits)] * len(releases))
     numbers.row += len(releases)

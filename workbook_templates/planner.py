@@ -1,6 +1,5 @@
 """The planner: paste data, type costs, read the decision."""
 
-from dataclasses import astuple
 from functools import cache
 from typing import Any
 
@@ -12,6 +11,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.planning import summary, tables
+from xlsrgm.planning.course import CHART_STEPS
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan
 from xlsrgm.reports import charts, look
@@ -25,7 +25,7 @@ _DATA: list[list[Any]] = [
     ["Week", "Faults"],
     *([week, count] for week, count in enumerate(paper.DATA.counts.tolist(), 1)),
 ]
-_COSTS = formulas.SRGM_COSTS(*astuple(paper.COSTS))
+_COSTS = formulas.SRGM_COSTS(*paper.COSTS.used().values())
 _SUMMARY_ROWS = 60  # room for fields added later
 _AREA = "Data!$1:$1048576"  # the whole sheet, which deleting its columns does not shrink
 _COLUMNS = 104
@@ -40,16 +40,23 @@ _SHOWN = (
     "cost_to_come",
     "budget",
     "saving",
+    "late_cost",
+    "constraint_cost",
     "field_faults",
+    "field_faults_low",
+    "field_faults_high",
     "field_reliability",
     "window_low",
     "window_high",
+    "backlog",
+    "field_found",
     "trend",
 )
 
 
 def _call(result: str, data: str = "read_data", options: str = '""') -> str:
     choices = f"period_length,earliest_release,reliability_target,mission_length,{options},planned_effort"
+    choices += ",fixed_release,fixed_maintenance,latest_release,released_after"
     return f'SRGM_PLAN({data},cost_inputs,model_choice,"{result}",{choices})'
 
 
@@ -64,7 +71,7 @@ def _example() -> Plan:
 
 def build() -> bytes:
     book = Book()
-    front = book.page("Plan", (52, 18, 3, 44, 16))
+    front = book.page("Plan", (54, 16, 3, 52, 16))
     _data(book.page("Data", (14, 14)))
     details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
     _environment(book.page("Environment", (20, 20, 3, 30, 18)))
@@ -173,14 +180,16 @@ def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
     arrays.page.name("read_data", read)
     arrays.page.row += 2
     page.heading("Forecast chart")
-    forecast = _table(arrays, page, "chart", tables.CHART_STEPS + 1)
+    forecast = _table(arrays, page, "chart", CHART_STEPS + 1)
     page.heading("Its marks")
-    marks = _table(arrays, page, "marks", tables.CHART_STEPS + 1)
+    marks = _table(arrays, page, "marks", CHART_STEPS + 1)
+    page.heading("Each period")
+    each = _table(arrays, page, "per_period", CHART_STEPS + 1)
     page.heading("Cost charts")
-    costs = _table(arrays, page, "cost_curves", tables.CHART_STEPS + 1)
+    costs = _table(arrays, page, "cost_curves", CHART_STEPS + 1)
     block = f"summary:{_SUMMARY_ROWS}"
     arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
-    return forecast, marks, costs
+    return forecast, marks, each, costs
 
 
 def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> str:
@@ -191,7 +200,9 @@ def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> s
     return cell
 
 
-def _plan(page: Page, forecast: list[Reference], marks: list[Reference], costs: list[Reference]) -> None:
+def _plan(
+    page: Page, forecast: list[Reference], marks: list[Reference], each: list[Reference], costs: list[Reference]
+) -> None:
     results = dict(map(tuple, _stored("summary")))
 
     def looked_up(name: str, otherwise: str = '""') -> str:
@@ -206,35 +217,42 @@ def _plan(page: Page, forecast: list[Reference], marks: list[Reference], costs: 
     page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
     unread = _call("problem", "fault_data", "reading_options")
     problem = f'IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")'
-    page.name("plan_confidence", _sentence(page, looked_up("confidence", problem), results["confidence"], "sublead", 3))
+    sure, why = (f'VLOOKUP("{name}",plan_results,2,FALSE)' for name in ("confidence", "why"))
+    both = f'=IFERROR({sure}&SUBSTITUTE(" "&{why}," n/a",""),{problem})'
+    page.name("plan_confidence", _sentence(page, both, f"{results['confidence']} {results['why']}", "sublead", 3))
 
     page.put(1, "Costs and choices", "heading")
     page.put(4, "The plan", "heading")
     top = page.row = page.row + 1
-    cells = list(page.cost_entries(paper.COSTS).values())
+    cells = list(page.cost_entries(paper.COSTS, lateness=True).values())
     page.name("cost_inputs", f"A{top}:{cells[-1]}")
     _choices(page)
     bottom, page.row = page.row, top
+    rows = {}
     for name in _SHOWN:
-        result = summary.RESULTS[name]
+        result, rows[name] = summary.RESULTS[name], page.row
         page.put(4, result.title, "body:text")
         page.name(
             f"plan_{name}",
             page.formula(
-                5, looked_up(name), results[name], f"strong:{result.kind if result.kind != 'text' else 'plain'}"
+                5,
+                looked_up(name),
+                results[name],
+                f"strong:{look.rounded(result.kind) if result.kind != 'text' else 'plain'}",
             ),
         )
         page.row += 1
     page.row = max(page.row, bottom)
-    _sentence(page, looked_up("driver"), results["driver"], "body", 1)
+    _sentence(page, f'=IFERROR({_call("details")},"")', _stored("details"), "body", 3)
+    _sentence(page, f'=SUBSTITUTE({looked_up("driver")[1:]},"n/a","")', results["driver"], "body", 2)
 
-    row = page.row
-    page.chart(charts.band_chart("Faults found, and the forecast", "Period", forecast, marks, live=True), 16, 1, 2)
-    page.row = row
-    line = ("Expected cost", costs[0], costs[1])
-    page.chart(
-        charts.line_chart("Cost against release", "Release after period", "Expected cost", [line], live=True), 16, 4, 5
-    )
+    page.chart(charts.band_chart("End of period", forecast, marks), 16)
+    row = page.row = page.row - 1
+    page.chart(charts.period_chart("period", "End of period", each, every=20), 14, 1, 2)
+    page.row, line = row, ("Expected cost", costs[0], costs[1])
+    x, y = (Reference(page.sheet, 5, rows[name], 5, rows[name]) for name in ("release", "cost"))
+    titles = ("Cost against release", "Release after period", "Expected cost")
+    page.chart(charts.line_chart(*titles, [line], ("The plan", x, y), live=True), 14, 4, 5)
     _sentence(page, f'=IFERROR({_call("warnings")},"")', _stored("warnings"), "warning", 6)
     page.sheet.page_setup.fitToHeight = 1
 
@@ -251,7 +269,14 @@ def _choices(page: Page) -> None:
         "model_choice",
         page.entry(2, RECOMMENDED, "Choose a model from the list.", type="list", formula1=models),
     )
-    labelled("Earliest release (optional)", "earliest_release", page.number_entry(2, None, whole=True))
+    for label, name in (
+        ("Fixed release: a period or a date (optional)", "fixed_release"),
+        ("Earliest release (optional)", "earliest_release"),
+        ("Latest release (optional)", "latest_release"),
+        ("Already released after period or date (optional)", "released_after"),
+    ):
+        labelled(label, name, page.number_entry(2, None, whole=True))
+    labelled("Fixed maintenance, such as 20 or 6 months (optional)", "fixed_maintenance", page.entry(2, None, ""))
     target = page.entry(
         2, None, "Type a chance between 0 and 1, such as 0.9.", type="decimal", formula1="0", formula2="1"
     )

@@ -181,7 +181,10 @@ def test_inputs_are_never_overwritten(folder):
 def test_every_sfrat_sheet_is_accounted_for(shared, tmp_path):
     source = shared / "data/sfrat_examples.xlsx"
     results = run(source, tmp_path, model=None, period=1000, workers=2)
-    assert list(portfolio(tmp_path)) == openpyxl.load_workbook(source, read_only=True).sheetnames
+    assert list(results) == openpyxl.load_workbook(source, read_only=True).sheetnames
+    assert sorted(portfolio(tmp_path)) == sorted(results)
+    urgency = [("failed", "no plan", "planned").index(results[name].status) for name in portfolio(tmp_path)]
+    assert urgency == sorted(urgency)
     assert [name for name, result in results.items() if result.status == "failed"] == ["DATA13"]
     assert len(list(tmp_path.glob("*.xlsx"))) == 33
 

@@ -2,7 +2,6 @@ import json
 import re
 import subprocess
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 import openpyxl
@@ -13,7 +12,7 @@ from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 
 INPUTS = Path(__file__).parents[1] / "readers/inputs"
-COSTS = asdict(paper.COSTS)
+COSTS = paper.COSTS.used()
 PAPER_POLICY = {"release": 90, "maintenance": 34, "cost": pytest.approx(2324.25, abs=0.005)}
 
 
@@ -64,7 +63,7 @@ def test_costs_come_from_toml_a_sheet_or_flags(run):
         ("plan j3.csv", "No costs were given"),
         ("plan j3.csv --testing 2", "missing: team (kW)"),
         ("plan j3.csv --costs costs.toml --team -1", "team (kW) must be 0 or more"),
-        ("plan j3.csv --costs costs.toml --life nan", "life (nL) must be a finite number"),
+        ("plan j3.csv --costs costs.toml --life nan", "life is 'nan', which is not clearly a number"),
         ("plan j3.csv --costs typo.toml", "Did you mean 'environment'"),
         ("plan j3.csv --costs typo.csv", "row 4: 'severity' is not a cost"),
         ("plan j3.csv --costs broken.toml", "not valid TOML"),
@@ -161,3 +160,44 @@ def test_the_clean_csv_keeps_the_calendar(run, by):
     original, clean = xlsrgm.read(INPUTS / "jira.csv", by=by, end="2025-04-16"), xlsrgm.read("clean.csv")
     assert (clean.counts.tolist(), clean.ends) == (original.counts.tolist(), pytest.approx(original.ends))
     assert clean.calendar.last_day(20) == original.calendar.last_day(20)
+
+
+def test_a_new_cost_file_cannot_be_used_until_it_is_filled_in(run):
+    run("new mine.toml")
+    assert 'testing is still "?"' in run("plan j3.csv --costs mine.toml", code=2)
+    assert "exists" in run("new mine.toml", code=2)
+    text = Path("mine.toml").read_text()
+    for name, value in COSTS.items():
+        text = text.replace(f'\n{name} = "?"', f"\n{name} = {value}")
+    Path("mine.toml").write_text(text)
+    assert run("plan j3.csv --costs mine.toml --model geometric --json")["policy"] == PAPER_POLICY
+
+
+def test_a_bad_flag_gets_one_line(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["plan", "data.csv", "--relase", "4"])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "Did you mean '--release'?" in line
+
+
+def test_the_decision_comes_first_and_the_first_page_is_in_plain_words(run):
+    run("demo --samples")
+    text = run("plan jira.csv --costs costs.toml --testing $6,500 --fix-unmaintained 9000 --life 3y -o plan.xlsx")
+    assert text.startswith(("Test ", "Release ")) and text.index("$") < text.index("Read jira.csv")
+    page = " ".join(str(cell) for row in openpyxl.load_workbook("plan.xlsx")["Decision"].values for cell in row)
+    assert "Issue Type=Bug" in page and not any(jargon in page for jargon in ("--", "_", "(cW)", "in Python"))
+
+
+def test_a_status_report_needs_no_costs(run):
+    run("demo --samples")
+    still_open = Path("jira.csv").read_text().count(",Open,")
+    assert run("forecast jira.csv --horizon 3m --json -o status.xlsx")["horizon"] == 13
+    sheet = openpyxl.load_workbook("status.xlsx")["Status"]
+    assert {row[3]: row[4] for row in sheet.values}["Still open"] == still_open and len(sheet._charts) == 2
+
+
+def test_a_manifest_takes_dates_money_and_lateness(run):
+    run("demo --samples")
+    Path("list.csv").write_text("file,release,due,late,life\njira.csv,2026-07-31,2026-07-03,$2000,3y\n")
+    (project,) = run("batch list.csv --costs costs.toml --json")["projects"]
+    assert [project["results"][name] for name in ("release", "late_cost", "currency")] == [30, 8000, "$"]

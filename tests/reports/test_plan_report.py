@@ -33,13 +33,13 @@ def test_the_first_sheet_gives_the_decision(tmp_path):
         book["Decision"]["A3"].value
         == "Test 49 more periods, and release after period 90. Keep the maintenance team for 34 periods."
     )
-    figures = labelled(book["Decision"])
+    figures = labelled(book["Decision"]) | {row[3]: row[4] for row in book["Decision"].values}
     assert figures["Saving against releasing today"] == pytest.approx(2530 - 2324.25, abs=0.5)
     assert figures["Faults expected to reach the field"] == pytest.approx(413.3048 * (1 - 0.0451012) ** 90, rel=1e-5)
     assert [labelled(book["Cost"])["Total"], named(book, "what_if_cost").value] == pytest.approx(
         [2324.25] * 2, abs=0.005
     )
-    assert [len(book[name]._charts) for name in ("Decision", "Fits", "Cost")] == [1, 1, 2]
+    assert [len(book[name]._charts) for name in ("Decision", "Fits", "Cost")] == [2, 1, 2]
     assert all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
 
 
@@ -114,3 +114,12 @@ def test_the_paper_workbook(tmp_path):
     assert matching == total == len(rows) == 84
     assert all(row[3:5] == row[6:8] and math.isclose(row[5], row[8], abs_tol=0.5) and row[9] == "yes" for row in rows)
     assert sum(name.startswith("xl/charts/") for name in zipfile.ZipFile(tmp_path / "paper.xlsx").namelist()) == 2
+
+
+def test_the_what_if_sheet_prices_lateness(tmp_path):
+    plan = xlsrgm.plan(paper.DATA, replace(paper.COSTS, due=50, late=3, late_step=2), "geometric")
+    book = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"))
+    named(book, "what_if_release").value, named(book, "what_if_maintenance").value = 90, 34
+    book.save(tmp_path / "plan.xlsx")
+    calculated = openpyxl.load_workbook(convert(tmp_path / "plan.xlsx", "xlsx", tmp_path / "out"), data_only=True)
+    assert named(calculated, "what_if_cost").value == pytest.approx(2324.25 + sum(range(3, 83, 2)), abs=0.005)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import numpy as np
@@ -255,3 +255,14 @@ def test_editing_a_cost_fits_nothing(monkeypatch):
     monkeypatch.setattr(Likelihood, "objective", None)
     after = tables(7)
     assert after[0] < before[0] and after[1] == before[1] and len(after[2]) == 6
+
+
+def test_a_plan_takes_dates_as_cells_or_as_serial_numbers():
+    rows = [
+        ["Week starting", "Faults"],
+        *([datetime(2026, 1, 5) + timedelta(7 * n), int(c)] for n, c in enumerate(paper.DATA.counts)),
+    ]
+    costs = formulas.SRGM_COSTS(2, 1, 5, 10, 50, "3y", 2, 46341, 3)  # due on 2026-11-15, the end of week 45
+    for release in (50, datetime(2026, 12, 20), 46376, "2026-12-20"):
+        assert formulas.SRGM_PLAN(rows, costs, None, "late_cost", release=release) == 15
+    assert (len(costs), len(formulas.SRGM_COSTS(2, 1, 5, 10, 50, 200))) == (10, 7)

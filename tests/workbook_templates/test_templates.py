@@ -54,7 +54,7 @@ def test_the_committed_template_is_not_stale(name):
 def test_templates_show_their_numbers_without_calculation():
     assert openpyxl.load_workbook(shipped("paper_tables"), data_only=True)["Summary"]["A3"].value == "84 of 84"
     decision = openpyxl.load_workbook(shipped("planner"), data_only=True)["Plan"]["A3"].value
-    assert f"release after period {xlsrgm.plan(paper.DATA, paper.COSTS).policy.release}." in decision
+    assert f"release after week {xlsrgm.plan(paper.DATA, paper.COSTS).policy.release}." in decision
 
 
 @pytest.fixture
@@ -183,3 +183,15 @@ def test_charts_carry_their_own_values(name, tmp_path):
         found = book[title][cells if ":" in cells else f"{cells}:{cells}"]
         shown = [cell.value for (cell,) in found if isinstance(cell.value, int | float)]
         assert [float(point.text) for point in source.iter("{*}v")] == pytest.approx(shown) and shown
+
+
+def test_the_planner_takes_a_fixed_date_lateness_and_a_past_release(planner):
+    named(planner, "model_choice").String = "geometric"
+    named(planner, "fixed_release").Value = 50
+    assert shown_policy(planner) == core_policy(paper.DATA, paper.COSTS, "geometric", release=50)
+    named(planner, "fixed_release").String = ""
+    planner.Sheets.getByName("Plan").getCellRangeByName("B13:B14").setDataArray(((45,), (6,)))
+    assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, due=45, late=6), "geometric")
+    named(planner, "released_after").Value = 35
+    assert "The field has found" in named(planner, "plan_confidence").String
+    assert error_cells(planner) == []

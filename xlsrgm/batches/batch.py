@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -16,11 +16,12 @@ from xlsrgm.batches.workers import cores, running
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
+from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.files import StrPath, write_atomically
 from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.planner import PLAN_OPTIONS, plan
+from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.options import options_from
@@ -55,6 +56,8 @@ class _Job:
             data.notes,
             data.warnings,
             data.versions,
+            data.unit,
+            None if data.fixed is None else data.fixed.tolist(),
             age_cautions(data, date.today()),
         )
         return fingerprint(self.name, numbers, described, self.costs, sorted(self.options.items()), template)
@@ -95,8 +98,8 @@ def batch(
     inputs = {Path(x).resolve() for x in (source, template, *layers) if isinstance(x, str | os.PathLike)}
     shared_costs: dict[str, Any] = {}
     for layer in filter(None, layers):
-        values = asdict(layer) if isinstance(layer, Costs) else layer
-        shared_costs |= named_costs(values.items()) if isinstance(values, dict) else read_costs(values)
+        values = layer.used() if isinstance(layer, Costs) else layer
+        shared_costs |= typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values)
     shared_options = {key: options[key] for key in PLAN_OPTIONS if options.get(key) is not None}
     reading = options_from({key: value for key, value in options.items() if key not in PLAN_OPTIONS})
     projects = find_projects(source, split, reading, inputs)
@@ -119,9 +122,9 @@ def batch(
         own = project.load()
         # One period cannot suit every project's unit of time, so rows of counts keep their own.
         shared = {key: value for key, value in shared_options.items() if key != "period" or own.data.kind == "times"}
-        return _Job(
-            project.name, report, own.data, complete_costs(shared_costs | own.costs), shared | own.options, form
-        )
+        values = shared_costs | own.costs
+        chosen = {CURRENCY: values.get(CURRENCY, "")} | shared | own.options
+        return _Job(project.name, report, own.data, complete_costs(values), chosen, form)
 
     portfolio = target(PORTFOLIO_FILE)
     reports = [stem + suffix for stem in file_stems([project.name for project in projects], portfolio.stem)]

@@ -1,10 +1,13 @@
 """The portfolio workbook: one row a project."""
 
+import math
+import textwrap
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from xlsrgm.planning.tables import Column, Table
+from xlsrgm.planning.table import Column, Table
+from xlsrgm.planning.wording import without_flags
 from xlsrgm.reports.page import Book
 
 PORTFOLIO_FILE = "portfolio.xlsx"
@@ -30,9 +33,9 @@ _NUMBERS = (
     Column("release_high", "90% range: to", "whole"),
     Column("release_date", "Last day of testing", "date"),
     Column("maintenance", "Keep team for", "whole"),
-    Column("cost", "Expected cost", "amount"),
-    Column("cost_to_come", "Cost to come", "amount"),
-    Column("budget", "90% budget", "amount"),
+    Column("cost", "Expected cost", "money"),
+    Column("cost_to_come", "Cost to come", "money"),
+    Column("budget", "90% budget", "money"),
 )
 
 
@@ -43,11 +46,25 @@ def tally(projects: list[ProjectResult]) -> str:
     return f"{len(projects)} projects: {', '.join(counts)}."
 
 
+def _attention(project: ProjectResult) -> tuple[int, bool, bool, float]:
+    """Failures, then projects with no plan; then trouble, warnings, and the nearest release."""
+    results = project.results
+    open_at_release = results.get("backlog") and (results.get("backlog_clears") or math.inf) > (results["release"] or 0)
+    trouble = results.get("field_verdict") == "above" or results.get("late_cost") or open_at_release
+    return (
+        (FAILED, NO_PLAN, PLANNED).index(project.status),
+        not trouble,
+        not results.get("warnings"),
+        results.get("more") or 0,
+    )
+
+
 def portfolio_content(projects: list[ProjectResult]) -> bytes:
     book = Book()
-    page = book.page("Portfolio", (22, 11, 44, 11, 11, 11, 11, 12, 11, 15, 15, 15, 70, 10), landscape=True)
+    page = book.page("Portfolio", (17, 10, 33, 9, 9, 8, 8, 12, 8, 13, 13, 13, 48, 9), landscape=True)
     page.text("Portfolio", "title")
-    page.text(tally(projects), "note")
+    page.text(f"{tally(projects)} Those that need attention come first.", "note")
+    projects = sorted(projects, key=_attention)
     texts = [
         Column(title, title, "text") for title in ("Project", "Status", "Decision", "Reason and warnings", "Report")
     ]
@@ -56,11 +73,15 @@ def portfolio_content(projects: list[ProjectResult]) -> bytes:
         results = project.results
         numbers = [results.get(column.key) for column in _NUMBERS]
         numbers = [date.fromisoformat(value) if isinstance(value, str) else value for value in numbers]
-        remarks = f"{project.reason} {results.get('warnings', '')}".strip()
+        reason = project.reason if project.status == FAILED else without_flags(project.reason)
+        remarks = " ".join(filter(None, (reason, results.get("warnings"), results.get("details"))))
+        if project.report:
+            remarks = textwrap.shorten(remarks, 260, placeholder=" ... (more in the report)")
         rows.append((project.name, project.status, results.get("decision"), *numbers, remarks or None, None))
     heading_row = page.row
     page.long_table(Table([*texts[:3], *_NUMBERS, *texts[3:]], rows))
     page.sheet.auto_filter.ref = f"A{heading_row}:N{page.row - 1}"
+    page.sheet.page_margins.left = page.sheet.page_margins.right = 0.3
     page.sheet.freeze_panes = f"B{heading_row + 1}"
     for row, project in enumerate(projects, heading_row + 1):
         page.row = row

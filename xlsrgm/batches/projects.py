@@ -10,17 +10,21 @@ from typing import Any
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, LATENESS
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.planning.planner import PLAN_OPTIONS
-from xlsrgm.readers.cells.numbers import plain_number
+from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.numbers import plain_number, to_number
 from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml
 from xlsrgm.readers.formats.sources import EXTENSIONS, load_sheets
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
 from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
-_MANIFEST_KEYS = ("name", "file", "costs", *PLAN_OPTIONS, *OPTION_NAMES, *FIELDS)
+_MANIFEST_KEYS = ("name", "file", "costs", *PLAN_OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
+# A list of bugs may have columns of these names too, so they are no sign of a manifest.
+_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", *LATENESS)
+_AS_TYPED = ("model", "earliest", "mission", *_COMMON_WORDS)  # `plan` reads dates and lengths itself
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
 
@@ -107,7 +111,8 @@ def _table_entries(sheet: Sheet) -> list[dict[str, Any]] | None:
     """The rows of a manifest kept as a table, or None if the sheet is not one."""
     header = [text_of(cell).lower().replace(" ", "_") for cell in next(iter(sheet.rows), ())]
     keys = ["name" if key == "project" else key for key in header]
-    if "file" not in keys or 2 * sum(key in _MANIFEST_KEYS or bool(field_named(key)) for key in keys) <= len(keys):
+    known = [key in _MANIFEST_KEYS or bool(field_named(key)) for key in keys if key not in _COMMON_WORDS]
+    if "file" not in keys or 2 * sum(known) <= len(known):
         return None
     entries = []
     for row in sheet.rows[1:]:
@@ -134,12 +139,14 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
         costs: dict[str, Any] = {}
         for given in filter(None, entry["costs"]):
             if isinstance(given, dict):
-                costs |= named_costs((key, number(key, value)) for key, value in given.items())
+                costs |= typed_costs(named_costs(given.items()), f"{manifest.name}: ")
             else:
                 costs |= costs_file(manifest.parent / str(given))
         reading = options_from(vars(shared) | {key: entry[key] for key in OPTION_NAMES if key in entry})
         options = {
-            key: entry[key] if key == "model" else number(key, entry[key]) for key in PLAN_OPTIONS if key in entry
+            key: _as_typed(key, entry[key]) if key in _AS_TYPED else number(key, entry[key])
+            for key in PLAN_OPTIONS
+            if key in entry
         }
         return Inputs(_from_file(manifest.parent / text_of(entry["file"]), reading).data, costs, options)
 
@@ -151,6 +158,11 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
         )
         projects.append(Project(name, partial(load, entry), files, own_settings=True))
     return projects
+
+
+def _as_typed(key: str, value: Any) -> Any:
+    number = to_number(value) if to_number(value) is not None else to_number(value, ",")
+    return value if key in ("model", "currency") or number is None else number
 
 
 def file_stems(names: list[str], reserved: str) -> Iterator[str]:

@@ -2,16 +2,29 @@
 
 import argparse
 import dataclasses
-from typing import Any
+from typing import Any, NoReturn
 
 from xlsrgm import __version__
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.errors import suggest
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.readers.options import Options
 
 _DATA_HELP = "fault data: a text table, a workbook, or a tracker's export"
 
 
-def _shape(text: str) -> float | str:
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"xlsrgm: {message}{'.' * (message[-1] not in '.?')} See: {self.prog} --help\n")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        parsed, extra = super().parse_known_args(args, namespace)
+        if extra:
+            flags = [flag for flag in self._option_string_actions if flag.startswith("--")]
+            self.error(f"unrecognized arguments: {' '.join(extra)}.{suggest(extra[0].split('=')[0], flags)}")
+        return parsed, extra
+
+
+def _number_or_text(text: str) -> float | str:
     try:
         return float(text)
     except ValueError:
@@ -31,7 +44,7 @@ def _add_reading(parser: Any) -> None:
 
 def _add_h(parser: Any) -> None:
     parser.add_argument(
-        "--h", type=_shape, help="shape of negative_binomial or discrete_weibull, or 'estimate' (default: 2)"
+        "--h", type=_number_or_text, help="shape of negative_binomial or discrete_weibull, or 'estimate' (default: 2)"
     )
 
 
@@ -48,26 +61,36 @@ def _add_planned_effort(parser: Any) -> None:
 def _add_planning(parser: Any) -> None:
     group = parser.add_argument_group("costs (a file, flags, or both: flags win)")
     group.add_argument("--costs", metavar="FILE", help="a TOML file, or a sheet of labels and values")
-    for name, field in FIELDS.items():
-        flags = (f"--{name.replace('_', '-')}", f"--{field.symbol.lower()}")
-        group.add_argument(
-            *flags, type=float, metavar="N", help=field.title.lower() + " (default: 1)" * (name == "environment")
-        )
+    hints = {"environment": " (default: 1)", "life": ", or a length such as 3y", "due": ", or a date"}
+    for name, field in ALL_FIELDS.items():
+        flags = dict.fromkeys(f"--{word.lower().replace('_', '-')}" for word in (name, field.symbol))
+        group.add_argument(*flags, type=_number_or_text, metavar="N", help=field.title.lower() + hints.get(name, ""))
+    group.add_argument("--currency", help="shown beside the amounts, such as EUR")
+    group = parser.add_argument_group("dates (a period's number, or for dated data YYYY-MM-DD)")
+    for name, meaning in (
+        ("release", "the release is fixed: after this period"),
+        ("maintenance", "the contract is fixed: keep the team this long, such as 20 or '6 months'"),
+        ("earliest", "release no sooner than after this period"),
+        ("latest", "release no later than after this period"),
+        ("released", "the product came out after this period, and later rows are field faults"),
+    ):
+        group.add_argument(f"--{name}", type=_number_or_text, metavar="WHEN", help=meaning)
     group = parser.add_argument_group("planning")
     group.add_argument("--model", help="plan by this one model, in place of the blended forecast")
     _add_h(group)
     _add_period(group)
-    group.add_argument("--earliest", type=int, metavar="N", help="release no sooner than after period N")
     group.add_argument(
         "--reliability", type=float, metavar="P", help="least chance of no failure in the mission after release"
     )
-    group.add_argument("--mission", type=float, metavar="N", help="the mission's length in field periods (default: 1)")
+    group.add_argument(
+        "--mission", type=_number_or_text, metavar="N", help="the mission's length in field periods (default: 1)"
+    )
     _add_planned_effort(group)
     _add_reading(parser)
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="xlsrgm", description="How much longer to test, and how long to keep the maintenance team after release."
     )
     parser.add_argument("--version", action="version", version=f"xlsrgm {__version__}")
@@ -103,9 +126,11 @@ def build_parser() -> argparse.ArgumentParser:
     _add_h(sub)
     _add_reading(sub)
 
-    sub = command("forecast", "forecast the faults that more testing will find")
+    sub = command("forecast", "forecast the faults that more testing will find", "also write a status report")
     sub.add_argument("data", help=_DATA_HELP)
-    sub.add_argument("--horizon", type=float, default=12, help="periods ahead (default: 12)")
+    sub.add_argument(
+        "--horizon", type=_number_or_text, default=12, help="periods ahead, a length or a date (default: 12)"
+    )
     sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
     _add_period(sub)
     _add_planned_effort(sub)
@@ -138,8 +163,10 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--force", action="store_true", help="also redo the reports that are up to date")
     _add_planning(sub)
 
-    sub = command("new", "write a workbook: the planner, the paper's tables or a report template")
-    sub.add_argument("path", help="the file to write: .xlsm with the formulas' macros, or .xlsx without")
+    sub = command("new", "write a workbook: the planner, the paper's tables or a report template; or a cost file")
+    sub.add_argument(
+        "path", help="the file to write: .xlsm with the formulas' macros, or .xlsx without; .toml for costs"
+    )
     sub.add_argument(
         "--template",
         choices=("planner", "paper", "paper_tables", "report"),

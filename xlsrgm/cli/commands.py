@@ -17,14 +17,17 @@ from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy import paper as the_paper
-from xlsrgm.core.policy.cost_fields import FIELDS
-from xlsrgm.core.policy.costs import Costs, complete_costs
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
+from xlsrgm.core.policy.costs import CURRENCY, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
+from xlsrgm.planning.backlog import backlog_of
 from xlsrgm.planning.cautions import age_cautions
+from xlsrgm.planning.forecast import forecast_sentence
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import PLAN_OPTIONS
-from xlsrgm.planning.wording import amount
+from xlsrgm.planning.wording import Timeline
+from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.options import OPTION_NAMES, options_from
 
@@ -47,19 +50,22 @@ def _data(arguments: Namespace) -> FaultData:
     return xlsrgm.read(arguments.data, **_given(arguments, OPTION_NAMES))
 
 
-def _costs(arguments: Namespace) -> Costs:
-    values = (read_costs(arguments.costs) if arguments.costs else {}) | _given(arguments, FIELDS)
-    if not values:
-        flags = " ".join(f"--{name.replace('_', '-')} N" for name in FIELDS)
-        raise InputError(f"No costs were given. Use --costs FILE (TOML or a sheet), or flags: {flags}")
-    return complete_costs(values)
+def _cost_flags(arguments: Namespace) -> dict[str, Any]:
+    return typed_costs(_given(arguments, ALL_FIELDS))
 
 
 def _plan(arguments: Namespace, output: str | None) -> Plan:
     if output:
         refuse_overwriting(output, filter(None, (arguments.data, arguments.costs)))
-    costs = _costs(arguments)
-    return xlsrgm.plan(_data(arguments), costs, **_given(arguments, PLAN_OPTIONS)).as_of(date.today())
+    values = (read_costs(arguments.costs) if arguments.costs else {}) | _cost_flags(arguments)
+    if not values:
+        flags = " ".join(f"--{name.replace('_', '-')} N" for name in FIELDS)
+        raise InputError(
+            f"No costs were given. Use --costs FILE (TOML or a sheet), or flags: {flags}\n"
+            "`xlsrgm new costs.toml` explains how to work them out, and `xlsrgm forecast` needs none."
+        )
+    costs, options = complete_costs(values), {CURRENCY: values.get(CURRENCY, "")} | _given(arguments, PLAN_OPTIONS)
+    return xlsrgm.plan(_data(arguments), costs, **options).as_of(date.today())
 
 
 def _project(arguments: Namespace) -> str:
@@ -138,7 +144,7 @@ def fit(arguments: Namespace) -> Answer:
     trend = xlsrgm.trend(data)
     values = {"fits": list(map(describe_fit, fits)), "trend": asdict(trend), "faults": data.total}
     warnings = (*age_cautions(data, date.today()), *data.warnings)
-    text = paragraphs(data.notes, terminal.fits_text(fits, trend), warned(warnings))
+    text = paragraphs(terminal.fits_text(fits, trend), warned(warnings), data.notes)
     return _answer(text, {**values, "read": data.notes, "warnings": warnings})
 
 
@@ -148,12 +154,15 @@ def forecast(arguments: Namespace) -> Answer:
         data, arguments.horizon, arguments.level, arguments.period, planned_effort=arguments.planned_effort
     )
     found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
-    unit = "units of time" if data.kind == "times" and arguments.period is None else "periods"
-    sentence = (
-        f"Expect {amount(found.expected)} faults in the next {found.horizon:g} {unit} of testing "
-        f"({100 * found.level:g}% interval: {found.low:,.0f} to {found.high:,.0f})."
-    )
-    return _answer(paragraphs(data.notes, [sentence], warned(found.warnings)), {**asdict(found), "read": data.notes})
+    where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
+    assert found.basis
+    timeline, backlog = Timeline(found.basis.data), backlog_of(found.basis.data)
+    in_own_time = data.kind == "times" and arguments.period is None
+    said = [forecast_sentence(found, "units of time" if in_own_time else f"{timeline.unit}s")]
+    said += [backlog.sentence(timeline)] if backlog else []
+    text = paragraphs(said, warned(found.warnings), data.notes, f"Report written to {where}" if where else "")
+    values = {name: value for name, value in vars(found).items() if name != "basis"}
+    return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
 
 
 def environment(arguments: Namespace) -> Answer:
@@ -166,7 +175,7 @@ def environment(arguments: Namespace) -> Answer:
         f"({100 * found.level:g}% interval: {found.low:.3g} to {found.high:.3g}; model: {found.model})."
     )
     notes = test.notes + field.notes
-    return _answer(paragraphs(notes, [sentence], warned(found.warnings)), {**asdict(found), "read": notes})
+    return _answer(paragraphs([sentence], warned(found.warnings), notes), {**asdict(found), "read": notes})
 
 
 def paper(arguments: Namespace) -> Answer:
@@ -187,7 +196,7 @@ def batch(arguments: Namespace) -> Answer:
     results = xlsrgm.batch(
         arguments.source,
         arguments.output,
-        [arguments.costs, _given(arguments, FIELDS)],
+        [arguments.costs, _cost_flags(arguments)],
         progress=progress,
         **_given(arguments, ("template", "split", "workers", "force", *PLAN_OPTIONS, *OPTION_NAMES)),
     )
@@ -217,7 +226,16 @@ def _built(text: str, values: dict[str, str], has_macros: bool = True) -> Answer
     return _answer(paragraphs(text, warned(warnings)), {**values, "warnings": warnings})
 
 
+def _new_costs(path: Path) -> Answer:
+    if path.exists():
+        raise InputError(f"{path} exists, and may hold your work. Name a new file.")
+    where = write_atomically(path, files("xlsrgm.cli").joinpath("costs.toml").read_bytes()).resolve()
+    return _answer(f'Cost file written to {where}\nOpen it, and replace each "?".', {"costs": str(where)})
+
+
 def new(arguments: Namespace) -> Answer:
+    if Path(arguments.path).suffix.lower() == ".toml":
+        return _new_costs(Path(arguments.path))
     from xlsrgm.udfs.excel import workbooks
 
     if arguments.refresh:

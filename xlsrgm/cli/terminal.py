@@ -3,7 +3,6 @@
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.planning import sentences, summary, tables
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.wording import amount
+from xlsrgm.planning.wording import money
 from xlsrgm.readers.account import ColumnAccount
 
 _WIDTH = 100
@@ -70,16 +69,22 @@ def fits_text(fits: list[Fit], trend: Trend) -> str:
 
 
 def plan_text(plan: Plan) -> str:
-    results, found = plan.summary.values(), plan.assessment
-    names = ("cost", "cost_to_come", "budget", "saving", "field_faults") if found else ()
-    figures = [(f"  {summary.RESULTS[name].title}", amount(results[name])) for name in names]
+    results, found = plan.summary, plan.assessment
+    names = ("cost", "cost_to_come", "budget", "saving", "late_cost")
+    figures = [
+        (f"  {summary.RESULTS[name].title}", money(value, results.currency))
+        for name in names
+        if (value := getattr(results, name)) is not None
+    ]
+    # The reason may name a flag, which the summary's own words leave out.
+    how_sure = plan.reason if results.release is None else results.confidence
     return paragraphs(
-        plan.data.notes,
-        [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in asdict(plan.costs).items())}."],
-        [results["decision"], results["confidence"]],
+        filter(None, (results.decision, results.why, how_sure, results.details)),
         columns(figures),
-        [sentences.window(plan.timeline, *found.window), results["driver"], *found.explanation] if found else [],
         warned(plan.warnings),
+        [sentences.window(plan.timeline, *found.window), str(results.driver), *found.explanation] if found else [],
+        [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in plan.costs.used().items())}."],
+        plan.data.notes,
     )
 
 

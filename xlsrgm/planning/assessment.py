@@ -29,6 +29,9 @@ class Assessment:
     by_environment: list[tuple[float, Policy]]
     history: list[tuple[int, Policy | None]]
     explanation: list[str]
+    field_range: tuple[float, float]
+    free: Policy | None  # the best policy with no fixed date, contract or deadline, where there is one of those
+    break_even: float | None
 
 
 def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Assessment:
@@ -42,14 +45,15 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
         (period, replace(problem, earliest=max(period, earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves
     ]
-    explained = problem.reliability is None and not basis.pace
+    explained = problem.reliability is None and not (basis.pace or problem.is_held or costs.counts_lateness)
+    free = problem.freed().attempt(quick) if problem.is_held else None
     return Assessment(
         policy=policy,
         parts=cost_parts(curve, costs, policy.release, policy.maintenance),
         faults=Faults(*map(float, expected_faults(curve, costs, policy.release, policy.maintenance))),
         remaining=curve.remaining(data.duration),
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
-        release_now=optimal_policy(curve, costs, release=math.ceil(data.duration)),
+        release_now=optimal_policy(curve, costs, math.ceil(data.duration), problem.maintenance),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
         budget=max(risk.budget(outlook, costs, policy), policy.cost - spent),
@@ -60,4 +64,7 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
         by_environment=risk.by_environment(quick, problem),
         history=[*history, (math.ceil(data.duration), policy)],
         explanation=explain(named, costs, policy, problem.earliest) if named and explained else [],
+        field_range=outlook.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
+        free=free,
+        break_even=risk.break_even(curve, costs, free or policy),
     )

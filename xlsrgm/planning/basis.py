@@ -114,6 +114,16 @@ class Basis:
         ends = self.ending is Ending.SHOWN and not self.is_stream
         return blended_outlook(self.evidence, ends, self.lull, self.pace, self.constants)
 
+    def until(self, period: int) -> "Basis":
+        """As it stood at the end of an earlier period."""
+        if period not in self._earlier:
+            self._earlier[period] = replace(self, data=self.data.until(period))
+        return self._earlier[period]
+
+    @cached_property
+    def _earlier(self) -> dict[int, "Basis"]:
+        return {}
+
     def in_periods(self, curve: Curve) -> Curve:
         """A fitted curve, against calendar periods."""
         return paced(curve, self.pace)

@@ -8,6 +8,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.planning.assessment import Assessment
+from xlsrgm.planning.backlog import backlog_of
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.wording import Timeline, amount, counted
 
@@ -66,14 +67,19 @@ def plan_cautions(basis: Basis, assessment: Assessment | None) -> Iterator[str]:
     yield from data_cautions(basis)
     if not assessment:
         return
+    backlog, timeline = backlog_of(data), Timeline(data)
+    if backlog and backlog.size and (backlog.clears is None or backlog.clears > assessment.policy.release):
+        yield (
+            f"At the recent pace, known faults will still be open at the release: {backlog.size:,} are open now. "
+            "The plan takes each fault to be fixed when it is found."
+        )
     if data.versions:
         yield f"The plan takes several versions for one test phase. {data.versions}"
     if data.total < FEW_FAULTS or data.ends.size < FEW_PERIODS:
         yield f"There is little data ({data.total} faults in {data.ends.size} rows), so expect the plan to move."
-    endless = [fit.name for fit in evidence.continuous if fit.status == "unbounded" and evidence.credible(fit)]
-    if endless:
+    if any(fit.status == "unbounded" and evidence.credible(fit) for fit in evidence.continuous):
         yield (
-            f"Models with no finite estimate fit about as well as the rest ({', '.join(endless)}). "
+            "Models with no finite estimate fit about as well as the rest. "
             "If one of them is right, faults will keep coming for longer than this plan expects."
         )
     if sum(assessment.faults) > 1.5 * data.total:
@@ -87,10 +93,10 @@ def plan_cautions(basis: Basis, assessment: Assessment | None) -> Iterator[str]:
         yield from _about_named(evidence, basis.named)
         return
     theirs = [other.policy.release for other in assessment.alternatives if evidence.credible(other.fit)]
-    if theirs and (max(theirs) < assessment.window[0] or min(theirs) > assessment.window[1]):
+    if theirs and not assessment.free and (max(theirs) < assessment.window[0] or min(theirs) > assessment.window[1]):
         span = f"{min(theirs)} to {max(theirs)}" if max(theirs) > min(theirs) else f"{theirs[0]}"
         yield (
-            f"The models that fit best would release at the end of {Timeline(data).unit} {span}. This plan differs "
+            f"The models that fit best would release at the end of {timeline.unit} {span}. This plan differs "
             "because it follows the recent fault rate, which forecasts real projects better."
         )
 
@@ -99,7 +105,7 @@ def _about_the_trend(basis: Basis) -> Iterator[str]:
     trend = basis.evidence.trend
     if trend.verdict == "slowing":
         return
-    test = f"Laplace trend test {trend.statistic:+.1f}"
+    test = f"trend test {trend.statistic:+.1f}"
     if basis.evidence.shows_an_end:
         yield f"Only the last part of the test shows faults slowing; the whole does not ({test})."
     elif basis.recent_share < 0.75:
@@ -111,15 +117,10 @@ def _about_the_trend(basis: Basis) -> Iterator[str]:
 
 def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
     if named.status == "boundary":
-        yield f"The {named.name} fit is on a boundary: {named.note}."
+        yield "The chosen model has run into a simpler one, so its parameters mean little."
     if not evidence.credible(named):
-        yield (
-            f"The {named.name} model fits clearly worse than {evidence.fits[0].name}. "
-            "Compare the plan with no model named."
-        )
+        yield "The chosen model fits clearly worse than the best. Compare the plan with no model named."
     if named.status == "ok" and named.intervals()["omega"][1] == math.inf:
-        yield (
-            f"The data set no upper limit on the {named.name} model's total of faults, so the release may be far later."
-        )
+        yield ("The data set no upper limit on the chosen model's total of faults, so the release may be far later.")
     elif not evidence.shows_an_end:
         yield "With no model named, these data give no release date: they do not show an end to the faults."

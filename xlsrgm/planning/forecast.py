@@ -1,17 +1,20 @@
 """`forecast`: the faults to come, with an interval."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough
+from xlsrgm.core.data.moments import as_date, length_of, period_of
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.cautions import data_cautions
+from xlsrgm.planning.wording import amount
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,11 @@ class Forecast:
     high: Any
     level: float
     warnings: tuple[str, ...] = ()
+    basis: Basis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
+
+    @property
+    def reach(self) -> int:
+        return math.ceil(np.max(self.horizon))
 
 
 def forecast(
@@ -40,14 +48,17 @@ def forecast(
     of failure time. For data with effort, `planned_effort` is that of each period to come.
     """
     require_enough(data)
-    horizon, level = checks.amounts("horizon", horizon), checks.probability("level", level)
+    level = checks.probability("level", level)
     data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
+    if as_date(horizon):
+        horizon = period_of("horizon", horizon, data) - data.duration
+    horizon = checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
     basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)
     warnings += data_cautions(basis)
     if basis.outlook.curve.no_total:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
     warnings += filter(None, [data.versions])
-    return forecast_from(basis.outlook, horizon, level, tuple(warnings))
+    return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis)
 
 
 def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[str, ...] = ()) -> Forecast:
@@ -58,3 +69,11 @@ def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[
     numbers = (expected, np.minimum(low, np.floor(expected)), np.maximum(high, np.ceil(expected)))
     expected, low, high = (checks.plain(values.reshape(np.shape(horizon))) for values in numbers)
     return Forecast(checks.plain(horizon), expected, low, high, level, warnings)
+
+
+def forecast_sentence(found: Forecast, unit: str) -> str:
+    horizon, expected, low, high = (np.ravel(x)[-1] for x in (found.horizon, found.expected, found.low, found.high))
+    return (
+        f"Expect {amount(expected)} faults in the next {horizon:.4g} {unit} of testing "
+        f"({100 * found.level:g}% interval: {low:,.0f} to {high:,.0f})."
+    )

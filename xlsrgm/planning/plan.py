@@ -9,15 +9,16 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.pace import paced
+from xlsrgm.core.models.pace import Pace, paced
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.after_release import FieldReview, in_calendar_time
 from xlsrgm.planning.assessment import Assessment
 from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.summary import Summary
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.wording import Timeline, without_flags
 
 
 class Opinion(NamedTuple):
@@ -45,6 +46,8 @@ class Plan:
     outlook: Outlook = field(repr=False)
     assessment: Assessment | None = field(repr=False)
     summary: Summary = field(repr=False)
+    review: FieldReview | None = field(repr=False)  # after the release, in place of the assessment
+    pace: Pace | None = field(repr=False)
 
     @property
     def curve(self) -> Curve:
@@ -60,17 +63,24 @@ class Plan:
         return self.problem.costs
 
     @property
+    def curve_costs(self) -> Costs:
+        """The costs that go with `curve`."""
+        return in_calendar_time(self.costs) if self.review else self.costs
+
+    @property
     def timeline(self) -> Timeline:
         return Timeline(self.data)
 
     def in_periods(self, fit: Fit) -> Curve:
         """One of `fits` against calendar periods. With effort, its own time is in usual periods of testing."""
-        return paced(fit, self.outlook.pace)
+        return paced(fit, self.pace)
 
     def as_of(self, today: date) -> "Plan":
         """The plan with what the day of the run adds to its warnings."""
         warnings = list(dict.fromkeys([*age_cautions(self.data, today), *self.warnings]))
-        return replace(self, warnings=warnings, summary=replace(self.summary, warnings=" ".join(warnings)))
+        return replace(
+            self, warnings=warnings, summary=replace(self.summary, warnings=without_flags(" ".join(warnings)))
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Every result, as `xlsrgm plan --json` prints it."""
@@ -81,7 +91,7 @@ class Plan:
             **self.summary.values(),
             "warnings": self.warnings,
             "read": self.data.notes,
-            "costs": asdict(self.costs),
+            "costs": self.costs.used(),
             "dispersion": self.outlook.dispersion,
             "models": list(map(_opinion, self.opinions)),
             "cost_parts": found and found.parts._asdict(),

@@ -73,11 +73,11 @@ def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]
 
 def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int]:
     """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it."""
-    search = Search(curve, problem.costs, None, problem.reliability, problem.mission)
+    search = Search(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
     most = policy.cost + WINDOW * (policy.cost - spent)
 
     def within(release: int) -> bool:
-        if release < problem.earliest or not search.allows(np.array([release]))[0]:
+        if not problem.releases[0] <= release <= problem.releases[1] or not search.allows(np.array([release]))[0]:
             return False
         return bool(expected_cost(curve, problem.costs, release, search.best_maintenance(release)) <= most)
 
@@ -101,13 +101,16 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
 
     A coarse grid ranks the scenarios, and the exact search then solves the two at the ends.
     """
-    costs = problem.costs
+    costs, (first, last) = problem.costs, problem.releases
+    if first == last:
+        return first, first
     farthest = 50 * max(outlook.today, policy.release)
-    waits = np.unique(np.append(0, np.round(np.geomspace(1, farthest, 70))))
+    waits = np.unique(np.append(0, np.round(np.geomspace(1, min(farthest, last - first), 70))))
     limits = np.unique(np.append(0, np.round(np.geomspace(1, costs.life, 9)))).astype(np.int64)
-    offsets = np.append(costs.exposure(limits), problem.mission * costs.environment)
+    limits = limits if problem.maintenance is None else np.array([problem.maintenance])
+    offsets = np.append(costs.exposure([0, *limits, costs.life]), problem.mission * costs.environment)
     futures = outlook.futures(problem.earliest + waits[:, None], offsets)
-    at_release, at_handover, at_end = futures[..., :1], futures[..., :-1], futures[..., -2:-1]
+    at_release, at_handover, at_end = futures[..., :1], futures[..., 1:-2], futures[..., -2:-1]
     fixes = (
         costs.fix_testing * at_release
         + costs.fix_maintained * (at_handover - at_release)
@@ -117,6 +120,7 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     variances = outlook.level_variances
     levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
     totals = (levels[..., None, None] * fixes + costs.team * limits).min(axis=-1) + costs.testing * waits
+    totals += costs.lateness(first + waits)
     if problem.reliability is not None:
         in_mission = levels[..., None] * (futures[..., -1] - futures[..., 0])
         totals[..., :-1][in_mission[..., :-1] > -math.log(problem.reliability)] = math.inf
@@ -136,8 +140,17 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
             return None
 
     early, late = best_release((1 - LEVEL) / 2), best_release((1 + LEVEL) / 2)
-    first = policy.release if early is None else min(early, policy.release)
-    return first, None if late is None else max(late, policy.release)
+    early = policy.release if early is None else min(early, policy.release)
+    return early, problem.latest if late is None else max(late, policy.release)
+
+
+def break_even(curve: Curve, costs: Costs, policy: Policy) -> float | None:
+    """The faults that one more period of testing must find to pay for itself; None if finding them saves nothing."""
+    releases = policy.release + np.arange(2)
+    found = float(np.diff(curve.faults_by(releases.astype(float)))[0])
+    price = costs.testing + float(np.diff(costs.lateness(releases) + np.zeros(2))[0])
+    saved = price - float(np.diff(expected_cost(curve, costs, releases, policy.maintenance))[0])
+    return price * found / saved if found > 1e-9 and saved > 0 else None
 
 
 def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
@@ -152,4 +165,5 @@ def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
         rates = random.gamma(rates / excess, excess)
     fixes = random.poisson(rates) @ np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
     certain = costs.testing * (policy.release - outlook.today) + costs.team * policy.maintenance
+    certain += float(costs.lateness(policy.release))
     return certain + float(np.quantile(fixes, LEVEL, method="higher"))

@@ -3,41 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.policy.costs import expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import risk
+from xlsrgm.planning.course import CHART_STEPS, Course
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.plan import Plan
-
-CHART_STEPS = 60
-
-
-class Column(NamedTuple):
-    key: str
-    title: str
-    kind: str  # a key of look.FORMATS
-
-
-class Table(NamedTuple):
-    """A missing value is None."""
-
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Any]]
-
-    @property
-    def titles(self) -> list[str]:
-        return [column.title for column in self.columns]
-
-    @property
-    def grid(self) -> list[list[Any]]:
-        """The titles, and then the rows."""
-        return [self.titles, *map(list, self.rows)]
-
+from xlsrgm.planning.table import Column, Table, of_columns
+from xlsrgm.planning.wording import Timeline
 
 _PERIOD = Column("period", "Period", "plain")
 _DATE = Column("date", "Last day", "date")
@@ -48,11 +27,6 @@ POLICY = (
 )
 
 
-def _table(columns: Sequence[Column], *values: Any) -> Table:
-    lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in values]
-    return Table(columns, list(zip(*lists, strict=True)))
-
-
 def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
@@ -61,30 +35,30 @@ def policy_cells(policy: Policy | None) -> tuple[Any, Any, Any]:
     return (policy.release, policy.maintenance, policy.cost) if policy else (None, None, None)
 
 
-def data_table(plan: Plan) -> Table:
-    data = plan.data
+def data_table(timeline: Timeline) -> Table:
+    data = timeline.data
     columns = (_PERIOD, Column("faults", "Faults", "whole"), Column("cumulative", "Faults so far", "whole"), _DATE)
-    days = [plan.timeline.day(math.ceil(end)) for end in data.ends]
-    return _table(columns, data.ends, data.counts, np.cumsum(data.counts), days)
+    days = [timeline.day(math.ceil(end)) for end in data.ends]
+    return of_columns(columns, data.ends, data.counts, np.cumsum(data.counts), days)
 
 
 def curve_table(plan: Plan) -> Table:
     data, fit = plan.data, plan.named or plan.fits[0]
     columns = (_PERIOD, Column("found", "Faults found", "whole"), Column("fitted", "Fitted curve", "amount"))
-    return _table(columns, data.ends, np.cumsum(data.counts), plan.in_periods(fit).mean(data.ends))
+    return of_columns(columns, data.ends, np.cumsum(data.counts), plan.in_periods(fit).mean(data.ends))
 
 
 def _reach(plan: Plan) -> int:
     """The last period worth showing."""
     today = plan.timeline.today
-    return max(today + max(today // 3, 4), math.ceil(1.1 * plan.policy.release) if plan.policy else 0)
+    return max(today + max(today // 3, 4), math.ceil(1.1 * (plan.summary.release or 0)))
 
 
-def forecast_table(plan: Plan) -> Table:
+def forecast_table(timeline: Timeline, outlook: Outlook, reach: int) -> Table:
     """Running totals if testing went on, from today."""
-    data, today = plan.data, plan.timeline.today
-    periods = np.arange(today, _reach(plan) + 1, math.ceil((_reach(plan) - today) / CHART_STEPS))
-    ahead = forecast_from(plan.outlook, periods - data.duration, risk.LEVEL)
+    data, today = timeline.data, timeline.today
+    periods = np.arange(today, reach + 1, math.ceil((reach - today) / CHART_STEPS))
+    ahead = forecast_from(outlook, periods - data.duration, risk.LEVEL)
     columns = (
         _PERIOD,
         Column("expected", "Expected faults so far", "amount"),
@@ -93,43 +67,16 @@ def forecast_table(plan: Plan) -> Table:
         _DATE,
     )
     totals = (data.total + values for values in (ahead.expected, ahead.low, ahead.high))
-    return _table(columns, periods, *totals, [plan.timeline.day(int(period)) for period in periods])
+    return of_columns(columns, periods, *totals, [timeline.day(int(period)) for period in periods])
 
 
-def _chart_periods(plan: Plan) -> Any:
-    return np.linspace(0, 12 * math.ceil(_reach(plan) / 12), CHART_STEPS + 1)
-
-
-def marks_table(plan: Plan) -> Table:
-    """Bars for the steps of `chart_table`: as high as the chart at the step that they mark, and 0 elsewhere."""
-    periods, height = _chart_periods(plan), max(row[3] + row[4] for row in chart_table(plan).rows)
-    jump, bars = plan.summary.jump, np.zeros(CHART_STEPS + 1)
-    if jump:
-        bars[np.abs(periods - (jump - 1)).argmin()] = height
-    title = f"Rate jumps in {plan.timeline.unit} {jump:,}" if jump else "No jump in the rate"
-    return _table([Column("jump", title, "amount")], bars)
-
-
-@lru_cache(maxsize=1)  # the marks need it again
-def chart_table(plan: Plan) -> Table:
-    """The past and the forecast at 61 even steps. `low` and `band` stack up to the 90% range in an area chart."""
-    data = plan.data
-    periods = _chart_periods(plan)
-    past = periods <= data.duration
-    found = np.interp(periods, np.append(0, data.ends), np.append(0, np.cumsum(data.counts)))
-    ahead = forecast_from(plan.outlook, periods[~past] - data.duration, risk.LEVEL)
-    expected, low, high = (found + np.append(np.zeros(past.sum()), x) for x in (ahead.expected, ahead.low, ahead.high))
-    columns = (
-        _PERIOD,
-        Column("found", "Found", "amount"),
-        Column("expected", "Expected", "amount"),
-        Column("low", "Below the range", "amount"),
-        Column("band", "90% range", "amount"),
-        Column("label", "Axis label", "whole"),
+@lru_cache(maxsize=1)  # three tables are drawn from it
+def course_of(plan: Plan) -> Course:
+    summary = plan.summary
+    end = None if summary.release is None or not summary.maintenance else summary.release + summary.maintenance
+    return Course(
+        plan.timeline, plan.outlook, _reach(plan), summary.release, end, summary.jump, plan.review is not None
     )
-    seen = [float(value) if known else None for value, known in zip(found, past, strict=True)]
-    labels = [None if step % 5 else round(period) for step, period in enumerate(periods)]
-    return _table(columns, periods, seen, expected, low, high - low, labels)
 
 
 def cost_table(plan: Plan) -> Table:
@@ -142,10 +89,10 @@ def cost_table(plan: Plan) -> Table:
     )
     if plan.policy is None:
         return Table(columns, [])
-    costs, policy = plan.costs, plan.policy
+    costs, policy = plan.curve_costs, plan.policy
     releases, limits = policy_axes(plan)
     by_release = expected_cost(plan.curve, costs, releases, policy.maintenance)
-    return _table(columns, releases, by_release, limits, expected_cost(plan.curve, costs, policy.release, limits))
+    return of_columns(columns, releases, by_release, limits, expected_cost(plan.curve, costs, policy.release, limits))
 
 
 def policy_axes(plan: Plan) -> tuple[Any, Any]:
@@ -155,6 +102,8 @@ def policy_axes(plan: Plan) -> tuple[Any, Any]:
     last_release = today + max(2 * (policy.release - today), today // 2, 10)
     last_limit = min(plan.costs.life, max(2 * policy.maintenance, 20))
     spans = ((today, last_release), (0, last_limit))
+    if plan.review:
+        spans = ((policy.release, policy.release), (today - policy.release, last_limit))
     releases, limits = (np.round(np.linspace(*span, CHART_STEPS + 1)).astype(int) for span in spans)
     return releases, limits
 
@@ -239,15 +188,19 @@ def history_table(plan: Plan) -> Table:
 
 
 TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
-    "data": ("The faults as they were read", data_table),
+    "data": ("The faults as they were read", lambda plan: data_table(plan.timeline)),
     "curve": ("The faults so far beside the named or best-fitting model", curve_table),
     "comparison": ("The models, lowest AIC first", lambda plan: fits_table(plan.fits)),
-    "forecast": ("Running totals if testing went on, with their 90% range", forecast_table),
-    "chart": ("Past and forecast at 61 even steps, ready for a chart with a band", chart_table),
+    "forecast": (
+        "Running totals if testing went on, with their 90% range",
+        lambda plan: forecast_table(plan.timeline, plan.outlook, _reach(plan)),
+    ),
+    "chart": ("Past and forecast at 61 even steps, ready for a chart with a band", lambda plan: course_of(plan).chart),
     "cost_curves": ("The expected cost along each decision, at 61 steps", cost_table),
     "models": ("Each model's own policy, and the plan's extra cost if it is right", models_table),
     "sensitivity": ("The best policy for several environment factors", environment_table),
     "drivers": ("The best policy with each cost input lower and higher", drivers_table),
     "history": ("The recommendation as it stood in earlier periods", history_table),
-    "marks": ("Bars that mark periods on the chart, at its 61 steps", marks_table),
+    "marks": ("Bars that mark periods on the chart, and its axis labels", lambda plan: course_of(plan).marks),
+    "per_period": ("Faults found and fixed in each period, and the forecast", lambda plan: course_of(plan).per_period),
 }

@@ -1,6 +1,7 @@
 """Numbers and periods as a sentence says them."""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,6 +16,20 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if size >= 99.95 or size == 0 else f"{value:.1f}"
 
 
+def money(value: float, currency: str = "") -> str:
+    """To three digits, which is more than a forecast knows."""
+    text = amount(float(f"{abs(value):.3g}"))
+    signed = f"{currency}{text}" if currency and not currency[-1].isalpha() else f"{text} {currency}".strip()
+    return "-" * (value < 0) + signed
+
+
+def without_flags(text: str) -> str:
+    """For a reader who has no command line."""
+    flag = r'--([a-z-]+) ?("[^"]*"|[^\s()]*(?: or \w+)*) ?\(\w+= in Python\)'
+    named = re.sub(flag, lambda match: f"the option {match[1].replace('-', ' ')} {match[2]}".strip(), text)
+    return re.sub(r" \(--[a-z-]+\)", "", named).replace("say the option", "use the option")
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -27,7 +42,7 @@ class Timeline:
 
     @property
     def unit(self) -> str:
-        return self.data.calendar.period_name if self.data.calendar else "period"
+        return self.data.calendar.period_name if self.data.calendar else self.data.unit or "period"
 
     @property
     def today(self) -> int:

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import FIELDS, LATENESS
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.files import StrPath
-from xlsrgm.readers.cells.numbers import plain_number, to_number
+from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.formats.encodings import decode
 from xlsrgm.readers.formats.sources import file_content, load_sheets
 from xlsrgm.readers.options import Options
@@ -28,7 +29,7 @@ def read_costs(path: StrPath) -> dict[str, Any]:
         document = read_toml(path)
         table = document.pop("costs") if isinstance(document.get("costs"), dict) else {}
         try:
-            return named_costs([*document.items(), *table.items()])
+            return typed_costs(named_costs([*document.items(), *table.items()]))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     sheets = [sheet for sheet in load_sheets(path, Options()) if holds_costs(sheet)]
@@ -40,7 +41,13 @@ def read_costs(path: StrPath) -> dict[str, Any]:
 
 
 def _label(cell: Any) -> str | None:
-    return field_named(cell) if isinstance(cell, str) else None
+    """A sheet may have a Due or Late of its own, so those costs need their full titles, or srgm_ before their names."""
+    if not isinstance(cell, str):
+        return None
+    name = field_named(cell.strip().lower().removeprefix("srgm_")) if "srgm_" in cell.lower() else field_named(cell)
+    if name in LATENESS:
+        return name if "srgm_" in cell.lower() or LATENESS[name].title.lower() in cell.lower() else None
+    return name and field_named(cell)
 
 
 def holds_costs(sheet: Sheet) -> bool:
@@ -56,13 +63,15 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
         place = f"{sheet.source}, {sheet.row_name(index)}"
         if labelled:
             label, *rest = row[labelled[0] :]
+            rest = rest[:1] if _label(label) in LATENESS else rest  # these may be left empty
             value = next((cell for cell in rest if not is_blank(cell) and not _label(cell)), None)
-            if value is not None or _label(label) != "environment":
-                pairs.append((label, plain_number(f"{place}: {_label(label)}", value, sheet.separator)))
+            if (name := str(_label(label))) and (value is not None or name not in ("environment", *LATENESS)):
+                typed_costs({name: value}, f"{place}: ", sheet.separator)  # so that a flaw is named by its row
+                pairs.append((name, value))
         elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:
             unknown.append(f"{place}: {shown(cells[0])} is not a cost.{suggest(str(cells[0]), FIELDS)}")
-    costs = named_costs(pairs)
+    costs = typed_costs(named_costs(pairs), f"{sheet.source}: ", sheet.separator)
     # Other figures may share the sheet, but one of them may be a mislabelled cost, and a has a default.
-    if unknown and len(costs) < len(FIELDS):
+    if unknown and not costs.keys() >= FIELDS.keys():
         raise InputError(f"{unknown[0]} Label each cost as one of: {', '.join(FIELDS)}.")
     return costs

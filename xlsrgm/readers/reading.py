@@ -1,6 +1,7 @@
 """The one path from a sheet to fault data, for files and for ranges."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
+from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.failure_times import read_failure_times
 from xlsrgm.readers.meaning.filters import apply_filters
+from xlsrgm.readers.meaning.fixes import with_fix_counts
 from xlsrgm.readers.meaning.layout import Layout, choose_layout
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.series import trim_rows
@@ -158,7 +161,18 @@ def _read_table(table: Table, layout: Layout, options: Options, export: Export |
         trim_rows(table, layout)
         reader = read_period_counts if layout.shape in ("counts", "cumulative") else read_failure_times
         data = reader(table, layout, options)
+        if data.kind == "counts":
+            data = with_fix_counts(data, table, layout, options)
+        if layout.time is not None and not data.calendar:
+            data = replace(data, unit=_unit(table.heading(layout.time)))
     return _described(data, table, layout)
+
+
+def _unit(heading: str) -> str:
+    named = re.fullmatch(
+        r"(?:test |calendar |project )?(week|wk|day|month|quarter)s?(?: no| nr| number)?", words(heading)
+    )
+    return named[1].replace("wk", "week") if named else ""
 
 
 def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:

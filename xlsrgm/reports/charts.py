@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from openpyxl.chart import AreaChart, BarChart, LineChart, Reference, ScatterChart, Series
+from openpyxl.chart.data_source import AxDataSource, StrRef
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
@@ -19,10 +21,12 @@ from openpyxl.drawing.text import (
     RichTextProperties,
 )
 
-from xlsrgm.planning.tables import Column, Table
+from xlsrgm.planning.course import LABEL_STEPS
+from xlsrgm.planning.table import Column, Table
 from xlsrgm.reports import look
 from xlsrgm.reports.page import Page
 
+_AUTOMATIC = -60_000_000  # at 0, LibreOffice breaks labels between their digits; at any other angle it shifts them
 Line = tuple[str, Reference, Reference]  # name, x, y
 
 
@@ -98,41 +102,66 @@ def line_chart(
     return chart
 
 
+def _over_periods(chart: Any, others: Sequence[Any], labels: Reference, titles: tuple[str, str, str]) -> Any:
+    """Charts of several kinds on one pair of axes, with a label at every few steps."""
+    _label(chart, *titles)
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = LABEL_STEPS
+    level = ParagraphProperties(defRPr=CharacterProperties(sz=800))
+    chart.x_axis.txPr = RichText(
+        RichTextProperties(rot=_AUTOMATIC), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())]
+    )
+    for part in (chart, *others):
+        for series in part.series:
+            series.cat = AxDataSource(strRef=StrRef(f=str(labels)))
+    for part in others:
+        part.x_axis, part.y_axis = chart.x_axis, chart.y_axis
+        chart += part
+    return chart
+
+
+def _bars(columns: Sequence[Reference], colours: Sequence[str], gap: int) -> Any:
+    """Each is named by its heading, which may change."""
+    bars = BarChart(gapWidth=gap, overlap=100)
+    for column, colour in zip(columns, colours, strict=True):
+        headed = Reference(column.worksheet, column.min_col, column.min_row - 1, column.min_col, column.max_row)
+        bars.series.append(Series(headed, title_from_data=True))
+        bars.series[-1].graphicalProperties = GraphicalProperties(solidFill=colour, ln=LineProperties(noFill=True))
+    return bars
+
+
 def band_chart(
-    title: str, x_title: str, columns: Sequence[Reference], marks: Sequence[Reference] = (), live: bool = False
+    x_title: str,
+    columns: Sequence[Reference],
+    marks: Sequence[Reference],
+    shown: Sequence[bool] = (True,) * 4,
+    expected_title: str = "",
 ) -> Any:
-    """From the columns of `chart_table` and `marks_table`. Formulas leave no gaps, so a `live` one has one line."""
-    _, found, expected, low, band, labels = columns
+    """From the columns of a course's `chart` and `marks`. Formulas leave no gaps: with no title, one line."""
+    _, found, expected, low, band, _ = columns
     chart, lines = AreaChart(grouping="stacked"), LineChart()
     under, shaded = Series(low, title="Below the range"), Series(band, title="90% range")
     under.graphicalProperties = GraphicalProperties(noFill=True, ln=LineProperties(noFill=True))
     shaded.graphicalProperties = GraphicalProperties(solidFill=look.BAND, ln=LineProperties(noFill=True))
     chart.series += [under, shaded]
-    lines.series.append(
-        _draw(Series(expected, title="Found, then expected" if live else "Expected if testing goes on"), look.ACCENT)
-    )
-    if not live:
+    lines.series.append(_draw(Series(expected, title=expected_title or "Found, then expected"), look.ACCENT))
+    if expected_title:
         lines.series.append(_draw(Series(found, title="Found"), look.INK, 2.5))
-    for part in (chart, lines):
-        part.set_categories(labels)
-    _label(chart, title, x_title, "Faults so far")
+    bars = _bars(list(compress(marks, shown)), list(compress(look.MARKS, shown)), gap=300)
+    _over_periods(chart, [bars, lines], marks[-1], ("Faults found, and the forecast", x_title, "Faults so far"))
     chart.legend.legendEntry = [LegendEntry(idx=0, delete=True)]
-    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = 5
-    # A rotation of exactly 0 would make LibreOffice break the labels between their digits.
-    level = ParagraphProperties(defRPr=CharacterProperties())
-    chart.x_axis.txPr = RichText(
-        RichTextProperties(rot=1), p=[Paragraph(pPr=level, r=[], endParaRPr=CharacterProperties())]
-    )
     chart.y_axis.crossBetween = "midCat"
-    lines.x_axis, lines.y_axis = chart.x_axis, chart.y_axis
-    if marks:
-        bars = BarChart(gapWidth=200, overlap=100)
-        for column, colour in zip(marks, look.SERIES[1:], strict=False):
-            headed = Reference(column.worksheet, column.min_col, column.min_row - 1, column.min_col, column.max_row)
-            bars.series.append(Series(headed, title_from_data=True))
-            bars.series[-1].graphicalProperties = GraphicalProperties(solidFill=colour, ln=LineProperties(noFill=True))
-        bars.set_categories(labels)
-        bars.x_axis, bars.y_axis = chart.x_axis, chart.y_axis
-        chart += bars
-    chart += lines
+    return chart
+
+
+def period_chart(
+    unit: str, x_title: str, columns: Sequence[Reference], has_fixes: bool = False, every: int = LABEL_STEPS
+) -> Any:
+    """From the columns of a course's `per_period`."""
+    _, found, expected, fixed, labels = columns
+    lines = LineChart()
+    lines.series.append(_draw(Series(fixed, title="Fixed"), look.SERIES[2]))
+    bars = _bars([found, expected], [look.INK, look.EXPECTED], gap=30)
+    chart = _over_periods(bars, [lines] * has_fixes, labels, (f"Faults in each {unit}", x_title, "Faults"))
+    chart.x_axis.tickLblSkip, chart.y_axis.number_format = every, "General"
+    chart.y_axis.numFmt.sourceLinked = False
     return chart

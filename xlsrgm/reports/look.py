@@ -1,20 +1,37 @@
 """Colours and number formats, shared by reports and templates."""
 
+import re
+
 INK, ACCENT, MUTED, WARNING = "1F3A5F", "2A78C2", "5F6B7A", "9A4A00"
 PANEL, BAND, RULE, INPUT = "EAF2FB", "C9DEF4", "D9DEE5", "FFF6D6"
 SERIES = (ACCENT, "D9772B", "3C9D6B", "8B5FBF", "B8404F")
+EXPECTED = "8DB8E4"
+MARKS = ("B8404F", "8B5FBF", "3C9D6B", "D9772B")  # a jump, the team leaving, the release, today
 
 FORMATS = {
     "text": "General",
     "plain": "General",
     "whole": "#,##0",
     "amount": "#,##0.00",
+    "money": '[>=10000]#,##0,"k";[>=100]#,##0;0.0',  # only the digits that a forecast can know
     "precise": "0.000000",
     "small": "0.00000000",
     "scientific": "0.000E+00",
     "percent": "0.0%",
     "date": "yyyy-mm-dd",
 }
+
+
+def rounded(kind: str) -> str:
+    return "money" if kind == "amount" else kind
+
+
+def in_currency(number_format: str, currency: str) -> str:
+    sign = re.sub(r'["\\;]|[^\S ]|[\x00-\x1f]', "", currency)
+    if not sign:
+        return number_format
+    shape = rf'\1\2" {sign}"' if sign[-1].isalpha() else rf'\1"{sign}"\2'
+    return ";".join(re.sub(r"^(\[.*?\]|)(.+)", shape, section) for section in number_format.split(";"))
 
 
 def fitting_kind(kind: str, value: object) -> str:
@@ -24,6 +41,8 @@ def fitting_kind(kind: str, value: object) -> str:
     size = abs(value)
     if size >= (1e11 if kind == "whole" else 1e12) or kind == "precise" and 0 < size < 1e-4:
         return "scientific"
+    if kind == "money":
+        return "whole" if value <= -100 or value == 0 else kind
     if size >= 1e6 or kind == "precise" and value == int(value):
         return "whole"
     if kind == "precise":

@@ -18,9 +18,9 @@ from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetna
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.planning.tables import Table
+from xlsrgm.planning.table import Table
 from xlsrgm.reports import look
 from xlsrgm.reports.chart_caches import cache_values
 from xlsrgm.reports.xml_text import storable
@@ -191,13 +191,13 @@ class Page:
         kind = "whole" if whole else "decimal"
         return self.entry(column, value, advice, type=kind, operator="greaterThanOrEqual", formula1=f"{least:g}")
 
-    def cost_entries(self, costs: Costs) -> dict[str, str]:
+    def cost_entries(self, costs: Costs, lateness: bool = False) -> dict[str, str]:
         """A label and an input for each cost, down the first two columns: a costs block. Returns the inputs' cells."""
         cells = {}
-        for name, field in FIELDS.items():
-            self.put(1, f"{field.title} ({field.symbol})", "body:text")
+        for name, field in (ALL_FIELDS if lateness else FIELDS).items():
+            self.put(1, field.label, "body:text")
             least = {"life": 1, "environment": 0.0001}.get(name, 0)
-            cells[name] = self.number_entry(2, getattr(costs, name), least, whole=name == "life")
+            cells[name] = self.number_entry(2, costs.used().get(name), least, whole=name in ("life", "due"))
             self.row += 1
         return cells
 

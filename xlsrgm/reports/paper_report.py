@@ -9,7 +9,7 @@ from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.costs import expected_cost
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import tables
-from xlsrgm.planning.tables import Column, Table
+from xlsrgm.planning.table import Column, Table
 from xlsrgm.reports import charts, paper_text
 from xlsrgm.reports.page import Book, Page
 

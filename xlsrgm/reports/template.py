@@ -6,7 +6,7 @@ from pathlib import Path
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy import paper
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning import summary
 from xlsrgm.planning.plan import Plan
@@ -21,7 +21,7 @@ from xlsrgm.reports.filling.placeholders import Fields
 
 # A template that was stored before these fields existed may have given their names to cells of its own.
 # So a cell asks for one only by a placeholder, or by a name that starts with srgm_.
-_PREFIXED = frozenset(("jump", "planned_effort", "marks"))
+_PREFIXED = frozenset((*list(summary.RESULTS)[list(summary.RESULTS).index("jump") :], "marks", "per_period"))
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
@@ -43,7 +43,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
     values = {
         **plan.summary.values(),
         # Under their bare names, "team" or "life" would too often be a template's own.
-        **{f"costs.{name}": getattr(plan.costs, name) for name in FIELDS},
+        **{f"costs.{name}": getattr(plan.costs, name) for name in ALL_FIELDS},
         "project": project,
         "report_date": date.today(),
     }
@@ -63,7 +63,7 @@ def field_list() -> list[tuple[str, str, str]]:
     example = make_plan(paper.DATA, paper.COSTS, "geometric")  # only a table that is built has columns
     fields = [(name, result.kind, result.title) for name, result in summary.RESULTS.items()]
     fields += [("project", "text", "The project's name"), ("report_date", "date", "The day the report was made")]
-    fields += [(f"costs.{name}", "amount", field.title) for name, field in FIELDS.items()]
+    fields += [(f"costs.{name}", "amount", field.title) for name, field in ALL_FIELDS.items()]
     for name, (title, build) in TABLES.items():
         fields.append(
             (name, "table", f"{title}. Columns: {', '.join(column.key for column in build(example).columns)}")

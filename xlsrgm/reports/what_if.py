@@ -97,7 +97,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
         page.put(1, label, "body:text")
         at[name] = page.number_entry(2, getattr(policy, name), lowest, whole=True)
         page.row += 1
-    at |= page.cost_entries(costs)
+    at |= page.cost_entries(costs, lateness=bool(costs.due))
     for name, cell in at.items():
         page.name(f"what_if_{name}", cell)
 
@@ -125,7 +125,11 @@ def add_what_if(book: Book, plan: Plan) -> None:
     result("Expected total cost", f"SUM(B{first}:B{first + 4})", policy.cost, "strong")
     result("Difference from the plan", f"ROUND({total}-{policy.cost!r},6)", 0.0)
     for name, amount in zip(parts._fields, amounts, strict=True):
-        result(PART_TITLES[name], f"{at[name]}*{amount}", getattr(parts, name))
+        title, formula = PART_TITLES[name], f"{at[name]}*{amount}"
+        if name == "testing" and costs.due:
+            over = f"MAX({release}-{at['due']},0)"
+            title, formula = f"{title}, and lateness", f"{formula}+{over}*({at['late']}+({over}-1)/2*{at['late_step']})"
+        result(title, formula, getattr(parts, name))
     page.put(1, "Inputs", "body:text")
     page.formula(2, f'=IF({valid},"OK","{advice}")', "OK", "body:text", span=7)
     page.row += 1

@@ -24,7 +24,8 @@ class FaultData:
     failure-free tail. With a calendar, time is in its periods. `notes` says what a reader took from a file,
     `warnings` what it doubts, and `sources` which files a report must therefore never overwrite.
     `effort[i]` is the testing done in period i. `versions` is set if the faults are those of many versions, and
-    says how to pick one.
+    says how to pick one. `unit` is the name of one unit of time where there is no calendar, such as "week".
+    `fixed[i]` faults were fixed in period i.
     """
 
     counts: Ints
@@ -36,6 +37,8 @@ class FaultData:
     sources: tuple[str, ...] = ()
     effort: Floats | None = None
     versions: str = ""
+    unit: str = ""
+    fixed: Ints | None = None
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
@@ -104,7 +107,7 @@ class FaultData:
 
     def first_rows(self, rows: int) -> FaultData:
         effort = None if self.effort is None else self.effort[:rows]
-        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort)
+        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort, unit=self.unit)
 
     def until(self, time: float) -> FaultData:
         """The data as they stood at an earlier time."""
@@ -126,7 +129,8 @@ class FaultData:
         ends = self.ends / period
         nearest = np.round(ends)
         # 0.3 / 0.1 must be three whole periods.
-        return replace(self, ends=np.where(np.abs(ends - nearest) <= 1e-11 * ends, nearest, ends))
+        ends = np.where(np.abs(ends - nearest) <= 1e-11 * ends, nearest, ends)
+        return replace(self, ends=ends, unit=self.unit if period == 1 else "")
 
     def grouped(self, rows: Ints) -> FaultData:
         """Counts over longer periods, which end with the given rows and with the last."""

@@ -119,10 +119,20 @@ class Outlook:
 
     def quantile(self, t: Floats, probabilities: Floats) -> Floats:
         """Quantiles of the faults from today to each t, one row a probability: a mixture of negative binomials."""
-        means = np.clip(self.futures(t), 1e-12, 1e15)[:, None, :]
+        return self._quantile(self.futures(t), probabilities)
+
+    def in_field(self, release: float, exposure: float, level: float) -> tuple[float, float, float]:
+        """The faults that so much exposure finds after a release: the mean, and the ends of its interval."""
+        means = np.diff(self.futures(release, np.array([0.0, exposure])))
+        low, high = self._quantile(means, np.array([1 - level, 1 + level]) / 2)[:, 0].tolist()
+        mean = float(self.weights @ means[:, 0])
+        return mean, min(low, math.floor(mean)), max(high, math.ceil(mean))
+
+    def _quantile(self, futures: Floats, probabilities: Floats) -> Floats:
+        means = np.clip(futures, 1e-12, 1e15)[:, None, :]
         excess = self.dispersion - 1 + means * self.level_variances[:, None, None] + 1e-9
         weights = self.weights
-        low = np.full((probabilities.size, t.size), -1.0)
+        low = np.full((probabilities.size, means.shape[-1]), -1.0)
         # By Markov's inequality no quantile lies above this.
         high = np.ceil(np.tensordot(weights, means, 1) / (1 - probabilities[:, None]))
         while (high - low > np.maximum(1, 1e-12 * high)).any():

@@ -1,4 +1,4 @@
-"""The seven cost inputs, described once. This module is light enough for `--help` to import."""
+"""The cost inputs, described once. This module is light enough for `--help` to import."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,10 @@ from typing import NamedTuple
 class CostField(NamedTuple):
     symbol: str
     title: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.symbol})"
 
 
 FIELDS = {
@@ -17,3 +21,11 @@ FIELDS = {
     "life": CostField("nL", "Periods of life in the field"),
     "environment": CostField("a", "Test periods that equal one field period"),
 }
+
+# These are optional, and appear in a result only where they are used.
+LATENESS = {
+    "due": CostField("due", "Period after which a release is late"),
+    "late": CostField("late", "Cost of each period of lateness"),
+    "late_step": CostField("late_step", "Rise in that cost with each further period"),
+}
+ALL_FIELDS = FIELDS | LATENESS

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -11,30 +12,44 @@ import numpy as np
 
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Ints
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.moments import as_date, length_of, period_of, spelt_length
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.models.curve import Curve, require_total
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.spelling import folded
 
 LONGEST_LIFE = 100_000
 LARGEST_COST = 1e100
+CURRENCY = "currency"  # may stand among the costs, and is only shown
 
 
 @dataclass(frozen=True)
 class Costs:
-    """The paper's k0, kW, c0, cW, cL, nL and a."""
+    """The paper's k0, kW, c0, cW, cL, nL and a. A release k periods after `due` costs k late + k(k-1)/2 late_step.
+
+    For a plan, `life` may be a length such as "3y", and `due` a date.
+    """
 
     testing: float
     team: float
     fix_testing: float
     fix_maintained: float
     fix_unmaintained: float
-    life: int
+    life: Any
     environment: float = 1.0
+    due: int | date = 0
+    late: float = 0.0
+    late_step: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, field in FIELDS.items():
-            place, value = f"{name} ({field.symbol})", getattr(self, name)
+        for name, field in ALL_FIELDS.items():
+            place, value = f"{name} ({field.symbol})" if name in FIELDS else name, getattr(self, name)
+            if name == "due":
+                object.__setattr__(self, name, as_date(value) or checks.whole(name, 0 if value is None else value))
+                continue
+            if name == "life" and spelt_length(value):
+                continue
             if name == "life":
                 value, most = checks.whole(place, value, minimum=1), float(LONGEST_LIFE)
             elif name == "environment":
@@ -45,6 +60,28 @@ class Costs:
                 remedy = " Count in longer periods." if name == "life" else ""
                 raise InputError(f"{place} is {value:,.15g}, past the limit of {most:,.15g}.{remedy}")
             object.__setattr__(self, name, value)
+        if self.counts_lateness and not self.due:
+            raise InputError("late and late_step need due, the period after which a release is late. Give it too.")
+
+    @property
+    def counts_lateness(self) -> bool:
+        return self.late > 0 or self.late_step > 0
+
+    def lateness(self, release: Any) -> Any:
+        if not self.counts_lateness:
+            return 0.0
+        assert isinstance(self.due, int)
+        periods = np.maximum(np.asarray(release, dtype=float) - self.due, 0.0)
+        return periods * (self.late + (periods - 1) / 2 * self.late_step)
+
+    def placed(self, data: FaultData) -> "Costs":
+        """With a due date and a life such as "3y" in the data's periods."""
+        due = max(period_of("due", self.due, data), 1) if isinstance(self.due, date) else self.due
+        return replace(self, due=due, life=length_of("life", self.life, data))
+
+    def used(self) -> dict[str, Any]:
+        """The paper's seven, and the others where they are set."""
+        return {name: getattr(self, name) for name in (ALL_FIELDS if self.due else FIELDS)}
 
     @cached_property
     def _ratio(self) -> Fraction:
@@ -64,7 +101,7 @@ class Costs:
 @lru_cache(maxsize=1024)
 def field_named(label: str) -> str | None:
     """The cost field that a name or one of the paper's symbols means, in any case; "testing (k0)" too."""
-    spellings = {folded(text): name for name, field in FIELDS.items() for text in (name, field.symbol, field.title)}
+    spellings = {folded(text): name for name, field in ALL_FIELDS.items() for text in (name, field.symbol, field.title)}
     spellings["environmentfactor"] = "environment"
     bracketed = re.fullmatch(r"(.*?)\((.*)\)\s*", label)
     meant = {spellings.get(folded(part)) for part in (label, *(bracketed.groups() if bracketed else ()))} - {None}
@@ -75,9 +112,11 @@ def named_costs(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     """Labelled values under their field names. A misspelt label is an error: ignoring it could lose `a`."""
     values: dict[str, Any] = {}
     for label, value in pairs:
-        name = field_named(label)
+        name = CURRENCY if folded(label) == CURRENCY else field_named(label)
         if name is None:
-            raise InputError(f"{label!r} is not a cost.{suggest(label, FIELDS)} The costs are {', '.join(FIELDS)}.")
+            raise InputError(
+                f"{label!r} is not a cost.{suggest(label, ALL_FIELDS)} The costs are {', '.join(ALL_FIELDS)}."
+            )
         if name in values:
             raise InputError(f"{name} is given twice. Keep one.")
         values[name] = value
@@ -88,12 +127,15 @@ def complete_costs(values: dict[str, Any]) -> Costs:
     missing = [f"{name} ({field.symbol})" for name, field in FIELDS.items() if name not in {*values, "environment"}]
     if missing:
         raise InputError(f"These costs are missing: {', '.join(missing)}. Give a number for each.")
-    return Costs(**values)
+    return Costs(**{name: value for name, value in values.items() if name != CURRENCY})
 
 
-def require_costs(costs: Any) -> None:
+def require_costs(costs: Any, placed: bool = True) -> None:
     if not isinstance(costs, Costs):
         raise InputError(f"costs must be an xlsrgm.Costs, not {type(costs).__name__}.")
+    for name in ("life", "due") if placed else ():
+        if not isinstance(value := getattr(costs, name), int):
+            raise InputError(f"{name} is {value}, which only a plan can turn into periods. Give a number of periods.")
 
 
 class Faults(NamedTuple):
@@ -105,7 +147,7 @@ class Faults(NamedTuple):
 
 
 class CostParts(NamedTuple):
-    """The five terms of equation (5), named after the cost that each multiplies."""
+    """The five terms of equation (5), named after the cost that each multiplies. Lateness is in `testing`."""
 
     testing: Any
     fix_testing: Any
@@ -123,7 +165,7 @@ def cost_parts(model: Curve, costs: Costs, release: Any, maintenance: Any) -> Co
     shape = checks.broadcast(release=releases, maintenance=limits)[0].shape
     faults = expected_faults(model, costs, releases, limits)
     parts = (
-        costs.testing * releases,
+        costs.testing * releases + costs.lateness(releases),
         costs.fix_testing * faults.testing,
         costs.team * limits,
         costs.fix_maintained * faults.maintained,

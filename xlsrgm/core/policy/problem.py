@@ -1,5 +1,6 @@
 """A policy search that is asked of many curves."""
 
+import math
 from dataclasses import dataclass, replace
 
 from xlsrgm.core.errors import InputError
@@ -16,10 +17,34 @@ class Problem:
     earliest: int
     reliability: float | None = None
     mission: float = 1.0
+    release: int | None = None
+    maintenance: int | None = None
+    latest: int | None = None
+
+    @property
+    def is_held(self) -> bool:
+        return (self.release, self.maintenance, self.latest) != (None, None, None)
+
+    def freed(self) -> "Problem":
+        return replace(self, release=None, maintenance=None, latest=None)
+
+    @property
+    def releases(self) -> tuple[int, float]:
+        """The first and the last that are allowed."""
+        if self.release is not None:
+            return self.release, self.release
+        return self.earliest, math.inf if self.latest is None else self.latest
 
     def solve(self, curve: Curve) -> Policy:
         return optimal_policy(
-            curve, self.costs, earliest=self.earliest, reliability=self.reliability, mission=self.mission
+            curve,
+            self.costs,
+            self.release,
+            self.maintenance,
+            self.earliest,
+            reliability=self.reliability,
+            mission=self.mission,
+            latest=self.latest,
         )
 
     def attempt(self, curve: Curve, **changed_costs: float) -> Policy | None:

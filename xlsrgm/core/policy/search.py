@@ -52,16 +52,23 @@ def optimal_policy(
     *,
     reliability: float | None = None,
     mission: float = 1.0,
+    latest: int | None = None,
 ) -> Policy:
     """The cheapest policy, holding fixed whichever of `release` and `maintenance` is given.
 
     With `reliability`, a release counts only if the chance of no failure in its first `mission` field periods
     is at least that. Ties go to the earliest release, then the shortest maintenance.
+    The release is no sooner than `earliest`, and no later than `latest`.
     """
     search = Search(model, costs, maintenance, reliability, mission)
     earliest = checks.whole("earliest", earliest)
+    latest = None if latest is None else checks.whole("latest", latest)
+    if latest is not None and latest < max(earliest, release or 0):
+        raise InputError(
+            f"latest is {latest}, before the earliest possible release, {max(earliest, release or 0)}. Change it."
+        )
     if release is None:
-        release = search.best_release(earliest)
+        release = search.best_release(earliest, latest)
     else:
         release = checks.whole("release", release)
         if release < earliest:
@@ -109,10 +116,14 @@ class Search:
         """How many limits to try: a team that costs more than it could save on every remaining fault loses."""
         return max(1, int(np.searchsorted(self._team, self._saving * remaining, side="right")))
 
-    def _release_part(self, waited: Ints, at_release: Floats, at_end: Floats) -> Floats:
+    def _waiting(self, earliest: int, waited: Any) -> Any:
+        """What testing on, and being late, adds. It never falls as the release moves on."""
+        return self._costs.testing * waited + (self._costs.lateness(earliest + waited) - self._costs.lateness(earliest))
+
+    def _release_part(self, earliest: int, waited: Ints, at_release: Floats, at_end: Floats) -> Floats:
         costs = self._costs
         deferred = (costs.fix_maintained - costs.fix_testing) * at_release
-        return costs.testing * waited + (deferred - costs.fix_unmaintained * at_end)
+        return self._waiting(earliest, waited) + (deferred - costs.fix_unmaintained * at_end)
 
     def allows(self, releases: Ints) -> Any:
         if self._allowed is None:
@@ -124,8 +135,10 @@ class Search:
         parts = self._team[:count] + self._saving * self._remaining(release, self._covers[:count])
         return int(self._limits[np.argmax(parts <= parts.min() + _ROUNDING * abs(parts.min()))])
 
-    def best_release(self, earliest: int) -> int:
-        waited = np.arange(self._horizon(earliest) + 1)
+    def best_release(self, earliest: int, latest: int | None = None) -> int:
+        # Where waiting is free and has no deadline, there may be no best release.
+        free = self._costs.testing == 0 and not self._costs.counts_lateness and latest is None
+        waited = np.arange(self._horizon(earliest, free, math.inf if latest is None else latest - earliest) + 1)
         steady = self._curve.by_exposure is self._curve
         # Each release's place in a table of whole steps of exposure, or the next place if it falls between two.
         places = waited if steady else np.ceil(self._start(earliest + waited) - self._start(earliest)).astype(np.int64)
@@ -137,7 +150,7 @@ class Search:
             return _in_blocks(lambda some: self._remaining(earliest + some, exposure), rows)
 
         at_release = left(waited, 0)
-        base = self._release_part(waited, at_release, left(waited, self._life))
+        base = self._release_part(earliest, waited, at_release, left(waited, self._life))
         base[~self.allows(earliest + waited)] = math.inf
         if self._limits.size == 1:
             totals = base + self._saving * left(waited, self._covers[0])
@@ -145,15 +158,19 @@ class Search:
             totals = self._totals(base, self._floors(base, table, places), at_release, left)
         best = int(totals.argmin())
         costs = self._costs
-        noise = _ROUNDING * (costs.testing * best + max(costs.fix_testing, costs.fix_maintained) * at_release[best])
-        if not math.isfinite(totals[best]) or costs.testing == 0 and totals[best] > noise:
+        noise = _ROUNDING * (
+            self._waiting(earliest, best) + max(costs.fix_testing, costs.fix_maintained) * at_release[best]
+        )
+        if latest is not None and not math.isfinite(totals[best]):
+            raise NoOptimum(f"No release by period {latest} meets the reliability target. Allow longer, or lower it.")
+        if not math.isfinite(totals[best]) or free and totals[best] > noise:
             raise NoOptimum(
                 "No best release exists: testing (k0) costs nothing, so testing for longer is always cheaper. "
                 "Give testing a cost above 0, or fix the release."
             )
         return earliest + int(np.argmax(totals <= totals[best] + noise))
 
-    def _horizon(self, earliest: int, probes: Ints = _PROBES[:_NEAR]) -> int:
+    def _horizon(self, earliest: int, free: bool, most: float, probes: Ints = _PROBES[:_NEAR]) -> int:
         """How many periods past `earliest` the best release can lie.
 
         No policy costs less than its testing and its fixes in testing, and those never fall as the release moves on.
@@ -162,22 +179,23 @@ class Search:
         costs, releases = self._costs, earliest + probes
         sample = np.unique(np.append(_PROBES[self._limits.size > _PROBES][::4], self._limits.size - 1))
         table = self._remaining(releases[:, None], np.append([0, self._life], self._covers[sample]))
-        known = self._release_part(probes, table[:, 0], table[:, 1])
+        known = self._release_part(earliest, probes, table[:, 0], table[:, 1])
         known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)
-        known[~self.allows(releases)] = math.inf
+        known[~self.allows(releases) | (probes > most)] = math.inf
         # With free testing, stop where what remains is too little to change the cost's last digit.
-        spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & (costs.testing == 0)
+        spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & free
         known[1:][spent[1:]] = math.inf
         best = int(known.argmin())
-        passed = spent | (costs.testing * probes - costs.fix_testing * table[:, 0] >= known[best])
+        passed = spent | (self._waiting(earliest, probes) - costs.fix_testing * table[:, 0] >= known[best])
+        passed |= probes >= most
         if not passed.any() and probes.size < _PROBES.size:
-            return self._horizon(earliest, _PROBES)
-        horizon = int(probes[max(int(passed.argmax()), best) if passed.any() else -1])
+            return self._horizon(earliest, free, most, _PROBES)
+        horizon = int(min(probes[max(int(passed.argmax()), best) if passed.any() else -1], most))
         exposure = float(self._start(earliest + horizon) - self._start(earliest))
         if max(horizon, exposure) + self._life > LONGEST_SEARCH:
             if self._life > LONGEST_SEARCH / 2:
                 cause = "life x environment is too large. Count in longer periods"
-            elif costs.testing == 0:
+            elif free:
                 cause = "testing (k0) costs nothing, so there may be no best release. Give it a cost above 0"
             else:
                 cause = "the best release may lie that far ahead. Check the costs and any target, or use longer periods"

@@ -10,10 +10,11 @@ import numpy as np
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.dates import lenient_days
+from xlsrgm.readers.cells.dates import lenient_days, option_day
 from xlsrgm.readers.cells.headings import SUMMARY, is_summary_label
 from xlsrgm.readers.meaning.binning import bin_days, last_plausible, observed
 from xlsrgm.readers.meaning.bug_notes import several_versions, warn_of_other_types
+from xlsrgm.readers.meaning.fixes import with_fix_dates
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.table import Table, kind_of
 from xlsrgm.readers.options import Options
@@ -43,7 +44,10 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
     kept = observed(table, layout.column, days, options)
     # A part that has gone quiet was still observed until the export was made.
     last_day = last_plausible(export.days, int(days[kept].max())) if export else None
-    return replace(bin_days(table, days[kept], None, options, last_day), versions=several_versions(table, kept))
+    data = replace(bin_days(table, days[kept], None, options, last_day), versions=several_versions(table, kept))
+    found = np.full(days.size, np.nan)
+    found[kept] = days[kept]
+    return with_fix_dates(data, table, layout, options, found, option_day("end", options.end) or np.inf)
 
 
 def _leave_out_other_rows(table: Table, layout: Layout) -> None:

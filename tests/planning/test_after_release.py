@@ -1,0 +1,50 @@
+"""Planning again in the field, and the faults that are still open."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import xlsrgm
+from xlsrgm.core.policy import paper
+
+TRUTH = xlsrgm.model("exp", omega=20_000, rate=0.05)
+
+
+def project(factor, field_periods):
+    times = np.append(np.arange(31), 30 + factor * np.arange(1, field_periods + 1))
+    return xlsrgm.FaultData.from_counts(np.round(np.diff(TRUTH.mean(times))))
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(0.5, "below"), (2, "within"), (4, "above")])
+def test_the_field_teaches_the_environment_factor(factor, verdict):
+    results = xlsrgm.plan(project(factor, 10), paper.COSTS, "exp", released=30).to_dict()
+    best = xlsrgm.optimal_policy(TRUTH, replace(paper.COSTS, environment=factor), release=30)
+    assert results["environment_estimate"] == pytest.approx(factor, rel=0.1)
+    assert results["maintenance"] == pytest.approx(best.maintenance, rel=0.12)
+    assert results["field_verdict"] == verdict
+
+
+def test_on_the_day_of_release_it_is_the_plan_with_that_date_fixed():
+    assert (
+        xlsrgm.plan(paper.DATA, paper.COSTS, released=41).policy
+        == xlsrgm.plan(paper.DATA, paper.COSTS, release=41).policy
+    )
+
+
+def test_a_quiet_field_lets_the_team_go(tmp_path):
+    data = xlsrgm.FaultData.from_counts([30, 21, 15, 9, 6, 4, 2, 2, 1, 1, *[0] * 25])
+    plan = xlsrgm.plan(data, paper.COSTS, released=10)
+    assert (plan.to_dict()["decision"], plan.policy.maintenance) == ("Let the maintenance team go now.", 25)
+    assert plan.to_dict()["spent"] == 2 * 10 + 5 * 91 + 25
+    assert xlsrgm.report(plan, tmp_path / "field.xlsx").exists()
+
+
+def test_a_backlog_that_outlasts_the_release_is_a_warning(tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "Week,Found,Fixed\n" + "".join(f"{n},{c},2\n" for n, c in enumerate(paper.DATA.counts, 1))
+    )
+    plan = xlsrgm.plan(xlsrgm.read(tmp_path / "log.csv"), paper.COSTS)
+    results = plan.to_dict()
+    assert (results["backlog"], results["backlog_clears"], results["period"]) == (351 - 82, 41 + 135, "week")
+    assert any("still be open at the release" in warning for warning in plan.warnings)

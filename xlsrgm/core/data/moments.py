@@ -1,0 +1,70 @@
+"""Periods as people give them: a number, a date, or a length such as "18 months"."""
+
+import re
+from bisect import bisect_left
+from datetime import date, datetime
+from typing import Any
+
+from xlsrgm.core import checks
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+
+_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
+_SHORT = {"d": "day", "w": "week", "wk": "week", "m": "month", "mo": "month", "q": "quarter", "y": "year", "yr": "year"}
+
+
+def as_date(value: Any) -> date | None:
+    if isinstance(value, str) and re.fullmatch(r"\d{4}[-/]\d\d?[-/]\d\d?", value.strip()):
+        try:
+            return date(*map(int, re.split("[-/]", value.strip())))
+        except ValueError:
+            return None
+    return value.date() if isinstance(value, datetime) else value if isinstance(value, date) else None
+
+
+def _number(name: str, value: Any, wanted: str) -> Any:
+    if not isinstance(value, str):
+        return value
+    try:
+        return float(value)
+    except ValueError:
+        raise InputError(f"{name} must be {wanted}, not {value!r}.") from None
+
+
+def period_of(name: str, value: Any, data: FaultData, at_least: bool = False) -> int:
+    """A date gives the last period that is over by then, or with `at_least` the first that ends on or after it."""
+    day = as_date(value)
+    if day is None:
+        return checks.whole(name, _number(name, value, "a period's number, or a date written as YYYY-MM-DD"))
+    if (calendar := data.calendar) is None:
+        raise InputError(f"{name} is {day}, but the data have no dates. Give the number of a period.")
+    period = bisect_left(range(10**7), day, key=lambda number: calendar.last_day(number) or date.max)
+    end = calendar.last_day(period) or date.max
+    # A week is over on its Friday.
+    over = end == day or (end - day).days <= 2 and day.weekday() >= 4 and end.weekday() > day.weekday()
+    return period if at_least or over and calendar.unit != "day" or end == day else max(period - 1, 0)
+
+
+def spelt_length(value: Any) -> tuple[float, str] | None:
+    """The amount and the unit of a text such as "3y"."""
+    spelt = re.fullmatch(r"(\d+(?:\.\d+)?) *([a-z]+?)s?", value.strip().lower()) if isinstance(value, str) else None
+    if spelt and (unit := _SHORT.get(spelt[2], spelt[2])) in (*_DAYS, "period"):
+        return float(spelt[1]), unit
+    return None
+
+
+def length_of(name: str, value: Any, data: FaultData) -> float:
+    """A number of periods, from a number or from a text such as "3y"."""
+    if not (spelt := spelt_length(value)):
+        wanted = "a number of periods, or a length such as 3y or 18 months"
+        return checks.at_least_zero(name, _number(name, value, wanted))
+    amount, unit = spelt
+    own, step = (data.calendar.unit, data.calendar.step) if data.calendar else (data.unit, 1)
+    if unit == "period" or (own, unit) == ("workday", "day"):
+        return amount if unit == "period" else float(max(1, round(amount / step)))
+    if not own:
+        raise InputError(
+            f"{name} is {value!r}, but the length of the data's periods is not known. Give a number of periods, or "
+            "head the periods' column Day, Week or Month."
+        )
+    return float(max(amount > 0, round(amount * _DAYS[unit] / (_DAYS.get(own, 1.4) * step))))

@@ -1,0 +1,47 @@
+"""Costs as people type them: 12,000 or $4000, a life of 3y, a due date."""
+
+import re
+from typing import Any
+
+from xlsrgm.core.data.moments import as_date, spelt_length
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.policy.costs import CURRENCY
+from xlsrgm.readers.cells.numbers import plain_number
+
+UNFILLED = "?"
+_SIGN = r"[A-Z]{0,2}[$€£¥￥₹₩₽₺₪]|[A-Z]{3}|zł|kr\.?|Kč|円|元"
+_AMOUNT = re.compile(rf"({_SIGN})?\s*([\d.,' \u00a0\u202f]+?)\s*({_SIGN})?")
+_NOT_MONEY = ("life", "environment", "due")
+
+
+def _amount(place: str, cell: str, separator: str) -> tuple[float, str]:
+    typed = _AMOUNT.fullmatch(cell.strip())
+    if not typed:
+        return plain_number(place, cell, separator), ""
+    number, sign = typed[2], typed[1] or typed[3] or ""
+    # Nobody who means 1.5 writes 1,500. But 1,234 could be either, except in a currency that has no decimal comma.
+    grouped = re.fullmatch(r"[1-9]\d{0,2},\d{3}", number) and separator != ";"
+    if grouped and (number.endswith("0") or sign in ("$", "£", "¥", "USD", "GBP")):
+        number = number.replace(",", "")
+    # With a sign, as in 1.500 €, a point may group thousands too.
+    return plain_number(place, number, ";" if sign else separator), sign
+
+
+def typed_costs(values: dict[str, Any], place: str = "", separator: str = "") -> dict[str, Any]:
+    """Named costs with their texts read, and under "currency" the one that they are in."""
+    costs, signs = {}, set()
+    for name, value in values.items():
+        if value == UNFILLED:
+            raise InputError(f'{place}{name} is still "{UNFILLED}". Work it out as the file explains, and put it in.')
+        if name == CURRENCY or name == "life" and spelt_length(value):
+            costs[name] = value
+        elif name == "due" and as_date(value):
+            costs[name] = as_date(value)
+        elif isinstance(value, str) and name not in _NOT_MONEY:
+            costs[name], sign = _amount(place + name, value, separator)
+            signs |= {sign} - {""}
+        else:
+            costs[name] = plain_number(place + name, value, separator)
+    if len(signs) > 1:
+        raise InputError(f"{place}the costs are in {' and '.join(sorted(signs))}. Give them all in one currency.")
+    return {CURRENCY: signs.pop(), **costs} if signs else costs

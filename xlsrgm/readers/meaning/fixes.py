@@ -1,0 +1,67 @@
+"""The faults fixed in each period, where a table shows them. A column that does not clearly do so is passed over."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.readers.cells.dates import lenient_days
+from xlsrgm.readers.cells.numbers import to_number
+from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.meaning.layout import Layout
+from xlsrgm.readers.meaning.table import Table
+from xlsrgm.readers.options import Options
+from xlsrgm.readers.sheet import is_blank
+
+_NOT_FIXES = re.compile(r"(?i)%|\b(by|in|not|to|plan\w*|target|due|versions?|time|days|hours|rate|cost)\b")
+
+
+def _columns(table: Table, layout: Layout) -> list[int]:
+    free = [at for at, text in enumerate(table.header) if at not in layout.used and not _NOT_FIXES.search(text)]
+    return [at for meaning in ("fixed", "closed") for at in free if means(table.heading(at), meaning)]
+
+
+def _by_day(data: FaultData, days: Floats, counts: Floats | None = None) -> Floats:
+    assert data.calendar
+    last_days = [(data.calendar.last_day(period) or date.max).toordinal() for period in range(1, data.ends.size)]
+    return np.bincount(np.searchsorted(last_days, days), counts, data.ends.size).astype(float)
+
+
+def _with(data: FaultData, fixed: Floats, table: Table, column: int) -> FaultData:
+    table.notes.append(f"Fixes are taken from {table.name(column)}: {fixed.sum():,.0f} so far.")
+    return replace(data, fixed=fixed.astype(np.int64))
+
+
+def with_fix_dates(
+    data: FaultData, table: Table, layout: Layout, options: Options, found: Floats, end: float
+) -> FaultData:
+    """`found` is each row's day, or nan for a row that is not counted. A fix after `end` has not happened yet."""
+    for column in _columns(table, layout):
+        cells = table.cells(column)
+        # The days found show the order of day and month, where a few days of fixes might not.
+        days = lenient_days(cells, options)[0]
+        if (days < found).any() and not options.date_order:
+            days = lenient_days([*cells, *table.cells(layout.column)], options)[0][: len(cells)]
+        undated = np.flatnonzero(np.isnan(days)).tolist()
+        flawed = sum(not is_blank(cells[at]) and cells[at] != "-" for at in undated) + int((days < found).sum())
+        if len(undated) < len(cells) and flawed <= len(cells) // 20:
+            return _with(data, _by_day(data, days[(days <= end) & ~np.isnan(found)]), table, column)
+    return data
+
+
+def with_fix_counts(data: FaultData, table: Table, layout: Layout, options: Options) -> FaultData:
+    for column in _columns(table, layout):
+        values = np.array([0.0 if is_blank(cell) else to_number(cell) for cell in table.cells(column)], dtype=float)
+        if not values.any() or not ((values >= 0) & (values == np.round(values))).all():
+            continue
+        running = means(table.heading(column), "running") or layout.shape == "cumulative" or values.sum() > data.total
+        if running and (np.diff(values) >= 0).all():
+            values = np.diff(values, prepend=0.0)
+        if layout.time is not None and data.calendar and data.calendar.from_days and not (options.start or options.end):
+            values = _by_day(data, lenient_days(table.cells(layout.time), options)[0], values)
+        if values.size == data.ends.size and values.sum() <= data.total:
+            return _with(data, values, table, column)
+    return data

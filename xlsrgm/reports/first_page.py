@@ -1,0 +1,106 @@
+"""The page that a manager reads: of a plan, or of a status report that needs no costs."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from xlsrgm.planning import sentences, summary, tables
+from xlsrgm.planning.backlog import backlog_of
+from xlsrgm.planning.course import LABEL_STEPS, Course
+from xlsrgm.planning.forecast import Forecast, forecast_sentence
+from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.wording import Timeline, counted, without_flags
+from xlsrgm.reports import charts, look
+from xlsrgm.reports.page import Page
+
+WIDTHS = (37, 13, 2, 44, 14)
+_SCHEDULE = ("more", "release_date", "maintenance", "maintenance_end", "field_found", "field_faults")
+_MONEY = ("cost", "spent", "cost_to_come", "budget", "saving", "late_cost")
+_Figure = tuple[str, Any, str]  # title, value, kind
+
+
+def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
+    results, unit = plan.summary, plan.timeline.unit
+
+    def figures(names: Iterable[str]) -> list[_Figure]:
+        titled = ((summary.RESULTS[name], getattr(results, name)) for name in names)
+        return [
+            (result.title.replace("period", unit).replace("Period", unit.capitalize()), value, result.kind)
+            for result, value in titled
+            if value is not None
+        ]
+
+    _head(page, "Release plan", project, plan.timeline, results.decision, results.why, results.confidence)
+    _figures(page, figures(_SCHEDULE[bool(plan.review) :]), figures(_MONEY), results.currency)
+    for sentence in filter(None, (results.details, results.driver)):
+        page.text(sentence)
+    _foot(page, numbers, tables.course_of(plan), plan.warnings, sentences.ASSUMPTIONS)
+
+
+def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[str], project: str) -> None:
+    assert found.basis
+    basis, data = found.basis, found.basis.data
+    timeline, backlog = Timeline(data), backlog_of(data)
+    unit, trend = timeline.unit, basis.evidence.trend.verdict
+    course = Course(
+        timeline, basis.outlook, timeline.today + max(found.reach, 1), jump=basis.jump.period if basis.jump else None
+    )
+    direction = "slowing" if trend == "slowing" else "coming faster" if trend == "rising" else "not clearly slowing"
+    _head(
+        page,
+        "Test status",
+        project,
+        timeline,
+        forecast_sentence(found, f"{unit}s"),
+        f"Over the whole test, faults are {direction}.",
+        backlog.sentence(timeline) if backlog else None,
+    )
+    recent = min(4, timeline.today)
+    lately = data.total - data.until(timeline.today - recent).total
+    left = [
+        ("Faults found so far", data.total, "whole"),
+        (f"Found in the last {counted(recent, unit)}", lately, "whole"),
+    ]
+    right = [("Fixed so far", backlog.fixed, "whole"), ("Still open", backlog.size, "whole")] if backlog else []
+    _figures(page, left, right)
+    _foot(page, numbers, course, warnings, "The forecast assumes a stable code base, and steady or stated test effort.")
+
+
+def _head(page: Page, title: str, project: str, timeline: Timeline, lead: str, *more: str | None) -> None:
+    page.text(f"{title}: {project}" if project else title, "title")
+    page.text(f"{counted(timeline.data.total, 'fault')} found up to {timeline.when(timeline.today)}.", "note")
+    page.text(lead, "lead")
+    for sentence in filter(None, more):
+        page.text(sentence, "sublead")
+    page.row += 1
+
+
+def _figures(page: Page, left: list[_Figure], right: list[_Figure], currency: str = "") -> None:
+    top = page.row
+    for column, figures in ((1, left), (4, right)):
+        for row, (title, value, kind) in enumerate(figures, top):
+            page.row = row
+            page.put(column, title, "body:text")
+            cell = page.put(column + 1, value, f"strong:{look.rounded(kind)}")
+            if column == 4 and currency:
+                cell.number_format = look.in_currency(cell.number_format, currency)
+    page.row = top + max(len(left), len(right)) + bool(left or right)
+
+
+def _foot(page: Page, numbers: Page, course: Course, warnings: Iterable[str], assumptions: str) -> None:
+    for warning in warnings:
+        page.text(f"Warning: {without_flags(warning)}", "warning")
+    drawn, each = [], course.per_period
+    needed = sum(row[0] < course.reach for row in each.rows)
+    each = each._replace(rows=each.rows[: LABEL_STEPS * math.ceil(needed / LABEL_STEPS) + 1])
+    for title, table in (("Forecast", course.chart), ("Marks", course.marks), ("Each period", each)):
+        numbers.heading(title)
+        drawn.append(numbers.table(table))
+    timeline = course.timeline
+    x_title = f"{timeline.unit.capitalize()}{' ending' * bool(timeline.data.calendar)}"
+    shown = [bool(course.jump), bool(course.team_leaves), bool(course.release), True]
+    page.chart(charts.band_chart(x_title, drawn[0], drawn[1], shown, course.per_period.titles[2]), 17)
+    page.row -= 1
+    page.chart(charts.period_chart(timeline.unit, x_title, drawn[2], timeline.data.fixed is not None), 14)
+    page.text(assumptions, "note")
+    page.sheet.page_setup.fitToHeight = 1
