@@ -29,7 +29,7 @@ def blocks(language):
     return [block for page in PAGES for block in re.findall(rf"(?ms)^```{language}\n(.*?)^```", text(page))]
 
 
-def test_every_command_and_program_runs_as_written(tmp_path, monkeypatch):
+def test_every_command_and_program_runs_as_written(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     commands = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("xlsrgm ")]
     assert len(commands) > 20
@@ -38,6 +38,8 @@ def test_every_command_and_program_runs_as_written(tmp_path, monkeypatch):
         assert main(shlex.split(command, comments=True)[1:]) == 0 or sys.platform == "win32" and "doctor" in command, (
             command
         )
+    printed = " ".join(capsys.readouterr().out.split())
+    assert [line for block in blocks("text") for line in block.splitlines() if line not in printed] == []
     for program in blocks("python"):
         if "distributed" not in program or find_spec("distributed"):
             Path("example.py").write_text(program, encoding="utf-8")
