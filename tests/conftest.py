@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from tests.workbook_templates.calc_host import Calc
+from tests.calc_host import Calc
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -16,6 +16,14 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the public data sets are not at ../shared")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_office_profile(tmp_path_factory):
+    """`doctor` and `addin --install` use the user's LibreOffice profile, which on Linux this moves."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("settings")))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """`doctor`: what works on this machine, and the remedy for what does not."""
 
+import json
 import os
 import subprocess
 import sys
@@ -30,6 +31,7 @@ def examine(workbook: str | None = None) -> list[Finding]:
         ("Libraries", _libraries),
         ("Formulas", _formulas),
         ("Excel", _excel),
+        ("LibreOffice", _libreoffice),
     ]
     if workbook:
         checks.append(("Workbook", lambda: _workbook(Path(workbook))))
@@ -71,8 +73,8 @@ def _excel() -> Iterator[Finding]:
         yield Finding(
             "Excel",
             "note",
-            "worksheet formulas need Excel for Windows, and this is not Windows.",
-            "Use xlsrgm plan, fill and batch: their workbooks open anywhere.",
+            "Excel's formulas need Windows, and this is not Windows.",
+            "Use the LibreOffice extension, or xlsrgm new portable.xlsx.",
         )
         return
     import winreg
@@ -100,6 +102,30 @@ def _excel() -> Iterator[Finding]:
         )
     else:
         yield from _link()
+
+
+def _libreoffice() -> Iterator[Finding]:
+    from .calc import extension, office
+
+    if office.program() is None:
+        yield Finding("LibreOffice", "note", "it was not found.", "Only its extension and xlsrgm recalc need it.")
+        return
+    install = "Run: xlsrgm addin --install"
+    try:
+        with office.session() as running:
+            state = running.do("ask", "state")
+            answer = state and running.do("trial", '=SRGM_MEAN(SRGM_MODEL("exp";100;0.1);1000)')
+    except InputError as error:
+        yield Finding("LibreOffice", "note", str(error))
+        return
+    if not state:
+        yield Finding("LibreOffice", "note", "the extension is not installed.", f"For formulas in Calc: {install[5:]}")
+    elif answer != "100":
+        yield Finding("LibreOffice", "fail", f"no formula answered: {answer or 'its wrappers did not run.'}", install)
+    elif (made := json.loads(state))["python"] != sys.executable or made["edition"] != extension.edition():
+        yield Finding("LibreOffice", "fail", f"the extension is from another installation ({made['python']}).", install)
+    else:
+        yield Finding("LibreOffice", "ok", "the extension starts this Python, and a formula answers through it.")
 
 
 def _link() -> Iterator[Finding]:

@@ -11,8 +11,8 @@ import pytest
 from pyopenvba import ExcelFile
 
 import xlsrgm
+from tests.calc_host import error_cells, named
 from tests.released.interface import COSTS, COUNTS
-from tests.workbook_templates.calc_host import error_cells, named
 from xlsrgm.cli import main
 
 PAPER_POLICY = (90, 34, pytest.approx(2324.25, abs=0.005))

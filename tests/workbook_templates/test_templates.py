@@ -10,7 +10,7 @@ import pytest
 from lxml import etree
 
 import xlsrgm
-from tests.workbook_templates.calc_host import error_cells, named
+from tests.calc_host import error_cells, named
 from xlsrgm.core.policy import paper
 from xlsrgm.workbook_templates.__main__ import BUILDERS
 
@@ -81,9 +81,9 @@ def paste(document, rows):
 
 @pytest.mark.parametrize("name", ["paper_tables", "planner"])
 def test_recalculation_gives_the_stored_values(calc, name, tmp_path):
-    calc.calls.clear()
+    before = calc.calls()
     document = calc.open(shipped(name))
-    assert len(calc.calls) >= (84 if name == "paper_tables" else 10)
+    assert (calc.calls() - before).total() >= (84 if name == "paper_tables" else 10)
     assert error_cells(document) == []
     calc.export(document, tmp_path / "calculated.xlsx", "Calc MS Excel 2007 XML")
     document.close(True)
@@ -150,14 +150,14 @@ def test_the_planner_says_why_it_has_no_plan(planner, counts, headline, cause):
 
 
 def test_the_planner_sends_its_data_once_and_not_for_a_cost(calc, planner):
-    calc.calls.clear()
+    before = calc.calls()
     planner.Sheets.getByName("Data").getCellRangeByName("B2").Value = 9
     shown_policy(planner)
-    assert calc.calls.count("SRGM_READ") == 1
-    calc.calls.clear()
+    assert (calc.calls() - before)["SRGM_READ"] == 1
+    before = calc.calls()
     planner.Sheets.getByName("Plan").getCellRangeByName("B6").Value = 6
     shown_policy(planner)
-    assert set(calc.calls) == {"SRGM_PLAN"}
+    assert set(calc.calls() - before) == {"SRGM_PLAN"}
     formulas = [str(text) for text in cell_values(shipped("planner"), False).values() if "fault_data" in str(text)]
     assert [text[:12] for text in formulas] == ["=IFERROR(VLO", "=IFERROR(SRG"] and 'IF(read_data=""' in formulas[0]
 

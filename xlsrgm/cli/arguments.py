@@ -175,7 +175,15 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--refresh", action="store_true", help="renew the macros of an existing .xlsm, and keep its sheets"
     )
-    command("addin", "build the add-in, for formulas in any workbook", "the add-in", "xlsrgm.xlam")
+    sub = command(
+        "addin",
+        "build the add-in, for formulas in any workbook",
+        ".xlam for Excel, or .oxt for LibreOffice",
+        "xlsrgm.xlam",
+    )
+    group = sub.add_mutually_exclusive_group()
+    group.add_argument("--install", action="store_true", help="install the extension in this user's LibreOffice")
+    group.add_argument("--remove", action="store_true", help="take it out again")
     command("doctor", "check the installation").add_argument(
         "workbook", nargs="?", help="also check this .xlsm or .xlam"
     )

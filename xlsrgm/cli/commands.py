@@ -248,7 +248,23 @@ def new(arguments: Namespace) -> Answer:
     return _built(f"Workbook written to {where}{advice}", {"workbook": str(where)}, has_macros)
 
 
+def _extension(arguments: Namespace) -> Answer:
+    from xlsrgm.udfs.calc import extension, office
+
+    if arguments.remove:
+        removed = office.remove()
+        return _answer(f"The extension {'is removed' if removed else 'was not installed'}.", {"removed": removed})
+    if arguments.install:
+        office.install()
+        return _answer("The extension is installed. Start LibreOffice again if it is running.", {"installed": True})
+    where = write_atomically(arguments.output, extension.extension_content()).resolve()
+    advice = "Open it with LibreOffice on this computer, or run: xlsrgm addin --install"
+    return _answer(f"Extension written to {where}\n{advice}", {"addin": str(where)})
+
+
 def addin(arguments: Namespace) -> Answer:
+    if arguments.install or arguments.remove or Path(arguments.output).suffix.lower() == ".oxt":
+        return _extension(arguments)
     from xlsrgm.udfs.excel import workbooks
 
     where = workbooks.addin(arguments.output).resolve()

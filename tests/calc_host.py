@@ -1,0 +1,58 @@
+"""LibreOffice Calc with the real extension, installed and then started as a user would."""
+
+import contextlib
+import json
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from tests.libreoffice import require_soffice
+from xlsrgm.udfs.calc import office
+
+
+def _driver():
+    # Debian's python3-uno is for the system's Python, and loads in any other of the same version.
+    sys.path.append("/usr/lib/python3/dist-packages")
+    try:
+        from xlsrgm.udfs.calc.inside import srgm_driver
+    except ImportError as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"python3-uno does not load in this Python: {error}")
+    finally:
+        sys.path.pop()
+    return srgm_driver
+
+
+class Calc:
+    def __init__(self, folder, python=sys.executable):
+        """With no `python`, there is no extension."""
+        require_soffice()
+        self._driver = _driver()
+        if python:
+            office.install(Path(folder), python)
+        self.process, pipe = office.start(Path(folder))
+        self._office = self._driver.Office(pipe)
+
+    def calls(self):
+        return Counter(json.loads(self._office.ask("state"))["calls"])
+
+    def open(self, path=None):
+        return self._office.open(Path(path).resolve().as_uri() if path else "private:factory/scalc")
+
+    def export(self, document, path, kind):
+        document.storeToURL(Path(path).resolve().as_uri(), self._driver.properties(FilterName=kind))
+
+    def close(self):
+        with contextlib.suppress(self._driver.DisposedException):
+            self._office.desktop.terminate()
+        self.process.wait(60)
+
+
+def named(document, name):
+    return document.NamedRanges.getByName(name).ReferredCells.getCellByPosition(0, 0)
+
+
+def error_cells(document):
+    return [found for sheet in document.Sheets if (found := sheet.queryFormulaCells(4).RangeAddressesAsString)]

@@ -1,0 +1,129 @@
+"""The real extension in LibreOffice."""
+
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import xlsrgm
+from tests.calc_host import Calc
+from tests.libreoffice import require_soffice
+from xlsrgm.cli import main
+from xlsrgm.core.policy import paper
+
+MODEL = 'SRGM_MODEL("exp";100;0.1)'
+MEAN = f"=SRGM_MEAN({MODEL};5)"
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="looks at processes and the profile as Linux has them")
+
+
+@pytest.fixture
+def sheet(calc):
+    document = calc.open()
+    yield document.Sheets.getByIndex(0)
+    document.close(True)
+
+
+def enter(sheet, place, formula):
+    cell = sheet.getCellRangeByName(place)
+    cell.Formula = formula
+    cell.getError()  # which calculates it
+    return cell
+
+
+def why(sheet, place):
+    return enter(sheet, "Z1", f"=SRGM_WHY({place})").String
+
+
+def test_a_skipped_argument_is_not_0(sheet):
+    plan = '=SRGM_PLAN({%s};SRGM_COSTS(2;1;5;10;50;200;2);"geometric";"maintenance";;;;;;;;%s;120)'
+    counts = ";".join(map(str, paper.DATA.counts))
+    assert enter(sheet, "A1", plan % (counts, "")).Value == 34
+    assert enter(sheet, "A1", plan % (counts, "0")).String == "0"
+    # With both in use, Calc cannot say which this is.
+    assert enter(sheet, "A2", plan % (counts, "")).getError() and "may be 0 or left out" in why(sheet, "A2")
+    assert enter(sheet, "A2", plan % (counts, '""')).Value == 34
+    sheet.getCellRangeByName("B1:B1").ArrayFormula = f"=SRGM_RELIABILITY({MODEL};50;;2)"
+    assert sheet.getCellRangeByName("B1").Value == pytest.approx(math.exp(-100 * (math.exp(-5) - math.exp(-5.2))))
+
+
+def test_date_cells_are_not_counts(sheet):
+    weekly = [9, 6, 4, 2, 1]
+    days = [46033.0 + 7 * week for week, count in enumerate(weekly) for _ in range(count)]  # Sundays
+    cells = sheet.getCellRangeByName(f"A1:A{len(days)}")
+    cells.DataArray, cells.NumberFormat = tuple((day,) for day in days), 36
+    expected = xlsrgm.trend(xlsrgm.FaultData.from_counts(weekly)).statistic
+    assert enter(sheet, "C1", "=SRGM_TREND(A1:A1048576)").Value == pytest.approx(expected)
+
+
+def test_each_failure_is_an_error_with_its_own_cause(sheet):
+    enter(sheet, "A1", f"=SRGM_MEAN({MODEL};-1)")
+    enter(sheet, "A2", '=SRGM_MEAN(SRGM_MODEL("expo";100;0.1);1)')
+    enter(sheet, "A3", "=A1+1")
+    assert enter(sheet, "A4", '=IFERROR(A1;"caught")').String == "caught"
+    assert "not -1" in why(sheet, "A1") and "'expo'" in why(sheet, "A2") and "not -1" in why(sheet, "A3")
+    assert why(sheet, "A4") == ""
+
+
+def test_a_saved_workbook_keeps_its_formulas(calc, tmp_path):
+    document = calc.open()
+    enter(document.Sheets.getByIndex(0), "A1", MEAN)
+    calc.export(document, tmp_path / "saved.xlsx", "Calc MS Excel 2007 XML")
+    document.close(True)
+    assert openpyxl.load_workbook(tmp_path / "saved.xlsx").active["A1"].value == MEAN.replace(";", ",")
+
+
+def children(office):
+    listed = subprocess.run(["pgrep", "-s", str(office.process.pid), "-f", "calc.server"], capture_output=True)
+    return list(map(int, listed.stdout.split()))
+
+
+@on_linux
+def test_a_child_that_dies_or_hangs_is_replaced_and_none_outlives_libreoffice(tmp_path):
+    office = Calc(tmp_path)
+    try:
+        sheet = office.open().Sheets.getByIndex(0)
+        enter(sheet, "A1", MEAN)
+        os.kill(*children(office), signal.SIGKILL)
+        time.sleep(0.3)
+        assert enter(sheet, "A2", MEAN).Value == pytest.approx(100 * (1 - math.exp(-0.5)))
+        os.kill(*children(office), signal.SIGSTOP)
+        assert enter(sheet, "A3", MEAN).getError() and "silent" in why(sheet, "A3") and not children(office)
+        time.sleep(10)
+        assert not enter(sheet, "A4", MEAN).getError() and children(office)
+    finally:
+        subprocess.run(["pkill", "-KILL", "-s", str(office.process.pid), "soffice|oosplash"], check=True)
+        office.process.wait()
+    time.sleep(1)
+    assert not children(office)
+
+
+def test_a_missing_python_is_named(tmp_path):
+    office = Calc(tmp_path, str(tmp_path / "gone/python"))
+    try:
+        sheet = office.open().Sheets.getByIndex(0)
+        assert enter(sheet, "A1", MEAN).getError() and "gone" in why(sheet, "A1")
+    finally:
+        office.close()
+
+
+@on_linux
+def test_installing_checking_and_removing(tmp_path, monkeypatch, capsys):
+    require_soffice()
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+
+    def status():
+        capsys.readouterr()
+        main(["doctor", "--json"])
+        return json.loads(capsys.readouterr().out)["checks"][-1]["status"]
+
+    assert (main(["addin", "--install"]), status()) == (0, "ok")
+    assert main(["addin", "--remove"]) == 0
+    left = [path for path in Path(tmp_path).rglob("*") if path.is_file() and b"srgm" in path.read_bytes().lower()]
+    assert left == [] and status() == "note"

@@ -1,0 +1,1 @@
+"""What runs in LibreOffice's own Python, which has only the standard library and uno."""
