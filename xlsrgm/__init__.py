@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from xlsrgm.readers.reading import read as read
     from xlsrgm.reports.plan_report import report as report
     from xlsrgm.reports.template import fill as fill
+    from xlsrgm.udfs.calc.recalc import recalc as recalc
 
 # Names load on first use, so that the command line starts without numpy and scipy.
 _HOMES = {
@@ -42,6 +43,7 @@ _HOMES = {
     "read": "readers.reading",
     "fill": "reports.template",
     "report": "reports.plan_report",
+    "recalc": "udfs.calc.recalc",
     "batch": "batches.batch",
 }
 __all__ = sorted(_HOMES)

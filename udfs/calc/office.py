@@ -94,8 +94,13 @@ class Session:
             if not self.do("install", path.as_uri()):
                 raise InputError("LibreOffice took the extension, but cannot start it. Install its Python support.")
 
+    @property
+    def is_alive(self) -> bool:
+        return self._driver.poll() is None and self._office.poll() is None
+
     def _kill(self) -> None:
         self._driver.kill()
+        self._driver.wait()
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._office.pid)], capture_output=True)
         elif self._office.poll() is None:

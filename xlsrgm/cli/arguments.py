@@ -163,13 +163,16 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--force", action="store_true", help="also redo the reports that are up to date")
     _add_planning(sub)
 
-    sub = command("new", "write a workbook: the planner, the paper's tables or a report template; or a cost file")
+    sub = command(
+        "new",
+        "write a workbook: the planner, the portable one, the paper's tables or a report template; or a cost file",
+    )
     sub.add_argument(
         "path", help="the file to write: .xlsm with the formulas' macros, or .xlsx without; .toml for costs"
     )
     sub.add_argument(
         "--template",
-        choices=("planner", "paper", "paper_tables", "report"),
+        choices=("planner", "paper", "paper_tables", "report", "portable"),
         help="default: by the file's name, else planner",
     )
     sub.add_argument(
@@ -184,6 +187,13 @@ def build_parser() -> argparse.ArgumentParser:
     group = sub.add_mutually_exclusive_group()
     group.add_argument("--install", action="store_true", help="install the extension in this user's LibreOffice")
     group.add_argument("--remove", action="store_true", help="take it out again")
+    sub = command("recalc", "calculate workbooks with SRGM formulas, by LibreOffice")
+    sub.add_argument("workbook", nargs="+", help=".xlsx or .xlsm files, which are left as they are")
+    sub.add_argument("-o", "--output", required=True, help="the calculated copy; for several workbooks, a folder")
+    sub.add_argument("--set", action="append", metavar="NAME=VALUE", help="a defined name, a cost, or a cell")
+    sub.add_argument("--data", metavar="FILE", help="replace the fault data with this file's table")
+    sub.add_argument("--sheet", help="the sheet of that file")
+    sub.add_argument("--timeout", type=float, default=120, help="seconds for each workbook (default: 120)")
     command("doctor", "check the installation").add_argument(
         "workbook", nargs="?", help="also check this .xlsm or .xlam"
     )

@@ -208,6 +208,24 @@ def batch(arguments: Namespace) -> Answer:
     return _answer(f"{tally(results)}\nPortfolio written to {where}", values, int(failed))
 
 
+def recalc(arguments: Namespace) -> Answer:
+    settings = [setting.partition("=") for setting in arguments.set or ()]
+    for name, equals, _ in settings:
+        if not equals:
+            raise InputError(f"--set {name} has no value. Write --set NAME=VALUE.")
+    is_one = len(arguments.workbook) == 1 and Path(arguments.output).suffix and not Path(arguments.output).is_dir()
+    results = xlsrgm.recalc(
+        arguments.workbook[0] if is_one else arguments.workbook,
+        arguments.output,
+        values={name.strip(): value for name, _, value in settings},
+        **_given(arguments, ("data", "sheet", "timeout")),
+    )
+    failed = any(result.failure or result.errors for result in results)
+    return _answer(
+        paragraphs(*map(terminal.recalculated_text, results)), {"workbooks": list(map(asdict, results))}, failed
+    )
+
+
 def _linked() -> list[str]:
     """Sets this Python as the user's own for Excel, and says what speaks against it."""
     from xlsrgm.udfs.excel import link

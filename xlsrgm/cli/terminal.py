@@ -88,6 +88,19 @@ def plan_text(plan: Plan) -> str:
     )
 
 
+def recalculated_text(result: Any) -> str:
+    if result.failure:
+        return f"FAILED: {result.failure}"
+    places: dict[str, list[str]] = {}
+    for place, cause in result.errors.items():
+        places.setdefault(cause, []).append(place)
+    lines = [
+        f"Error in {', '.join(cells[:5])}{f' and {len(cells) - 5:,} more' * (len(cells) > 5)}: {cause}"
+        for cause, cells in places.items()
+    ]
+    return "\n".join([*lines, f"Workbook written to {result.output}"])
+
+
 def columns_text(found: Sequence[ColumnAccount]) -> str:
     rows = [(each.letter, each.heading[:40], each.holds, each.use) for each in found]
     filters = [

@@ -140,6 +140,24 @@ class Worksheet:
         elif value is not None:
             child(cell, "v").text = repr(value if isinstance(value, int) else float(value))
 
+    def store_result(self, row: int, column: int, value: float | str | None, is_error: bool = False) -> None:
+        """Replace what a formula last gave, and keep the formula."""
+        self.book.package.changed(self.part)
+        if (row, column) not in self.cells:
+            self._emptied(row, column)
+        cell = self.cells[row, column]
+        cell[:] = cell.findall("{*}f")
+        for attribute in ("t", "vm"):
+            cell.attrib.pop(attribute, None)
+        if isinstance(value, str):
+            cell.set("t", "e" if is_error else "str")
+            set_text(child(cell, "v"), value)
+        elif isinstance(value, bool):
+            cell.set("t", "b")
+            child(cell, "v").text = str(int(value))
+        elif value is not None:
+            child(cell, "v").text = repr(value)
+
     def set_formula(self, row: int, column: int, formula: str, array: bool = False) -> None:
         cell = self._emptied(row, column)
         child(cell, "f", **({"t": "array", "ref": cell.get("r")} if array else {})).text = formula

@@ -1,0 +1,114 @@
+"""What `recalc` changes before it calculates: single cells, and the fault data."""
+
+import re
+from datetime import date, datetime
+from typing import Any
+
+from xlsrgm.core.data.moments import as_date
+from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.policy.costs import field_named
+from xlsrgm.files import StrPath
+from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.formats.sources import load_sheets
+from xlsrgm.readers.options import Options
+from xlsrgm.readers.reading import only_sheet, read
+from xlsrgm.readers.sheet import BadCell, is_blank
+from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
+from xlsrgm.reports.filling.cells import Workbook
+
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d\d?)?")
+
+
+def _named(book: Workbook, name: str) -> Area | None:
+    areas = [parse_area(each.text or "") for each in book.names if each.get("name").lower() == name.lower()]
+    if len(areas) > 1:
+        raise InputError(f"several sheets have the name {name!r}. Give the cell, such as Plan!B6.")
+    return next((area for area in areas if area and area.sheet.lower() in book.sheets), None)
+
+
+def _beside_label(book: Workbook, name: str) -> Area | None:
+    """The cell to the right of a cost's label, if only one label has an input there."""
+    cost = field_named(name)
+    found = [
+        Area.cell(sheet.name, row, column + 1)
+        for sheet in book.sheets.values()
+        for row, column in (sheet.cells if cost else ())
+        if row < 200
+        and isinstance(label := sheet.value(row, column), str)
+        and field_named(label) == cost
+        and not sheet.has_formula(row, column + 1)
+        and not any(row in range(area.top, area.bottom + 1) for area in sheet.areas("f") if area.bottom > area.top)
+    ]
+    if len(found) > 1:
+        raise InputError(f"{name} could be {' or '.join(area.place for area in found[:4])}. Give the cell.")
+    return found[0] if found else None
+
+
+def set_value(book: Workbook, name: str, value: Any) -> None:
+    area = _named(book, name) or "!" in name and parse_area(name) or _beside_label(book, name)
+    if not area or area.sheet.lower() not in book.sheets:
+        hint = suggest(name, [each.get("name") for each in book.names])
+        raise InputError(f"no cell is named {name!r}.{hint} Give a defined name, a cost, or a cell such as Plan!B6.")
+    sheet = book.sheets[area.sheet.lower()]
+    if area[1:3] != area[3:] and area[1:] not in [merged[1:] for merged in sheet.areas("mergeCell")]:
+        raise InputError(f"{name} covers {area.cells}, and one value needs one cell. Give that cell.")
+    if sheet.has_formula(area.top, area.left) or any(map(area.overlaps, sheet.areas("f"))):
+        raise InputError(f"{name} is {area.place}, which holds a formula. Set one of its inputs instead.")
+    if isinstance(value, str) and value and (cost := field_named(name)):
+        value = typed_costs({cost: value})[cost]
+    if isinstance(value, str):
+        value = float(value) if _PLAIN_NUMBER.fullmatch(value) else as_date(value) or value or None
+    elif not (value is None or isinstance(value, date) or isinstance(value, int | float) and abs(value) < 1e308):
+        raise InputError(f"{name} must be set to a number, a date or a text, not {value!r}.")
+    sheet.write(area.top, area.left, int(value) if isinstance(value, bool) else value)
+
+
+def _pasted(cell: Any, separator: str) -> Any:
+    if isinstance(cell, BadCell):
+        return "#VALUE!"
+    if isinstance(cell, str):
+        # After a semicolon, 1.234 may be a thousand and more. As text, it is left to the reader.
+        is_plain = _PLAIN_NUMBER.fullmatch(cell) and not (separator == ";" and "." in cell)
+        return float(cell) if is_plain else None if is_blank(cell) else cell
+    return (
+        cell
+        if cell is None or isinstance(cell, int | float | date | datetime) and not isinstance(cell, bool)
+        else str(cell)
+    )
+
+
+def _counts(path: StrPath, sheet: str | None) -> list[list[Any]]:
+    data = read(path, sheet)
+    if data.kind != "counts" or (data.widths != data.widths[0]).any() or data.warnings:
+        problem = " ".join(data.warnings) or "Its periods are not all whole and equally long."
+        raise InputError(f"this workbook takes plain counts, and {path} is more than that. {problem}")
+    return [[count] for count in data.counts.tolist()]
+
+
+def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> None:
+    """Into the range named fault_counts or fault_data, or else the sheet named Data."""
+    area = _named(book, "fault_counts")
+    if area:
+        rows = _counts(path, sheet)
+    else:
+        source = only_sheet(load_sheets(path, Options(sheet=sheet)), Options(sheet=sheet))
+        rows = [[_pasted(cell, source.separator) for cell in row] for row in source.rows]
+        whole = Area(book.sheets["data"].name, 1, 1, LAST_ROW, LAST_COLUMN) if "data" in book.sheets else None
+        area = _named(book, "fault_data") or whole
+    if area is None:
+        raise InputError("there is no place for the data. Name a sheet Data, or a range fault_data.")
+    target, width = book.sheets[area.sheet.lower()], max(map(len, rows), default=0)
+    if area.top + len(rows) - 1 > area.bottom or area.left + width - 1 > area.right:
+        raise InputError(f"the data are {len(rows):,} x {width} cells, and do not fit {area.reference}. Enlarge it.")
+    old = [place for place in target.cells if area.overlaps(Area.cell(target.name, *place))]
+    for place in old:
+        if target.has_formula(*place):
+            raise InputError(
+                f"{Area.cell(target.name, *place).place} holds a formula, where the data would go. Move it."
+            )
+    for place in old:
+        target.write(*place, None)
+    for row, values in enumerate(rows, area.top):
+        for column, value in enumerate(values, area.left):
+            if value is not None:
+                target.write(row, column, value)
