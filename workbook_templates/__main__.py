@@ -4,9 +4,14 @@ from pathlib import Path
 
 from xlsrgm.files import write_atomically
 
-from . import paper_tables, planner, report
+from . import paper_tables, planner, portable, report
 
-BUILDERS = {"paper_tables": paper_tables.build, "planner": planner.build, "report": report.build}
+BUILDERS = {
+    "paper_tables": paper_tables.build,
+    "planner": planner.build,
+    "portable": portable.build,
+    "report": report.build,
+}
 
 if __name__ == "__main__":
     for name, build in BUILDERS.items():

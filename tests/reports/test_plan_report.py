@@ -1,12 +1,13 @@
 import math
 import zipfile
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import openpyxl
 import pytest
 
 import xlsrgm
+from tests import calc_host
 from tests.libreoffice import convert
 from tests.reference import TYPICAL, share
 from xlsrgm import FaultData, InputError
@@ -123,3 +124,20 @@ def test_the_what_if_sheet_prices_lateness(tmp_path):
     book.save(tmp_path / "plan.xlsx")
     calculated = openpyxl.load_workbook(convert(tmp_path / "plan.xlsx", "xlsx", tmp_path / "out"), data_only=True)
     assert named(calculated, "what_if_cost").value == pytest.approx(2324.25 + sum(range(3, 83, 2)), abs=0.005)
+
+
+@pytest.mark.parametrize("model", [None, "geometric", "lnorm"])
+def test_the_what_if_sheet_finds_the_best_policy_for_other_costs(calc, tmp_path, model):
+    costs = replace(paper.COSTS, due=70, late=0.5)
+    plan = xlsrgm.plan(paper.DATA, costs, model)
+    path, parts = xlsrgm.report(plan, tmp_path / "plan.xlsx"), ("release", "maintenance", "cost")
+    book, document = openpyxl.load_workbook(path, data_only=True), calc.open(path)
+    assert [named(book, f"what_if_best_{part}").value for part in parts] == pytest.approx(astuple(plan.policy))
+    changes = {"testing": 3.5, "environment": 0.7, "late_step": 0.1, "life": 300}
+    for name, value in changes.items():
+        calc_host.named(document, f"what_if_{name}").Value = value
+    best = xlsrgm.optimal_policy(plan.curve, replace(costs, **changes), earliest=41)
+    assert [calc_host.named(document, f"what_if_best_{part}").Value for part in parts] == pytest.approx(astuple(best))
+    calc_host.named(document, "what_if_testing").Value = 0
+    assert calc_host.named(document, "what_if_best_release").String == "n/a" and not calc_host.error_cells(document)
+    document.close(True)

@@ -36,7 +36,9 @@ def new(path: StrPath, template: str | None = None) -> Path:
     require_suffix(path, ".xlsm", ".xlsx")
     if path.exists():
         raise InputError(f"{path} exists, and may hold your work. Name a new file, or renew its macros with --refresh.")
-    template = template or next((name for name in ("paper", "report") if path.stem.lower().startswith(name)), "planner")
+    template = template or next(
+        (name for name in ("paper", "report", "portable") if path.stem.lower().startswith(name)), "planner"
+    )
     name = "paper_tables" if template == "paper" else template
     content = files("xlsrgm.workbook_templates").joinpath(f"{name}.xlsx").read_bytes()
     return write_atomically(path, _with_macros(content, path.name) if path.suffix.lower() == ".xlsm" else content)

@@ -109,7 +109,8 @@ def _with_fonts_in_order(xml: bytes) -> bytes:
 
 def _with_values(xml: str, values: dict[str, float | str]) -> str:
     def cell(match: re.Match[str]) -> str:
-        value = values[match[1]]
+        if (value := values.get(match[1])) is None:
+            return match[0]
         kind, text = (' t="str"', escape(value)) if isinstance(value, str) else ("", repr(float(value)))
         return f'<c r="{match[1]}"{match[2]}{kind}>{match[3]}<v>{text}</v>'
 
@@ -122,6 +123,7 @@ class Page:
     def __init__(self, book: Book, title: str, widths: Sequence[float], landscape: bool) -> None:
         self.book, self.widths, self.row = book, widths, 1
         self.grows = False  # whether users add to it, so that a print area would cut their rows off
+        self.last_printed = 0  # where workings beside the page run on below it
         self.stored: dict[str, float | str] = {}
         self.sheet = sheet = book.workbook.create_sheet(title)
         for index, width in enumerate(widths, 1):
@@ -133,6 +135,10 @@ class Page:
         sheet.page_margins.left = sheet.page_margins.right = 0.6
         sheet.page_margins.top = sheet.page_margins.bottom = 0.75
         sheet.oddFooter.center.text = "&A, page &P of &N"
+
+    @property
+    def reference(self) -> str:
+        return f"{quote_sheetname(self.sheet.title)}!"
 
     def put(self, column: int, value: Any, style: str, span: int = 1) -> Any:
         """Write in the current row. Text stays text, whatever it starts with, and the row grows to hold it."""
@@ -172,6 +178,17 @@ class Page:
         cell.value, cell.quotePrefix = formula, False
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
+
+    def named_formula(self, name: str, formula: str, value: float | str | None) -> str:
+        """A row of workings: the name, and beside it the cell. With no value, it is calculated on opening."""
+        self.put(1, name, "body:text")
+        cell = f"B{self.row}"
+        self.sheet[cell] = formula
+        if value is not None:
+            self.stored[cell] = value
+        self.name(name, cell)
+        self.row += 1
+        return cell
 
     def name(self, name: str, cells: str) -> None:
         reference = f"{quote_sheetname(self.sheet.title)}!{absolute_coordinate(cells)}"
@@ -240,6 +257,6 @@ class Page:
         self.row += rows + 1
 
     def finish(self) -> None:
-        last_row = max(self.row, self.sheet.max_row)
+        last_row = self.last_printed or max(self.row, self.sheet.max_row)
         if not self.grows:
             self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{last_row}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from openpyxl.utils import absolute_coordinate
 
 from xlsrgm.core.fitting.fit import Fit, fit
 from xlsrgm.core.forecasting.outlook import Blend
@@ -11,7 +12,9 @@ from xlsrgm.core.forecasting.recent import Decay
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
+from xlsrgm.core.policy.costs import cost_parts
 from xlsrgm.planning.plan import Plan
+from xlsrgm.reports.live_search import BEYOND, Remaining, add_search
 from xlsrgm.reports.page import Book, Page
 
 
@@ -51,6 +54,9 @@ SURVIVAL = {
 }
 
 
+_RECENT = "recent rate"
+
+
 class _Term(NamedTuple):
     """`weight` times the faults that a model leaves at t - origin remain at t."""
 
@@ -66,7 +72,7 @@ def _terms(curve: Curve, weight: float = 1.0) -> Iterator[_Term]:
             yield from _terms(part, share)
     elif isinstance(curve, Decay):
         for left, rate in zip(curve.left, curve.rates, strict=True):
-            yield _Term("recent rate", weight * left, curve.today, model("exp", omega=1, rate=rate))
+            yield _Term(_RECENT, weight * left, curve.today, model("exp", omega=1, rate=rate))
     else:
         assert isinstance(curve, Fit)
         if curve.status == "boundary" and isinstance(curve.family, SearchedFamily) and curve.family.as_exp(1.0):
@@ -144,7 +150,65 @@ def add_what_if(book: Book, plan: Plan) -> None:
     clocks = [page.formula(6 + k, f'=IF({check}="OK",{times[k]},0)', values[k], "body:whole") for k in range(3)]
     page.row += 1
     assert page.row == found_row
-    _curve(page, plan, clocks, values)
+    terms = _curve(page, plan, clocks, values)
+    page.last_printed = page.row
+    _search(page, plan, at, check, terms)
+
+
+def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[tuple[int, _Term]]) -> None:
+    """The best policy for the costs as they stand, beside the inputs. Its workings are in hidden columns."""
+    assert plan.policy
+    problem, pace, first = plan.problem, plan.outlook.pace, plan.problem.earliest
+    page.row = 5
+    page.put(4, "The best policy for these costs", "head:text", span=4)
+    if pace and abs(pace.coming - 1) > 1e-12 or problem.reliability is not None:
+        page.row = 6
+        page.put(4, "With a reliability target or an unusual planned effort, run xlsrgm plan again.", "note", span=5)
+        return
+    start = float(plan.curve.exposure_at(np.array(float(first))))
+    rates = [row for row, term in terms if term.label == _RECENT]
+    top, bottom = (rates[0], rates[-1]) if rates else (0, 0)
+
+    def left(ahead: str) -> str:
+        clock = f"({start!r}+{ahead})"
+        parts = [_left(term.model, row, clock, "$") for row, term in terms if row not in rates]
+        faults, origins, speeds = (f"${letter}${top}:${letter}${bottom}" for letter in "BCD")
+        return "+".join(parts + [f"SUMPRODUCT({faults}*EXP(-{speeds}*({clock}-{origins})))"] * bool(rates))
+
+    cells = {name: absolute_coordinate(cell) for name, cell in at.items()}
+    cells |= {"valid": "$K$1", "first": str(first), "total": f"$B${terms[0][0] - 3}"}
+    costs = f"{cells['testing']}:{cells['environment']}"
+    page.row = 1
+    page.sheet["K1"] = (
+        f"=IF(COUNT({costs})<7,FALSE,AND(MIN({costs})>=0,{at['environment']}>0,{at['life']}=INT({at['life']})))"
+    )
+    page.stored["K1"], page.row = 1, 3
+    remaining = Remaining(left, lambda ahead: plan.curve.by_exposure.faults_after(start + ahead), is_fixed=True)
+    reach = (plan.policy.cost - float(cost_parts(plan.curve, plan.costs, first, 0).fix_testing)) / (
+        plan.costs.testing or 1
+    )
+    releases = int(np.clip(1.6 * (reach - first), 150, 500))
+    steps = int(np.clip(1.25 * plan.costs.exposure(plan.costs.life), 100, 600))
+    found = add_search(page, 11, cells, plan.costs, first, float(plan.curve.remaining(0)), remaining, releases, steps)
+    page.sheet.column_dimensions.group("K", "T", hidden=True)
+    is_sure, *stored = found.stored
+    page.row = 9
+    formula = f'=IF(NOT($K$1),"Check the costs.",IF({found.is_sure},"","{BEYOND}"))'
+    page.formula(4, formula, BEYOND, "warning", span=5)
+    page.stored["D9"] = "" if is_sure else BEYOND
+    titles = {
+        "release": "Release after period",
+        "maintenance": "Periods to keep the team",
+        "cost": "Expected total cost",
+    }
+    for row, (name, title), value in zip((6, 7, 8), titles.items(), stored, strict=True):
+        page.row = row
+        page.put(4, title, "body:text", span=3)
+        formula, kind = f'=IF($D$9="",{getattr(found, name)},"n/a")', "amount" if name == "cost" else "whole"
+        page.name(f"what_if_best_{name}", page.formula(7, formula, value if is_sure else "n/a", f"strong:{kind}"))
+    if problem.is_held:
+        page.row = 10
+        page.put(4, "This search leaves out the fixed date, contract or deadline.", "note", span=5)
 
 
 PART_TITLES = {
@@ -156,7 +220,7 @@ PART_TITLES = {
 }
 
 
-def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None:
+def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> list[tuple[int, _Term]]:
     terms = list(_terms(plan.outlook.mean))
     first, last = page.row + 4, page.row + 3 + len(terms)
     total = f"$B${page.row + 1}"
@@ -172,7 +236,7 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
     moments = ("Left at release", "Left at end of maintenance", "Left at end of life")
     page.headings("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2", *moments)
     for label, weight, origin, part in terms:
-        faults, step = weight * part.params["omega"], part.params.get("step", 1)
+        faults = weight * part.params["omega"]
         arguments = [part.params[name] for name in part.family.parameters]
         row = page.row
         page.put(1, label, "body:text")
@@ -180,7 +244,13 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> None
             page.put(column, value, "body:precise")
         left = part.family.curve({**part.params, "omega": faults}).faults_after(times - origin)
         for k, clock in enumerate(clocks):
-            elapsed = f"({clock}-C{row})" if step == 1 else f"(({clock}-C{row})/{step!r})"
-            survival = SURVIVAL[part.name].format(t=elapsed, p=f"D{row}", q=f"E{row}")
-            page.formula(6 + k, f"=B{row}*IF({elapsed}>0,{survival},1)", left[k], "body:amount")
+            page.formula(6 + k, f"={_left(part, row, clock)}", left[k], "body:amount")
         page.row += 1
+    return list(enumerate(terms, first))
+
+
+def _left(part: Model, row: int, clock: str, lock: str = "") -> str:
+    faults, origin, p, q = (f"{lock}{letter}{lock}{row}" for letter in "BCDE")
+    step = part.params.get("step", 1)
+    elapsed = f"({clock}-{origin})" if step == 1 else f"(({clock}-{origin})/{step!r})"
+    return f"{faults}*IF({elapsed}>0,{SURVIVAL[part.name].format(t=elapsed, p=p, q=q)},1)"

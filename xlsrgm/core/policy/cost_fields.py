@@ -26,6 +26,6 @@ FIELDS = {
 LATENESS = {
     "due": CostField("due", "Period after which a release is late"),
     "late": CostField("late", "Cost of each period of lateness"),
-    "late_step": CostField("late_step", "Rise in that cost with each further period"),
+    "late_step": CostField("late_step", "Rise in that cost each further period"),
 }
 ALL_FIELDS = FIELDS | LATENESS
