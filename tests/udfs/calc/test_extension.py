@@ -17,6 +17,8 @@ from tests.calc_host import Calc
 from tests.libreoffice import require_soffice
 from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
+from xlsrgm.udfs.calc import extension
+from xlsrgm.udfs.calc import office as launcher
 
 MODEL = 'SRGM_MODEL("exp";100;0.1)'
 MEAN = f"=SRGM_MEAN({MODEL};5)"
@@ -123,7 +125,38 @@ def test_installing_checking_and_removing(tmp_path, monkeypatch, capsys):
         main(["doctor", "--json"])
         return json.loads(capsys.readouterr().out)["checks"][-1]["status"]
 
+    launcher.install(python="/an/older/python")
+    assert status() == "fail"
     assert (main(["addin", "--install"]), status()) == (0, "ok")
+    assert list(tmp_path.rglob("srgm_job.py"))
     assert main(["addin", "--remove"]) == 0
     left = [path for path in Path(tmp_path).rglob("*") if path.is_file() and b"srgm" in path.read_bytes().lower()]
     assert left == [] and status() == "note"
+
+
+@on_linux
+def test_it_works_when_libreoffice_is_started_from_a_virtual_environment(tmp_path, monkeypatch):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    launcher.install(tmp_path)
+    monkeypatch.setattr(launcher, "_environment", lambda soffice: {**os.environ, "PATH": path})
+    office = Calc(tmp_path, python=None)
+    try:
+        sheet = office.open().Sheets.getByIndex(0)
+        enter(sheet, "B1", "5")
+        assert enter(sheet, "A1", f"=SRGM_MEAN({MODEL};B1)").Value == pytest.approx(100 * (1 - math.exp(-0.5)))
+        assert enter(sheet, "A2", f"=SRGM_MEAN({MODEL};-1)").getError() and "not -1" in why(sheet, "A2")
+    finally:
+        office.close()
+    time.sleep(1.5)
+    assert not children(office)
+    assert not list(tmp_path.glob("user/basic/Standard/xlsrgm*"))
+
+
+def test_a_component_that_cannot_start_gives_an_error_value(tmp_path, monkeypatch):
+    code = extension._code  # noqa: SLF001
+    monkeypatch.setattr(extension, "_code", lambda name: code(name).replace('= "org.xlsrgm.Job"', '= "absent"'))
+    office = Calc(tmp_path)
+    try:
+        assert enter(office.open().Sheets.getByIndex(0), "A1", MEAN).getError()
+    finally:
+        office.close()

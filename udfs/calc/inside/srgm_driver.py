@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import json
+import shutil
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import uno
@@ -17,6 +19,7 @@ from com.sun.star.task import XInteractionHandler
 from com.sun.star.ucb import XCommandEnvironment
 
 _FORMULA_CELLS, _NO_MACROS, _NO_LINKS = 16, 0, 0
+_START = "vnd.sun.star.script:SrgmStart.Start.OnStart?language=Basic&location=application"
 
 
 class _Approving(unohelper.Base, XCommandEnvironment, XInteractionHandler):
@@ -62,6 +65,8 @@ class Office:
 
     def install(self, url: str) -> bool:
         self._extensions.addExtension(url, (), "user", None, _Approving())
+        scripts = self._service("com.sun.star.script.provider.MasterScriptProviderFactory").createScriptProvider("")
+        scripts.getScript(_START).invoke((), (), ())
         return self.ask("state") is not None
 
     def remove(self, identifier: str) -> bool:
@@ -77,6 +82,11 @@ class Office:
         if libraries.getByName("Standard").hasByName("xlsrgm"):
             libraries.getByName("Standard").removeByName("xlsrgm")
             libraries.storeLibraries()
+        if not found:
+            # LibreOffice keeps the copy that an upgrade replaced.
+            user = self._service("com.sun.star.util.PathSubstitution").getSubstituteVariableValue("user")
+            for copy in Path(uno.fileUrlToSystemPath(user), "extensions").glob("*/extensions/*/xlsrgm.oxt"):
+                shutil.rmtree(copy, ignore_errors=True)
         return bool(found)
 
     def open(self, url: str) -> Any:

@@ -1,4 +1,4 @@
-"""The extension's component. At the start it adds the Basic wrappers, and they hand it each call."""
+"""The extension's component. The Basic wrappers hand it each call."""
 
 from __future__ import annotations
 
@@ -11,48 +11,21 @@ from typing import Any
 
 import srgm_arguments
 import unohelper
-from com.sun.star.frame import XTerminateListener
 from com.sun.star.task import XJob
 from srgm_child import Child, Failure
 
 _FOLDER = Path(srgm_arguments.__file__).parent
 _SETTINGS = json.loads((_FOLDER / "settings.json").read_text(encoding="utf-8"))
-_MODULE = "xlsrgm"
 _FIRST_ERROR, _ERRORS = 1000, 60_000
 
 
-class Host(unohelper.Base, XTerminateListener):
+class Host:
     def __init__(self, context: Any) -> None:
         self._context, self._child = context, Child(_SETTINGS["python"])
         self._codes: dict[str, int] = {}
         self._causes: dict[int, str] = {}
         self._scans: dict[str, tuple[float, dict[int, set[str]]]] = {}
         self.counts: dict[str, int] = {}
-        # Only the user's Standard library can hold worksheet functions. They are there for this run alone.
-        self._libraries = self._service("script.ApplicationScriptLibraryContainer")
-        self._libraries.loadLibrary("Standard")
-        self._library = self._libraries.getByName("Standard")
-        self._remove_wrappers()
-        self._library.insertByName(_MODULE, _SETTINGS["basic"])
-        self._service("frame.Desktop").addTerminateListener(self)
-
-    def _service(self, name: str) -> Any:
-        return self._context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", self._context)
-
-    def _remove_wrappers(self) -> None:
-        if self._library.hasByName(_MODULE):
-            self._library.removeByName(_MODULE)
-
-    def queryTermination(self, event: Any) -> None:
-        pass
-
-    def disposing(self, event: Any) -> None:
-        pass
-
-    def notifyTermination(self, event: Any) -> None:
-        self._child.stop()
-        self._remove_wrappers()
-        self._libraries.storeLibraries()
 
     def _error(self, cause: str) -> float:
         """An error value whose number stands for its cause, so that the cause travels with it from cell to cell."""
