@@ -140,10 +140,23 @@ def test_microsofts_validator_passes_every_kind_of_file(tmp_path, monkeypatch):
         "demo --samples",
         "plan hard/jump.csv --costs costs.toml",
         "plan hard/effort_fell.csv --effort B --costs costs.toml",
+        "forecast jira.csv -o status.xlsx",
+        "plan jira-later.csv --costs jira-costs.toml --released 30",
         "paper",
         "addin",
-        *(f"new {name}" for name in ("planner.xlsx", "paper-live.xlsx", "report.xlsx", "planner.xlsm", "paper.xlsm")),
+        *(
+            f"new {name}"
+            for name in (
+                "planner.xlsx",
+                "paper-live.xlsx",
+                "report.xlsx",
+                "portable.xlsx",
+                "planner.xlsm",
+                "paper.xlsm",
+            )
+        ),
         "new planner.xlsm --refresh",
+        "recalc planner.xlsm --data jira.csv -o recalculated.xlsm",
         "batch projects.toml --workers 1",
         "fill report.xlsx bugs.csv --costs costs.toml",
         "fill hard/company.xlsm bugs.csv --costs costs.toml",
