@@ -1,14 +1,13 @@
 """What people select, as the core's values; and results as rectangles."""
 
 import math
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.data.moments import as_date, spelt_length
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.numbers import plain_number
@@ -17,7 +16,6 @@ from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, t
 
 Grid = list[list[Any]]
 
-_SERIAL_ZERO = date(1899, 12, 30)
 _COM_ERRORS = range(-2146826288, -2146826188)  # xlwings names the older error values, and passes the newer as integers
 _LONGEST_TEXT_IN_ARRAY = 255  # a longer one turns a VBA function's whole array into #VALUE!
 
@@ -76,15 +74,6 @@ def moment(name: str, grid: Grid) -> Any:
 
 def moment_or_numbers(name: str, grid: Grid) -> Any:
     return moment(name, grid) if len(grid) == len(grid[0]) == 1 else numbers(name, grid)
-
-
-def serial_as_date(value: Any, data: FaultData) -> Any:
-    """DATE() arrives as a plain number. Beside dated data, one that falls in their years is no period's number."""
-    if data.calendar and isinstance(value, int | float):
-        start = (data.calendar.start - _SERIAL_ZERO).days
-        if start - 3660 < value < start + 36600:
-            return _SERIAL_ZERO + timedelta(int(value))
-    return value
 
 
 def texts(name: str, grid: Grid) -> tuple[str, ...]:

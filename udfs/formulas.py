@@ -301,7 +301,7 @@ def SRGM_FORECAST(
 ) -> Any:
     """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
     faults = blocks.to_data("data", data, options)
-    horizon = np.ravel(horizon) if isinstance(horizon, np.ndarray) else cells.serial_as_date(horizon, faults)
+    horizon = np.ravel(horizon) if isinstance(horizon, np.ndarray) else horizon
     found = xlsrgm.forecast(faults, horizon, level, period, planned_effort=planned_effort)
     return np.column_stack([found.expected, found.low, found.high])
 
@@ -349,16 +349,17 @@ def SRGM_PLAN(
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
     faults = blocks.to_data("data", data, options)
     basis = _basis(faults, named, DEFAULT_SHAPE, period, planned_effort)
-    given = {
-        "earliest": earliest,
-        "release": release,
-        "maintenance": maintenance,
-        "latest": latest,
-        "released": released,
-    }
-    moments = {name: cells.serial_as_date(value, faults) for name, value in given.items()}
-    costs = replace(costs, due=cells.serial_as_date(costs.due, faults))
-    plan = _plan(basis, costs, reliability=reliability, mission=mission, **moments)
+    plan = _plan(
+        basis,
+        costs,
+        earliest=earliest,
+        reliability=reliability,
+        mission=mission,
+        release=release,
+        maintenance=maintenance,
+        latest=latest,
+        released=released,
+    )
     return plan_results.select(plan, result)
 
 

@@ -23,6 +23,11 @@ def test_the_field_teaches_the_environment_factor(factor, verdict):
     assert results["environment_estimate"] == pytest.approx(factor, rel=0.1)
     assert results["maintenance"] == pytest.approx(best.maintenance, rel=0.12)
     assert results["field_verdict"] == verdict
+    assert bool(results["warnings"]) == (verdict == "above")
+
+
+def test_a_release_after_the_last_row_is_a_warning():
+    assert "end before the release" in xlsrgm.plan(paper.DATA, paper.COSTS, released=44).warnings[0]
 
 
 def test_on_the_day_of_release_it_is_the_plan_with_that_date_fixed():

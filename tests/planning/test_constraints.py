@@ -47,7 +47,8 @@ def test_dates_and_lengths_stand_for_periods():
     costs = replace(paper.COSTS, life="3y", due=date(2026, 11, 15), late=3)
     by_date = xlsrgm.plan(DATED, costs, release="2026-12-18", maintenance="6 months")  # the Friday of week 50
     by_number = xlsrgm.plan(DATED, replace(costs, life=157, due=45), release=50, maintenance=26)
-    assert by_date.policy == by_number.policy
+    by_serial = xlsrgm.plan(DATED, replace(costs, due=46341), release=46376, maintenance=46376 + 7 * 26)
+    assert by_date.policy == by_number.policy == by_serial.policy
     assert xlsrgm.plan(DATED, paper.COSTS, latest=date(2026, 12, 16)).policy.release == 49
 
 

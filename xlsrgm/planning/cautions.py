@@ -7,12 +7,17 @@ from datetime import date
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.planning.after_release import FieldReview
 from xlsrgm.planning.assessment import Assessment
 from xlsrgm.planning.backlog import backlog_of
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.wording import Timeline, amount, counted
 
 FEW_FAULTS, FEW_PERIODS = 20, 8
+ENDS_BEFORE_RELEASE = (
+    "The data end before the release, so this is the plan for that fixed date. If no fault has been found since, set "
+    "the end of observation, or add rows of 0."
+)
 
 
 def age_cautions(data: FaultData, today: date) -> list[str]:
@@ -57,6 +62,14 @@ def data_cautions(basis: Basis) -> Iterator[str]:
         yield (
             f"No planned effort was given, so each {timeline.unit} to come is taken to have the usual "
             f"{amount(basis.pace.planned)}."
+        )
+
+
+def field_cautions(review: FieldReview) -> Iterator[str]:
+    if review.verdict == "above":
+        yield (
+            "The field is finding more than the test data can explain, so the team may be needed for longer than this. "
+            "Check for new code or many new users, and plan again soon."
         )
 
 

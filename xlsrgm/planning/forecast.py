@@ -8,7 +8,7 @@ import numpy as np
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough
-from xlsrgm.core.data.moments import as_date, length_of, period_of
+from xlsrgm.core.data.moments import date_among, length_of, period_of
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
@@ -50,7 +50,7 @@ def forecast(
     require_enough(data)
     level = checks.probability("level", level)
     data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
-    if as_date(horizon):
+    if date_among(horizon, data):
         horizon = period_of("horizon", horizon, data) - data.duration
     horizon = checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
     basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)

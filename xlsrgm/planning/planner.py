@@ -6,7 +6,7 @@ from datetime import date
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
-from xlsrgm.core.data.moments import as_date, length_of, period_of
+from xlsrgm.core.data.moments import date_among, length_of, period_of
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.families import CONTINUOUS
@@ -17,7 +17,7 @@ from xlsrgm.core.policy.search import NoOptimum
 from xlsrgm.planning.after_release import review
 from xlsrgm.planning.assessment import Assessment, assess
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.cautions import plan_cautions
+from xlsrgm.planning.cautions import ENDS_BEFORE_RELEASE, field_cautions, plan_cautions
 from xlsrgm.planning.plan import Opinion, Plan
 from xlsrgm.planning.sentences import no_end
 from xlsrgm.planning.summary import summarise
@@ -130,7 +130,7 @@ def plan_on(
     if isinstance(released, int) and released < data.duration:
         fitted = basis.until(released)
         field = review(fitted, data, problem.costs, problem.maintenance)
-        reason, warnings = "" if field.policy else no_end(fitted), list(data.warnings)
+        reason, warnings = "" if field.policy else no_end(fitted), [*data.warnings, *field_cautions(field)]
     else:
         _check_dates(problem, today)
         if not (reason := no_end(basis)):
@@ -139,6 +139,8 @@ def plan_on(
             except NoOptimum as error:
                 reason = str(error)
         warnings = list(plan_cautions(basis, assessment))
+        if isinstance(released, int) and released > today:
+            warnings.insert(0, ENDS_BEFORE_RELEASE)
     found = field or assessment
     return Plan(
         policy=found.policy if found else None,
@@ -169,7 +171,7 @@ def _released(given: Moment, data: FaultData) -> int:
 
 
 def _maintenance(given: Moment, problem: Problem, data: FaultData) -> int:
-    if as_date(given) is None:
+    if date_among(given, data) is None:
         periods = checks.whole("maintenance", length_of("maintenance", given, data))
     elif problem.release is None:
         raise InputError("maintenance is a date, which needs a fixed release. Give a length, such as 20 or 6 months.")

@@ -2,13 +2,14 @@
 
 import re
 from bisect import bisect_left
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 
+_SERIAL_ZERO = date(1899, 12, 30)
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
 _SHORT = {"d": "day", "w": "week", "wk": "week", "m": "month", "mo": "month", "q": "quarter", "y": "year", "yr": "year"}
 
@@ -22,6 +23,15 @@ def as_date(value: Any) -> date | None:
     return value.date() if isinstance(value, datetime) else value if isinstance(value, date) else None
 
 
+def date_among(value: Any, data: FaultData) -> date | None:
+    """A spreadsheet may give a date as a plain number. One in the years of dated data is no period's number."""
+    if data.calendar and isinstance(value, int | float):
+        start = (data.calendar.start - _SERIAL_ZERO).days
+        if max(start - 3660, data.duration + 3660) < value < start + 36600:
+            return _SERIAL_ZERO + timedelta(int(value))
+    return as_date(value)
+
+
 def _number(name: str, value: Any, wanted: str) -> Any:
     if not isinstance(value, str):
         return value
@@ -33,7 +43,7 @@ def _number(name: str, value: Any, wanted: str) -> Any:
 
 def period_of(name: str, value: Any, data: FaultData, at_least: bool = False) -> int:
     """A date gives the last period that is over by then, or with `at_least` the first that ends on or after it."""
-    day = as_date(value)
+    day = date_among(value, data)
     if day is None:
         return checks.whole(name, _number(name, value, "a period's number, or a date written as YYYY-MM-DD"))
     if (calendar := data.calendar) is None:

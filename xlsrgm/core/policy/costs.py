@@ -76,7 +76,7 @@ class Costs:
 
     def placed(self, data: FaultData) -> "Costs":
         """With a due date and a life such as "3y" in the data's periods."""
-        due = max(period_of("due", self.due, data), 1) if isinstance(self.due, date) else self.due
+        due = max(period_of("due", self.due, data), 1) if self.due else 0
         return replace(self, due=due, life=length_of("life", self.life, data))
 
     def used(self) -> dict[str, Any]:

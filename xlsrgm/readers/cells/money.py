@@ -6,7 +6,7 @@ from typing import Any
 from xlsrgm.core.data.moments import as_date, spelt_length
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import CURRENCY
-from xlsrgm.readers.cells.numbers import plain_number
+from xlsrgm.readers.cells.numbers import is_number, plain_number
 
 UNFILLED = "?"
 _SIGN = r"[A-Z]{0,2}[$€£¥￥₹₩₽₺₪]|[A-Z]{3}|zł|kr\.?|Kč|円|元"
@@ -37,6 +37,8 @@ def typed_costs(values: dict[str, Any], place: str = "", separator: str = "") ->
             costs[name] = value
         elif name == "due" and as_date(value):
             costs[name] = as_date(value)
+        elif name == "due" and isinstance(value, str) and not is_number(value):
+            raise InputError(f"{place}due is {value!r}. Give a period's number, or a date written as YYYY-MM-DD.")
         elif isinstance(value, str) and name not in _NOT_MONEY:
             costs[name], sign = _amount(place + name, value, separator)
             signs |= {sign} - {""}
