@@ -19,7 +19,7 @@ from xlsrgm.reports.filling.cells import Workbook
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d\d?)?")
 
 
-def _named(book: Workbook, name: str) -> Area | None:
+def named_area(book: Workbook, name: str) -> Area | None:
     areas = [parse_area(each.text or "") for each in book.names if each.get("name").lower() == name.lower()]
     if len(areas) > 1:
         raise InputError(f"several sheets have the name {name!r}. Give the cell, such as Plan!B6.")
@@ -45,7 +45,7 @@ def _beside_label(book: Workbook, name: str) -> Area | None:
 
 
 def set_value(book: Workbook, name: str, value: Any) -> None:
-    area = _named(book, name) or "!" in name and parse_area(name) or _beside_label(book, name)
+    area = named_area(book, name) or "!" in name and parse_area(name) or _beside_label(book, name)
     if not area or area.sheet.lower() not in book.sheets:
         hint = suggest(name, [each.get("name") for each in book.names])
         raise InputError(f"no cell is named {name!r}.{hint} Give a defined name, a cost, or a cell such as Plan!B6.")
@@ -87,14 +87,14 @@ def _counts(path: StrPath, sheet: str | None) -> list[list[Any]]:
 
 def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> None:
     """Into the range named fault_counts or fault_data, or else the sheet named Data."""
-    area = _named(book, "fault_counts")
+    area = named_area(book, "fault_counts")
     if area:
         rows = _counts(path, sheet)
     else:
         source = only_sheet(load_sheets(path, Options(sheet=sheet)), Options(sheet=sheet))
         rows = [[_pasted(cell, source.separator) for cell in row] for row in source.rows]
         whole = Area(book.sheets["data"].name, 1, 1, LAST_ROW, LAST_COLUMN) if "data" in book.sheets else None
-        area = _named(book, "fault_data") or whole
+        area = named_area(book, "fault_data") or whole
     if area is None:
         raise InputError("there is no place for the data. Name a sheet Data, or a range fault_data.")
     target, width = book.sheets[area.sheet.lower()], max(map(len, rows), default=0)

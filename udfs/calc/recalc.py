@@ -163,4 +163,13 @@ def _store(book: Workbook, calculated: dict[str, list[Any]], linked: set[str]) -
     dependencies = Dependencies(book)
     update_drawings(book, dependencies, [], everything)
     refresh_pivots(book, dependencies, everything)
-    return errors
+    return errors | _planners_own_error(book)
+
+
+def _planners_own_error(book: Workbook) -> dict[str, str]:
+    """The planner shows bad input as a sentence, which a script must not take for success."""
+    headline, cause = (inputs.named_area(book, name) for name in ("plan_decision", "plan_confidence"))
+    if not headline or not cause:
+        return {}
+    said, why = (book.sheets[area.sheet.lower()].value(area.top, area.left) for area in (headline, cause))
+    return {headline.place: str(why)} if said == "No plan yet." else {}

@@ -89,6 +89,13 @@ def test_errors_are_listed_links_are_not_followed_and_the_rest_finish(capsys):
     assert (last["errors"], stored("out/b.xlsx").active["A1"].value) == ({}, 9)
 
 
+def test_bad_input_in_the_planner_is_an_error_and_leaves_no_old_answer():
+    main(["new", "planner.xlsx"])
+    (result,) = xlsrgm.recalc("planner.xlsx", "out.xlsx", values={"testing": -1})
+    assert result.errors == {"Plan!A3": "testing (k0) must be 0 or more, not -1."}
+    assert named(stored("out.xlsx"), "plan_release").value is None
+
+
 def test_the_portable_planner_takes_counts():
     main(["new", "portable.xlsx"])
     Path("log.csv").write_text("Week,Cumulative faults\n1,30\n2,51\n3,63\n4,72\n5,76\n")
