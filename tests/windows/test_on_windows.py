@@ -125,7 +125,7 @@ def test_a_path_outside_the_code_page_is_named(tmp_path):
 
 
 def test_doctor_gives_up_on_a_link_that_does_not_answer(tmp_path):
-    code = "from xlsrgm.udfs import doctor; doctor.LINK_SECONDS = 0.05; print(doctor.examine()[-1])"
+    code = "from xlsrgm.udfs import doctor; doctor.LINK_SECONDS = 0.05; print(doctor.examine())"
     assert "no answer came" in wine.run("-c", code, folder=tmp_path)[1]
 
 
