@@ -1,15 +1,16 @@
 """LibreOffice as a converter, for tests that need a workbook opened by a real spreadsheet program."""
 
 import os
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from xlsrgm.udfs.calc import office
+
 
 def require_soffice():
-    program = shutil.which("soffice") or shutil.which("libreoffice")
+    program = office.program()
     if program is None:
         if os.environ.get("CI"):
             pytest.fail("LibreOffice must be installed in CI")
@@ -24,3 +25,9 @@ def convert(workbook, extension, folder):
     command = [require_soffice(), profile, "--headless", "--convert-to", extension, "--outdir", folder, workbook]
     subprocess.run(command, check=True, capture_output=True, timeout=180)
     return folder / f"{Path(workbook).stem}.{extension}"
+
+
+def named(book, name):
+    """The cell that a defined name marks, in an openpyxl workbook."""
+    ((sheet, cell),) = book.defined_names[name].destinations
+    return book[sheet][cell]

@@ -8,18 +8,13 @@ import pytest
 
 import xlsrgm
 from tests import calc_host
-from tests.libreoffice import convert
+from tests.libreoffice import convert, named
 from tests.reference import TYPICAL, share
 from xlsrgm import FaultData, InputError
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.paper_report import paper_content
 from xlsrgm.reports.what_if import SURVIVAL
-
-
-def named(book, name):
-    ((sheet, cell),) = book.defined_names[name].destinations
-    return book[sheet][cell]
 
 
 def labelled(sheet):

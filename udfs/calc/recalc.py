@@ -116,32 +116,24 @@ def _without_macros_or_links(original: Workbook) -> tuple[bytes, set[str]]:
         book.root.remove(outside)
     for settings in book.root.findall("{*}calcPr"):
         settings.attrib.pop("calcMode", None)
-
-    def disarmed(formula: Any) -> bool:
-        text = formula.text or ""
-        if _OUTSIDE.search(re.sub(r'"[^"]*"|(?<=\')[^\'\[]*(?=\'!)', "", text)):
-            formula.text = "NA()"
-            return True
-        formula.text = re.sub(r"(?i)_xl(?:udf|l)\.(?=SRGM_)", "", text) or None
-        return False
-
     for name in book.names:
-        name.text = _from_the_add_in(name.text or "")
-        disarmed(name)
+        _cut_links(name)
     for sheet in book.sheets.values():
         for place in _result_cells(sheet):
             sheet.store_result(*place, None)
-            if (formula := sheet.cells[place].find("{*}f")) is not None:
-                formula.text = _from_the_add_in(formula.text or "")
-                if disarmed(formula):
-                    linked.add(Area.cell(sheet.name, *place).place)
+            if (formula := sheet.cells[place].find("{*}f")) is not None and _cut_links(formula):
+                linked.add(Area.cell(sheet.name, *place).place)
     package.changed(book.part)
     return package.content(), linked
 
 
-def _from_the_add_in(formula: str) -> str:
-    """Excel stores a call of the add-in's formulas as a link to it."""
-    return re.sub(r"(?i)(?:\[\d+\]|'[^']*\.xlam'|\b\w+\.xlam)!(?=SRGM_\w+\()", "", formula)
+def _cut_links(formula: Any) -> bool:
+    """Rewrites the element's formula, and says whether it read from outside."""
+    # Excel stores a call of the add-in's formulas as a link to it.
+    text = re.sub(r"(?i)(?:\[\d+\]|'[^']*\.xlam'|\b\w+\.xlam)!(?=SRGM_\w+\()", "", formula.text or "")
+    is_linked = bool(_OUTSIDE.search(re.sub(r'"[^"]*"|(?<=\')[^\'\[]*(?=\'!)', "", text)))
+    formula.text = "NA()" if is_linked else re.sub(r"(?i)_xl(?:udf|l)\.(?=SRGM_)", "", text) or None
+    return is_linked
 
 
 def _store(book: Workbook, calculated: dict[str, list[Any]], linked: set[str]) -> dict[str, str]:

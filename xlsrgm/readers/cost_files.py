@@ -44,10 +44,10 @@ def _label(cell: Any) -> str | None:
     """A sheet may have a Due or Late of its own, so those costs need their full titles, or srgm_ before their names."""
     if not isinstance(cell, str):
         return None
-    name = field_named(cell.strip().lower().removeprefix("srgm_")) if "srgm_" in cell.lower() else field_named(cell)
-    if name in LATENESS:
-        return name if "srgm_" in cell.lower() or LATENESS[name].title.lower() in cell.lower() else None
-    return name and field_named(cell)
+    label = cell.strip().lower()
+    if (name := field_named(label.removeprefix("srgm_"))) in LATENESS:
+        return name if "srgm_" in label or LATENESS[name].title.lower() in label else None
+    return field_named(cell)
 
 
 def holds_costs(sheet: Sheet) -> bool:

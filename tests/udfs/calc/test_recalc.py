@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import xlsrgm
-from tests.libreoffice import require_soffice
+from tests.libreoffice import named, require_soffice
 from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 
@@ -20,11 +20,6 @@ def folder(tmp_path, monkeypatch):
 
 def stored(path):
     return openpyxl.load_workbook(path, data_only=True)
-
-
-def named(book, name):
-    ((sheet, cell),) = book.defined_names[name].destinations
-    return book[sheet][cell]
 
 
 def save(path, *formulas):

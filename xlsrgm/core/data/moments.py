@@ -9,7 +9,7 @@ from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 
-_SERIAL_ZERO = date(1899, 12, 30)
+SERIAL_ZERO = date(1899, 12, 30)
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
 _SHORT = {"d": "day", "w": "week", "wk": "week", "m": "month", "mo": "month", "q": "quarter", "y": "year", "yr": "year"}
 
@@ -26,9 +26,9 @@ def as_date(value: Any) -> date | None:
 def date_among(value: Any, data: FaultData) -> date | None:
     """A spreadsheet may give a date as a plain number. One in the years of dated data is no period's number."""
     if data.calendar and isinstance(value, int | float):
-        start = (data.calendar.start - _SERIAL_ZERO).days
+        start = (data.calendar.start - SERIAL_ZERO).days
         if max(start - 3660, data.duration + 3660) < value < start + 36600:
-            return _SERIAL_ZERO + timedelta(int(value))
+            return SERIAL_ZERO + timedelta(int(value))
     return as_date(value)
 
 
@@ -51,8 +51,8 @@ def period_of(name: str, value: Any, data: FaultData, at_least: bool = False) ->
     period = bisect_left(range(10**7), day, key=lambda number: calendar.last_day(number) or date.max)
     end = calendar.last_day(period) or date.max
     # A week is over on its Friday.
-    over = end == day or (end - day).days <= 2 and day.weekday() >= 4 and end.weekday() > day.weekday()
-    return period if at_least or over and calendar.unit != "day" or end == day else max(period - 1, 0)
+    by_friday = calendar.unit != "day" and (end - day).days <= 2 and 4 <= day.weekday() < end.weekday()
+    return period if at_least or end == day or by_friday else max(period - 1, 0)
 
 
 def spelt_length(value: Any) -> tuple[float, str] | None:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.options import Options, flag
@@ -131,7 +132,7 @@ def numeric_day(cell: Any) -> int | None:
     if value is None:
         return None
     if 20_000 <= value < 80_000:
-        return date(1899, 12, 30).toordinal() + int(value)
+        return SERIAL_ZERO.toordinal() + int(value)
     if 19_000_101 <= value <= 20_991_231:
         digits = str(int(value))
         return _day(_Parts((digits[:4], digits[4:6], digits[6:]), order="ymd"), "ymd")
