@@ -25,7 +25,9 @@ def noisy(means: Any, dispersion: float, random: Any) -> Any:
 
 def wait(counts: Any, costs: xlsrgm.Costs) -> float:
     curve = basis(counts).outlook.curve
-    return np.inf if curve.no_total else xlsrgm.optimal_policy(curve, costs, earliest=len(counts)).release - len(counts)
+    return (
+        np.inf if curve.no_estimate else xlsrgm.optimal_policy(curve, costs, earliest=len(counts)).release - len(counts)
+    )
 
 
 def main() -> None:

@@ -55,7 +55,7 @@ def forecast(
     horizon = checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
     basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)
     warnings += data_cautions(basis)
-    if basis.outlook.curve.no_total:
+    if basis.outlook.curve.no_estimate:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
     warnings += filter(None, [data.versions])
     return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis)

@@ -86,7 +86,7 @@ def basis_of(
     require_enough(data)
     if model is None and h != DEFAULT_SHAPE:
         raise InputError("h belongs to negative_binomial and discrete_weibull. Name one of them, or leave h out.")
-    if period is None and data.kind == "times" and Basis(data, model, h, compared=CONTINUOUS).outlook.curve.no_total:
+    if period is None and data.kind == "times" and Basis(data, model, h, compared=CONTINUOUS).outlook.curve.no_estimate:
         # No choice of period would change that answer, so do not ask for one.
         period = data.typical_period
         note = f"No period was given, so periods here are the mean time between failures, {period:.6g}."

@@ -29,10 +29,10 @@ _NO_END = {
 
 def no_end(basis: Basis) -> str:
     """Why the curve has no finite total, or nothing if it has one."""
-    if not basis.outlook.curve.no_total:
+    if not basis.outlook.curve.no_estimate:
         return ""
     cause = (
-        basis.named.no_total.replace(basis.named.name, "chosen", 1)
+        basis.named.no_estimate.replace(basis.named.name, "chosen", 1)
         if basis.named
         else _STREAM
         if basis.is_stream

@@ -106,7 +106,7 @@ def summarise(
     )
     if isinstance(found, FieldReview):
         return _after_release(summary, timeline, problem, found)
-    if found is None and problem.release is not None and basis.outlook.curve.no_total:
+    if found is None and problem.release is not None and basis.outlook.curve.no_estimate:
         # A model with no finite estimate has no ranges worth giving, so the forecast speaks.
         outlook = replace(basis, model=None).outlook if basis.named else basis.outlook
         decision, near = sentences.fixed_without_end(timeline, outlook, problem.costs, problem.release)

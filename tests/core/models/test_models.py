@@ -114,7 +114,7 @@ def test_bad_parameters_are_named(parameters, message):
 
 def test_a_model_needs_no_omega_and_no_end(monkeypatch):
     class Power(Curve):
-        no_total = "It never levels off."
+        no_estimate = "It never levels off."
 
         def __init__(self, scale, power):
             self.scale, self.power = scale, power

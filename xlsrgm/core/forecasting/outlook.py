@@ -40,7 +40,7 @@ class Blend(Curve):
     ends: bool
 
     @property
-    def no_total(self) -> str:
+    def no_estimate(self) -> str:
         return "" if self.ends else "The forecast has no finite estimate of the faults that remain. Test for longer."
 
     @cached_property

@@ -16,8 +16,8 @@ from xlsrgm.core.errors import InputError
 class Curve(ABC):
     """Expected faults against test time.
 
-    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_total` if it never levels off. The members
-    down to `faults_between` are what the other layers use: float arrays in and out, and no checks.
+    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_estimate` if its total could not be found.
+    The members down to `faults_between` are what the other layers use: float arrays in and out, and no checks.
     The measures from `mean` down are the users': they check their input, and take numbers or arrays.
     """
 
@@ -31,8 +31,8 @@ class Curve(ABC):
     def rate_at(self, t: Floats) -> Floats: ...
 
     @property
-    def no_total(self) -> str:
-        """Why the curve has no finite total, or nothing if it has one."""
+    def no_estimate(self) -> str:
+        """Why the curve only stands in for a total that the data do not give, or nothing."""
         return ""
 
     @property
@@ -101,7 +101,7 @@ class Curve(ABC):
         self, target: float, mission: float = 1.0, environment: float = 1.0, start: float = 0.0
     ) -> float:
         """The test time, `start` or later, from which reliability stays at or above the target."""
-        require_total(self)
+        require_estimate(self)
         allowed = -math.log(checks.probability("target", target))
         exposure = checks.positive("mission", mission) * checks.positive("environment", environment)
         start = checks.at_least_zero("start", start)
@@ -147,11 +147,11 @@ class Tabulated(Curve):
         return self._curve.rate_at(t)
 
 
-def require_total(curve: Any) -> None:
+def require_estimate(curve: Any) -> None:
     if not isinstance(curve, Curve):
         raise InputError(f"model must come from xlsrgm.model, xlsrgm.fit or a plan's curve, not {curve!r}.")
-    if curve.no_total:
-        raise InputError(curve.no_total)
+    if curve.no_estimate:
+        raise InputError(curve.no_estimate)
 
 
 def _at(function: Callable[[Floats], Floats], t: Any) -> Any:

@@ -97,7 +97,7 @@ class Endless(Anchored):
     reason: str
 
     @property
-    def no_total(self) -> str:
+    def no_estimate(self) -> str:
         return self.reason
 
     def faults_after(self, t: Floats) -> Floats:

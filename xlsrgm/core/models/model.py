@@ -22,8 +22,8 @@ class Model(Curve):
         return families.FAMILIES[self.name]
 
     @property
-    def no_total(self) -> str:
-        return self.curve.no_total
+    def no_estimate(self) -> str:
+        return self.curve.no_estimate
 
     def faults_by(self, t: Floats) -> Floats:
         return self.curve.faults_by(t)

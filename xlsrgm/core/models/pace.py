@@ -59,8 +59,8 @@ class Paced(Curve):
         return self.pace.exposure_at(t)
 
     @property
-    def no_total(self) -> str:
-        return self.curve.no_total
+    def no_estimate(self) -> str:
+        return self.curve.no_estimate
 
     def faults_by(self, t: Floats) -> Floats:
         return self.curve.faults_by(self.exposure_at(t))

@@ -15,7 +15,7 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.data.moments import as_date, length_of, period_of, spelt_length
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.models.curve import Curve, require_total
+from xlsrgm.core.models.curve import Curve, require_estimate
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.spelling import folded
 
@@ -158,7 +158,7 @@ class CostParts(NamedTuple):
 
 def cost_parts(model: Curve, costs: Costs, release: Any, maintenance: Any) -> CostParts:
     """The five parts of the expected cost. `release` and `maintenance` may be arrays that broadcast."""
-    require_total(model)
+    require_estimate(model)
     require_costs(costs)
     releases, limits = checks.wholes("release", release), checks.wholes("maintenance", maintenance)
     check_maintenance(costs, int(limits.max(initial=0)))

@@ -20,7 +20,7 @@ from scipy.ndimage import minimum_filter1d
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.models.curve import Curve, require_total
+from xlsrgm.core.models.curve import Curve, require_estimate
 from xlsrgm.core.policy.costs import Costs, check_maintenance, expected_cost, require_costs
 
 LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
@@ -83,7 +83,7 @@ class Search:
     def __init__(
         self, curve: Curve, costs: Costs, maintenance: Any = None, reliability: Any = None, mission: Any = 1.0
     ) -> None:
-        require_total(curve)
+        require_estimate(curve)
         require_costs(costs)
         self._curve, self._costs = curve, costs
         self._saving = costs.fix_unmaintained - costs.fix_maintained  # per fault that the team is there for
