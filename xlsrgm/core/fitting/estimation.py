@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.likelihood import Likelihood
-from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Uncertainty
+from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty
 from xlsrgm.core.models.distribution import Distribution, Endless
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import CONSTANT, Family, SearchedFamily, TwinFamily
@@ -64,7 +64,7 @@ def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Est
         status, note = "boundary", "its shape grows without end, so it has run into a simpler model"
 
     distribution = peak.distribution
-    behind = (likelihood.data, shape, ceiling.loglik, Uncertainty(likelihood, peak))
+    behind = (likelihood.data, shape, ceiling.loglik, Curvature(likelihood, peak, ceiling.loglik))
     if status == "unbounded":
         params = {"omega": math.inf, **dict.fromkeys(family.parameters, math.nan)}
         reason = f"The {family.name} model has no finite estimate: {note}. Test for longer, or try another model."

@@ -76,13 +76,9 @@ class Fit(Estimate):
         if self.status != "ok":
             return {}
         z = float(special.ndtri((1 + level) / 2))
-        intervals = self.uncertainty.wald_intervals(self.family, self.params, z)
+        intervals = self.uncertainty.intervals(self.family, self.params, z)
         if self.held_shape is not None:
             intervals.pop(self.family.shape or "")
-        # The total cannot be much below what was found, and has no ceiling while an endless curve fits nearly as well.
-        least = self.data.total * math.exp(-z / math.sqrt(self.data.total))
-        low, high = intervals["omega"]
-        intervals["omega"] = (max(low, least), math.inf if self.loglik - self.endless_loglik < z * z / 2 else high)
         return intervals
 
 

@@ -26,14 +26,21 @@ _REHEARSAL_ROWS = 100
 _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
 
 
+class Axis(NamedTuple):
+    """A direction in the search coordinates, and the downward curvature of the log-likelihood along it."""
+
+    direction: Floats
+    bend: float
+
+
 class Peak(NamedTuple):
     """The highest point found for one family. `loglik` is the full log-likelihood, with the factorial term."""
 
     family: SearchedFamily
     loglik: float
     distribution: Distribution
-    local: newton.Quadratic
-    free: str
+    point: Floats
+    axes: tuple[Axis, ...]  # one for each coordinate that was searched
 
 
 class Likelihood:
@@ -98,10 +105,9 @@ class Likelihood:
             spread = spread._replace(centre=spread.centre / self._discrete_step)
         return family.parameters_at(u, v, spread)
 
-    def displaced(self, peak: Peak, du: float, dv: float) -> Distribution:
+    def displaced(self, peak: Peak, offset: Floats) -> Distribution:
         """The distribution at an offset from a peak, in the search coordinates."""
-        _, u, v = peak.local.point
-        return peak.distribution._replace(arguments=self.arguments(peak.family, u + du, v + dv))
+        return peak.distribution._replace(arguments=self.arguments(peak.family, *(peak.point + offset)))
 
     def _step(self, family: SearchedFamily) -> float:
         return self._discrete_step if family.discrete else 1.0
@@ -159,7 +165,12 @@ class Likelihood:
             local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
         arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
         distribution = Distribution(family, arguments, self._step(family))
-        return Peak(family, self.total * local.point.value + self._constant, distribution, local, free)
+        axes = tuple(
+            Axis(np.array(local.turned(*along)), self.total * bend)
+            for along, bend in zip(((1, 0), (0, 1))[: len(free)], local.bends, strict=False)
+        )
+        loglik = self.total * local.point.value + self._constant
+        return Peak(family, loglik, distribution, np.array(local.point[1:]), axes)
 
     def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:
         tolerance = 1e-10 / self.total

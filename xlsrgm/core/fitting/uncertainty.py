@@ -1,7 +1,9 @@
 """How far an estimate may be off, from the curvature of the profile likelihood at its peak."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -15,49 +17,69 @@ from xlsrgm.core.models.family import Family, TwinFamily
 LEAST_SHARE_FOUND = 1e-6
 
 
+Intervals = dict[str, tuple[float, float]]
+
+
+class Uncertainty(Protocol):
+    def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
+        """Of each parameter, out to z standard errors."""
+
+    def nearby_curves(self, dispersion: float, finite: bool) -> list[Curve]:
+        """The curves sqrt(3) standard errors out along each axis. By the Gauss-Hermite rule, each weighs a sixth."""
+
+
 @dataclass(frozen=True)
-class Uncertainty:
+class Curvature:
+    """`endless_loglik` is that of the best curve on the family's edge."""
+
     likelihood: Likelihood
     peak: Peak
+    endless_loglik: float
 
     @np.errstate(all="ignore")
-    def wald_intervals(self, family: Family, params: dict[str, float], z: float) -> dict[str, tuple[float, float]]:
-        """Each is symmetric on a scale that has no ends, so it cannot leave its parameter's range."""
+    def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
+        """Wald's. Each is symmetric on a scale that has no ends, so it cannot leave its parameter's range."""
         likelihood, peak, ranges = self.likelihood, self.peak, family.ranges
 
-        def opened(du: float, dv: float) -> Floats:
-            moved = likelihood.displaced(peak, du, dv)
+        def opened(offset: Floats) -> Floats:
+            moved = likelihood.displaced(peak, offset)
             omega, arguments = likelihood.total / moved.share(likelihood.data.ends[-1]), moved.arguments
             if isinstance(family, TwinFamily):
                 arguments = family.from_twin(params.get("step", 1.0), *arguments)
             return np.array([each.opened(x) for each, x in zip(ranges.values(), (omega, *arguments), strict=True)])
 
-        variances = np.zeros(len(ranges))
-        variances[0] = 1 / likelihood.total  # the count itself is Poisson, and independent of the curve's shape
-        step = 1e-4
-        for axis, bend in zip(((step, 0.0), (0.0, step))[: len(peak.free)], peak.local.bends, strict=False):
-            du, dv = peak.local.turned(*axis)
-            slopes = (opened(du, dv) - opened(-du, -dv)) / (2 * step)
-            variances += slopes**2 / (likelihood.total * bend) if bend > 0 else math.inf
-
+        variances = self.variances(opened)
+        variances[0] += 1 / likelihood.total  # the count itself is Poisson, and independent of the curve's shape
         intervals = {}
         for (name, each), variance in zip(ranges.items(), variances, strict=True):
             low, high = each.closed(each.opened(params[name]) + z * np.sqrt(variance) * np.array([-1, 1]))
             intervals[name] = (float(low), float(high))
+        # The total cannot be much below what was found, and has no ceiling while an endless curve fits nearly as well.
+        least = likelihood.total * math.exp(-z / math.sqrt(likelihood.total))
+        low, high = intervals["omega"]
+        intervals["omega"] = (max(low, least), math.inf if peak.loglik - self.endless_loglik < z * z / 2 else high)
         return intervals
+
+    def variances(self, values_at: Callable[[Floats], Floats]) -> Floats:
+        """By the delta method, of any values that depend on the offset from the peak."""
+        step = 1e-4
+        parts = []
+        for direction, bend in self.peak.axes:
+            slopes = (values_at(step * direction) - values_at(-step * direction)) / (2 * step)
+            parts.append(slopes**2 / bend if bend > 0 else np.full(slopes.shape, math.inf))
+        return np.sum(parts, axis=0)
 
     @np.errstate(all="ignore")
     def nearby_curves(self, dispersion: float, finite: bool) -> list[Curve]:
-        """The curves sqrt(3) standard errors out along each axis. By the Gauss-Hermite rule, each weighs a sixth."""
         likelihood, peak = self.likelihood, self.peak
         total, today = likelihood.total, likelihood.data.duration
         curves: list[Curve] = []
-        for axis, bend in zip(((1, 0), (0, 1))[: len(peak.free)], peak.local.bends, strict=False):
-            reach = min(2.0, math.sqrt(3 * dispersion / (total * max(bend, 1e-12))))
+        for direction, bend in peak.axes:
+            reach = min(2.0, math.sqrt(3 * dispersion / max(bend, 1e-12)))
             for sign in (-1, 1):
                 # Stop short of a limit, where no policy could be computed.
                 for distance in sign * reach * np.array([1, 0.5, 0.25, 0]):
-                    moved = likelihood.displaced(peak, *peak.local.turned(axis[0] * distance, axis[1] * distance))
+                    moved = likelihood.displaced(peak, distance * direction)
                     if not finite or moved.share(np.array(today)) >= LEAST_SHARE_FOUND:
                         break
                 curves.append(Anchored(moved, total, today))
