@@ -29,14 +29,14 @@ def model_block(found: Model) -> Grid:
     return [["model", found.name], *map(list, found.params.items())]
 
 
-def fit_block(fit: Fit) -> Grid:
+def fit_block(fit: Fit, dispersion: float | str) -> Grid:
     data = fit.data
     block = model_block(fit)
     if fit.status == "unbounded":
         block[1:] = [[name, "no finite estimate"] for name in fit.params]
     described = {"faults": data.total, "rows": data.ends.size, "note": " ".join([fit.note, *data.warnings]).strip()}
     block += [[name, described[name] if name in described else getattr(fit, name)] for name in _STATISTICS]
-    for name, (low, high) in fit.intervals().items():
+    for name, (low, high) in fit.intervals(dispersion=dispersion).items():
         block += [[f"{name} 95% low", low], [f"{name} 95% high", high]]
     return block
 

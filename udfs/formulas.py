@@ -76,15 +76,23 @@ def SRGM_READ(data: Grid, options: Options | None = None) -> str:
         'h of negative_binomial or discrete_weibull: a number, or "estimate". Default 2.', cells.number_or_text
     ),
     options=_OPTIONS,
+    dispersion=Argument(
+        'How many times the Poisson variance the intervals allow for: a number, or "estimate". Default 1.',
+        cells.number_or_text,
+    ),
 )
 def SRGM_FIT(
-    data: Grid, model: str = "geometric", shape: float | str | None = None, options: Options | None = None
+    data: Grid,
+    model: str = "geometric",
+    shape: float | str | None = None,
+    options: Options | None = None,
+    dispersion: float | str = 1.0,
 ) -> Grid:
     """Fits a model by maximum likelihood. Returns a model block, with its status, statistics and 95% intervals."""
     if shape == DEFAULT_SHAPE and (held := families.find(model)[0].shape_aliases):
         model = held[0]  # a shape that was typed must not be estimated instead
     faults = blocks.to_data("data", data, options)
-    return blocks.fit_block(xlsrgm.fit(faults, model, DEFAULT_SHAPE if shape is None else shape))
+    return blocks.fit_block(xlsrgm.fit(faults, model, DEFAULT_SHAPE if shape is None else shape), dispersion)
 
 
 @formula(

@@ -201,3 +201,9 @@ def test_a_manifest_takes_dates_money_and_lateness(run):
     Path("list.csv").write_text("file,release,due,late,life\njira.csv,2026-07-31,2026-07-03,$2000,3y\n")
     (project,) = run("batch list.csv --costs costs.toml --json")["projects"]
     assert [project["results"][name] for name in ("release", "late_cost", "currency")] == [30, 8000, "$"]
+
+
+def test_fit_says_when_its_intervals_are_too_narrow(run):
+    assert "These data show 3.8" in run("fit j3.csv --model tlogis")
+    plain, wide = (run(f"fit j3.csv --model exp --json {x}")["fits"][0] for x in ("", "--dispersion"))
+    assert wide["intervals"]["rate"][1] > 1.2 * plain["intervals"]["rate"][1]

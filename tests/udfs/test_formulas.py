@@ -266,3 +266,9 @@ def test_a_plan_takes_dates_as_cells_or_as_serial_numbers():
     for release in (50, datetime(2026, 12, 20), 46376, "2026-12-20"):
         assert formulas.SRGM_PLAN(rows, costs, None, "late_cost", release=release) == 15
     assert (len(costs), len(formulas.SRGM_COSTS(2, 1, 5, 10, 50, 200))) == (10, 7)
+
+
+def test_a_fit_block_can_allow_for_dispersion(call):
+    plain, wide = (dict(call("SRGM_FIT", DATA, "exp", MISSING, MISSING, each)) for each in (MISSING, 4.0))
+    assert list(plain) == list(wide)
+    assert wide["rate 95% high"] / wide["rate"] == pytest.approx((plain["rate 95% high"] / plain["rate"]) ** 2)

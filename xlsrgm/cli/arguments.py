@@ -124,6 +124,15 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
     _add_h(sub)
+    sub.add_argument(
+        "--dispersion",
+        type=_number_or_text,
+        nargs="?",
+        const="estimate",
+        default=1.0,
+        metavar="N",
+        help="widen the intervals for counts that vary N times as much as Poisson's; with no N, as each fit shows",
+    )
     _add_reading(sub)
 
     sub = command("forecast", "forecast the faults that more testing will find", "also write a status report")

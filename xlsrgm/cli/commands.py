@@ -142,9 +142,13 @@ def fit(arguments: Namespace) -> Answer:
     data = _data(arguments)
     fits = xlsrgm.compare(data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h)
     trend = xlsrgm.trend(data)
-    values = {"fits": list(map(describe_fit, fits)), "trend": asdict(trend), "faults": data.total}
+    values = {
+        "fits": [describe_fit(each, arguments.dispersion) for each in fits],
+        "trend": asdict(trend),
+        "faults": data.total,
+    }
     warnings = (*age_cautions(data, date.today()), *data.warnings)
-    text = paragraphs(terminal.fits_text(fits, trend), warned(warnings), data.notes)
+    text = paragraphs(terminal.fits_text(fits, trend, arguments.dispersion), warned(warnings), data.notes)
     return _answer(text, {**values, "read": data.notes, "warnings": warnings})
 
 

@@ -58,12 +58,12 @@ def _table(table: tables.Table) -> str:
     return columns([[column.key for column in table.columns], *rows], left=2) if rows else ""
 
 
-def fits_text(fits: list[Fit], trend: Trend) -> str:
+def fits_text(fits: list[Fit], trend: Trend, dispersion: float | str) -> str:
     return paragraphs(
         _table(tables.fits_table(fits)),
         sentences.fit_notes(fits),
-        ["Parameters, with 95% confidence intervals:"] * any(fit.status != "unbounded" for fit in fits),
-        _table(tables.parameters_table(fits)),
+        [sentences.about_intervals(fits, dispersion)] * any(fit.status != "unbounded" for fit in fits),
+        _table(tables.parameters_table(fits, dispersion)),
         [f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."],
     )
 

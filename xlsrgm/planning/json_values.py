@@ -7,10 +7,11 @@ from typing import Any
 from xlsrgm.core.fitting.fit import Fit
 
 
-def describe_fit(fit: Fit) -> dict[str, Any]:
+def describe_fit(fit: Fit, dispersion: float | str = 1.0) -> dict[str, Any]:
     statistics = ("status", "note", "loglik", "aic", "bic", "mse", "holdout_error", "dispersion")
     described = {name: getattr(fit, name) for name in statistics}
-    return {"model": fit.name, "label": fit.label, "params": fit.params, "intervals": fit.intervals(), **described}
+    intervals = fit.intervals(dispersion=dispersion)
+    return {"model": fit.name, "label": fit.label, "params": fit.params, "intervals": intervals, **described}
 
 
 def json_ready(value: Any) -> Any:

@@ -164,3 +164,12 @@ def fit_notes(fits: list[Fit]) -> list[str]:
         if fit.note:
             names.setdefault(fit.note, []).append(fit.name)
     return [f"{', '.join(models)}: {note}." for note, models in names.items()]
+
+
+def about_intervals(fits: list[Fit], dispersion: float | str) -> str:
+    if isinstance(dispersion, str):
+        return "The 95% confidence intervals allow for each model's own dispersion."
+    said = f"The 95% confidence intervals assume a dispersion of {dispersion:g}."
+    if dispersion == 1 and 2 < (shown := fits[0].dispersion) < 1e6:
+        said += f" These data show {shown:.1f}, so they are too narrow: allow for it with dispersion (--dispersion)."
+    return said

@@ -127,7 +127,7 @@ def fits_table(fits: Sequence[Fit]) -> Table:
     return Table(columns, rows)
 
 
-def parameters_table(fits: Sequence[Fit]) -> Table:
+def parameters_table(fits: Sequence[Fit], dispersion: float | str = 1.0) -> Table:
     columns = (
         Column("model", "Model", "text"),
         Column("parameter", "Parameter", "text"),
@@ -137,7 +137,7 @@ def parameters_table(fits: Sequence[Fit]) -> Table:
     )
     rows = []
     for fit in fits:
-        intervals = fit.intervals()
+        intervals = fit.intervals(dispersion=dispersion)
         for name, value in fit.params.items() if fit.status != "unbounded" else ():
             ends = [end if math.isfinite(end) else "no limit" for end in intervals.get(name, ())]
             rows.append((fit.label, name, value, *(ends or (None, None))))

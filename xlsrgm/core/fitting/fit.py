@@ -13,6 +13,7 @@ from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.estimation import Estimate, estimate
 from xlsrgm.core.fitting.likelihood import Likelihood
+from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models import families
 from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
 
@@ -47,6 +48,11 @@ class Fit(Estimate):
         data = self.data
         return float(np.mean((np.cumsum(data.counts) - self.faults_by(data.ends)) ** 2))
 
+    @property
+    def _freedom(self) -> int:
+        counts = self.data.counts
+        return (int(np.count_nonzero(counts)) if self.data.kind == "times" else counts.size) - self.free_parameters
+
     @cached_property
     def dispersion(self) -> float:
         """Pearson's chi-square per degree of freedom: near 1 if the data vary as a Poisson process does."""
@@ -55,10 +61,9 @@ class Fit(Estimate):
         # Between failures it is the exposure that is random, and its variance is the count.
         variance = data.counts if data.kind == "times" else expected
         used = variance > 0 if data.kind == "times" else (variance > 0) | (data.counts > 0)
-        freedom = (used.sum() if data.kind == "times" else used.size) - self.free_parameters
         with np.errstate(all="ignore"):
             chi_square = ((data.counts - expected)[used] ** 2 / variance[used]).sum()
-        return float(chi_square / freedom) if freedom > 0 else math.nan
+        return float(chi_square / self._freedom) if self._freedom > 0 else math.nan
 
     @cached_property
     def holdout_error(self) -> float:
@@ -70,12 +75,21 @@ class Fit(Estimate):
         earlier = estimate(Likelihood(early), self.family, self.held_shape)
         return float(earlier.faults_between(early.ends[-1], data.ends[-1])) - (data.total - early.total)
 
-    def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Confidence intervals of the estimated parameters. Only a fit with status "ok" has them."""
-        level = checks.probability("level", level)
-        if self.status != "ok":
+    def standard_errors(self, level: float, dispersion: float | str) -> float:
+        """How many Poisson standard errors an interval reaches out. An estimated dispersion takes Student's t."""
+        upper = (1 + checks.probability("level", level)) / 2
+        if _is_estimated("dispersion", dispersion):
+            return float(special.stdtrit(self._freedom, upper) * np.sqrt(np.maximum(self.dispersion, 1.0)))
+        return float(special.ndtri(upper)) * math.sqrt(checks.positive("dispersion", dispersion))
+
+    def intervals(self, level: float = 0.95, dispersion: float | str = 1.0) -> Intervals:
+        """Confidence intervals of the estimated parameters. Only a fit with status "ok" has them.
+
+        `dispersion` is how many times the Poisson variance to allow for: a number, or "estimate" for the fit's own.
+        """
+        z = self.standard_errors(level, dispersion)
+        if self.status != "ok" or not math.isfinite(z):
             return {}
-        z = float(special.ndtri((1 + level) / 2))
         intervals = self.uncertainty.intervals(self.family, self.params, z)
         if self.held_shape is not None:
             intervals.pop(self.family.shape or "")
@@ -102,11 +116,15 @@ def compare(data: FaultData, models: Iterable[str] | None = None, h: float | str
     return sorted(fits, key=lambda found: found.aic)
 
 
+def _is_estimated(name: str, value: Any) -> bool:
+    if isinstance(value, str) and value.strip().lower() != "estimate":
+        raise InputError(f'{name} must be a number above 0, or "estimate", not {value!r}.')
+    return isinstance(value, str)
+
+
 def _specify(name: str, h: Any) -> tuple[Family, float | None]:
     family, shape = families.find(name)
-    free = h is None or isinstance(h, str) and h.strip().lower() == "estimate"
-    if isinstance(h, str) and not free:
-        raise InputError(f'h must be a number above 0, or "estimate", not {h!r}.')
+    free = h is None or _is_estimated("h", h)
     if family.shape == "h":
         return family, None if free else checks.positive("h", h)
     if not free and h != DEFAULT_SHAPE:
