@@ -51,7 +51,7 @@ def to_model(name: str, grid: Grid) -> Model:
     if "model" not in values:
         raise InputError(f"{name} has no row labelled model. Select the whole block, from the model's name down.")
     family = text_of(values.pop("model"))
-    if values.get("status") == "unbounded" or values.get("omega") == "no finite estimate":
+    if values.get("status") == "unbounded" or "no finite estimate" in values.values():
         raise InputError(f"The {family} model has no finite estimate for these data. Test for longer, or try another.")
     parameters = {key: value for key, value in values.items() if key not in _STATISTICS and " 95% " not in key}
     return model(family, **{key: plain_number(key, value) for key, value in parameters.items()})

@@ -98,18 +98,18 @@ def SRGM_FIT(
 @formula(
     'SRGM_MODEL("geometric", 413.305, 0.0451012)',
     model=Argument("The model's name or alias, in any case.", cells.text),
-    omega=_number("The expected total of faults."),
-    p1=_number("The model's first parameter, such as b or rate."),
-    p2=_number("Its second parameter, if it has one. h defaults to 2."),
+    omega=_number("The expected total of faults. For a model with no total, its first parameter."),
+    p1=_number("The model's next parameter, such as b or rate."),
+    p2=_number("The one after that, if it has one. h defaults to 2."),
 )
 def SRGM_MODEL(model: str, omega: float, p1: float, p2: float | None = None) -> Grid:
     """Returns a model block with parameters of your choosing."""
     family, shape = families.find(model)
-    names = [name for name in family.parameters if family.discrete or shape is None or name != family.shape]
-    given = [p1] if p2 is None else [p1, p2]
+    names = [name for name in family.ranges if family.discrete or shape is None or name != family.shape]
+    given = [omega, p1] if p2 is None else [omega, p1, p2]
     if len(given) > len(names):
-        raise InputError(f"p2 is not used: the {model} model has only {names[0]} beside omega. Leave p2 out.")
-    return blocks.model_block(xlsrgm.model(model, omega=omega, **dict(zip(names, given, strict=False))))
+        raise InputError(f"p2 is not used: the {model} model has only {' and '.join(names)}. Leave p2 out.")
+    return blocks.model_block(xlsrgm.model(model, **dict(zip(names, given, strict=False))))
 
 
 @formula(

@@ -8,7 +8,7 @@ from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.models.families import FAMILIES, STANDARD
+from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.planning import summary, tables
 from xlsrgm.planning.course import CHART_STEPS
@@ -263,7 +263,7 @@ def _choices(page: Page) -> None:
         page.name(name, cell)
         page.row += 1
 
-    models = f'"{",".join([RECOMMENDED, *FAMILIES])}"'
+    models = f'"{",".join([RECOMMENDED, *STANDARD])}"'
     labelled(
         "Model",
         "model_choice",

@@ -11,7 +11,7 @@ from tests import calc_host
 from tests.libreoffice import convert, named
 from tests.reference import TYPICAL, share
 from xlsrgm import FaultData, InputError
-from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.paper_report import paper_content
 from xlsrgm.reports.what_if import SURVIVAL
@@ -81,7 +81,7 @@ def test_the_what_if_sheet_refuses_an_impossible_policy(tmp_path):
 def test_every_models_worksheet_formula_matches_scipy(tmp_path):
     book, expected = openpyxl.Workbook(), []
     extremes = [("tnorm", {"mu": -9000.0, "sig": 300.0}), ("txvmax", {"loc": -300.0, "scale": 10.0})]
-    for name, params in [*((name, TYPICAL[name]) for name in FAMILIES), *extremes]:
+    for name, params in [*((name, TYPICAL[name]) for name in STANDARD), *extremes]:
         for t in (1, 17, 60, 100_000):
             row = len(expected) + 1
             book.active.append(

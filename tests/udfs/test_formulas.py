@@ -11,7 +11,7 @@ import pytest
 import xlsrgm
 from tests.udfs.xlwings_host import MISSING, ComRange, Host
 from xlsrgm.core.fitting.likelihood import Likelihood
-from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.udfs import cache, formulas
 from xlsrgm.udfs.declaration import FAILURE, FORMULAS
@@ -89,7 +89,7 @@ def test_blocks_nest(call):
     }
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", [*STANDARD, "musa_okumoto", "crow_amsaa"])
 def test_every_models_fit_block_gives_its_curve_back(call, name):
     block = array(call("SRGM_FIT", DATA, name))
     assert call("SRGM_MEAN", block, 41.0) == pytest.approx(351, rel=1e-9)
@@ -272,3 +272,13 @@ def test_a_fit_block_can_allow_for_dispersion(call):
     plain, wide = (dict(call("SRGM_FIT", DATA, "exp", MISSING, MISSING, each)) for each in (MISSING, 4.0))
     assert list(plain) == list(wide)
     assert wide["rate 95% high"] / wide["rate"] == pytest.approx((plain["rate 95% high"] / plain["rate"]) ** 2)
+
+
+def test_the_models_of_gaps_and_with_no_total_make_blocks(call):
+    times = cells(["Failure time"], *([float(n**2)] for n in range(1, 13)))
+    fitted = call("SRGM_FIT", times, "Moranda")
+    d, k = dict(fitted)["d"], dict(fitted)["k"]
+    assert call("SRGM_INTENSITY", array(fitted), 0.0) == pytest.approx(d / k)
+    assert call("SRGM_MEAN", array(call("SRGM_MODEL", "Duane", 3.0, 0.5)), 16.0) == pytest.approx(12)
+    assert call("SRGM_REMAINING", array(call("SRGM_MODEL", "JM", 30.0, 0.5)), 2.0) == pytest.approx(30 / math.e)
+    assert "needs failure times" in call("SRGM_FIT", DATA, "JM")

@@ -121,7 +121,12 @@ def fits_table(fits: Sequence[Fit]) -> Table:
         Column("dispersion", "Dispersion", "amount"),
     )
     rows = [
-        (fit.label, fit.status, finite(fit.params["omega"]), *(finite(getattr(fit, c.key)) for c in columns[3:]))
+        (
+            fit.label,
+            fit.status,
+            finite(fit.params.get("omega", math.inf)),
+            *(finite(getattr(fit, c.key)) for c in columns[3:]),
+        )
         for fit in fits
     ]
     return Table(columns, rows)

@@ -10,7 +10,7 @@ from scipy import optimize
 import xlsrgm
 from tests.reference import TYPICAL, loglik, share, simulated_counts
 from xlsrgm import FaultData, InputError
-from xlsrgm.core.models.families import CONTINUOUS, FAMILIES
+from xlsrgm.core.models.families import CONTINUOUS, STANDARD
 from xlsrgm.core.policy import paper
 
 
@@ -45,7 +45,7 @@ def test_the_reference_fits(shared):
 
 
 @pytest.mark.parametrize("omega", [12, 300, 1e6])
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", STANDARD)
 def test_no_other_optimiser_does_better_on_simulated_counts(name, omega):
     data = FaultData.from_counts(simulated_counts(name, omega, 40, seed=1))
     fit = xlsrgm.fit(data, name, h="estimate" if "h" in TYPICAL[name] else 2)
@@ -149,7 +149,7 @@ def test_any_counts_give_ranked_fits_that_agree_with_theory(counts):
     fits = xlsrgm.compare(FaultData.from_counts(counts))
     by_name = {fit.name: fit for fit in fits}
     assert [fit.aic for fit in fits] == sorted(fit.aic for fit in fits)
-    assert [fit.mean(len(counts)) for fit in fits] == pytest.approx([sum(counts)] * len(FAMILIES))
+    assert [fit.mean(len(counts)) for fit in fits] == pytest.approx([sum(counts)] * len(STANDARD))
     # exp has a finite maximum exactly when the faults' centre lies in the first half, and these models contain it.
     centre_is_early = sum(count * (2 * period + 1 - len(counts)) for period, count in enumerate(counts)) < 0
     assert (by_name["exp"].status != "unbounded") == centre_is_early

@@ -9,16 +9,14 @@ from scipy import integrate
 import xlsrgm
 from tests.reference import TYPICAL, share
 from xlsrgm import InputError
-from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.families import FAMILIES
-from xlsrgm.core.models.family import POSITIVE, Family
+from xlsrgm.core.models.families import FAMILIES, STANDARD
 
 
 def typical(name):
     return xlsrgm.model(name, omega=100, **TYPICAL[name])
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", STANDARD)
 def test_curves_match_scipy(name):
     t, model = np.arange(0, 120), typical(name)
     expected = 100 * share(name, TYPICAL[name], t)
@@ -28,7 +26,7 @@ def test_curves_match_scipy(name):
     assert pickle.loads(pickle.dumps(model)).mean(5) == model.mean(5)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", STANDARD)
 def test_curves_are_proper_at_any_time(name):
     t, model = np.append(0, np.logspace(-12, 15, 300)), typical(name)
     assert model.mean(0) == 0
@@ -88,7 +86,7 @@ def test_measures_of_the_exponential_model():
     assert model.time_to_reliability(0.9, 2, start=99) == 99
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", STANDARD)
 def test_a_target_once_reached_is_kept(name):
     model = typical(name)
     needed = model.time_to_reliability(0.8, 0.5)
@@ -110,35 +108,3 @@ def test_a_target_once_reached_is_kept(name):
 def test_bad_parameters_are_named(parameters, message):
     with pytest.raises(InputError, match=message):
         xlsrgm.model("geometric", **parameters)
-
-
-def test_a_model_needs_no_omega_and_no_end(monkeypatch):
-    class Power(Curve):
-        no_estimate = "It never levels off."
-
-        def __init__(self, scale, power):
-            self.scale, self.power = scale, power
-
-        def faults_by(self, t):
-            return self.scale * t**self.power
-
-        def faults_after(self, t):
-            return np.full(np.shape(t), math.inf)
-
-        def rate_at(self, t):
-            return self.scale * self.power * t ** (self.power - 1)
-
-    class PowerLaw(Family):
-        name, formula, parameters = "power_law", "scale t^power", {"scale": POSITIVE, "power": POSITIVE}
-
-        def curve(self, params):
-            return Power(**params)
-
-    monkeypatch.setitem(FAMILIES, "power_law", PowerLaw())
-    model = xlsrgm.model("Power law", scale=3, power=0.5)
-    assert (model.mean(16), model.remaining(16), model.reliability(16, 9)) == (
-        12,
-        math.inf,
-        pytest.approx(math.exp(-3)),
-    )
-    assert len(xlsrgm.compare(xlsrgm.FaultData.from_counts([9, 5, 2, 1]))) == 14

@@ -14,7 +14,8 @@ from xlsrgm.core.data.periods import in_periods, period_length
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import dispersion
 from xlsrgm.core.fitting.fit import Fit, compare
-from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.core.models.families import CONTINUOUS, find
+from xlsrgm.core.models.families.gaps import GapFamily
 
 _GRID: list[float] = np.linspace(math.log(1e-3), math.log(1e3), 19).tolist()
 
@@ -41,6 +42,8 @@ def estimate_environment(
     """
     require_enough(test)
     level = checks.probability("level", level)
+    if model is not None and isinstance(find(model)[0], GapFamily):
+        raise InputError(f"model {model!r} needs failure times, and a is estimated from counts. Name another, or none.")
     field = _field_periods(test, field, period)
     test, warnings = in_periods(test, period)
     test = test.as_counts() if test.effort is None else test.by_effort(test.usual_effort)

@@ -7,11 +7,15 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.likelihood import Likelihood
+from xlsrgm.core.fitting.profile import Profile, Region, is_usable
 from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty
+from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.distribution import Distribution, Endless
 from xlsrgm.core.models.families import FAMILIES
-from xlsrgm.core.models.family import CONSTANT, Family, SearchedFamily, TwinFamily
+from xlsrgm.core.models.family import CONSTANT, STEADY, Family, ProfiledFamily, SearchedFamily, TwinFamily
 from xlsrgm.core.models.model import Model, named_parameters
+
+_TIME_ZERO = "its likelihood is not defined for a failure at time 0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +34,46 @@ class Estimate(Model):
 @np.errstate(all="ignore")
 def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Estimate:
     """Search inside the family, then set what was found against each curve on the family's edge."""
+    margin = 1e-7 + 2e-13 * likelihood.total
+    if isinstance(family, ProfiledFamily):
+        return _by_profile(likelihood, family, margin)
+    return _by_search(likelihood, family, shape, margin)
+
+
+def _no_estimate(
+    likelihood: Likelihood, family: Family, limit: Distribution, note: str
+) -> tuple[dict[str, float], Endless]:
+    params = {name: math.inf if name == "omega" else math.nan for name in family.ranges}
+    reason = f"The {family.name} model has no finite estimate: {note}. Test for longer, or try another model."
+    return params, Endless(limit, likelihood.total, likelihood.data.duration, reason)
+
+
+def _by_profile(likelihood: Likelihood, family: ProfiledFamily, margin: float) -> Estimate:
+    profile, steady = Profile(family, likelihood.data, likelihood.constant), likelihood.limit(CONSTANT)
+    best, edge = profile.peak(margin)
+    loglik, params = profile.loglik(best), profile.params(best)
+    status, note = edge[1:] if edge else ("ok", "")
+    if loglik == -math.inf:
+        status, note = "unbounded", _TIME_ZERO
+    elif status != "unbounded" and not is_usable(family, params):
+        status, note = "unbounded", "its curve is too steep for its parameters to be written as numbers"
+    curve: Curve
+    if status == "unbounded":
+        # Only a constant rate is a curve at all, so the other edges must not rank by their likelihood.
+        loglik = loglik if edge and edge.coordinate == STEADY.coordinate else -math.inf
+        params, curve = _no_estimate(likelihood, family, steady.distribution, note)
+    else:
+        curve = family.curve(params)
+        note = note or ("" if curve.fades else "the fault rate is rising")
+    return Estimate(
+        family.name, params, curve, loglik, status, note, likelihood.data, None, steady.loglik, Region(profile, best)
+    )
+
+
+def _by_search(likelihood: Likelihood, family: Family, shape: float | None, margin: float) -> Estimate:
     searched = family.twin if isinstance(family, TwinFamily) else family
     assert isinstance(searched, SearchedFamily)
     u = None if shape is None else math.log(shape)
-    margin = 1e-7 + 2e-13 * likelihood.total
     end = likelihood.data.ends[-1]
 
     ceiling, meaning = None, ""
@@ -48,7 +88,7 @@ def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Est
 
     status, note = "ok", ""
     if likelihood.data.ends[0] == 0 and not searched.allows_time_zero:
-        status, note = "unbounded", "its likelihood is not defined for a failure at time 0"
+        status, note = "unbounded", _TIME_ZERO
         peak = likelihood.limit(CONSTANT)._replace(loglik=-math.inf)
     elif peak.loglik > likelihood.saturated - 10 * margin and not likelihood.data.counts[-1] and share > 0.99:
         status, note = "boundary", "all faults fall in one or two periods, so the curve has become a step"
@@ -66,9 +106,7 @@ def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Est
     distribution = peak.distribution
     behind = (likelihood.data, shape, ceiling.loglik, Curvature(likelihood, peak, ceiling.loglik))
     if status == "unbounded":
-        params = {"omega": math.inf, **dict.fromkeys(family.parameters, math.nan)}
-        reason = f"The {family.name} model has no finite estimate: {note}. Test for longer, or try another model."
-        curve = Endless(distribution, likelihood.total, likelihood.data.duration, reason)
+        params, curve = _no_estimate(likelihood, family, distribution, note)
         return Estimate(family.name, params, curve, peak.loglik, status, note, *behind)
     if isinstance(family, TwinFamily):
         distribution = _discretised(family, distribution, likelihood.spread.centre)

@@ -10,7 +10,7 @@ import numpy as np
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend, trend
-from xlsrgm.core.models.families import FAMILIES
+from xlsrgm.core.models.families import CONTINUOUS
 
 CREDIBLE_GAP = 6.0  # in AIC: a model this far behind has a twentieth of the best one's weight
 _Z_ONE_SIDED, _CHI_SQUARE = 1.645, 3.841  # 5% tests
@@ -42,7 +42,7 @@ class Evidence:
 
     @cached_property
     def continuous(self) -> list[Fit]:
-        return [fit for fit in self.fits if not fit.family.discrete]
+        return [fit for fit in self.fits if fit.name in CONTINUOUS]
 
     @cached_property
     def dispersion(self) -> float:
@@ -62,7 +62,7 @@ class Evidence:
     def weights(self) -> dict[Fit, float]:
         """Akaike weights. Models that have run into the same curve count once, as the simplest of them."""
         distinct: list[Fit] = []
-        for fit in sorted(self.continuous, key=lambda fit: (fit.free_parameters, list(FAMILIES).index(fit.name))):
+        for fit in sorted(self.continuous, key=lambda fit: (fit.free_parameters, CONTINUOUS.index(fit.name))):
             twins = (other for other in distinct if abs(fit.loglik - other.loglik) < 1e-4)
             if fit.status == "ok" or not any(twins):
                 distinct.append(fit)

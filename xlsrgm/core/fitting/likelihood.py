@@ -61,7 +61,7 @@ class Likelihood:
         self._weights = data.counts[kept] / self.total
         self._end = data.ends[-1:]
         factorials = 0.0 if self._exact_times else float(special.gammaln(data.counts + 1.0).sum())
-        self._constant = self.total * (math.log(self.total) - 1) - factorials
+        self.constant = self.total * (math.log(self.total) - 1) - factorials  # the part that no curve changes
 
     @cached_property
     def spread(self) -> Spread:
@@ -79,7 +79,7 @@ class Likelihood:
         """The log-likelihood of a curve through every count."""
         if self._exact_times:
             return math.inf
-        return self.total * float(special.xlogy(self._weights, self._weights).sum()) + self._constant
+        return self.total * float(special.xlogy(self._weights, self._weights).sum()) + self.constant
 
     def _summarised(self, rows: int) -> Likelihood:
         """The same faults in fewer periods: some equal in time, and some equal in faults."""
@@ -146,7 +146,7 @@ class Likelihood:
             v = 0.0
         key = (family.name, u, v)
         if key not in self._peaks:
-            self._peaks[key] = self._search(family, u, v, (rival - self._constant) / self.total)
+            self._peaks[key] = self._search(family, u, v, (rival - self.constant) / self.total)
         return self._peaks[key]
 
     def limit(self, limit: Limit, u: float | None = None, rival: float = -math.inf) -> Peak:
@@ -169,7 +169,7 @@ class Likelihood:
             Axis(np.array(local.turned(*along)), self.total * bend)
             for along, bend in zip(((1, 0), (0, 1))[: len(free)], local.bends, strict=False)
         )
-        loglik = self.total * local.point.value + self._constant
+        loglik = self.total * local.point.value + self.constant
         return Peak(family, loglik, distribution, np.array(local.point[1:]), axes)
 
     def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:

@@ -36,6 +36,16 @@ class Curve(ABC):
         return ""
 
     @property
+    def is_endless(self) -> bool:
+        """Whether it has no total, so that `faults_after` is infinite."""
+        return bool(self.no_estimate)
+
+    @property
+    def fades(self) -> bool:
+        """Whether the fault rate tends to 0. If not, it never falls."""
+        return True
+
+    @property
     def by_exposure(self) -> "Curve":
         """The same faults against exposure, to which use in the field adds. Only uneven testing makes it differ."""
         return self

@@ -9,6 +9,7 @@ from scipy import special
 
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.distribution import Distribution, Scaled
 from xlsrgm.core.models.log_space import Array
@@ -153,6 +154,37 @@ class TwinFamily(FiniteFamily):
     @abstractmethod
     def from_twin(self, *args: Any, **kwargs: Any) -> tuple[float, ...]:
         """The parameters, from the length of a step and then the twin's parameters."""
+
+
+Terms = Callable[[float], tuple[Array, Array]]
+
+
+class Edge(NamedTuple):
+    """What a model becomes at one end of its search coordinate."""
+
+    coordinate: float
+    status: str
+    note: str
+
+
+STEADY = Edge(-700.0, "boundary", "the faults are not slowing, so it has run into a constant fault rate")
+
+
+class ProfiledFamily(Family):
+    """A model with a likelihood of its own, in which one factor, the `level`, multiplies every fault rate.
+
+    The level has a closed form, which leaves one coordinate to search. It is of order 1 for ordinary data.
+    """
+
+    reach: ClassVar[tuple[float, float]]  # the stretch of that coordinate that differs from the edges
+    edges: ClassVar[tuple[Edge, Edge]]
+
+    @abstractmethod
+    def terms(self, data: FaultData) -> Terms:
+        """For a coordinate, at level 1: the sum of the faults' log rates, and the log of the faults expected."""
+
+    @abstractmethod
+    def parameters_at(self, coordinate: float, level: float, data: FaultData) -> tuple[float, ...]: ...
 
 
 def located(centre: float, score: Array, scale: Array, sign: int = 1) -> tuple[Array, Array]:

@@ -62,6 +62,14 @@ class Paced(Curve):
     def no_estimate(self) -> str:
         return self.curve.no_estimate
 
+    @property
+    def is_endless(self) -> bool:
+        return self.curve.is_endless
+
+    @property
+    def fades(self) -> bool:
+        return self.curve.fades
+
     def faults_by(self, t: Floats) -> Floats:
         return self.curve.faults_by(self.exposure_at(t))
 

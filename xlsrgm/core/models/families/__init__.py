@@ -5,10 +5,12 @@ from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.models.families.discrete_weibull import DiscreteWeibull
+from xlsrgm.core.models.families.endless import CrowAmsaa, MusaOkumoto
 from xlsrgm.core.models.families.exp import Exp
 from xlsrgm.core.models.families.extreme_max import LogExtremeMax, TruncatedExtremeMax
 from xlsrgm.core.models.families.extreme_min import LogExtremeMin, TruncatedExtremeMin
 from xlsrgm.core.models.families.gamma import Gamma
+from xlsrgm.core.models.families.gaps import JelinskiMoranda, Moranda
 from xlsrgm.core.models.families.geometric import Geometric
 from xlsrgm.core.models.families.logistic import LogLogistic, TruncatedLogistic
 from xlsrgm.core.models.families.negative_binomial import NegativeBinomial
@@ -31,11 +33,12 @@ _CONTINUOUS = (
     LogExtremeMin(),
 )
 _PAPERS = (Geometric(), NegativeBinomial(), DiscreteWeibull())
+_ON_REQUEST = (JelinskiMoranda(), Moranda(), MusaOkumoto(), CrowAmsaa())
 
 CONTINUOUS = tuple(family.name for family in _CONTINUOUS)
 # What `compare` lists unasked. Released workbooks have room for exactly these, so a new model joins FAMILIES alone.
 STANDARD = (*CONTINUOUS, *(family.name for family in _PAPERS))
-FAMILIES: dict[str, Family] = {family.name: family for family in (*_CONTINUOUS, *_PAPERS)}
+FAMILIES: dict[str, Family] = {family.name: family for family in (*_CONTINUOUS, *_PAPERS, *_ON_REQUEST)}
 
 
 def find(name: Any) -> tuple[Family, float | None]:

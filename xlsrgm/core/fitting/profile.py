@@ -1,0 +1,108 @@
+"""The likelihood of a model that leaves one coordinate to search: its peak, and the region about it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.fitting import newton
+from xlsrgm.core.fitting.uncertainty import Intervals
+from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.family import Edge, Family, ProfiledFamily
+
+
+class Profile:
+    """Its methods expect floating-point warnings to be off."""
+
+    def __init__(self, family: ProfiledFamily, data: FaultData, constant: float) -> None:
+        self.family, self.data = family, data
+        self._terms, self._constant, self._total = family.terms(data), constant, data.total
+
+    def loglik(self, coordinate: float) -> float:
+        log_rates, log_expected = self._terms(coordinate)
+        value = float(log_rates - self._total * log_expected + self._constant)
+        return value if math.isfinite(value) else -math.inf
+
+    def params(self, coordinate: float, factor: float = 1.0) -> dict[str, float]:
+        """With the level at its best, times a factor."""
+        level = factor * self._total / np.exp(self._terms(coordinate)[1])
+        values = self.family.parameters_at(coordinate, level, self.data)
+        return dict(zip(self.family.parameters, map(float, values), strict=True))
+
+    def _per_fault(self, coordinates: Floats, _: Floats) -> Floats:
+        return np.array([self.loglik(each) for each in np.clip(coordinates, *self.family.reach).tolist()]) / self._total
+
+    def peak(self, margin: float) -> tuple[float, Edge | None]:
+        """The best coordinate, and the edge that it is, if one does as well as any point inside."""
+        grid = np.arange(self.family.reach[0], self.family.reach[1] + 0.5)
+        values = self._per_fault(grid, grid)
+        edges = self.family.edges
+        falls = np.flatnonzero(np.diff(values) < 0)
+        if self.data.ends[0] == 0 and edges[1].status == "unbounded" and falls.size:
+            # A spike on a failure at time 0 can have any likelihood, and is no estimate.
+            values, edges = values[: falls[-1] + 1], (edges[0], edges[0])
+        best = newton.climb(self._per_fault, float(grid[values.argmax()]), 0.0, "u", 1e-12 / self._total).point.u
+        best = float(np.clip(best, *self.family.reach))
+        edge = max(edges, key=lambda each: self.loglik(each.coordinate))
+        return (edge.coordinate, edge) if self.loglik(best) <= self.loglik(edge.coordinate) + margin else (best, None)
+
+
+@dataclass(frozen=True)
+class Region:
+    """The parameters that the likelihood does not reject."""
+
+    profile: Profile
+    best: float
+
+    @cached_property
+    def _top(self) -> float:
+        return self.profile.loglik(self.best)
+
+    def _end(self, side: int, drop: float) -> float:
+        """Where the log-likelihood has first fallen so far, or else the edge."""
+        family = self.profile.family
+        inside = self.best
+        for outside in np.linspace(self.best, family.reach[side], 40)[1:].tolist():
+            if self.profile.loglik(outside) < self._top - drop:
+                break
+            inside = outside
+        else:
+            return family.edges[side].coordinate
+        for _ in range(45):
+            middle = (inside + outside) / 2
+            inside, outside = (inside, middle) if self.profile.loglik(middle) < self._top - drop else (middle, outside)
+        return inside
+
+    @np.errstate(all="ignore")
+    def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
+        """By the profile likelihood: each parameter's extremes along the region's rim."""
+        profile, drop = self.profile, z * z / 2
+        ends = [self._end(side, drop) for side in (0, 1)]
+        low, high = np.clip(ends, *profile.family.reach)
+        rim = []
+        for coordinate in (*ends, *np.linspace(low, high, 401).tolist()):
+            spare = max(drop - (self._top - profile.loglik(coordinate)), 1e-9) / profile.data.total
+            # A factor f on the level costs f - 1 - ln f of log-likelihood for each fault.
+            factors = -special.lambertw(-math.exp(-1 - max(spare, 1e-15)), np.array([0, -1])).real
+            rim += [profile.params(coordinate, factor) for factor in factors]
+        return {name: (min(each[name] for each in rim), max(each[name] for each in rim)) for name in params}
+
+    @np.errstate(all="ignore")
+    def nearby_curves(self, dispersion: float, finite: bool) -> list[Curve]:
+        profile = self.profile
+        if not finite:
+            return []
+        # Stop short of an edge, where no policy could be computed.
+        ends = np.clip([self._end(side, 1.5 * dispersion) for side in (0, 1)], self.best - 4, self.best + 4)
+        nearby = [profile.params(end) for end in ends.tolist()]
+        return [profile.family.curve(params) for params in nearby if is_usable(profile.family, params)]
+
+
+def is_usable(family: Family, params: dict[str, float]) -> bool:
+    """Whether no parameter has run off the end of a float."""
+    first = params[next(iter(family.parameters))]
+    return 1e-300 < first < 1e300 and all(map(math.isfinite, params.values()))
