@@ -4,7 +4,10 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from hypothesis import strategies as st
 from scipy import special, stats
+
+from xlsrgm import Costs
 
 # Parameters that put most faults in the first 40 periods.
 TYPICAL = {
@@ -23,6 +26,23 @@ TYPICAL = {
     "negative_binomial": {"b": 0.12, "h": 2.0},
     "discrete_weibull": {"b": 0.996, "h": 2.0},
 }
+ENDLESS = [
+    ("musa_okumoto", {"lam": 20, "theta": 0.1}, lambda t: 10 * np.log(1 + 2 * t)),
+    ("crow_amsaa", {"lam": 9, "beta": 0.4}, lambda t: 9 * t**0.4),
+    ("crow_amsaa", {"lam": 0.2, "beta": 1.3}, lambda t: 0.2 * t**1.3),
+    ("moranda", {"d": 0.5, "k": 1}, lambda t: 0.5 * t),
+]
+prices = st.sampled_from([0, 0.1, 1, 2.5, 5, 10, 50, 400])
+any_costs = st.builds(
+    Costs,
+    st.sampled_from([0.5, 2, 30]),
+    prices,
+    prices,
+    prices,
+    prices,
+    st.integers(1, 60),
+    st.integers(1, 500).map(lambda n: n / 100),
+)
 
 
 def share(name, params, t):

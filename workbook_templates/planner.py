@@ -8,7 +8,7 @@ from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.models.families import STANDARD
+from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.planning import summary, tables
 from xlsrgm.planning.course import CHART_STEPS
@@ -120,8 +120,8 @@ def _details(arrays: Arrays, page: Page) -> None:
     page.heading("What was read")
     _sentence(page, f'=IFERROR({_call("read")},"")', _stored("read"), "note", lines=3)
     for title, name, rows in (
-        ("The choice of model", "models", len(STANDARD)),
-        ("The fits", "comparison", len(STANDARD)),
+        ("The choice of model", "models", len(STANDARD) + 1),
+        ("The fits", "comparison", len(STANDARD) + 1),
         ("The environment factor", "sensitivity", 8),
         ("Each cost input", "drivers", 7),
         ("The last periods of data", "history", 5),
@@ -263,7 +263,7 @@ def _choices(page: Page) -> None:
         page.name(name, cell)
         page.row += 1
 
-    models = f'"{",".join([RECOMMENDED, *STANDARD])}"'
+    models = f'"{",".join([RECOMMENDED, *FAMILIES])}"'
     labelled(
         "Model",
         "model_choice",

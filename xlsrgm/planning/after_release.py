@@ -45,9 +45,7 @@ def review(at_release: Basis, data: FaultData, costs: Costs, maintenance: int | 
             f"The data run {kept:,} periods past the release, and the life is {costs.life:,}. Give a longer life."
         )
     before = at_release.outlook
-    ends = (
-        not before.curve.no_estimate or at_release.model is None and _shows_an_end(at_release, data, costs.environment)
-    )
+    ends = at_release.supports_a_plan or at_release.model is None and _shows_an_end(at_release, data, costs.environment)
     outlook, factor = learn_from_the_field(before, data, released, costs.environment, ends)
     found = data.total - at_release.data.total
     spent = costs.testing * released + float(costs.lateness(released)) + costs.fix_testing * at_release.data.total

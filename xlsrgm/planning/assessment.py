@@ -40,7 +40,7 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
     costs, curve = problem.costs, outlook.curve
     spent = costs.testing * data.duration + costs.fix_testing * data.total
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
-    quick = curve if basis.pace else Tabulated(curve, problem.earliest, reach)
+    quick = curve if basis.pace or curve.is_endless else Tabulated(curve, problem.earliest, reach)
     history = [
         (period, replace(problem, earliest=max(period, earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves

@@ -114,6 +114,11 @@ class Basis:
         ends = self.ending is Ending.SHOWN and not self.is_stream
         return blended_outlook(self.evidence, ends, self.lull, self.pace, self.constants)
 
+    @property
+    def supports_a_plan(self) -> bool:
+        """Where the fault rate never falls, "release now" would be the model's answer, and a reckless one."""
+        return not self.outlook.curve.no_estimate and self.outlook.curve.fades
+
     def until(self, period: int) -> "Basis":
         """As it stood at the end of an earlier period."""
         if period not in self._earlier:

@@ -130,10 +130,12 @@ def _about_the_trend(basis: Basis) -> Iterator[str]:
 
 def _about_named(evidence: Evidence, named: Fit) -> Iterator[str]:
     if named.status == "boundary":
-        yield "The chosen model has run into a simpler one, so its parameters mean little."
+        yield f"The chosen model's parameters mean little, as {named.note}."
+    if named.is_endless:
+        yield "The chosen model's faults never run out, so the plan depends strongly on the life."
     if not evidence.credible(named):
         yield "The chosen model fits clearly worse than the best. Compare the plan with no model named."
-    if named.status == "ok" and named.intervals()["omega"][1] == math.inf:
+    if named.status == "ok" and not named.is_endless and named.intervals()["omega"][1] == math.inf:
         yield ("The data set no upper limit on the chosen model's total of faults, so the release may be far later.")
     elif not evidence.shows_an_end:
         yield "With no model named, these data give no release date: they do not show an end to the faults."

@@ -15,6 +15,10 @@ from xlsrgm.planning.wording import Timeline, amount, counted, money
 ASSUMPTIONS = "The plan assumes a stable code base, steady or stated test effort, and that faults are fixed when found."
 NO_DECISION = "No release date can be given."
 _STREAM = "This is a tracker's history, not one test phase: new versions keep the faults coming, so it has no end."
+_NEVER_FALLS = (
+    "By the chosen model the fault rate is not falling, so no amount of testing would make the product better. "
+    "Keep testing, and plan again when the counts fall."
+)
 _NO_END = {
     Ending.NOT_SLOWING: (
         "Faults are not clearly slowing: a curve that never levels off explains the data as well as any that does, so "
@@ -28,11 +32,11 @@ _NO_END = {
 
 
 def no_end(basis: Basis) -> str:
-    """Why the curve has no finite total, or nothing if it has one."""
-    if not basis.outlook.curve.no_estimate:
+    """Why the curve supports no plan, or nothing if it does."""
+    if basis.supports_a_plan:
         return ""
     cause = (
-        basis.named.no_estimate.replace(basis.named.name, "chosen", 1)
+        basis.named.no_estimate.replace(basis.named.name, "chosen", 1) or _NEVER_FALLS
         if basis.named
         else _STREAM
         if basis.is_stream

@@ -12,6 +12,7 @@ from xlsrgm.planning.after_release import FieldReview
 from xlsrgm.planning.assessment import Assessment
 from xlsrgm.planning.backlog import backlog_of
 from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.table import finite
 from xlsrgm.planning.wording import Timeline, without_flags
 
 
@@ -106,7 +107,7 @@ def summarise(
     )
     if isinstance(found, FieldReview):
         return _after_release(summary, timeline, problem, found)
-    if found is None and problem.release is not None and basis.outlook.curve.no_estimate:
+    if found is None and problem.release is not None and not basis.supports_a_plan:
         # A model with no finite estimate has no ranges worth giving, so the forecast speaks.
         outlook = replace(basis, model=None).outlook if basis.named else basis.outlook
         decision, near = sentences.fixed_without_end(timeline, outlook, problem.costs, problem.release)
@@ -152,7 +153,7 @@ def summarise(
         release_date_low=timeline.day(low),
         release_date_high=timeline.day(high),
         driver=sentences.driver(timeline, found.drivers[0]),
-        remaining_faults=found.remaining,
+        remaining_faults=finite(found.remaining),
         field_reliability=found.field_reliability,
         why=sentences.why(timeline, found.break_even, rate),
         field_faults_low=found.field_range[0],
@@ -191,5 +192,5 @@ def _after_release(summary: Summary, timeline: Timeline, problem: Problem, found
         field_faults=expected,
         field_faults_low=low,
         field_faults_high=high,
-        remaining_faults=found.outlook.curve.remaining(timeline.data.duration),
+        remaining_faults=finite(found.outlook.curve.remaining(timeline.data.duration)),
     )

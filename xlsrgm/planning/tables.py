@@ -15,7 +15,7 @@ from xlsrgm.planning import risk
 from xlsrgm.planning.course import CHART_STEPS, Course
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.table import Column, Table, of_columns
+from xlsrgm.planning.table import Column, Table, finite, of_columns
 from xlsrgm.planning.wording import Timeline
 
 _PERIOD = Column("period", "Period", "plain")
@@ -25,10 +25,6 @@ POLICY = (
     Column("maintenance", "Keep team for", "whole"),
     Column("cost", "Expected cost", "amount"),
 )
-
-
-def finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
 
 
 def policy_cells(policy: Policy | None) -> tuple[Any, Any, Any]:

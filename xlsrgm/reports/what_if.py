@@ -51,6 +51,13 @@ SURVIVAL = {
     "geometric": "EXP({t}*LN(1-{p}))",
     "negative_binomial": "1-BETADIST({p},{q},{t})",
     "discrete_weibull": "EXP(LN({p})*EXP(MIN({q}*LN({t}),600)))",
+    "jelinski_moranda": "EXP(-{p}*{t})",
+}
+# m(t) for the models with no total.
+ENDLESS = {
+    "moranda": "LN(1-{p}/{q}*LN({q})*{t})/-LN({q})",
+    "musa_okumoto": "LN(1+{p}*{q}*{t})/{q}",
+    "crow_amsaa": "{p}*{t}^{q}",
 }
 
 
@@ -183,13 +190,13 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
         f"=IF(COUNT({costs})<7,FALSE,AND(MIN({costs})>=0,{at['environment']}>0,{at['life']}=INT({at['life']})))"
     )
     page.stored["K1"], page.row = 1, 3
-    remaining = Remaining(left, lambda ahead: plan.curve.by_exposure.faults_after(start + ahead), is_fixed=True)
+    remaining = Remaining(left, lambda ahead: plan.curve.by_exposure.faults_left(start + ahead), is_fixed=True)
     reach = (plan.policy.cost - float(cost_parts(plan.curve, plan.costs, first, 0).fix_testing)) / (
         plan.costs.testing or 1
     )
     releases = int(np.clip(1.6 * (reach - first), 150, 500))
     steps = int(np.clip(1.25 * plan.costs.exposure(plan.costs.life), 100, 600))
-    found = add_search(page, 11, cells, plan.costs, first, float(plan.curve.remaining(0)), remaining, releases, steps)
+    found = add_search(page, 11, cells, plan.costs, first, _all_faults(plan), remaining, releases, steps)
     page.sheet.column_dimensions.group("K", "T", hidden=True)
     is_sure, *stored = found.stored
     page.row = 9
@@ -220,6 +227,10 @@ PART_TITLES = {
 }
 
 
+def _all_faults(plan: Plan) -> float:
+    return float(plan.curve.faults_left(np.array(0.0)))
+
+
 def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> list[tuple[int, _Term]]:
     terms = list(_terms(plan.outlook.mean))
     first, last = page.row + 4, page.row + 3 + len(terms)
@@ -230,19 +241,20 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> list
             6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.outlook.mean.mean(times[k]), "body:amount"
         )
     page.row += 1
-    page.put(1, "All faults", "body:text")
-    page.put(2, plan.curve.remaining(0), "body:precise")
+    endless = ": this curve has no total, so count down from" * plan.curve.is_endless
+    page.put(1, f"All faults{endless}", "body:text")
+    page.put(2, _all_faults(plan), "body:precise")
     page.row += 2
     moments = ("Left at release", "Left at end of maintenance", "Left at end of life")
     page.headings("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2", *moments)
     for label, weight, origin, part in terms:
-        faults = weight * part.params["omega"]
-        arguments = [part.params[name] for name in part.family.parameters]
+        faults = None if part.is_endless else weight * part.params["omega"]
+        arguments = [part.params[name] for name in part.family.parameters if name != "omega"]
         row = page.row
         page.put(1, label, "body:text")
         for column, value in enumerate((faults, origin, *arguments, None)[:4], 2):
             page.put(column, value, "body:precise")
-        left = part.family.curve({**part.params, "omega": faults}).faults_after(times - origin)
+        left = weight * part.faults_left(times - origin)
         for k, clock in enumerate(clocks):
             page.formula(6 + k, f"={_left(part, row, clock)}", left[k], "body:amount")
         page.row += 1
@@ -253,4 +265,6 @@ def _left(part: Model, row: int, clock: str, lock: str = "") -> str:
     faults, origin, p, q = (f"{lock}{letter}{lock}{row}" for letter in "BCDE")
     step = part.params.get("step", 1)
     elapsed = f"({clock}-{origin})" if step == 1 else f"(({clock}-{origin})/{step!r})"
+    if part.is_endless:
+        return f"-({ENDLESS[part.name].format(t=elapsed, p=p, q=q)})"
     return f"{faults}*IF({elapsed}>0,{SURVIVAL[part.name].format(t=elapsed, p=p, q=q)},1)"

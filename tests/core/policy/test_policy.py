@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import special
 
 import xlsrgm
-from tests.reference import TYPICAL, cost_grid, share
+from tests.reference import TYPICAL, any_costs, cost_grid, share
 from xlsrgm import Costs, InputError
 from xlsrgm.core.models.pace import Pace, Paced
 from xlsrgm.core.policy import paper, theorems
@@ -55,19 +55,6 @@ def test_the_floor_is_exact(a, periods, floor):
     slow = xlsrgm.model("exp", omega=1e6, rate=1e-6)
     cost = xlsrgm.expected_cost(slow, Costs(0, 0, 0, 1, 0, periods, a), 0, periods)
     assert cost == pytest.approx(-1e6 * math.expm1(-1e-6 * floor), rel=1e-9)
-
-
-prices = st.sampled_from([0, 0.1, 1, 2.5, 5, 10, 50, 400])
-any_costs = st.builds(
-    Costs,
-    st.sampled_from([0.5, 2, 30]),
-    prices,
-    prices,
-    prices,
-    prices,
-    st.integers(1, 60),
-    st.integers(1, 500).map(lambda n: n / 100),
-)
 
 
 @given(st.sampled_from(list(TYPICAL)), st.sampled_from([3, 40, 200]), any_costs, st.integers(0, 50), st.data())

@@ -53,6 +53,10 @@ class Curve(ABC):
     def exposure_at(self, t: Floats) -> Floats:
         return t
 
+    def faults_left(self, t: Floats) -> Floats:
+        """`faults_after`, or where that is infinite, something with the same differences."""
+        return 0.0 - self.faults_by(t) if self.is_endless else self.faults_after(t)
+
     def faults_in_use(self, release: Floats, exposure: Any) -> Floats:
         """The faults that so much exposure in the field finds, after testing for a time."""
         start = self.exposure_at(release)

@@ -5,7 +5,7 @@ With R(n) the faults remaining after n periods, s = [a nW] and L = [a nL], equat
     k0 n0 + (cW - c0) R(n0) - cL R(n0 + L)  +  kW nW + (cL - cW) R(n0 + s)
 
 The first group depends on the release alone, and the second is minimised over nW for each release.
-Where testing is uneven, n0 inside R stands for the exposure by then.
+Where testing is uneven, n0 inside R stands for the exposure by then. For a curve with no total, R is -m.
 """
 
 import math
@@ -110,11 +110,11 @@ class Search:
         return self._curve.exposure_at(np.asarray(releases, dtype=float))
 
     def _remaining(self, releases: Any, exposure: Any = 0) -> Floats:
-        return self._curve.by_exposure.faults_after(self._start(releases) + exposure)
+        return self._curve.by_exposure.faults_left(self._start(releases) + exposure)
 
-    def _worthwhile(self, remaining: float) -> int:
-        """How many limits to try: a team that costs more than it could save on every remaining fault loses."""
-        return max(1, int(np.searchsorted(self._team, self._saving * remaining, side="right")))
+    def _worthwhile(self, in_field: float) -> int:
+        """How many limits to try: a team that costs more than it could save on every field fault loses."""
+        return max(1, int(np.searchsorted(self._team, self._saving * in_field, side="right")))
 
     def _waiting(self, earliest: int, waited: Any) -> Any:
         """What testing on, and being late, adds. It never falls as the release moves on."""
@@ -131,7 +131,7 @@ class Search:
         return self._curve.faults_in_use(releases.astype(float), self._mission) <= self._allowed
 
     def best_maintenance(self, release: int) -> int:
-        count = self._worthwhile(float(self._remaining(release)))
+        count = self._worthwhile(float(self._remaining(release) - self._remaining(release, self._life)))
         parts = self._team[:count] + self._saving * self._remaining(release, self._covers[:count])
         return int(self._limits[np.argmax(parts <= parts.min() + _ROUNDING * abs(parts.min()))])
 
@@ -149,21 +149,20 @@ class Search:
                 return table[rows + exposure]
             return _in_blocks(lambda some: self._remaining(earliest + some, exposure), rows)
 
-        at_release = left(waited, 0)
-        base = self._release_part(earliest, waited, at_release, left(waited, self._life))
+        at_release, at_end = left(waited, 0), left(waited, self._life)
+        base = self._release_part(earliest, waited, at_release, at_end)
         base[~self.allows(earliest + waited)] = math.inf
         if self._limits.size == 1:
             totals = base + self._saving * left(waited, self._covers[0])
         else:
-            totals = self._totals(base, self._floors(base, table, places), at_release, left)
+            totals = self._totals(base, self._floors(base, table, places), at_release - at_end, left)
         best = int(totals.argmin())
         costs = self._costs
-        noise = _ROUNDING * (
-            self._waiting(earliest, best) + max(costs.fix_testing, costs.fix_maintained) * at_release[best]
-        )
+        sizes = max(costs.fix_testing, costs.fix_maintained) * abs(at_release[best])
+        noise = _ROUNDING * (self._waiting(earliest, best) + sizes + costs.fix_unmaintained * max(-at_end[best], 0))
         if latest is not None and not math.isfinite(totals[best]):
             raise NoOptimum(f"No release by period {latest} meets the reliability target. Allow longer, or lower it.")
-        if not math.isfinite(totals[best]) or free and totals[best] > noise:
+        if not math.isfinite(totals[best]) or free and not self._curve.is_endless and totals[best] > noise:
             raise NoOptimum(
                 "No best release exists: testing (k0) costs nothing, so testing for longer is always cheaper. "
                 "Give testing a cost above 0, or fix the release."
@@ -183,7 +182,7 @@ class Search:
         known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)
         known[~self.allows(releases) | (probes > most)] = math.inf
         # With free testing, stop where what remains is too little to change the cost's last digit.
-        spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & free
+        spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & (free and not self._curve.is_endless)
         known[1:][spent[1:]] = math.inf
         best = int(known.argmin())
         passed = spent | (self._waiting(earliest, probes) - costs.fix_testing * table[:, 0] >= known[best])
@@ -207,15 +206,19 @@ class Search:
         ramp = self._costs.team / self._costs.environment * np.arange(table.size)
         window = self._life + 1
         relaxed = minimum_filter1d(ramp + self._saving * table, window, origin=-(window // 2))[places]
-        return base + (relaxed - ramp[places]) - 8 * _ROUNDING * (relaxed + np.abs(np.nan_to_num(base, posinf=0.0)))
+        return (
+            base
+            + (relaxed - ramp[places])
+            - 8 * _ROUNDING * (np.abs(relaxed) + ramp[places] + np.abs(np.nan_to_num(base, posinf=0.0)))
+        )
 
-    def _totals(self, base: Floats, floors: Floats, at_release: Floats, left: Callable[[Ints, Ints], Floats]) -> Floats:
+    def _totals(self, base: Floats, floors: Floats, in_field: Floats, left: Callable[[Ints, Ints], Floats]) -> Floats:
         """Each release's cost at its best limit; infinite where its floor shows that it cannot be the best."""
         totals = np.full(base.size, math.inf)
         best = math.inf
         waiting = np.array([floors.argmin()])
         while waiting.size:
-            columns = self._worthwhile(at_release[waiting.min()])
+            columns = self._worthwhile(in_field[waiting].max())
             rows = waiting[: max(1, _CELLS // columns)]
             parts = self._team[:columns] + self._saving * left(rows[:, None], self._covers[:columns])
             totals[rows] = base[rows] + parts.min(axis=1)
