@@ -13,7 +13,8 @@ from xlsrgm.core.models import families
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.model import Model
 from xlsrgm.core.policy.cost_fields import FIELDS, LATENESS
-from xlsrgm.core.policy.costs import CostParts, Costs
+from xlsrgm.core.policy.costs import Costs
+from xlsrgm.core.policy.pricing import CostParts
 from xlsrgm.planning import tables
 from xlsrgm.planning.planner import basis_of, plan_on
 from xlsrgm.readers.options import Options

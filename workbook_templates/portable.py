@@ -9,7 +9,7 @@ from openpyxl.utils import absolute_coordinate
 
 from xlsrgm.core.fitting.fit import fit
 from xlsrgm.core.policy import paper
-from xlsrgm.core.policy.costs import expected_cost
+from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import optimal_policy
 from xlsrgm.reports import charts
 from xlsrgm.reports.live_search import BEYOND, Found, Remaining, add_search

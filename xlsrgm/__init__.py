@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from xlsrgm.core.fitting.trend import trend as trend
     from xlsrgm.core.models.model import model as model
     from xlsrgm.core.policy.costs import Costs as Costs
-    from xlsrgm.core.policy.costs import cost_parts as cost_parts
-    from xlsrgm.core.policy.costs import expected_cost as expected_cost
+    from xlsrgm.core.policy.pricing import cost_parts as cost_parts
+    from xlsrgm.core.policy.pricing import expected_cost as expected_cost
     from xlsrgm.core.policy.search import optimal_policy as optimal_policy
     from xlsrgm.planning.forecast import forecast as forecast
     from xlsrgm.planning.planner import plan as plan
@@ -31,9 +31,9 @@ _HOMES = {
     "FaultData": "core.data.faults",
     "InputError": "core.errors",
     "compare": "core.fitting.fit",
-    "cost_parts": "core.policy.costs",
+    "cost_parts": "core.policy.pricing",
     "estimate_environment": "core.fitting.environment",
-    "expected_cost": "core.policy.costs",
+    "expected_cost": "core.policy.pricing",
     "fit": "core.fitting.fit",
     "forecast": "planning.forecast",
     "model": "core.models.model",

@@ -12,7 +12,8 @@ from xlsrgm.core.fitting.fit import compare
 from xlsrgm.core.forecasting.field import learn_from_the_field
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
-from xlsrgm.core.policy.costs import Costs, expected_cost
+from xlsrgm.core.policy.costs import Costs
+from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import risk
 from xlsrgm.planning.basis import Basis

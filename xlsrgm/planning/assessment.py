@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from xlsrgm.core.models.curve import Tabulated
-from xlsrgm.core.policy.costs import CostParts, Faults, cost_parts, expected_faults
+from xlsrgm.core.policy.pricing import CostParts, Faults, cost_parts, expected_faults
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import risk

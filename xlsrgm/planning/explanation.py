@@ -3,7 +3,8 @@
 import math
 
 from xlsrgm.core.models.model import Model
-from xlsrgm.core.policy.costs import Costs, expected_cost
+from xlsrgm.core.policy.costs import Costs
+from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.core.policy.theorems import Verdict, broken_assumptions, theorem_1, theorem_2
 

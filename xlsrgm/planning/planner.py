@@ -13,7 +13,7 @@ from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import NoOptimum
+from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.planning.after_release import review
 from xlsrgm.planning.assessment import Assessment, assess
 from xlsrgm.planning.basis import Basis

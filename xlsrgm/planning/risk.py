@@ -13,9 +13,12 @@ from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS
-from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs, expected_cost
+from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
+from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import NoOptimum, Policy, Search
+from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.searches.base import NoOptimum
+from xlsrgm.core.policy.searches.plain import PlainSearch
 
 LEVEL = 0.9
 WINDOW = 0.01
@@ -73,7 +76,7 @@ def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]
 
 def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int]:
     """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it."""
-    search = Search(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
+    search = PlainSearch(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
     most = policy.cost + WINDOW * (policy.cost - spent)
 
     def within(release: int) -> bool:

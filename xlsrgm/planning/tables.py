@@ -9,7 +9,7 @@ import numpy as np
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
-from xlsrgm.core.policy.costs import expected_cost
+from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import risk
 from xlsrgm.planning.course import CHART_STEPS, Course

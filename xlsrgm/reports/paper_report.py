@@ -6,7 +6,7 @@ from openpyxl.worksheet.pagebreak import Break
 
 from xlsrgm.core.fitting.fit import fit
 from xlsrgm.core.policy import paper
-from xlsrgm.core.policy.costs import expected_cost
+from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import tables
 from xlsrgm.planning.table import Column, Table

@@ -10,7 +10,7 @@ from openpyxl.worksheet.pagebreak import Break
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
-from xlsrgm.core.policy.costs import cost_parts, expected_cost
+from xlsrgm.core.policy.pricing import cost_parts, expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning import sentences, summary, tables

@@ -12,7 +12,7 @@ from xlsrgm.core.forecasting.recent import Decay
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
-from xlsrgm.core.policy.costs import cost_parts
+from xlsrgm.core.policy.pricing import cost_parts
 from xlsrgm.planning.plan import Plan
 from xlsrgm.reports.live_search import BEYOND, Remaining, add_search
 from xlsrgm.reports.page import Book, Page

@@ -1,0 +1,1 @@
+"""The searches for the cheapest policy. docs/method.md proves their bounds."""

@@ -1,0 +1,54 @@
+"""What every search shares."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from xlsrgm.core import checks
+from xlsrgm.core.checks import Ints
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.models.curve import Curve, require_estimate
+from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
+
+LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
+CELLS = 1 << 16  # policies compared at a time
+PROBES = np.unique(np.append(0, np.floor(1.25 ** np.arange(125)))).astype(np.int64)
+
+
+class NoOptimum(InputError):
+    """Valid input for which no best policy exists, or none within the search limit."""
+
+
+class Search(ABC):
+    def __init__(self, curve: Curve, costs: Costs, reliability: Any, mission: Any) -> None:
+        require_estimate(curve)
+        require_costs(costs)
+        self._curve, self._costs = curve, costs
+        self._saving = costs.fix_unmaintained - costs.fix_maintained  # per fault that the team is there for
+        self._mission = checks.positive("mission", mission) * costs.environment
+        self._allowed = None if reliability is None else -math.log(checks.probability("reliability", reliability))
+
+    @abstractmethod
+    def best_release(self, earliest: Any, latest: Any = None) -> Any: ...
+
+    @abstractmethod
+    def best_maintenance(self, release: Any) -> Any: ...
+
+    def allows(self, releases: Ints) -> Any:
+        if self._allowed is None:
+            return np.ones(releases.shape, dtype=bool)
+        return self._curve.faults_in_use(releases.astype(float), self._mission) <= self._allowed
+
+    def _useful_limits(self, maintenance: Any) -> Ints:
+        costs = self._costs
+        if maintenance is not None:
+            maintenance = checks.whole("maintenance", maintenance)
+            check_maintenance(costs, maintenance)
+            return np.array([maintenance])
+        if self._saving <= 0:
+            return np.array([0])
+        # Of several limits that cover the same faults, the shortest is the cheapest.
+        limits = np.flatnonzero(np.diff(costs.exposure(np.arange(costs.life + 1)), prepend=-1))
+        return limits[-1:] if costs.team == 0 else limits
