@@ -87,6 +87,10 @@ def cost_grid(mean, costs, releases):
     )
 
 
+def loss(mean, costs, releases, mission):
+    return costs.risk * (1 - np.exp(mean(releases) - mean(releases + costs.environment * mission)))
+
+
 def simulated_counts(name, omega, periods, seed):
     means = omega * np.diff(share(name, TYPICAL[name], np.arange(periods + 1)))
     return np.random.default_rng(seed).poisson(np.maximum(means, 0))

@@ -8,7 +8,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.models.model import Model, model
-from xlsrgm.core.policy.cost_fields import LATENESS
+from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_number
@@ -21,7 +21,7 @@ from .cache import DATA
 from .cells import Grid
 
 _STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
-_OPTIONAL_COSTS = ("environment", *LATENESS)
+_OPTIONAL_COSTS = ("environment", *OPTIONAL)
 _SYNONYMS = {"ω": "omega", "name": "model"}
 
 

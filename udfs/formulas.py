@@ -12,9 +12,9 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.models import families
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.model import Model
-from xlsrgm.core.policy.cost_fields import FIELDS, LATENESS
-from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.pricing import CostParts
+from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
+from xlsrgm.core.policy.costs import NO_DUE, Costs
+from xlsrgm.core.policy.pricing import AllParts
 from xlsrgm.planning import tables
 from xlsrgm.planning.planner import basis_of, plan_on
 from xlsrgm.readers.options import Options
@@ -55,10 +55,13 @@ _PERIOD = _number("The length of a planning period in the data's unit of time. D
 _PLANNED_EFFORT = _number(
     'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so far.'
 )
+_MISSION = _number(
+    "The length in field periods of the first mission, which a reliability target or a risk is about. Default 1."
+)
 _CONSTRAINTS = {
     "earliest": _number("The earliest release allowed, such as the periods already tested."),
     "reliability": _number("The least chance, between 0 and 1, of no failure in the mission after release."),
-    "mission": _number("The length of that mission in field periods. Default 1."),
+    "mission": _MISSION,
 }
 
 
@@ -122,7 +125,7 @@ def SRGM_MODEL(model: str, omega: float, p1: float, p2: float | None = None) -> 
     }
     | {
         name: Argument(f"{field.title}.", cells.moment if name == "due" else cells.number)
-        for name, field in LATENESS.items()
+        for name, field in OPTIONAL.items()
     },
 )
 def SRGM_COSTS(
@@ -133,12 +136,14 @@ def SRGM_COSTS(
     cl: float,
     life: Any,
     a: float = 1.0,
-    due: Any = 0,
+    due: Any = NO_DUE,
     late: float = 0.0,
     late_step: float = 0.0,
+    fixed: float = 0.0,
+    risk: float = 0.0,
 ) -> Grid:
-    """Returns a costs block: seven rows, or ten with a due period or date."""
-    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, due, late, late_step).used().items()))
+    """Returns a costs block: seven rows, three more with lateness, and one for each further cost that is not 0."""
+    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, due, late, late_step, fixed, risk).used().items()))
 
 
 @formula(
@@ -147,14 +152,17 @@ def SRGM_COSTS(
     costs=_COSTS,
     release=Argument("Periods of testing in all. A column here and a row of limits give a table.", cells.numbers),
     maintenance=Argument("Periods for which the team is kept after release.", cells.numbers),
-    part=Argument(f"One part in place of the total: {', '.join(CostParts._fields)}.", cells.text),
+    part=Argument(f"One part in place of the total: {', '.join(AllParts._fields)}.", cells.text),
+    mission=_MISSION,
 )
-def SRGM_COST(model: Model, costs: Costs, release: Floats, maintenance: Floats, part: str | None = None) -> Any:
+def SRGM_COST(
+    model: Model, costs: Costs, release: Floats, maintenance: Floats, part: str | None = None, mission: float = 1.0
+) -> Any:
     """The expected total cost of a policy: the paper's equation (5)."""
-    if part is not None and part.lower() not in CostParts._fields:
-        raise InputError(f"part must be one of {', '.join(CostParts._fields)}, not {part!r}.")
-    parts = xlsrgm.cost_parts(model, costs, release, maintenance)
-    return sum(parts) if part is None else getattr(parts, part.lower())
+    if part is not None and part.lower() not in AllParts._fields:
+        raise InputError(f"part must be one of {', '.join(AllParts._fields)}, not {part!r}.")
+    parts = xlsrgm.cost_parts(model, costs, release, maintenance, mission=mission)
+    return sum(parts) if part is None else getattr(parts, part.lower(), 0 * parts.testing)
 
 
 @formula(
@@ -178,11 +186,15 @@ def SRGM_OPT_RELEASE(
 
 
 @formula(
-    "SRGM_OPT_MAINTENANCE(D2:E4, G2:H8, 41)", model=_MODEL, costs=_COSTS, release=_number("Periods of testing in all.")
+    "SRGM_OPT_MAINTENANCE(D2:E4, G2:H8, 41)",
+    model=_MODEL,
+    costs=_COSTS,
+    release=_number("Periods of testing in all."),
+    mission=_MISSION,
 )
-def SRGM_OPT_MAINTENANCE(model: Model, costs: Costs, release: int) -> Grid:
+def SRGM_OPT_MAINTENANCE(model: Model, costs: Costs, release: int, mission: float = 1.0) -> Grid:
     """The best maintenance limit for a given release. Returns the limit and the cost, in a row."""
-    best = xlsrgm.optimal_policy(model, costs, release)
+    best = xlsrgm.optimal_policy(model, costs, release, mission=mission)
     return [[best.maintenance, best.cost]]
 
 
@@ -329,7 +341,7 @@ def SRGM_FORECAST(
     **_CONSTRAINTS
     | {
         "earliest": _moment("The earliest release allowed"),
-        "mission": _CONSTRAINTS["mission"]._replace(convert=cells.moment),
+        "mission": _MISSION._replace(convert=cells.moment),
     },
     options=_OPTIONS,
     planned_effort=_PLANNED_EFFORT,

@@ -10,6 +10,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
+from xlsrgm.core.policy.cost_fields import LATENESS
 from xlsrgm.planning import summary, tables
 from xlsrgm.planning.course import CHART_STEPS
 from xlsrgm.planning.plan import Plan
@@ -224,7 +225,7 @@ def _plan(
     page.put(1, "Costs and choices", "heading")
     page.put(4, "The plan", "heading")
     top = page.row = page.row + 1
-    cells = list(page.cost_entries(paper.COSTS, lateness=True).values())
+    cells = list(page.cost_entries(paper.COSTS, LATENESS).values())
     page.name("cost_inputs", f"A{top}:{cells[-1]}")
     _choices(page)
     bottom, page.row = page.row, top

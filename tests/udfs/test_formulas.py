@@ -282,3 +282,14 @@ def test_the_models_of_gaps_and_with_no_total_make_blocks(call):
     assert call("SRGM_MEAN", array(call("SRGM_MODEL", "Duane", 3.0, 0.5)), 16.0) == pytest.approx(12)
     assert call("SRGM_REMAINING", array(call("SRGM_MODEL", "JM", 30.0, 0.5)), 2.0) == pytest.approx(30 / math.e)
     assert "needs failure times" in call("SRGM_FIT", DATA, "JM")
+
+
+def test_further_costs_lengthen_the_block_only_when_set(call):
+    seven = (2.0, 1.0, 5.0, 10.0, 50.0, 200.0, 2.0)
+    assert len(call("SRGM_COSTS", *seven, 0.0, 0.0, 0.0, 0.0, 0.0)) == 7
+    costs = array(call("SRGM_COSTS", *seven, MISSING, MISSING, MISSING, MISSING, 100.0))
+    assert costs[7:] == (("risk", 100),)
+    lost = 100 * (1 - math.exp(left(96) - left(90)))
+    assert call("SRGM_COST", MODEL, costs, 90.0, 34.0, "risk", 3.0) == pytest.approx(lost)
+    assert call("SRGM_OPT_MAINTENANCE", MODEL, costs, 90.0, 3.0) == pytest.approx([34, 2324.25 + lost], abs=0.005)
+    assert call("SRGM_COST", MODEL, COSTS, 90.0, 34.0, "risk") == 0

@@ -10,7 +10,7 @@ from typing import Any
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.policy.cost_fields import ALL_FIELDS, LATENESS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.planning.planner import PLAN_OPTIONS
 from xlsrgm.readers.cells.money import typed_costs
@@ -23,7 +23,7 @@ from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
 _MANIFEST_KEYS = ("name", "file", "costs", *PLAN_OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
 # A list of bugs may have columns of these names too, so they are no sign of a manifest.
-_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", *LATENESS)
+_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", *OPTIONAL)
 _AS_TYPED = ("model", "earliest", "mission", *_COMMON_WORDS)  # `plan` reads dates and lengths itself
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 

@@ -83,7 +83,10 @@ def _add_planning(parser: Any) -> None:
         "--reliability", type=float, metavar="P", help="least chance of no failure in the mission after release"
     )
     group.add_argument(
-        "--mission", type=_number_or_text, metavar="N", help="the mission's length in field periods (default: 1)"
+        "--mission",
+        type=_number_or_text,
+        metavar="N",
+        help="field periods in the mission of --reliability or --risk (default: 1)",
     )
     _add_planned_effort(group)
     _add_reading(parser)

@@ -49,7 +49,12 @@ def review(at_release: Basis, data: FaultData, costs: Costs, maintenance: int | 
     ends = at_release.supports_a_plan or at_release.model is None and _shows_an_end(at_release, data, costs.environment)
     outlook, factor = learn_from_the_field(before, data, released, costs.environment, ends)
     found = data.total - at_release.data.total
-    spent = costs.testing * released + float(costs.lateness(released)) + costs.fix_testing * at_release.data.total
+    spent = (
+        costs.fixed
+        + costs.testing * released
+        + float(costs.lateness(released))
+        + costs.fix_testing * at_release.data.total
+    )
     spent += costs.team * elapsed + costs.fix_maintained * found
     policy, budget = None, math.nan
     if ends:
@@ -66,8 +71,8 @@ def review(at_release: Basis, data: FaultData, costs: Costs, maintenance: int | 
 
 
 def in_calendar_time(costs: Costs) -> Costs:
-    """For the curve after a release, which has the environment factor in it."""
-    return replace(costs, environment=1)
+    """For the curve after a release, which has the environment factor in it. The risk has been taken by then."""
+    return replace(costs, environment=1, risk=0)
 
 
 def _shows_an_end(at_release: Basis, data: FaultData, factor: float) -> bool:

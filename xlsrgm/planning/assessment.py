@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from xlsrgm.core.models.curve import Tabulated
-from xlsrgm.core.policy.pricing import CostParts, Faults, cost_parts, expected_faults
+from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import risk
@@ -15,7 +15,7 @@ from xlsrgm.planning.explanation import explain
 @dataclass(frozen=True)
 class Assessment:
     policy: Policy
-    parts: CostParts
+    parts: CostParts | AllParts
     faults: Faults
     remaining: float
     field_reliability: float
@@ -38,25 +38,30 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
     """`earliest` is the user's own bound on the release, where the problem's is never before today."""
     data, outlook, named = basis.data, basis.outlook, basis.named
     costs, curve = problem.costs, outlook.curve
-    spent = costs.testing * data.duration + costs.fix_testing * data.total
+    # A model of gaps need not pass through the faults found, and the cost to come must not take up the difference.
+    spent = costs.fixed + costs.testing * data.duration + costs.fix_testing * round(curve.mean(data.duration), 6)
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     quick = curve if basis.pace or curve.is_endless else Tabulated(curve, problem.earliest, reach)
     history = [
         (period, replace(problem, earliest=max(period, earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves
     ]
-    explained = problem.reliability is None and not (basis.pace or problem.is_held or costs.counts_lateness)
+    explained = problem.reliability is None and not (
+        basis.pace or problem.is_held or costs.counts_lateness or costs.risk
+    )
     free = problem.freed().attempt(quick) if problem.is_held else None
     return Assessment(
         policy=policy,
-        parts=cost_parts(curve, costs, policy.release, policy.maintenance),
+        parts=problem.parts(curve, policy.release, policy.maintenance),
         faults=Faults(*map(float, expected_faults(curve, costs, policy.release, policy.maintenance))),
         remaining=curve.remaining(data.duration),
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
-        release_now=optimal_policy(curve, costs, math.ceil(data.duration), problem.maintenance),
+        release_now=optimal_policy(
+            curve, costs, math.ceil(data.duration), problem.maintenance, mission=problem.mission
+        ),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
-        budget=max(risk.budget(outlook, costs, policy), policy.cost - spent),
+        budget=max(risk.budget(outlook, costs, policy, problem.mission), policy.cost - spent),
         release_range=risk.release_range(outlook, problem, policy),
         window=risk.release_window(quick, problem, policy, spent),
         alternatives=risk.alternatives({fit: basis.in_periods(fit) for fit in basis.evidence.fits}, problem, policy),
@@ -66,5 +71,5 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
         explanation=explain(named, costs, policy, problem.earliest) if named and explained else [],
         field_range=outlook.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         free=free,
-        break_even=risk.break_even(curve, costs, free or policy),
+        break_even=risk.break_even(curve, problem, free or policy),
     )

@@ -62,10 +62,10 @@ class Plan:
     def costs(self) -> Costs:
         return self.problem.costs
 
-    @property
-    def curve_costs(self) -> Costs:
-        """The costs that go with `curve`."""
-        return in_calendar_time(self.costs) if self.review else self.costs
+    def price(self, release: Any, maintenance: Any) -> Any:
+        """The expected cost of other policies."""
+        problem = replace(self.problem, costs=in_calendar_time(self.costs)) if self.review else self.problem
+        return problem.price(self.curve, release, maintenance)
 
     @property
     def timeline(self) -> Timeline:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,10 @@ from scipy import special
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
-from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.core.policy.searches.base import NoOptimum
@@ -49,7 +47,7 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> 
     found = []
     for fit, curve in curves.items():
         if own := problem.attempt(curve):
-            regret = expected_cost(curve, problem.costs, policy.release, policy.maintenance) - own.cost
+            regret = problem.price(curve, policy.release, policy.maintenance) - own.cost
             # Under a reliability target the recommended policy may be cheaper by missing it.
             found.append(Alternative(fit, own, max(regret, 0.0)))
     return found
@@ -58,7 +56,7 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> 
 def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
     """The cost inputs, the one that moves the release most first."""
     found = []
-    for name in FIELDS:
+    for name in (*FIELDS, *(name for name in ("risk",) if getattr(problem.costs, name))):
         values = [getattr(problem.costs, name) / NUDGE, getattr(problem.costs, name) * NUDGE]
         if name == "life":
             values = [min(max(round(value), 1), LONGEST_LIFE) for value in values]
@@ -82,7 +80,7 @@ def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float)
     def within(release: int) -> bool:
         if not problem.releases[0] <= release <= problem.releases[1] or not search.allows(np.array([release]))[0]:
             return False
-        return bool(expected_cost(curve, problem.costs, release, search.best_maintenance(release)) <= most)
+        return bool(problem.price(curve, release, search.best_maintenance(release)) <= most)
 
     before = _reach(lambda distance: within(policy.release - distance))
     return policy.release - before, policy.release + _reach(lambda distance: within(policy.release + distance))
@@ -124,21 +122,18 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
     totals = (levels[..., None, None] * fixes + costs.team * limits).min(axis=-1) + costs.testing * waits
     totals += costs.lateness(first + waits)
+    in_mission = levels[..., None] * (futures[..., -1] - futures[..., 0])
+    totals -= costs.risk * np.expm1(-in_mission)
     if problem.reliability is not None:
-        in_mission = levels[..., None] * (futures[..., -1] - futures[..., 0])
         totals[..., :-1][in_mission[..., :-1] > -math.log(problem.reliability)] = math.inf
     order = np.lexsort(((levels * futures[:, 0, -2]).ravel(), totals.argmin(axis=-1).ravel()))
     cumulative = np.cumsum(np.tile(outlook.weights / 9, 9)[order])
 
     def best_release(probability: float) -> int | None:
         row, index = divmod(int(order[np.searchsorted(cumulative, probability)]), variances.size)
-        level = float(levels[row, index])
-        # Scaling the faults is scaling what they cost.
-        scaled = {name: getattr(costs, name) * level for name in FIELDS if name.startswith("fix_")}
-        target = None if problem.reliability is None else max(problem.reliability ** (1 / level), 1e-300)
+        scenario = Multiple(outlook.scenarios[index].curve, float(levels[row, index]))
         try:
-            scenario = replace(problem, costs=replace(costs, **scaled), reliability=target)
-            return scenario.solve(paced(outlook.scenarios[index].curve, outlook.pace)).release
+            return problem.solve(paced(scenario, outlook.pace)).release
         except NoOptimum:
             return None
 
@@ -147,16 +142,17 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     return early, problem.latest if late is None else max(late, policy.release)
 
 
-def break_even(curve: Curve, costs: Costs, policy: Policy) -> float | None:
+def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
     """The faults that one more period of testing must find to pay for itself; None if finding them saves nothing."""
     releases = policy.release + np.arange(2)
     found = float(np.diff(curve.faults_by(releases.astype(float)))[0])
-    price = costs.testing + float(np.diff(costs.lateness(releases) + np.zeros(2))[0])
-    saved = price - float(np.diff(expected_cost(curve, costs, releases, policy.maintenance))[0])
+    parts = problem.parts(curve, releases, policy.maintenance)
+    price = float(np.diff(parts.testing)[0])
+    saved = price - float(np.diff(sum(parts))[0])
     return price * found / saved if found > 1e-9 and saved > 0 else None
 
 
-def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
+def budget(outlook: Outlook, costs: Costs, policy: Policy, mission: float = 1.0) -> float:
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
     stages = costs.exposure([0, policy.maintenance, costs.life])
     means = np.clip(np.diff(outlook.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)
@@ -166,7 +162,16 @@ def budget(outlook: Outlook, costs: Costs, policy: Policy) -> float:
     rates = means[drawn] * random.gamma(1 / variances, variances)[:, None]
     if (excess := outlook.dispersion - 1) > 1e-9:
         rates = random.gamma(rates / excess, excess)
-    fixes = random.poisson(rates) @ np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
+    faults = random.poisson(rates)
+    fixes = faults @ np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
+    if costs.risk:
+        # Each field fault falls in the mission or not. A mission that outlasts the life has further faults.
+        in_life = means[:, 1:].sum(axis=1)[drawn]
+        in_mission = np.diff(outlook.futures(policy.release, np.array([0, mission * costs.environment])))[drawn, 0]
+        spared = (1 - np.minimum(in_mission / np.maximum(in_life, 1e-300), 1)) ** faults[:, 1:].sum(axis=1)
+        fixes = fixes + costs.risk * (
+            random.random_sample(_DRAWS) > spared * np.exp(np.minimum(in_life - in_mission, 0))
+        )
     certain = costs.testing * (policy.release - outlook.today) + costs.team * policy.maintenance
     certain += float(costs.lateness(policy.release))
     return certain + float(np.quantile(fixes, LEVEL, method="higher"))

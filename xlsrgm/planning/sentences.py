@@ -3,7 +3,7 @@
 from xlsrgm.core.fitting.evidence import Ending
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
@@ -156,7 +156,7 @@ def driver(timeline: Timeline, top: Driver) -> str:
         return "No cost input changes the decision when it is a fifth lower or a quarter higher."
     what, swing = ("release", top.release_swing) if top.release_swing else ("end of maintenance", top.maintenance_swing)
     return (
-        f"The input that matters most is the {FIELDS[top.name].title.lower()}: from a fifth lower to a quarter "
+        f"The input that matters most is the {ALL_FIELDS[top.name].title.lower()}: from a fifth lower to a quarter "
         f"higher, it moves the {what} by {counted(swing, timeline.unit)}."
     )
 

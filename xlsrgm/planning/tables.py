@@ -9,7 +9,6 @@ import numpy as np
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
-from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import risk
 from xlsrgm.planning.course import CHART_STEPS, Course
@@ -85,10 +84,10 @@ def cost_table(plan: Plan) -> Table:
     )
     if plan.policy is None:
         return Table(columns, [])
-    costs, policy = plan.curve_costs, plan.policy
+    policy = plan.policy
     releases, limits = policy_axes(plan)
-    by_release = expected_cost(plan.curve, costs, releases, policy.maintenance)
-    return of_columns(columns, releases, by_release, limits, expected_cost(plan.curve, costs, policy.release, limits))
+    by_release = plan.price(releases, policy.maintenance)
+    return of_columns(columns, releases, by_release, limits, plan.price(policy.release, limits))
 
 
 def policy_axes(plan: Plan) -> tuple[Any, Any]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.policy.cost_fields import FIELDS, LATENESS
+from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.money import typed_costs
@@ -41,12 +41,12 @@ def read_costs(path: StrPath) -> dict[str, Any]:
 
 
 def _label(cell: Any) -> str | None:
-    """A sheet may have a Due or Late of its own, so those costs need their full titles, or srgm_ before their names."""
+    """A sheet may have a Due or Risk of its own, so such costs need their full titles, or srgm_ before their names."""
     if not isinstance(cell, str):
         return None
     label = cell.strip().lower()
-    if (name := field_named(label.removeprefix("srgm_"))) in LATENESS:
-        return name if "srgm_" in label or LATENESS[name].title.lower() in label else None
+    if (name := field_named(label.removeprefix("srgm_"))) in OPTIONAL:
+        return name if "srgm_" in label or OPTIONAL[name].title.lower() in label else None
     return field_named(cell)
 
 
@@ -63,9 +63,9 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
         place = f"{sheet.source}, {sheet.row_name(index)}"
         if labelled:
             label, *rest = row[labelled[0] :]
-            rest = rest[:1] if _label(label) in LATENESS else rest  # these may be left empty
+            rest = rest[:1] if _label(label) in OPTIONAL else rest  # these may be left empty
             value = next((cell for cell in rest if not is_blank(cell) and not _label(cell)), None)
-            if (name := str(_label(label))) and (value is not None or name not in ("environment", *LATENESS)):
+            if (name := str(_label(label))) and (value is not None or name not in ("environment", *OPTIONAL)):
                 typed_costs({name: value}, f"{place}: ", sheet.separator)  # so that a flaw is named by its row
                 pairs.append((name, value))
         elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:

@@ -76,7 +76,7 @@ def add_search(
     exposure, n = int(costs.exposure(costs.life)), first + ahead[: releases + 1]
     left_then, left_at_end = remaining.values(ahead), remaining.values(n - first + exposure)
     limits = np.ceil(np.round(ahead[: steps + 2] / costs.environment, 9))
-    floors = costs.testing * n + costs.lateness(n) + costs.fix_testing * (total - left_then[: n.size])
+    floors = costs.fixed + costs.testing * n + costs.lateness(n) + costs.fix_testing * (total - left_then[: n.size])
     bases = floors + costs.fix_maintained * left_then[: n.size] - costs.fix_unmaintained * left_at_end
     width = min(exposure, steps) + 1
     windows = (
@@ -105,11 +105,12 @@ def add_search(
         if k <= releases:
             over = f"MAX({release}{row}-{at.get('due')},0)"
             late = f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
+            fixed = f"+{at['fixed']}" if "fixed" in at else ""
             teams = f"${team}${top}:INDEX(${team}${top}:${team}${top + steps},{span}+1)"
             lefts = f"{rest}{row}:INDEX({rest}{row}:{rest}{row + steps},{span}+1)"
             put(release, row, f"{at['first']}+{on}{row}", n[k])
             put(at_end, row, remaining.formula(f"({on}{row}+{life})"), left_at_end[k])
-            put(least, row, f"{k0}*{release}{row}{late}+{c0}*({at['total']}-{rest}{row})", floors[k])
+            put(least, row, f"{k0}*{release}{row}{late}{fixed}+{c0}*({at['total']}-{rest}{row})", floors[k])
             put(base, row, f"{least}{row}+{cw}*{rest}{row}-{cl}*{at_end}{row}", bases[k])
             put(best, row, f"{base}{row}+SUMPRODUCT(MIN({kw}*{teams}+({cl}-{cw})*{lefts}))", totals[k])
             put(beyond, row, f"{base}{row}+{kw}*${team}${top + steps + 1}+({cl}-{cw})*{at_end}{row}", outside[k])

@@ -4,7 +4,7 @@ import io
 import re
 import textwrap
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -18,7 +18,7 @@ from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetna
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.table import Table
 from xlsrgm.reports import look
@@ -208,11 +208,11 @@ class Page:
         kind = "whole" if whole else "decimal"
         return self.entry(column, value, advice, type=kind, operator="greaterThanOrEqual", formula1=f"{least:g}")
 
-    def cost_entries(self, costs: Costs, lateness: bool = False) -> dict[str, str]:
+    def cost_entries(self, costs: Costs, further: Iterable[str] = ()) -> dict[str, str]:
         """A label and an input for each cost, down the first two columns: a costs block. Returns the inputs' cells."""
         cells = {}
-        for name, field in (ALL_FIELDS if lateness else FIELDS).items():
-            self.put(1, field.label, "body:text")
+        for name in dict.fromkeys([*costs.used(), *further]):
+            self.put(1, ALL_FIELDS[name].label, "body:text")
             least = {"life": 1, "environment": 0.0001}.get(name, 0)
             cells[name] = self.number_entry(2, costs.used().get(name), least, whole=name in ("life", "due"))
             self.row += 1

@@ -10,7 +10,6 @@ from openpyxl.worksheet.pagebreak import Break
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
-from xlsrgm.core.policy.pricing import cost_parts, expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning import sentences, summary, tables
@@ -127,7 +126,7 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
 
 def _cost_parts(page: Page, plan: Plan, found: Assessment) -> None:
     costs, policy, now = plan.costs, found.policy, found.release_now
-    today = cost_parts(plan.curve, costs, now.release, now.maintenance)
+    today = plan.problem.parts(plan.curve, now.release, now.maintenance)
     rows = [
         (PART_TITLES[name], ours, theirs) for name, ours, theirs in zip(today._fields, found.parts, today, strict=True)
     ]
@@ -147,6 +146,8 @@ def _inputs(page: Page, plan: Plan) -> None:
         inputs.append(
             (f"Least chance of no failure in {plan.problem.mission:g} field periods", plan.problem.reliability)
         )
+    if plan.costs.risk:
+        inputs.append(("Field periods in that mission", plan.problem.mission))
     if plan.summary.planned_effort is not None:
         inputs.append((summary.RESULTS["planned_effort"].title, plan.summary.planned_effort))
     page.table(Table([Column("input", "Input", "text"), Column("value", "Value", "precise")], inputs))
@@ -154,17 +155,16 @@ def _inputs(page: Page, plan: Plan) -> None:
 
 def _cost_charts(page: Page, numbers: Page, plan: Plan, policy: Policy) -> None:
     releases, limits = (np.unique(axis) for axis in tables.policy_axes(plan))
-    costs = plan.curve_costs
     numbers.heading("The plan")
     best = numbers.table(Table(tables.POLICY, [tables.policy_cells(policy)]))
     if not plan.review:
         some_limits = sorted({policy.maintenance // 2, policy.maintenance, int(limits[-1])})
-        curves = {f"Team for {limit:,}": expected_cost(plan.curve, costs, releases, limit) for limit in some_limits}
+        curves = {f"Team for {limit:,}": plan.price(releases, limit) for limit in some_limits}
         lines = charts.add_lines(numbers, "Figure 2a", tables.POLICY[0], releases, curves)
         title, x_title = "Figure 2a. Cost against release", f"Release after {plan.timeline.unit}"
         page.chart(charts.line_chart(title, x_title, "Expected cost", lines, ("The plan", best[0], best[2])), 17)
     some_releases = sorted({(int(releases[0]) + policy.release) // 2, policy.release, int(releases[-1])})
-    curves = {f"Release after {n:,}": expected_cost(plan.curve, costs, n, limits) for n in some_releases}
+    curves = {f"Release after {n:,}": plan.price(n, limits) for n in some_releases}
     lines = charts.add_lines(numbers, "Figure 2b", tables.POLICY[1], limits, curves)
     title, x_title = "Figure 2b. Cost against maintenance", f"{_unit(plan)}s that the team is kept"
     page.chart(charts.line_chart(title, x_title, "Expected cost", lines, ("The plan", best[1], best[2])), 17)

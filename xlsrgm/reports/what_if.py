@@ -12,7 +12,7 @@ from xlsrgm.core.forecasting.recent import Decay
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
-from xlsrgm.core.policy.pricing import cost_parts
+from xlsrgm.core.policy.pricing import CostParts, cost_parts
 from xlsrgm.planning.plan import Plan
 from xlsrgm.reports.live_search import BEYOND, Remaining, add_search
 from xlsrgm.reports.page import Book, Page
@@ -94,6 +94,9 @@ def add_what_if(book: Book, plan: Plan) -> None:
     policy, costs, parts = plan.assessment.policy, plan.costs, plan.assessment.parts
     page = book.page("What-if", (52, 15, 15, 15, 15, 15, 15, 15))
     page.text("Try another policy or cost", "title")
+    if costs.risk:
+        page.text("This sheet's plain formulas have no risk. Run xlsrgm plan again, or use SRGM_COST.", "note")
+        return
     page.text(
         "Change the yellow cells. This sheet is the paper's equation (5) in plain formulas: it needs no add-in.", "note"
     )
@@ -110,7 +113,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
         page.put(1, label, "body:text")
         at[name] = page.number_entry(2, getattr(policy, name), lowest, whole=True)
         page.row += 1
-    at |= page.cost_entries(costs, lateness=bool(costs.due))
+    at |= page.cost_entries(costs)
     for name, cell in at.items():
         page.name(f"what_if_{name}", cell)
 
@@ -135,11 +138,16 @@ def add_what_if(book: Book, plan: Plan) -> None:
 
     total = f"B{page.row}"
     page.name("what_if_cost", total)
-    result("Expected total cost", f"SUM(B{first}:B{first + 4})", policy.cost, "strong")
+    result(
+        "Expected total cost",
+        f"SUM(B{first}:B{first + 4})" + f"+{at.get('fixed')}" * ("fixed" in at),
+        policy.cost,
+        "strong",
+    )
     result("Difference from the plan", f"ROUND({total}-{policy.cost!r},6)", 0.0)
-    for name, amount in zip(parts._fields, amounts, strict=True):
+    for name, amount in zip(CostParts._fields, amounts, strict=True):
         title, formula = PART_TITLES[name], f"{at[name]}*{amount}"
-        if name == "testing" and costs.due:
+        if name == "testing" and "due" in at:
             over = f"MAX({release}-{at['due']},0)"
             title, formula = f"{title}, and lateness", f"{formula}+{over}*({at['late']}+({over}-1)/2*{at['late_step']})"
         result(title, formula, getattr(parts, name))
@@ -191,7 +199,7 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
     )
     page.stored["K1"], page.row = 1, 3
     remaining = Remaining(left, lambda ahead: plan.curve.by_exposure.faults_left(start + ahead), is_fixed=True)
-    reach = (plan.policy.cost - float(cost_parts(plan.curve, plan.costs, first, 0).fix_testing)) / (
+    reach = (plan.policy.cost - plan.costs.fixed - float(cost_parts(plan.curve, plan.costs, first, 0).fix_testing)) / (
         plan.costs.testing or 1
     )
     releases = int(np.clip(1.6 * (reach - first), 150, 500))
@@ -224,6 +232,8 @@ PART_TITLES = {
     "team": "Maintenance team",
     "fix_maintained": "Field fixes while the team is kept",
     "fix_unmaintained": "Field fixes after the team has gone",
+    "fixed": "Set-up",
+    "risk": "Risk of a failure in the first mission",
 }
 
 

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -159,6 +160,31 @@ class Tabulated(Curve):
 
     def rate_at(self, t: Floats) -> Floats:
         return self._curve.rate_at(t)
+
+
+@dataclass(frozen=True)
+class Multiple(Curve):
+    """A curve with `level` times as many faults."""
+
+    curve: Curve
+    level: float
+
+    @property
+    def is_endless(self) -> bool:
+        return self.curve.is_endless
+
+    @property
+    def fades(self) -> bool:
+        return self.curve.fades
+
+    def faults_by(self, t: Floats) -> Floats:
+        return self.level * self.curve.faults_by(t)
+
+    def faults_after(self, t: Floats) -> Floats:
+        return self.level * self.curve.faults_after(t)
+
+    def rate_at(self, t: Floats) -> Floats:
+        return self.level * self.curve.rate_at(t)
 
 
 def require_estimate(curve: Any) -> None:

@@ -28,4 +28,9 @@ LATENESS = {
     "late": CostField("late", "Cost of each period of lateness"),
     "late_step": CostField("late_step", "Rise in that cost each further period"),
 }
-ALL_FIELDS = FIELDS | LATENESS
+FURTHER = {
+    "fixed": CostField("fixed", "Set-up cost that no policy changes"),
+    "risk": CostField("risk", "Loss if the first mission in the field fails"),
+}
+OPTIONAL = LATENESS | FURTHER
+ALL_FIELDS = FIELDS | OPTIONAL

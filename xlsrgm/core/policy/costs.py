@@ -15,7 +15,7 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.data.moments import as_date, length_of, period_of, spelt_length
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS, FURTHER, LATENESS
 from xlsrgm.core.spelling import folded
 
 LONGEST_LIFE = 100_000
@@ -23,10 +23,18 @@ LARGEST_COST = 1e100
 CURRENCY = "currency"  # may stand among the costs, and is only shown
 
 
+class _NotGiven(int):
+    """A default of 0 that can be told from a 0 that was typed."""
+
+
+NO_DUE = _NotGiven()
+
+
 @dataclass(frozen=True)
 class Costs:
     """The paper's k0, kW, c0, cW, cL, nL and a. A release k periods after `due` costs k late + k(k-1)/2 late_step.
 
+    `fixed` is paid in any case, and `risk` if there is a failure in the first mission after the release.
     For a plan, `life` may be a length such as "3y", and `due` a date.
     """
 
@@ -37,15 +45,18 @@ class Costs:
     fix_unmaintained: float
     life: Any
     environment: float = 1.0
-    due: int | date = 0
+    due: int | date = NO_DUE
     late: float = 0.0
     late_step: float = 0.0
+    fixed: float = 0.0
+    risk: float = 0.0
 
     def __post_init__(self) -> None:
         for name, field in ALL_FIELDS.items():
             place, value = f"{name} ({field.symbol})" if name in FIELDS else name, getattr(self, name)
             if name == "due":
-                object.__setattr__(self, name, as_date(value) or checks.whole(name, 0 if value is None else value))
+                given = value is not None and not isinstance(value, _NotGiven)
+                object.__setattr__(self, name, (as_date(value) or checks.whole(name, value)) if given else NO_DUE)
                 continue
             if name == "life" and spelt_length(value):
                 continue
@@ -59,7 +70,7 @@ class Costs:
                 remedy = " Count in longer periods." if name == "life" else ""
                 raise InputError(f"{place} is {value:,.15g}, past the limit of {most:,.15g}.{remedy}")
             object.__setattr__(self, name, value)
-        if self.counts_lateness and not self.due:
+        if self.counts_lateness and self.due is NO_DUE:
             raise InputError("late and late_step need due, the period after which a release is late. Give it too.")
 
     @property
@@ -75,12 +86,14 @@ class Costs:
 
     def placed(self, data: FaultData) -> "Costs":
         """With a due date and a life such as "3y" in the data's periods."""
-        due = max(period_of("due", self.due, data), 1) if self.due else 0
+        due = max(period_of("due", self.due, data), 1) if self.due else self.due
         return replace(self, due=due, life=length_of("life", self.life, data))
 
     def used(self) -> dict[str, Any]:
         """The paper's seven, and the others where they are set."""
-        return {name: getattr(self, name) for name in (ALL_FIELDS if self.due else FIELDS)}
+        lateness = LATENESS if self.due or self.counts_lateness else ()
+        names = (*FIELDS, *lateness, *(name for name in FURTHER if getattr(self, name)))
+        return {name: getattr(self, name) for name in names}
 
     @cached_property
     def _ratio(self) -> Fraction:
@@ -104,6 +117,7 @@ def field_named(label: str) -> str | None:
     spellings["environmentfactor"] = "environment"
     bracketed = re.fullmatch(r"(.*?)\((.*)\)\s*", label)
     meant = {spellings.get(folded(part)) for part in (label, *(bracketed.groups() if bracketed else ()))} - {None}
+    meant = meant - FURTHER.keys() or meant  # as in "testing (fixed)"
     return meant.pop() if len(meant) == 1 else None
 
 

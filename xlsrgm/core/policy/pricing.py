@@ -27,27 +27,58 @@ class CostParts(NamedTuple):
     fix_unmaintained: Any
 
 
-def cost_parts(model: Curve, costs: Costs, release: Any, maintenance: Any) -> CostParts:
-    """The five parts of the expected cost. `release` and `maintenance` may be arrays that broadcast."""
+class AllParts(NamedTuple):
+    """For costs with `fixed` or `risk`."""
+
+    testing: Any
+    fix_testing: Any
+    team: Any
+    fix_maintained: Any
+    fix_unmaintained: Any
+    fixed: Any
+    risk: Any
+
+
+def cost_parts(
+    model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0
+) -> CostParts | AllParts:
+    """The five parts of the expected cost, and then `fixed` and `risk` if either is set.
+
+    `release` and `maintenance` may be arrays that broadcast.
+    """
     require_estimate(model)
     require_costs(costs)
     releases, limits = checks.wholes("release", release), checks.wholes("maintenance", maintenance)
     check_maintenance(costs, int(limits.max(initial=0)))
     shape = checks.broadcast(release=releases, maintenance=limits)[0].shape
-    faults = expected_faults(model, costs, releases, limits)
-    parts = (
-        costs.testing * releases + costs.lateness(releases),
+    parts = priced(model, costs, releases, limits, checks.positive("mission", mission))
+    values = [checks.plain(np.broadcast_to(part, shape).astype(float)) for part in parts]
+    return AllParts(*values) if costs.fixed or costs.risk else CostParts(*values[:5])
+
+
+def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0) -> Any:
+    """The expected total cost of testing for `release` periods and keeping the team for `maintenance`."""
+    return sum(cost_parts(model, costs, release, maintenance, mission=mission))
+
+
+def priced(curve: Curve, costs: Costs, release: Any, maintenance: Any, mission: float) -> AllParts:
+    """With no checks. Each part has the shape of the decisions that it depends on."""
+    faults = expected_faults(curve, costs, release, maintenance)
+    return AllParts(
+        costs.testing * release + costs.lateness(release),
         costs.fix_testing * faults.testing,
-        costs.team * limits,
+        costs.team * maintenance,
         costs.fix_maintained * faults.maintained,
         costs.fix_unmaintained * faults.unmaintained,
+        costs.fixed,
+        expected_loss(curve, costs, release, mission),
     )
-    return CostParts(*(checks.plain(np.broadcast_to(part, shape).copy()) for part in parts))
 
 
-def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any) -> Any:
-    """The expected total cost of testing for `release` periods and keeping the team for `maintenance`."""
-    return sum(cost_parts(model, costs, release, maintenance))
+def expected_loss(curve: Curve, costs: Costs, release: Any, mission: float) -> Any:
+    if not costs.risk:
+        return 0.0
+    return costs.risk * -np.expm1(-curve.faults_in_use(np.asarray(release, dtype=float), costs.environment * mission))
 
 
 def expected_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> Faults:

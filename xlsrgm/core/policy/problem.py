@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
+from xlsrgm.core.policy.pricing import AllParts, CostParts, cost_parts
 from xlsrgm.core.policy.search import Policy, optimal_policy
 
 
@@ -46,6 +48,12 @@ class Problem:
             mission=self.mission,
             latest=self.latest,
         )
+
+    def parts(self, curve: Curve, release: Any, maintenance: Any) -> CostParts | AllParts:
+        return cost_parts(curve, self.costs, release, maintenance, mission=self.mission)
+
+    def price(self, curve: Curve, release: Any, maintenance: Any) -> Any:
+        return sum(self.parts(curve, release, maintenance))
 
     def attempt(self, curve: Curve, **changed_costs: float) -> Policy | None:
         try:

@@ -55,4 +55,4 @@ def optimal_policy(
         if not search.allows(np.array([release]))[0]:
             raise NoOptimum(f"release {release} misses the reliability target. Release later, or lower the target.")
     limit = search.best_maintenance(release)
-    return Policy(release, limit, expected_cost(model, costs, release, limit))
+    return Policy(release, limit, expected_cost(model, costs, release, limit, mission=mission))

@@ -27,7 +27,7 @@ class Search(ABC):
         require_costs(costs)
         self._curve, self._costs = curve, costs
         self._saving = costs.fix_unmaintained - costs.fix_maintained  # per fault that the team is there for
-        self._mission = checks.positive("mission", mission) * costs.environment
+        self._mission = checks.positive("mission", mission)
         self._allowed = None if reliability is None else -math.log(checks.probability("reliability", reliability))
 
     @abstractmethod
@@ -39,7 +39,9 @@ class Search(ABC):
     def allows(self, releases: Ints) -> Any:
         if self._allowed is None:
             return np.ones(releases.shape, dtype=bool)
-        return self._curve.faults_in_use(releases.astype(float), self._mission) <= self._allowed
+        return (
+            self._curve.faults_in_use(releases.astype(float), self._mission * self._costs.environment) <= self._allowed
+        )
 
     def _useful_limits(self, maintenance: Any) -> Ints:
         costs = self._costs

@@ -4,7 +4,8 @@ With R(n) the faults remaining after n periods, s = [a nW] and L = [a nL], equat
 
     k0 n0 + (cW - c0) R(n0) - cL R(n0 + L)  +  kW nW + (cL - cW) R(n0 + s)
 
-The first group depends on the release alone, and the second is minimised over nW for each release.
+The first group, like lateness and the risk, depends on the release alone.
+The second is minimised over nW for each release.
 Where testing is uneven, n0 inside R stands for the exposure by then. For a curve with no total, R is -m.
 """
 
@@ -19,6 +20,7 @@ from scipy.ndimage import minimum_filter1d
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
+from xlsrgm.core.policy.pricing import expected_loss
 from xlsrgm.core.policy.searches.base import CELLS, LONGEST_SEARCH, PROBES, NoOptimum, Search
 
 _ROUNDING = 4e-15
@@ -52,7 +54,8 @@ class PlainSearch(Search):
     def _release_part(self, earliest: int, waited: Ints, at_release: Floats, at_end: Floats) -> Floats:
         costs = self._costs
         deferred = (costs.fix_maintained - costs.fix_testing) * at_release
-        return self._waiting(earliest, waited) + (deferred - costs.fix_unmaintained * at_end)
+        loss = expected_loss(self._curve, costs, earliest + waited, self._mission)
+        return self._waiting(earliest, waited) + (deferred - costs.fix_unmaintained * at_end + loss)
 
     def best_maintenance(self, release: int) -> int:
         count = self._worthwhile(float(self._remaining(release) - self._remaining(release, self._life)))
