@@ -87,6 +87,27 @@ def cost_grid(mean, costs, releases):
     )
 
 
+def discounted_grid(mean, costs, releases, at=lambda n: n):
+    """The cost with discounting, by sums over fine slices. `at` gives the exposure after n periods of testing."""
+    r, a, n0, nw = costs.discount, costs.environment, np.arange(releases), np.arange(costs.life + 1)
+    cover = np.array([math.floor(Fraction(str(a)) * n) for n in nw])
+
+    def running(curve, starts, steps, rate):
+        def sums(slices):
+            t = np.arange(steps)[:, None] + np.linspace(0, 1, slices + 1) ** 3  # finest where a power law is steep
+            middles = (t[:, 1:] + t[:, :-1]) / 2
+            return (np.diff(curve(starts[:, None, None] + t)) * np.exp(-rate * middles)).sum(axis=-1).cumsum(axis=-1)
+
+        return np.pad((4 * sums(24) - sums(12)) / 3, ((0, 0), (1, 0)))
+
+    in_test = running(lambda t: mean(at(t)), np.zeros(1), releases - 1, r)[0]
+    in_field = running(mean, at(n0.astype(float)), cover[-1], r / a)[:, cover]
+    after = costs.team * -np.expm1(-r * nw) / r + costs.fix_maintained * in_field
+    after += costs.fix_unmaintained * (in_field[:, -1:] - in_field)
+    before = costs.testing * -np.expm1(-r * n0) / r + costs.fix_testing * in_test
+    return before[:, None] + np.exp(-r * n0)[:, None] * after
+
+
 def loss(mean, costs, releases, mission):
     return costs.risk * (1 - np.exp(mean(releases) - mean(releases + costs.environment * mission)))
 

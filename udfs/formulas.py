@@ -141,9 +141,12 @@ def SRGM_COSTS(
     late_step: float = 0.0,
     fixed: float = 0.0,
     risk: float = 0.0,
+    discount: float = 0.0,
 ) -> Grid:
     """Returns a costs block: seven rows, three more with lateness, and one for each further cost that is not 0."""
-    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, due, late, late_step, fixed, risk).used().items()))
+    return list(
+        map(list, Costs(k0, kw, c0, cw, cl, life, a, due, late, late_step, fixed, risk, discount).used().items())
+    )
 
 
 @formula(

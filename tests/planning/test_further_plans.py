@@ -6,6 +6,7 @@ import pytest
 
 import xlsrgm
 from tests.libreoffice import convert
+from tests.reference import discounted_grid
 from xlsrgm.core.policy import paper
 from xlsrgm.readers.cost_files import read_costs
 
@@ -61,3 +62,37 @@ def test_a_sheets_own_fixed_and_risk_are_not_costs(tmp_path):
     assert read_costs(tmp_path / "costs.csv") == paper.COSTS.used()
     (tmp_path / "costs.csv").write_text(f"{rows}Fixed,12\nsrgm_fixed,5\nLoss if the first mission in the field fails,9")
     assert read_costs(tmp_path / "costs.csv") == paper.COSTS.used() | {"fixed": 5, "risk": 9}
+
+
+def test_a_discount_reaches_every_part_of_a_plan(tmp_path):
+    plan = planned(discount=0.004)
+    grid = discounted_grid(lambda t: 413.3048 * (1 - 0.9548988**t), plan.costs, 200)
+    values, best = plan.to_dict(), grid[41:].min(axis=1)
+    assert (values["release"], values["cost"]) == (41 + best.argmin(), pytest.approx(best.min()))
+    rate = 0.004 - np.log(0.9548988)
+    spent = 2 * -np.expm1(-0.164) / 0.004 + 5 * 413.3048 * (1 - 0.004 / rate) * -np.expm1(-41 * rate)
+    assert values["spent"] == pytest.approx(spent)
+    within = 41 + np.flatnonzero(best <= best.min() + 0.01 * (best.min() - spent))
+    assert (values["window_low"], values["window_high"]) == (within.min(), within.max())
+    plain = planned().summary
+    assert values["budget"] / values["cost_to_come"] == pytest.approx(plain.budget / plain.cost_to_come, rel=0.05)
+    assert plain.release_low < values["release_low"] < values["release"] < plain.release_high < values["release_high"]
+    assert "A cost today counts 85%" in plan.warnings[-1]
+    assert "what_if_cost" not in openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx")).defined_names
+
+
+@pytest.mark.parametrize("options", [{}, {"released": 35}])
+def test_the_forecasts_plan_is_continuous_in_the_discount(options):
+    plain, nearly, far = (planned(None, options, discount=r).to_dict() for r in (0, 1e-10, 0.01))
+    for name in ("release", "maintenance", "cost", "spent", "budget", "release_low", "release_high", "saving"):
+        assert nearly[name] == (plain[name] and pytest.approx(plain[name], rel=1e-6))
+    counted = paper.DATA.counts * np.exp(-0.01 * (np.arange(41) + 0.5))
+    released = options.get("released", 41)
+    paid = np.exp(-0.01 * (np.arange(41) + 0.5)) @ np.where(np.arange(41) < released, 2, 1)
+    assert far["spent"] == pytest.approx(paid + 5 * counted[:released].sum() + 10 * counted[released:].sum(), rel=1e-5)
+    assert far["cost_to_come"] < far["budget"] < 0.7 * plain["budget"]
+
+
+def test_where_testing_for_ever_is_cheapest_there_is_no_plan():
+    plan = planned(discount=0.1, risk=500)
+    assert plan.policy is None and "testing for ever" in plan.reason

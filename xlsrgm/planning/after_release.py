@@ -49,21 +49,18 @@ def review(at_release: Basis, data: FaultData, costs: Costs, maintenance: int | 
     ends = at_release.supports_a_plan or at_release.model is None and _shows_an_end(at_release, data, costs.environment)
     outlook, factor = learn_from_the_field(before, data, released, costs.environment, ends)
     found = data.total - at_release.data.total
-    spent = (
-        costs.fixed
-        + costs.testing * released
-        + float(costs.lateness(released))
-        + costs.fix_testing * at_release.data.total
-    )
-    spent += costs.team * elapsed + costs.fix_maintained * found
+    spread = data.widths if data.kind == "counts" else 1e-9  # a row's faults come evenly, and a failure at once
+    counted = data.counts * (costs.paid_for(data.ends - spread, spread) / spread)
+    spent = costs.fixed + costs.testing * costs.paid_for(0, released) + float(costs.lateness(released))
+    spent += costs.team * costs.paid_for(released, elapsed)
+    spent = float(spent + counted @ np.where(data.ends > released, costs.fix_maintained, costs.fix_testing))
     policy, budget = None, math.nan
     if ends:
         limits = np.arange(kept, costs.life + 1) if maintenance is None else np.array([max(maintenance, kept)])
         totals = expected_cost(outlook.curve, in_calendar_time(costs), released, limits)
         policy = Policy(released, int(limits[totals.argmin()]), float(totals.min()))
-        rest = Costs(
-            0, costs.team, costs.fix_maintained, costs.fix_maintained, costs.fix_unmaintained, max(costs.life - kept, 1)
-        )
+        fixes = (costs.fix_maintained, costs.fix_maintained, costs.fix_unmaintained)
+        rest = Costs(0, costs.team, *fixes, max(costs.life - kept, 1), discount=costs.discount)
         budget = max(risk.budget(outlook, rest, Policy(today, policy.maintenance - kept, 0)), policy.cost - spent)
     foreseen = before.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
     to_come = outlook.in_field(data.duration, costs.life - elapsed, risk.LEVEL)

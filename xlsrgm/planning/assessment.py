@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from xlsrgm.core.models.curve import Tabulated
-from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults
+from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning import risk
@@ -38,17 +38,15 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
     """`earliest` is the user's own bound on the release, where the problem's is never before today."""
     data, outlook, named = basis.data, basis.outlook, basis.named
     costs, curve = problem.costs, outlook.curve
-    # A model of gaps need not pass through the faults found, and the cost to come must not take up the difference.
-    spent = costs.fixed + costs.testing * data.duration + costs.fix_testing * round(curve.mean(data.duration), 6)
+    spent = spent_testing(curve, costs, data.duration)
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     quick = curve if basis.pace or curve.is_endless else Tabulated(curve, problem.earliest, reach)
     history = [
         (period, replace(problem, earliest=max(period, earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves
     ]
-    explained = problem.reliability is None and not (
-        basis.pace or problem.is_held or costs.counts_lateness or costs.risk
-    )
+    beyond_the_paper = basis.pace or problem.is_held or costs.counts_lateness or costs.risk or costs.discount
+    explained = problem.reliability is None and not beyond_the_paper
     free = problem.freed().attempt(quick) if problem.is_held else None
     return Assessment(
         policy=policy,

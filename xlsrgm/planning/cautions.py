@@ -7,6 +7,7 @@ from datetime import date
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.after_release import FieldReview
 from xlsrgm.planning.assessment import Assessment
 from xlsrgm.planning.backlog import backlog_of
@@ -62,6 +63,15 @@ def data_cautions(basis: Basis) -> Iterator[str]:
         yield (
             f"No planned effort was given, so each {timeline.unit} to come is taken to have the usual "
             f"{amount(basis.pace.planned)}."
+        )
+
+
+def cost_cautions(costs: Costs, timeline: Timeline) -> Iterator[str]:
+    if costs.discount:
+        yield (
+            f"Amounts are discounted to the start of testing, so the cash needed is higher. A cost today counts "
+            f"{costs.worth(timeline.data.duration):.0%}, and half as much {amount(math.log(2) / costs.discount)} "
+            f"{timeline.unit}s later."
         )
 
 

@@ -17,10 +17,11 @@ from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.planning.after_release import review
 from xlsrgm.planning.assessment import Assessment, assess
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.cautions import ENDS_BEFORE_RELEASE, field_cautions, plan_cautions
+from xlsrgm.planning.cautions import ENDS_BEFORE_RELEASE, cost_cautions, field_cautions, plan_cautions
 from xlsrgm.planning.plan import Opinion, Plan
 from xlsrgm.planning.sentences import no_end
 from xlsrgm.planning.summary import summarise
+from xlsrgm.planning.wording import Timeline
 
 PLAN_OPTIONS = (
     "model",
@@ -142,6 +143,7 @@ def plan_on(
         if isinstance(released, int) and released > today:
             warnings.insert(0, ENDS_BEFORE_RELEASE)
     found = field or assessment
+    warnings += cost_cautions(costs, Timeline(data))
     return Plan(
         policy=found.policy if found else None,
         reason=reason,

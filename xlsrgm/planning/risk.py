@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
+from xlsrgm.core.policy.pricing import discounted_faults
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import Policy, search_for
 from xlsrgm.core.policy.searches.base import NoOptimum
-from xlsrgm.core.policy.searches.plain import PlainSearch
 
 LEVEL = 0.9
 WINDOW = 0.01
@@ -56,7 +58,7 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> 
 def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
     """The cost inputs, the one that moves the release most first."""
     found = []
-    for name in (*FIELDS, *(name for name in ("risk",) if getattr(problem.costs, name))):
+    for name in (*FIELDS, *(name for name in ("risk", "discount") if getattr(problem.costs, name))):
         values = [getattr(problem.costs, name) / NUDGE, getattr(problem.costs, name) * NUDGE]
         if name == "life":
             values = [min(max(round(value), 1), LONGEST_LIFE) for value in values]
@@ -74,7 +76,7 @@ def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]
 
 def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int]:
     """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it."""
-    search = PlainSearch(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
+    search = search_for(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
     most = policy.cost + WINDOW * (policy.cost - spent)
 
     def within(release: int) -> bool:
@@ -111,17 +113,20 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     limits = limits if problem.maintenance is None else np.array([problem.maintenance])
     offsets = np.append(costs.exposure([0, *limits, costs.life]), problem.mission * costs.environment)
     futures = outlook.futures(problem.earliest + waits[:, None], offsets)
-    at_release, at_handover, at_end = futures[..., :1], futures[..., 1:-2], futures[..., -2:-1]
+    releases = first + waits
+    in_test = _discounted(futures[..., 0], np.append(outlook.today, releases), costs)[..., None]
+    stages = np.concatenate([[0], limits, [costs.life]])
+    in_field = _discounted(futures[..., 1:-1] - futures[..., :1], stages, costs) * costs.worth(releases)[:, None]
     fixes = (
-        costs.fix_testing * at_release
-        + costs.fix_maintained * (at_handover - at_release)
-        + costs.fix_unmaintained * (at_end - at_handover)
+        costs.fix_testing * in_test
+        + costs.fix_maintained * in_field[..., :-1]
+        + costs.fix_unmaintained * (in_field[..., -1:] - in_field[..., :-1])
     )
     # Each scenario at nine equally likely levels of its gamma-distributed factor.
     variances = outlook.level_variances
     levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
-    totals = (levels[..., None, None] * fixes + costs.team * limits).min(axis=-1) + costs.testing * waits
-    totals += costs.lateness(first + waits)
+    totals = (levels[..., None, None] * fixes + costs.team * costs.paid_for(releases[:, None], limits)).min(axis=-1)
+    totals += costs.testing * costs.paid_for(first, waits) + costs.lateness(releases)
     in_mission = levels[..., None] * (futures[..., -1] - futures[..., 0])
     totals -= costs.risk * np.expm1(-in_mission)
     if problem.reliability is not None:
@@ -140,6 +145,14 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     early, late = best_release((1 - LEVEL) / 2), best_release((1 + LEVEL) / 2)
     early = policy.release if early is None else min(early, policy.release)
     return early, problem.latest if late is None else max(late, policy.release)
+
+
+def _discounted(totals: Floats, edges: Floats, costs: Costs) -> Floats:
+    """Running totals at all but the first edge, with each step's faults spread evenly over it."""
+    if not costs.discount:
+        return totals
+    widths = np.maximum(np.diff(edges), 1e-9)
+    return np.cumsum(np.diff(totals, prepend=0.0) * costs.paid_for(edges[:-1], widths) / widths, axis=-1)
 
 
 def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
@@ -163,7 +176,14 @@ def budget(outlook: Outlook, costs: Costs, policy: Policy, mission: float = 1.0)
     if (excess := outlook.dispersion - 1) > 1e-9:
         rates = random.gamma(rates / excess, excess)
     faults = random.poisson(rates)
-    fixes = faults @ np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
+    prices = np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
+    if costs.discount:  # a stage's faults are taken to come when they do on average
+        counted, whole = (
+            np.array(discounted_faults(outlook.curve, each, policy.release, policy.maintenance, outlook.today))
+            for each in (costs, replace(costs, discount=0))
+        )
+        prices = prices * np.minimum(counted / np.maximum(whole, 1e-300), costs.worth(outlook.today))
+    fixes = faults @ prices
     if costs.risk:
         # Each field fault falls in the mission or not. A mission that outlasts the life has further faults.
         in_life = means[:, 1:].sum(axis=1)[drawn]
@@ -172,6 +192,6 @@ def budget(outlook: Outlook, costs: Costs, policy: Policy, mission: float = 1.0)
         fixes = fixes + costs.risk * (
             random.random_sample(_DRAWS) > spared * np.exp(np.minimum(in_life - in_mission, 0))
         )
-    certain = costs.testing * (policy.release - outlook.today) + costs.team * policy.maintenance
-    certain += float(costs.lateness(policy.release))
-    return certain + float(np.quantile(fixes, LEVEL, method="higher"))
+    certain = costs.testing * costs.paid_for(outlook.today, policy.release - outlook.today)
+    certain += costs.team * costs.paid_for(policy.release, policy.maintenance) + costs.lateness(policy.release)
+    return float(certain + np.quantile(fixes, LEVEL, method="higher"))

@@ -94,8 +94,10 @@ def add_what_if(book: Book, plan: Plan) -> None:
     policy, costs, parts = plan.assessment.policy, plan.costs, plan.assessment.parts
     page = book.page("What-if", (52, 15, 15, 15, 15, 15, 15, 15))
     page.text("Try another policy or cost", "title")
-    if costs.risk:
-        page.text("This sheet's plain formulas have no risk. Run xlsrgm plan again, or use SRGM_COST.", "note")
+    if costs.risk or costs.discount:
+        page.text(
+            "This sheet's plain formulas have no risk or discount. Run xlsrgm plan again, or use SRGM_COST.", "note"
+        )
         return
     page.text(
         "Change the yellow cells. This sheet is the paper's equation (5) in plain formulas: it needs no add-in.", "note"

@@ -31,6 +31,7 @@ LATENESS = {
 FURTHER = {
     "fixed": CostField("fixed", "Set-up cost that no policy changes"),
     "risk": CostField("risk", "Loss if the first mission in the field fails"),
+    "discount": CostField("discount", "Rate at which costs are discounted each period"),
 }
 OPTIONAL = LATENESS | FURTHER
 ALL_FIELDS = FIELDS | OPTIONAL

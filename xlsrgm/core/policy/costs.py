@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Ints
@@ -20,6 +21,8 @@ from xlsrgm.core.spelling import folded
 
 LONGEST_LIFE = 100_000
 LARGEST_COST = 1e100
+PER_PERIOD = " Give the rate for one period: 10% a year is about 0.002 a week."
+_REMEDIES = {"life": " Count in longer periods.", "discount": PER_PERIOD}
 CURRENCY = "currency"  # may stand among the costs, and is only shown
 
 
@@ -35,6 +38,7 @@ class Costs:
     """The paper's k0, kW, c0, cW, cL, nL and a. A release k periods after `due` costs k late + k(k-1)/2 late_step.
 
     `fixed` is paid in any case, and `risk` if there is a failure in the first mission after the release.
+    What is spent at time t counts exp(-discount t) times, except for those two and lateness.
     For a plan, `life` may be a length such as "3y", and `due` a date.
     """
 
@@ -50,6 +54,7 @@ class Costs:
     late_step: float = 0.0
     fixed: float = 0.0
     risk: float = 0.0
+    discount: float = 0.0
 
     def __post_init__(self) -> None:
         for name, field in ALL_FIELDS.items():
@@ -65,10 +70,9 @@ class Costs:
             elif name == "environment":
                 value, most = checks.positive(place, value), 1e9
             else:
-                value, most = checks.at_least_zero(place, value), LARGEST_COST
+                value, most = checks.at_least_zero(place, value), 1.0 if name == "discount" else LARGEST_COST
             if value > most:
-                remedy = " Count in longer periods." if name == "life" else ""
-                raise InputError(f"{place} is {value:,.15g}, past the limit of {most:,.15g}.{remedy}")
+                raise InputError(f"{place} is {value:,.15g}, past the limit of {most:,.15g}.{_REMEDIES.get(name, '')}")
             object.__setattr__(self, name, value)
         if self.counts_lateness and self.due is NO_DUE:
             raise InputError("late and late_step need due, the period after which a release is late. Give it too.")
@@ -83,6 +87,14 @@ class Costs:
         assert isinstance(self.due, int)
         periods = np.maximum(np.asarray(release, dtype=float) - self.due, 0.0)
         return periods * (self.late + (periods - 1) / 2 * self.late_step)
+
+    def worth(self, t: Any) -> Any:
+        """What 1, spent at time t, counts."""
+        return np.exp(-self.discount * t)
+
+    def paid_for(self, start: Any, periods: Any) -> Any:
+        """What 1 in each of so many periods counts."""
+        return self.worth(start) * periods * special.exprel(-self.discount * periods) if self.discount else periods
 
     def placed(self, data: FaultData) -> "Costs":
         """With a due date and a life such as "3y" in the data's periods."""

@@ -7,6 +7,7 @@ import numpy as np
 from xlsrgm.core import checks
 from xlsrgm.core.models.curve import Curve, require_estimate
 from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
+from xlsrgm.core.policy.discounting import discounted_between
 
 
 class Faults(NamedTuple):
@@ -61,13 +62,13 @@ def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any, *,
     return sum(cost_parts(model, costs, release, maintenance, mission=mission))
 
 
-def priced(curve: Curve, costs: Costs, release: Any, maintenance: Any, mission: float) -> AllParts:
-    """With no checks. Each part has the shape of the decisions that it depends on."""
-    faults = expected_faults(curve, costs, release, maintenance)
+def priced(curve: Curve, costs: Costs, release: Any, maintenance: Any, mission: float, since: float = 0) -> AllParts:
+    """With no checks, and without the testing and its fixes up to `since`. Each part has only the axes it needs."""
+    faults = discounted_faults(curve, costs, release, maintenance, since)
     return AllParts(
-        costs.testing * release + costs.lateness(release),
+        costs.testing * costs.paid_for(since, release - since) + costs.lateness(release),
         costs.fix_testing * faults.testing,
-        costs.team * maintenance,
+        costs.team * costs.paid_for(release, maintenance),
         costs.fix_maintained * faults.maintained,
         costs.fix_unmaintained * faults.unmaintained,
         costs.fixed,
@@ -82,6 +83,27 @@ def expected_loss(curve: Curve, costs: Costs, release: Any, mission: float) -> A
 
 
 def expected_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> Faults:
+    return Faults(*curve.by_exposure.faults_along(*_stages(curve, costs, release, maintenance)))
+
+
+def discounted_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any, since: float = 0) -> Faults:
+    """The faults after `since`, each counted as a cost at its time would be."""
+    if not costs.discount:
+        faults = expected_faults(curve, costs, release, maintenance)
+        return faults._replace(testing=faults.testing - curve.mean(since)) if since else faults
+    in_test = discounted_between(curve, costs.discount, np.array(since), release)[0]
+    rate = costs.discount / costs.environment  # for each unit of exposure
+    in_field = discounted_between(curve.by_exposure, rate, *_stages(curve, costs, release, maintenance))
+    return Faults(costs.worth(since) * in_test, *(costs.worth(release) * faults for faults in in_field))
+
+
+def _stages(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> tuple[Any, Any, Any]:
+    """The exposure at the release, when the team leaves, and at the end of life."""
     start = curve.exposure_at(np.asarray(release, dtype=float))
-    handover, end = start + costs.exposure(maintenance), start + costs.exposure(costs.life)
-    return Faults(*curve.by_exposure.faults_along(start, handover, end))
+    return start, start + costs.exposure(maintenance), start + costs.exposure(costs.life)
+
+
+def spent_testing(curve: Curve, costs: Costs, until: float) -> float:
+    """By the curve, which for a model of gaps need not pass through the faults found: the rest is the cost to come."""
+    found = round(float(discounted_faults(curve, costs, until, 0).testing), 9)
+    return float(costs.fixed + costs.testing * costs.paid_for(0, until) + costs.fix_testing * found)

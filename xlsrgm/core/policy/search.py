@@ -1,16 +1,23 @@
 """The cheapest policy."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from xlsrgm.core import checks
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.policy.costs import Costs
+from xlsrgm.core.policy.costs import Costs, require_costs
 from xlsrgm.core.policy.pricing import expected_cost
-from xlsrgm.core.policy.searches.base import NoOptimum
+from xlsrgm.core.policy.searches.base import NoOptimum, Search
+from xlsrgm.core.policy.searches.discounted import DiscountedSearch
 from xlsrgm.core.policy.searches.plain import PlainSearch
+
+
+def search_for(curve: Curve, costs: Costs, maintenance: Any, reliability: Any, mission: Any) -> Search:
+    require_costs(costs)
+    return (DiscountedSearch if costs.discount else PlainSearch)(curve, costs, maintenance, reliability, mission)
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ def optimal_policy(
     is at least that. Ties go to the earliest release, then the shortest maintenance.
     The release is no sooner than `earliest`, and no later than `latest`.
     """
-    search = PlainSearch(model, costs, maintenance, reliability, mission)
+    search = search_for(model, costs, maintenance, reliability, mission)
     earliest = checks.whole("earliest", earliest)
     latest = None if latest is None else checks.whole("latest", latest)
     if latest is not None and latest < max(earliest, release or 0):

@@ -11,7 +11,7 @@ from xlsrgm.readers.cells.numbers import is_number, plain_number
 UNFILLED = "?"
 _SIGN = r"[A-Z]{0,2}[$€£¥￥₹₩₽₺₪]|[A-Z]{3}|zł|kr\.?|Kč|円|元"
 _AMOUNT = re.compile(rf"({_SIGN})?\s*([\d.,' \u00a0\u202f]+?)\s*({_SIGN})?")
-_NOT_MONEY = ("life", "environment", "due")
+_NOT_MONEY = ("life", "environment", "due", "discount")
 
 
 def _amount(place: str, cell: str, separator: str) -> tuple[float, str]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core import checks
-from xlsrgm.core.checks import Ints
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve, require_estimate
-from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
+from xlsrgm.core.policy.costs import Costs, check_maintenance
 
 LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
 CELLS = 1 << 16  # policies compared at a time
@@ -21,10 +21,24 @@ class NoOptimum(InputError):
     """Valid input for which no best policy exists, or none within the search limit."""
 
 
+def misses_the_target(latest: float) -> NoOptimum:
+    return NoOptimum(f"No release by period {latest:.10g} meets the reliability target. Allow longer, or lower it.")
+
+
+def past_the_limit(cause: str) -> NoOptimum:
+    return NoOptimum(f"The search would pass its limit of {LONGEST_SEARCH:,} periods: {cause}.")
+
+
+FAR_AHEAD = "the best release may lie that far ahead. Check the costs and any target, or use longer periods"
+FREE_TESTING = (
+    "No best release exists: testing (k0) costs nothing, so testing for longer is always cheaper. "
+    "Give testing a cost above 0, or fix the release."
+)
+
+
 class Search(ABC):
     def __init__(self, curve: Curve, costs: Costs, reliability: Any, mission: Any) -> None:
         require_estimate(curve)
-        require_costs(costs)
         self._curve, self._costs = curve, costs
         self._saving = costs.fix_unmaintained - costs.fix_maintained  # per fault that the team is there for
         self._mission = checks.positive("mission", mission)
@@ -36,7 +50,7 @@ class Search(ABC):
     @abstractmethod
     def best_maintenance(self, release: Any) -> Any: ...
 
-    def allows(self, releases: Ints) -> Any:
+    def allows(self, releases: Ints | Floats) -> Any:
         if self._allowed is None:
             return np.ones(releases.shape, dtype=bool)
         return (

@@ -21,7 +21,17 @@ from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_loss
-from xlsrgm.core.policy.searches.base import CELLS, LONGEST_SEARCH, PROBES, NoOptimum, Search
+from xlsrgm.core.policy.searches.base import (
+    CELLS,
+    FAR_AHEAD,
+    FREE_TESTING,
+    LONGEST_SEARCH,
+    PROBES,
+    NoOptimum,
+    Search,
+    misses_the_target,
+    past_the_limit,
+)
 
 _ROUNDING = 4e-15
 _NEAR = 32  # the probes up to about 1,500 periods ahead, which settle most searches
@@ -88,12 +98,9 @@ class PlainSearch(Search):
         sizes = max(costs.fix_testing, costs.fix_maintained) * abs(at_release[best])
         noise = _ROUNDING * (self._waiting(earliest, best) + sizes + costs.fix_unmaintained * max(-at_end[best], 0))
         if latest is not None and not math.isfinite(totals[best]):
-            raise NoOptimum(f"No release by period {latest} meets the reliability target. Allow longer, or lower it.")
+            raise misses_the_target(latest)
         if not math.isfinite(totals[best]) or free and not self._curve.is_endless and totals[best] > noise:
-            raise NoOptimum(
-                "No best release exists: testing (k0) costs nothing, so testing for longer is always cheaper. "
-                "Give testing a cost above 0, or fix the release."
-            )
+            raise NoOptimum(FREE_TESTING)
         return earliest + int(np.argmax(totals <= totals[best] + noise))
 
     def _horizon(self, earliest: int, free: bool, most: float, probes: Ints = PROBES[:_NEAR]) -> int:
@@ -124,8 +131,8 @@ class PlainSearch(Search):
             elif free:
                 cause = "testing (k0) costs nothing, so there may be no best release. Give it a cost above 0"
             else:
-                cause = "the best release may lie that far ahead. Check the costs and any target, or use longer periods"
-            raise NoOptimum(f"The search would pass its limit of {LONGEST_SEARCH:,} periods: {cause}.")
+                cause = FAR_AHEAD
+            raise past_the_limit(cause)
         return horizon
 
     def _floors(self, base: Floats, table: Floats, places: Ints) -> Floats:
