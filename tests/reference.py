@@ -32,6 +32,14 @@ ENDLESS = [
     ("crow_amsaa", {"lam": 0.2, "beta": 1.3}, lambda t: 0.2 * t**1.3),
     ("moranda", {"d": 0.5, "k": 1}, lambda t: 0.5 * t),
 ]
+CURVES = [
+    *ENDLESS,
+    *(
+        (name, {"omega": 60, **params}, lambda t, name=name: 60 * share(name, TYPICAL[name], t))
+        for name, params in TYPICAL.items()
+        if name != "negative_binomial"  # its reference knows only whole periods
+    ),
+]
 prices = st.sampled_from([0, 0.1, 1, 2.5, 5, 10, 50, 400])
 any_costs = st.builds(
     Costs,

@@ -10,7 +10,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.moments import as_date, spelt_length
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.numbers import plain_number
+from xlsrgm.readers.cells.numbers import plain_flag, plain_number
 from xlsrgm.readers.meaning.table import kind_of
 from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, text_of
 
@@ -56,6 +56,10 @@ def single(name: str, grid: Grid) -> Any:
 
 def number(name: str, grid: Grid) -> float:
     return plain_number(name, single(name, grid))
+
+
+def flag(name: str, grid: Grid) -> bool:
+    return plain_flag(name, single(name, grid))
 
 
 def text(name: str, grid: Grid) -> str:

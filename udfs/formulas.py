@@ -58,6 +58,7 @@ _PLANNED_EFFORT = _number(
 _MISSION = _number(
     "The length in field periods of the first mission, which a reliability target or a risk is about. Default 1."
 )
+_CONTINUOUS = Argument("TRUE for continuous time, with nothing rounded to whole periods. Default FALSE.", cells.flag)
 _CONSTRAINTS = {
     "earliest": _number("The earliest release allowed, such as the periods already tested."),
     "reliability": _number("The least chance, between 0 and 1, of no failure in the mission after release."),
@@ -157,14 +158,21 @@ def SRGM_COSTS(
     maintenance=Argument("Periods for which the team is kept after release.", cells.numbers),
     part=Argument(f"One part in place of the total: {', '.join(AllParts._fields)}.", cells.text),
     mission=_MISSION,
+    continuous=_CONTINUOUS,
 )
 def SRGM_COST(
-    model: Model, costs: Costs, release: Floats, maintenance: Floats, part: str | None = None, mission: float = 1.0
+    model: Model,
+    costs: Costs,
+    release: Floats,
+    maintenance: Floats,
+    part: str | None = None,
+    mission: float = 1.0,
+    continuous: bool = False,
 ) -> Any:
     """The expected total cost of a policy: the paper's equation (5)."""
     if part is not None and part.lower() not in AllParts._fields:
         raise InputError(f"part must be one of {', '.join(AllParts._fields)}, not {part!r}.")
-    parts = xlsrgm.cost_parts(model, costs, release, maintenance, mission=mission)
+    parts = xlsrgm.cost_parts(model, costs, release, maintenance, mission=mission, continuous=continuous)
     return sum(parts) if part is None else getattr(parts, part.lower(), 0 * parts.testing)
 
 
@@ -174,6 +182,7 @@ def SRGM_COST(
     costs=_COSTS,
     maintenance=_number("Periods for which the team is kept after release."),
     **_CONSTRAINTS,
+    continuous=_CONTINUOUS,
 )
 def SRGM_OPT_RELEASE(
     model: Model,
@@ -182,9 +191,12 @@ def SRGM_OPT_RELEASE(
     earliest: int = 0,
     reliability: float | None = None,
     mission: float = 1.0,
+    continuous: bool = False,
 ) -> Grid:
     """The best release for a given maintenance limit. Returns the release and the cost, in a row."""
-    best = xlsrgm.optimal_policy(model, costs, None, maintenance, earliest, reliability=reliability, mission=mission)
+    best = xlsrgm.optimal_policy(
+        model, costs, None, maintenance, earliest, reliability=reliability, mission=mission, continuous=continuous
+    )
     return [[best.release, best.cost]]
 
 
@@ -194,19 +206,29 @@ def SRGM_OPT_RELEASE(
     costs=_COSTS,
     release=_number("Periods of testing in all."),
     mission=_MISSION,
+    continuous=_CONTINUOUS,
 )
-def SRGM_OPT_MAINTENANCE(model: Model, costs: Costs, release: int, mission: float = 1.0) -> Grid:
+def SRGM_OPT_MAINTENANCE(
+    model: Model, costs: Costs, release: int, mission: float = 1.0, continuous: bool = False
+) -> Grid:
     """The best maintenance limit for a given release. Returns the limit and the cost, in a row."""
-    best = xlsrgm.optimal_policy(model, costs, release, mission=mission)
+    best = xlsrgm.optimal_policy(model, costs, release, mission=mission, continuous=continuous)
     return [[best.maintenance, best.cost]]
 
 
-@formula("SRGM_OPT_POLICY(D2:E4, G2:H8, 41)", model=_MODEL, costs=_COSTS, **_CONSTRAINTS)
+@formula("SRGM_OPT_POLICY(D2:E4, G2:H8, 41)", model=_MODEL, costs=_COSTS, **_CONSTRAINTS, continuous=_CONTINUOUS)
 def SRGM_OPT_POLICY(
-    model: Model, costs: Costs, earliest: int = 0, reliability: float | None = None, mission: float = 1.0
+    model: Model,
+    costs: Costs,
+    earliest: int = 0,
+    reliability: float | None = None,
+    mission: float = 1.0,
+    continuous: bool = False,
 ) -> Grid:
     """The best release and maintenance limit together. Returns both and the cost, in a row."""
-    best = xlsrgm.optimal_policy(model, costs, earliest=earliest, reliability=reliability, mission=mission)
+    best = xlsrgm.optimal_policy(
+        model, costs, earliest=earliest, reliability=reliability, mission=mission, continuous=continuous
+    )
     return [[best.release, best.maintenance, best.cost]]
 
 
@@ -352,6 +374,7 @@ def SRGM_FORECAST(
     maintenance=Argument('A maintenance period that is fixed: periods, or a length such as "6 months".', cells.moment),
     latest=_moment("The latest release allowed"),
     released=_moment("When the product came out, so that later rows are field faults"),
+    continuous=_CONTINUOUS,
 )
 def SRGM_PLAN(
     data: Grid,
@@ -368,6 +391,7 @@ def SRGM_PLAN(
     maintenance: Any = None,
     latest: Any = None,
     released: Any = None,
+    continuous: bool = False,
 ) -> Any:
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
@@ -383,6 +407,7 @@ def SRGM_PLAN(
         maintenance=maintenance,
         latest=latest,
         released=released,
+        continuous=continuous,
     )
     return plan_results.select(plan, result)
 

@@ -207,3 +207,13 @@ def test_fit_says_when_its_intervals_are_too_narrow(run):
     assert "These data show 3.8" in run("fit j3.csv --model tlogis")
     plain, wide = (run(f"fit j3.csv --model exp --json {x}")["fits"][0] for x in ("", "--dispersion"))
     assert wide["intervals"]["rate"][1] > 1.2 * plain["intervals"]["rate"][1]
+
+
+def test_continuous_time_by_flag_and_by_manifest(run):
+    found = run("plan j3.csv --costs costs.toml --model geometric --continuous --json -o plan.xlsx")
+    assert list(found["policy"].values()) == pytest.approx([89.974, 34.432, 2324.242], abs=1e-3)
+    assert "89.97 periods" in found["decision"] and "release after period 90" in found["details"]
+    Path("list.csv").write_text("name,file,model,continuous,fixed\nA,j3.csv,geometric,yes,100\nB,j3.csv,geometric,no,")
+    first, second = run("batch list.csv --costs costs.toml --workers 1 --json")["projects"]
+    assert (first["results"]["cost"], second["results"]["release"]) == (pytest.approx(2424.242, abs=1e-3), 90)
+    assert "does not apply" in run("plan j3.csv --costs costs.toml --continuous --released 35", code=2)

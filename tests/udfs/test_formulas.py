@@ -293,3 +293,14 @@ def test_further_costs_lengthen_the_block_only_when_set(call):
     assert call("SRGM_COST", MODEL, costs, 90.0, 34.0, "risk", 3.0) == pytest.approx(lost)
     assert call("SRGM_OPT_MAINTENANCE", MODEL, costs, 90.0, 3.0) == pytest.approx([34, 2324.25 + lost], abs=0.005)
     assert call("SRGM_COST", MODEL, COSTS, 90.0, 34.0, "risk") == 0
+
+
+@pytest.mark.parametrize("true", [True, 1.0, "TRUE"])
+def test_continuous_time(call, true):
+    best = pytest.approx([89.974, 34.432, 2324.242], abs=1e-3)  # the fit has more digits than the paper prints
+    assert call("SRGM_OPT_POLICY", MODEL, COSTS, *[MISSING] * 3, true) == best
+    release, cost = call("SRGM_OPT_RELEASE", MODEL, COSTS, 34.432, *[MISSING] * 3, true)
+    assert [release, call("SRGM_OPT_MAINTENANCE", MODEL, COSTS, 89.974, MISSING, true)[0], cost] == best
+    assert call("SRGM_COST", MODEL, COSTS, 89.974, 34.432, MISSING, MISSING, true) == pytest.approx(2324.242, abs=5e-4)
+    assert [row[1] for row in call("SRGM_PLAN", DATA, COSTS, "geometric", *[MISSING] * 11, true)[:3]] == best
+    assert call("SRGM_OPT_POLICY", MODEL, COSTS, *[MISSING] * 3, False)[:2] == [90, 34]

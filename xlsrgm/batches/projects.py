@@ -14,7 +14,7 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.planning.planner import PLAN_OPTIONS
 from xlsrgm.readers.cells.money import typed_costs
-from xlsrgm.readers.cells.numbers import plain_number, to_number
+from xlsrgm.readers.cells.numbers import plain_flag, plain_number, to_number
 from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml
 from xlsrgm.readers.formats.sources import EXTENSIONS, load_sheets
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
@@ -23,7 +23,7 @@ from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
 _MANIFEST_KEYS = ("name", "file", "costs", *PLAN_OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
 # A list of bugs may have columns of these names too, so they are no sign of a manifest.
-_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", *OPTIONAL)
+_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", "continuous", *OPTIONAL)
 _AS_TYPED = ("model", "earliest", "mission", *_COMMON_WORDS)  # `plan` reads dates and lengths itself
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
@@ -161,6 +161,8 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
 
 
 def _as_typed(key: str, value: Any) -> Any:
+    if key == "continuous":
+        return plain_flag(key, value)
     number = to_number(value) if to_number(value) is not None else to_number(value, ",")
     return value if key in ("model", "currency") or number is None else number
 

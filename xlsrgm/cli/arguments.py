@@ -89,6 +89,9 @@ def _add_planning(parser: Any) -> None:
         help="field periods in the mission of --reliability or --risk (default: 1)",
     )
     _add_planned_effort(group)
+    group.add_argument(
+        "--continuous", action="store_true", default=None, help="do not round the policy to whole periods"
+    )
     _add_reading(parser)
 
 

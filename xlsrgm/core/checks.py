@@ -58,6 +58,12 @@ def whole(name: str, value: Any, minimum: int = 0) -> int:
     return int(result)
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
+        raise InputError(f"{name} must be true or false, not {value!r}.")
+    return bool(value)
+
+
 def amounts(name: str, values: Any) -> Floats:
     """An array, of any shape, of finite numbers that are 0 or more."""
     if np.ma.is_masked(values):

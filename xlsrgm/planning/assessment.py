@@ -32,12 +32,14 @@ class Assessment:
     field_range: tuple[float, float]
     free: Policy | None  # the best policy with no fixed date, contract or deadline, where there is one of those
     break_even: float | None
+    unrounded: Policy | None  # the best policy in continuous time, if that was asked for
 
 
-def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Assessment:
+def assess(basis: Basis, problem: Problem, earliest: int, continuous: bool = False) -> Assessment:
     """`earliest` is the user's own bound on the release, where the problem's is never before today."""
     data, outlook, named = basis.data, basis.outlook, basis.named
     costs, curve = problem.costs, outlook.curve
+    policy = problem.solve(curve)
     spent = spent_testing(curve, costs, data.duration)
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     quick = curve if basis.pace or curve.is_endless else Tabulated(curve, problem.earliest, reach)
@@ -70,4 +72,5 @@ def assess(basis: Basis, problem: Problem, policy: Policy, earliest: int) -> Ass
         field_range=outlook.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         free=free,
         break_even=risk.break_even(curve, problem, free or policy),
+        unrounded=replace(problem, earliest=max(data.duration, earliest)).solve(curve, True) if continuous else None,
     )

@@ -62,6 +62,11 @@ class Plan:
     def costs(self) -> Costs:
         return self.problem.costs
 
+    @property
+    def whole_policy(self) -> Policy | None:
+        """The policy in whole periods, which tables and charts show."""
+        return self.assessment.policy if self.assessment else self.policy
+
     def price(self, release: Any, maintenance: Any) -> Any:
         """The expected cost of other policies."""
         problem = replace(self.problem, costs=in_calendar_time(self.costs)) if self.review else self.problem

@@ -36,6 +36,7 @@ PLAN_OPTIONS = (
     "latest",
     "released",
     "currency",
+    "continuous",
 )
 Moment = float | date | str
 
@@ -56,6 +57,7 @@ def plan(
     latest: Moment | None = None,
     released: Moment | None = None,
     currency: str = "",
+    continuous: bool = False,
 ) -> Plan:
     """The best policy from today onward: by the tested forecast, or by the one model named.
 
@@ -63,7 +65,8 @@ def plan(
     `earliest`, `reliability` and `mission` constrain the release as in `optimal_policy`.
     For data with effort, `planned_effort` is that of each period to come; by default, the usual one so far.
     `release` and `maintenance` fix one decision, and `latest` is a deadline. With `released`, later rows are field
-    faults. For dated data, a period may be given as a date.
+    faults. For dated data, a period may be given as a date. If `continuous`, the policy and its cost are those of
+    continuous time, and all else is about the best policy in whole periods.
     """
     basis = basis_of(data, model, h, period, planned_effort)
     require_costs(costs, placed=False)
@@ -78,6 +81,7 @@ def plan(
         latest=latest,
         released=released,
         currency=currency,
+        continuous=continuous,
     )
 
 
@@ -108,10 +112,13 @@ def plan_on(
     latest: Moment | None = None,
     released: Moment | None = None,
     currency: str = "",
+    continuous: bool = False,
 ) -> Plan:
     """The rest of a plan. Asked again with other costs, it fits nothing."""
     data, today = basis.data, math.ceil(basis.data.duration)
     earliest = period_of("earliest", earliest, data, at_least=True)
+    if checks.flag("continuous", continuous) and released is not None:
+        raise InputError("continuous does not apply once the product is released. Leave it out.")
     if released is not None:
         if release is not None or latest is not None:
             raise InputError(
@@ -136,7 +143,7 @@ def plan_on(
         _check_dates(problem, today)
         if not (reason := no_end(basis)):
             try:
-                assessment = assess(basis, problem, problem.solve(basis.outlook.curve), earliest)
+                assessment = assess(basis, problem, earliest, continuous)
             except NoOptimum as error:
                 reason = str(error)
         warnings = list(plan_cautions(basis, assessment))
@@ -145,7 +152,7 @@ def plan_on(
     found = field or assessment
     warnings += cost_cautions(costs, Timeline(data))
     return Plan(
-        policy=found.policy if found else None,
+        policy=assessment and assessment.unrounded or (found.policy if found else None),
         reason=reason,
         warnings=warnings,
         data=data,

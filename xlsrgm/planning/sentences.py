@@ -61,6 +61,13 @@ def decision(timeline: Timeline, policy: Policy, problem: Problem) -> str:
     return f"{test} Keep the maintenance team for {kept}{', as agreed' * (problem.maintenance is not None)}."
 
 
+def unrounded_decision(timeline: Timeline, policy: Policy) -> str:
+    return (
+        f"In continuous time, release after {policy.release:,.2f} {timeline.unit}s of testing in all, and keep the "
+        f"maintenance team for {policy.maintenance:,.2f}."
+    )
+
+
 def why(timeline: Timeline, break_even: float | None, rate: float) -> str:
     if break_even is None:
         return "More testing would not pay: what it finds would cost no more to fix after the release."

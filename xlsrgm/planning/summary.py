@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import sentences
 from xlsrgm.planning.after_release import FieldReview
 from xlsrgm.planning.assessment import Assessment
@@ -131,7 +132,7 @@ def summarise(
         summary.details,
     )
     rate = float(np.diff(basis.outlook.curve.faults_by(basis.data.duration + np.arange(2.0)))[0])
-    return replace(
+    summary = replace(
         summary,
         decision=sentences.decision(timeline, policy, problem),
         confidence=in_field if fixed else sentences.confidence(timeline, found.release_range, basis.named),
@@ -161,6 +162,24 @@ def summarise(
         constraint_cost=max(policy.cost - found.free.cost, 0.0) if found.free else None,
         late_cost=float(problem.costs.lateness(policy.release)) if problem.costs.counts_lateness else None,
         details=" ".join(filter(None, details)),
+    )
+    return _unrounded(summary, timeline, found.unrounded) if found.unrounded else summary
+
+
+def _unrounded(summary: Summary, timeline: Timeline, policy: Policy) -> Summary:
+    whole = (
+        f"The dates, ranges, budget and charts are for whole {timeline.unit}s, in which the plan is: {summary.decision}"
+    )
+    assert summary.spent is not None
+    return replace(
+        summary,
+        decision=sentences.unrounded_decision(timeline, policy),
+        release=policy.release,
+        more=policy.release - timeline.data.duration,
+        maintenance=policy.maintenance,
+        cost=policy.cost,
+        cost_to_come=max(policy.cost - summary.spent, 0.0),
+        details=f"{summary.details} {whole}".strip(),
     )
 
 

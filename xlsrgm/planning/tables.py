@@ -68,10 +68,10 @@ def forecast_table(timeline: Timeline, outlook: Outlook, reach: int) -> Table:
 @lru_cache(maxsize=1)  # three tables are drawn from it
 def course_of(plan: Plan) -> Course:
     summary = plan.summary
-    end = None if summary.release is None or not summary.maintenance else summary.release + summary.maintenance
-    return Course(
-        plan.timeline, plan.outlook, _reach(plan), summary.release, end, summary.jump, plan.review is not None
-    )
+    policy = plan.whole_policy
+    release = policy.release if policy else summary.release
+    end = release + policy.maintenance if policy and policy.maintenance else None
+    return Course(plan.timeline, plan.outlook, _reach(plan), release, end, summary.jump, plan.review is not None)
 
 
 def cost_table(plan: Plan) -> Table:
@@ -82,9 +82,9 @@ def cost_table(plan: Plan) -> Table:
         POLICY[1],
         Column("maintenance_cost", "Cost by maintenance", "amount"),
     )
-    if plan.policy is None:
+    if plan.whole_policy is None:
         return Table(columns, [])
-    policy = plan.policy
+    policy = plan.whole_policy
     releases, limits = policy_axes(plan)
     by_release = plan.price(releases, policy.maintenance)
     return of_columns(columns, releases, by_release, limits, plan.price(policy.release, limits))
@@ -92,8 +92,8 @@ def cost_table(plan: Plan) -> Table:
 
 def policy_axes(plan: Plan) -> tuple[Any, Any]:
     """61 releases and 61 maintenance limits about the best ones. A short range repeats values."""
-    assert plan.policy
-    today, policy = plan.timeline.today, plan.policy
+    assert plan.whole_policy
+    today, policy = plan.timeline.today, plan.whole_policy
     last_release = today + max(2 * (policy.release - today), today // 2, 10)
     last_limit = min(plan.costs.life, max(2 * policy.maintenance, 20))
     spans = ((today, last_release), (0, last_limit))

@@ -60,19 +60,19 @@ def report_content(plan: Plan, project: str = "") -> bytes:
     decision = book.page("Decision", first_page.WIDTHS)
     data = _data(book, plan.timeline)
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
-    cost = book.page("Cost", (54, 17, 17, 17)) if plan.policy else None
+    cost = book.page("Cost", (54, 17, 17, 17)) if plan.whole_policy else None
     if found:
         _sensitivity(book.page("Sensitivity", (28, 14, 14, 14, 14, 16, 20)), plan)
         add_what_if(book, plan)
     numbers = _chart_data(book)
     first_page.decision_page(decision, numbers, plan, project)
     _fits(fits, numbers, plan, data)
-    if cost and plan.policy:
+    if cost and plan.whole_policy:
         cost.text("Expected cost", "title")
         if found:
             _cost_parts(cost, plan, found)
         _inputs(cost, plan)
-        _cost_charts(cost, numbers, plan, plan.policy)
+        _cost_charts(cost, numbers, plan, plan.whole_policy)
     return book.content()
 
 

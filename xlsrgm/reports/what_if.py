@@ -174,7 +174,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
 
 def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[tuple[int, _Term]]) -> None:
     """The best policy for the costs as they stand, beside the inputs. Its workings are in hidden columns."""
-    assert plan.policy
+    assert plan.whole_policy
     problem, pace, first = plan.problem, plan.outlook.pace, plan.problem.earliest
     page.row = 5
     page.put(4, "The best policy for these costs", "head:text", span=4)
@@ -201,9 +201,9 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
     )
     page.stored["K1"], page.row = 1, 3
     remaining = Remaining(left, lambda ahead: plan.curve.by_exposure.faults_left(start + ahead), is_fixed=True)
-    reach = (plan.policy.cost - plan.costs.fixed - float(cost_parts(plan.curve, plan.costs, first, 0).fix_testing)) / (
-        plan.costs.testing or 1
-    )
+    reach = (
+        plan.whole_policy.cost - plan.costs.fixed - float(cost_parts(plan.curve, plan.costs, first, 0).fix_testing)
+    ) / (plan.costs.testing or 1)
     releases = int(np.clip(1.6 * (reach - first), 150, 500))
     steps = int(np.clip(1.25 * plan.costs.exposure(plan.costs.life), 100, 600))
     found = add_search(page, 11, cells, plan.costs, first, _all_faults(plan), remaining, releases, steps)

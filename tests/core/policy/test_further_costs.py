@@ -8,19 +8,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import xlsrgm
-from tests.reference import ENDLESS, TYPICAL, any_costs, cost_grid, discounted_grid, loss, share
+from tests.reference import CURVES, ENDLESS, any_costs, cost_grid, discounted_grid, loss
 from xlsrgm import Costs, InputError
 from xlsrgm.core.models.pace import Pace, Paced
 from xlsrgm.core.policy import paper
 
-CURVES = [
-    *ENDLESS,
-    *(
-        (name, {"omega": 60, **params}, lambda t, name=name: 60 * share(name, TYPICAL[name], t))
-        for name, params in TYPICAL.items()
-        if name != "negative_binomial"  # its reference knows only whole periods
-    ),
-]
 GEOMETRIC = paper.printed_model("geometric")
 
 

@@ -86,7 +86,8 @@ class Costs:
             return 0.0
         assert isinstance(self.due, int)
         periods = np.maximum(np.asarray(release, dtype=float) - self.due, 0.0)
-        return periods * (self.late + (periods - 1) / 2 * self.late_step)
+        # Within the first period the parabola may dip below 0.
+        return np.maximum(periods * (self.late + (periods - 1) / 2 * self.late_step), 0.0)
 
     def worth(self, t: Any) -> Any:
         """What 1, spent at time t, counts."""
@@ -163,6 +164,8 @@ def require_costs(costs: Any, placed: bool = True) -> None:
             raise InputError(f"{name} is {value}, which only a plan can turn into periods. Give a number of periods.")
 
 
-def check_maintenance(costs: Costs, maintenance: int) -> None:
+def check_maintenance(costs: Costs, maintenance: float) -> None:
     if maintenance > costs.life:
-        raise InputError(f"maintenance is {maintenance}, longer than the life of {costs.life}. Give at most the life.")
+        raise InputError(
+            f"maintenance is {maintenance:.15g}, longer than the life of {costs.life}. Give at most the life."
+        )

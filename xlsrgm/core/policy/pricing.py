@@ -1,5 +1,6 @@
 """The expected cost of a policy: the paper's equation (5)."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,30 +42,41 @@ class AllParts(NamedTuple):
 
 
 def cost_parts(
-    model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0
+    model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0, continuous: bool = False
 ) -> CostParts | AllParts:
     """The five parts of the expected cost, and then `fixed` and `risk` if either is set.
 
-    `release` and `maintenance` may be arrays that broadcast.
+    `release` and `maintenance` may be arrays that broadcast. If `continuous`, nothing is rounded to whole periods.
     """
     require_estimate(model)
     require_costs(costs)
-    releases, limits = checks.wholes("release", release), checks.wholes("maintenance", maintenance)
-    check_maintenance(costs, int(limits.max(initial=0)))
+    checked = checks.amounts if checks.flag("continuous", continuous) else checks.wholes
+    releases, limits = checked("release", release), checked("maintenance", maintenance)
+    check_maintenance(costs, limits.max(initial=0))
     shape = checks.broadcast(release=releases, maintenance=limits)[0].shape
-    parts = priced(model, costs, releases, limits, checks.positive("mission", mission))
+    parts = priced(model, costs, releases, limits, checks.positive("mission", mission), continuous=continuous)
     values = [checks.plain(np.broadcast_to(part, shape).astype(float)) for part in parts]
     return AllParts(*values) if costs.fixed or costs.risk else CostParts(*values[:5])
 
 
-def expected_cost(model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0) -> Any:
+def expected_cost(
+    model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0, continuous: bool = False
+) -> Any:
     """The expected total cost of testing for `release` periods and keeping the team for `maintenance`."""
-    return sum(cost_parts(model, costs, release, maintenance, mission=mission))
+    return sum(cost_parts(model, costs, release, maintenance, mission=mission, continuous=continuous))
 
 
-def priced(curve: Curve, costs: Costs, release: Any, maintenance: Any, mission: float, since: float = 0) -> AllParts:
+def priced(
+    curve: Curve,
+    costs: Costs,
+    release: Any,
+    maintenance: Any,
+    mission: float,
+    since: float = 0,
+    continuous: bool = False,
+) -> AllParts:
     """With no checks, and without the testing and its fixes up to `since`. Each part has only the axes it needs."""
-    faults = discounted_faults(curve, costs, release, maintenance, since)
+    faults = discounted_faults(curve, costs, release, maintenance, since, continuous)
     return AllParts(
         costs.testing * costs.paid_for(since, release - since) + costs.lateness(release),
         costs.fix_testing * faults.testing,
@@ -83,24 +95,21 @@ def expected_loss(curve: Curve, costs: Costs, release: Any, mission: float) -> A
 
 
 def expected_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> Faults:
-    return Faults(*curve.by_exposure.faults_along(*_stages(curve, costs, release, maintenance)))
+    return discounted_faults(curve, replace(costs, discount=0), release, maintenance)
 
 
-def discounted_faults(curve: Curve, costs: Costs, release: Any, maintenance: Any, since: float = 0) -> Faults:
+def discounted_faults(
+    curve: Curve, costs: Costs, release: Any, maintenance: Any, since: float = 0, continuous: bool = False
+) -> Faults:
     """The faults after `since`, each counted as a cost at its time would be."""
-    if not costs.discount:
-        faults = expected_faults(curve, costs, release, maintenance)
-        return faults._replace(testing=faults.testing - curve.mean(since)) if since else faults
-    in_test = discounted_between(curve, costs.discount, np.array(since), release)[0]
-    rate = costs.discount / costs.environment  # for each unit of exposure
-    in_field = discounted_between(curve.by_exposure, rate, *_stages(curve, costs, release, maintenance))
-    return Faults(costs.worth(since) * in_test, *(costs.worth(release) * faults for faults in in_field))
-
-
-def _stages(curve: Curve, costs: Costs, release: Any, maintenance: Any) -> tuple[Any, Any, Any]:
-    """The exposure at the release, when the team leaves, and at the end of life."""
     start = curve.exposure_at(np.asarray(release, dtype=float))
-    return start, start + costs.exposure(maintenance), start + costs.exposure(costs.life)
+    stops = [start + (costs.environment * x if continuous else costs.exposure(x)) for x in (maintenance, costs.life)]
+    if not costs.discount:
+        found, *in_field = curve.by_exposure.faults_along(start, *stops)
+        return Faults(np.maximum(found - curve.mean(since), 0.0) if since else found, *in_field)
+    (found,) = discounted_between(curve, costs.discount, np.array(since), release)
+    in_field = discounted_between(curve.by_exposure, costs.discount / costs.environment, start, *stops)
+    return Faults(costs.worth(since) * found, *(costs.worth(release) * faults for faults in in_field))
 
 
 def spent_testing(curve: Curve, costs: Costs, until: float) -> float:

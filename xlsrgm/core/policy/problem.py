@@ -16,7 +16,7 @@ class Problem:
     """Everything that a policy search needs but the curve."""
 
     costs: Costs
-    earliest: int
+    earliest: Any  # whole, unless continuous
     reliability: float | None = None
     mission: float = 1.0
     release: int | None = None
@@ -37,7 +37,7 @@ class Problem:
             return self.release, self.release
         return self.earliest, math.inf if self.latest is None else self.latest
 
-    def solve(self, curve: Curve) -> Policy:
+    def solve(self, curve: Curve, continuous: bool = False) -> Policy:
         return optimal_policy(
             curve,
             self.costs,
@@ -47,6 +47,7 @@ class Problem:
             reliability=self.reliability,
             mission=self.mission,
             latest=self.latest,
+            continuous=continuous,
         )
 
     def parts(self, curve: Curve, release: Any, maintenance: Any) -> CostParts | AllParts:

@@ -11,55 +11,66 @@ from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs, require_costs
 from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.searches.base import NoOptimum, Search
+from xlsrgm.core.policy.searches.continuous import ContinuousSearch
 from xlsrgm.core.policy.searches.discounted import DiscountedSearch
 from xlsrgm.core.policy.searches.plain import PlainSearch
 
 
-def search_for(curve: Curve, costs: Costs, maintenance: Any, reliability: Any, mission: Any) -> Search:
+def search_for(
+    curve: Curve, costs: Costs, maintenance: Any, reliability: Any, mission: Any, continuous: bool = False
+) -> Search:
     require_costs(costs)
-    return (DiscountedSearch if costs.discount else PlainSearch)(curve, costs, maintenance, reliability, mission)
+    kind = ContinuousSearch if continuous else DiscountedSearch if costs.discount else PlainSearch
+    return kind(curve, costs, maintenance, reliability, mission)
 
 
 @dataclass(frozen=True)
 class Policy:
-    """Release after `release` periods of testing in all, and keep the team for `maintenance` periods."""
+    """Release after `release` periods of testing in all, and keep the team for `maintenance` periods.
 
-    release: int
-    maintenance: int
+    Both are ints, unless they come from a search in continuous time.
+    """
+
+    release: Any
+    maintenance: Any
     cost: float
 
 
 def optimal_policy(
     model: Curve,
     costs: Costs,
-    release: int | None = None,
-    maintenance: int | None = None,
-    earliest: int = 0,
+    release: float | None = None,
+    maintenance: float | None = None,
+    earliest: float = 0,
     *,
     reliability: float | None = None,
     mission: float = 1.0,
-    latest: int | None = None,
+    latest: float | None = None,
+    continuous: bool = False,
 ) -> Policy:
     """The cheapest policy, holding fixed whichever of `release` and `maintenance` is given.
 
     With `reliability`, a release counts only if the chance of no failure in its first `mission` field periods
     is at least that. Ties go to the earliest release, then the shortest maintenance.
-    The release is no sooner than `earliest`, and no later than `latest`.
+    The release is no sooner than `earliest`, and no later than `latest`. If `continuous`, nothing is rounded to
+    whole periods.
     """
-    search = search_for(model, costs, maintenance, reliability, mission)
-    earliest = checks.whole("earliest", earliest)
-    latest = None if latest is None else checks.whole("latest", latest)
-    if latest is not None and latest < max(earliest, release or 0):
+    continuous = checks.flag("continuous", continuous)
+    search = search_for(model, costs, maintenance, reliability, mission, continuous)
+    moment = checks.at_least_zero if continuous else checks.whole
+    earliest = moment("earliest", earliest)
+    latest = None if latest is None else moment("latest", latest)
+    if latest is not None and latest < max(earliest, moment("release", release or 0)):
         raise InputError(
             f"latest is {latest}, before the earliest possible release, {max(earliest, release or 0)}. Change it."
         )
     if release is None:
         release = search.best_release(earliest, latest)
     else:
-        release = checks.whole("release", release)
+        release = moment("release", release)
         if release < earliest:
             raise InputError(f"release is {release}, before earliest, which is {earliest}. Change one of them.")
         if not search.allows(np.array([release]))[0]:
             raise NoOptimum(f"release {release} misses the reliability target. Release later, or lower the target.")
     limit = search.best_maintenance(release)
-    return Policy(release, limit, expected_cost(model, costs, release, limit, mission=mission))
+    return Policy(release, limit, expected_cost(model, costs, release, limit, mission=mission, continuous=continuous))

@@ -73,3 +73,11 @@ def plain_number(place: str, cell: Any, separator: str = "") -> float:
         problem = "is empty" if is_blank(cell) else f"is {shown(cell)}, which is not clearly a number"
         raise InputError(f"{place} {problem}. Type a plain number, with no thousands separator.")
     return value
+
+
+def plain_flag(place: str, cell: Any) -> bool:
+    """TRUE or FALSE, as any host or file passes it."""
+    word = str(cell).strip().lower().removesuffix(".0")
+    if word not in ("true", "yes", "1", "-1", "false", "no", "0"):
+        raise InputError(f"{place} must be TRUE or FALSE, not {shown(cell)}.")
+    return word not in ("false", "no", "0")

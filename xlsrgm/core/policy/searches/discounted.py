@@ -29,9 +29,7 @@ class DiscountedSearch(PricedSearch):
         return self._trials
 
     def best_maintenance(self, release: int) -> int:
-        parts = self._parts(release, self._limits, release)
-        in_field = parts.team + parts.fix_maintained + parts.fix_unmaintained
-        return int(self._limits[np.argmax(in_field <= in_field.min() * (1 + TIE))])
+        return int(self._best_limit(release, self._limits))
 
     def best_release(self, earliest: int, latest: int | None = None) -> int:
         horizon = self._horizon(earliest, latest, PROBES.astype(float))

@@ -28,10 +28,14 @@ class Horizon(NamedTuple):
 
 
 class PricedSearch(Search):
+    continuous = False
+
     def _parts(self, releases: Any, limits: Any, since: float) -> AllParts:
         if self._costs.discount * since > 500:
             raise InputError(f"discount leaves nothing of a cost in period {since:,.0f}.{PER_PERIOD}")
-        return priced(self._curve, self._costs, releases, limits, self._mission, since)._replace(fixed=0.0)
+        return priced(self._curve, self._costs, releases, limits, self._mission, since, self.continuous)._replace(
+            fixed=0.0
+        )
 
     @abstractmethod
     def _trial_limits(self, releases: Floats) -> Any:
@@ -40,6 +44,11 @@ class PricedSearch(Search):
     def _best_of_trials(self, releases: Floats, since: float) -> tuple[Floats, AllParts]:
         parts = self._parts(releases[:, None], self._trial_limits(releases), since)
         return np.where(self.allows(releases), np.min(sum(parts), axis=1), math.inf), parts
+
+    def _best_limit(self, release: float, limits: Any) -> Any:
+        parts = self._parts(release, limits, release)
+        in_field = parts.team + parts.fix_maintained + parts.fix_unmaintained
+        return limits[np.argmax(in_field <= in_field.min() * (1 + TIE))]
 
     def _horizon(self, earliest: float, latest: float | None, waits: Floats) -> Horizon:
         """No policy costs less than its testing, and that never falls as the release moves on."""
