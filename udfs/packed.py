@@ -29,6 +29,7 @@ def pack(data: FaultData) -> str:
     }
     calendar = data.calendar and {**asdict(data.calendar), "start": data.calendar.start.isoformat()}
     values = {**arrays, **{name: getattr(data, name) for name in _TEXTS}, "calendar": calendar}
+    values["covariates"] = {name: column.tolist() for name, column in data.covariates.items()}
     payload = base64.b64encode(zlib.compress(json.dumps(values).encode())).decode()
     if len(payload) > _LONGEST:
         payload = f"@{digest_of(payload).hex()}"
@@ -57,6 +58,7 @@ def unpack(name: str, text: str) -> FaultData:
             versions=values["versions"],
             unit=values.get("unit", ""),
             fixed=np.array(values["fixed"], np.int64) if "fixed" in values else None,
+            covariates={key: np.array(column, float) for key, column in values.get("covariates", {}).items()},
         )
     except (ValueError, KeyError, TypeError, zlib.error):
         return lost()

@@ -23,7 +23,7 @@ from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
 _MANIFEST_KEYS = ("name", "file", "costs", *PLAN_OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
 # A list of bugs may have columns of these names too, so they are no sign of a manifest.
-_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", "continuous", *OPTIONAL)
+_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", "continuous", "covariates", *OPTIONAL)
 _AS_TYPED = ("model", "earliest", "mission", *_COMMON_WORDS)  # `plan` reads dates and lengths itself
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 

@@ -38,7 +38,7 @@ def _add_reading(parser: Any) -> None:
             f"--{option.name.replace('_', '-')}",
             help=option.metadata["help"],
             choices=option.metadata["choices"] or None,
-            action="append" if option.name in ("keep", "drop") else "store",
+            action="append" if option.name in ("keep", "drop", "covariates") else "store",
         )
 
 

@@ -64,7 +64,7 @@ def account(path: StrPath, options: Options) -> Account:
 
 
 def _columns(table: Table, layout: Layout | None) -> list[ColumnAccount]:
-    uses = {}
+    uses: dict[int | None, str] = {}
     if layout:
         uses = {
             layout.time: "the periods",
@@ -72,6 +72,7 @@ def _columns(table: Table, layout: Layout | None) -> list[ColumnAccount]:
             layout.effort: "effort",
             layout.column: SHAPES[layout.shape],
         }
+        uses.update(dict.fromkeys(layout.covariates, "a covariate"))
     found, seen = [], set()
     for index, kind in table.kinds.items():
         heading, role = table.heading(index), table.role(index)
@@ -113,6 +114,8 @@ def clean_table(data: FaultData) -> list[list[Any]]:
         columns["Length"] = lengths.tolist()
     if data.effort is not None:
         columns["Effort per period"] = data.effort.tolist()
+    # A heading that began with a sign would be a formula in a spreadsheet.
+    columns |= {f"Covariate {name}": values.tolist() for name, values in data.covariates.items()}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 

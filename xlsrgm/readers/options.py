@@ -41,6 +41,7 @@ class Options:
     separator: Any = _option("the character between a text file's columns; 'tab' for a tab")
     encoding: Any = _option("a text file's encoding, such as cp1252 or cp932")
     effort: Any = _option("the column of testing done in each period, such as tests run or hours")
+    covariates: Any = _option("for fit: the columns that explain each period's faults, such as E,F")
 
     def __post_init__(self) -> None:
         for option in fields(self):

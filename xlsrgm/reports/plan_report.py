@@ -147,7 +147,7 @@ def _inputs(page: Page, plan: Plan) -> None:
             (f"Least chance of no failure in {plan.problem.mission:g} field periods", plan.problem.reliability)
         )
     if plan.costs.risk:
-        inputs.append(("Field periods in that mission", plan.problem.mission))
+        inputs.append(("Field periods in the first mission", plan.problem.mission))
     if plan.summary.planned_effort is not None:
         inputs.append((summary.RESULTS["planned_effort"].title, plan.summary.planned_effort))
     page.table(Table([Column("input", "Input", "text"), Column("value", "Value", "precise")], inputs))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,8 @@ class FaultData:
     `warnings` what it doubts, and `sources` which files a report must therefore never overwrite.
     `effort[i]` is the testing done in period i. `versions` is set if the faults are those of many versions, and
     says how to pick one. `unit` is the name of one unit of time where there is no calendar, such as "week".
-    `fixed[i]` faults were fixed in period i.
+    `fixed[i]` faults were fixed in period i, and `covariates[name][i]` is what was done in it, for a model that
+    explains the counts by that.
     """
 
     counts: Ints
@@ -39,16 +40,18 @@ class FaultData:
     versions: str = ""
     unit: str = ""
     fixed: Ints | None = None
+    covariates: dict[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
         self.ends.setflags(write=False)
 
     @classmethod
-    def from_counts(cls, counts: Any, ends: Any = None, effort: Any = None) -> FaultData:
+    def from_counts(cls, counts: Any, ends: Any = None, effort: Any = None, covariates: Any = None) -> FaultData:
         """Faults per period. `ends` is the cumulative time at each period's end: 1, 2, 3... by default.
 
         `effort` is the testing done in each period, such as tests run or hours. It then serves as the time axis.
+        `covariates` maps names to a number for each period.
         """
         found = _series("counts", checks.wholes("counts", counts))
         if found.sum(dtype=float) > checks.LARGEST_WHOLE:
@@ -56,8 +59,11 @@ class FaultData:
                 f"counts add up to more than {checks.LARGEST_WHOLE:.0e}. Check that they are fault counts."
             )
         effort = None if effort is None else _checked_effort(effort, found.size)
+        covariates = {} if covariates is None else _checked_covariates(covariates, found.size)
+        if covariates and effort is not None:
+            raise InputError("effort and covariates are two ways to allow for the testing done. Give one of them.")
         if ends is None:
-            return cls(found, np.arange(1.0, found.size + 1), effort=effort)
+            return cls(found, np.arange(1.0, found.size + 1), effort=effort, covariates=covariates)
         times = _series("ends", checks.amounts("ends", ends))
         if times.size != found.size:
             raise InputError(f"ends has {times.size} entries and counts has {found.size}. Give one end for each count.")
@@ -66,7 +72,7 @@ class FaultData:
                 f"ends (entry {index + 1}) is {times[index]:g}, which is not after "
                 f"{times[index - 1] if index else 0:g}. Give the cumulative time at the end of each period."
             )
-        return cls(found, times, effort=effort)
+        return cls(found, times, effort=effort, covariates=covariates)
 
     @classmethod
     def from_times(cls, times: Any, end: float | None = None) -> FaultData:
@@ -107,7 +113,8 @@ class FaultData:
 
     def first_rows(self, rows: int) -> FaultData:
         effort = None if self.effort is None else self.effort[:rows]
-        return FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort, unit=self.unit)
+        early = FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort, unit=self.unit)
+        return replace(early, covariates={name: values[:rows] for name, values in self.covariates.items()})
 
     def until(self, time: float) -> FaultData:
         """The data as they stood at an earlier time."""
@@ -175,6 +182,22 @@ def _checked_effort(effort: Any, periods: int) -> Floats:
         )
     amounts.setflags(write=False)
     return amounts
+
+
+def _checked_covariates(covariates: Any, periods: int) -> dict[str, Floats]:
+    if not hasattr(covariates, "items"):
+        raise InputError('covariates must map each name to its values, such as {"hours": [12, 30, 8]}.')
+    checked = {}
+    for name, values in covariates.items():
+        place = f"covariate {name}"
+        if np.ndim(values) != 1 or len(values) != periods:
+            raise InputError(f"{place} must be a flat list of {periods} numbers. Give one for each count.")
+        column = np.array([checks.number(f"{place} (entry {at})", value) for at, value in enumerate(values, 1)])
+        if np.abs(column).max() > checks.LARGEST_WHOLE:
+            raise InputError(f"{place} must be at most {checks.LARGEST_WHOLE:.0e} in size. Use a larger unit.")
+        column.setflags(write=False)
+        checked[str(name)] = column
+    return checked
 
 
 def require_data(data: Any) -> None:

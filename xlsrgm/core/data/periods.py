@@ -1,5 +1,7 @@
 """From the data's own unit of time to planning periods."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xlsrgm.core import checks
@@ -35,4 +37,8 @@ def in_periods(data: FaultData, period: float | None) -> tuple[FaultData, list[s
             f"The rows differ in length, so a period is taken to be the median row: {length:g} units of time. "
             "Set period (--period) if your costs are per another length."
         )
-    return data.in_units_of(length), warnings
+    if data.covariates:
+        warnings.append(
+            "Covariates explain the past, in a fit, and are not used here. To plan by one, give it as effort."
+        )
+    return replace(data.in_units_of(length), covariates={}), warnings

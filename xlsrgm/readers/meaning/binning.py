@@ -13,6 +13,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells.dates import option_day
 from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.meaning.effort import NO_WORK, Work
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
 
@@ -73,7 +74,7 @@ def bin_days(
     counts: Floats | None,
     options: Options,
     last_day: int | None = None,
-    effort: Floats | None = None,
+    work: Work = NO_WORK,
 ) -> FaultData:
     """Count by day, working day, week or month. An unfinished last period is given its true, shorter length."""
     unit = options.by or "week"
@@ -118,17 +119,17 @@ def bin_days(
             ends[-1] += share - 1
             table.notes.append(f"The last {unit} is not complete, and counts as {share:.2f} of one.")
     table.notes.append(f"Counted by the {calendar.period_name} from {calendar.start} to {date.fromordinal(end)}.")
-    effort = None if effort is None else np.bincount(periods, effort, ends.size).astype(float)
-    return replace(FaultData.from_counts(np.bincount(periods, counts, ends.size), ends, effort), calendar=calendar)
+    work = work.arranged(lambda values: np.bincount(periods, values, ends.size).astype(float))
+    return replace(FaultData.from_counts(np.bincount(periods, counts, ends.size), ends, *work), calendar=calendar)
 
 
 def dated_counts(
-    table: Table, time: int, days: Ints, counts: Floats, effort: Floats | None, cumulative: bool, options: Options
+    table: Table, time: int, days: Ints, counts: Floats, work: Work, cumulative: bool, options: Options
 ) -> FaultData:
     """Counts beside dates. Regular dates are the periods; scattered days are counted like single bugs."""
     kept = observed(table, time, days, options)
     kept = kept if cumulative else kept[np.argsort(days[kept], kind="stable")]
-    days, counts, effort = days[kept], counts[kept], None if effort is None else effort[kept]
+    days, counts, work = days[kept], counts[kept], work.arranged(lambda values: values[kept])
     gaps = np.diff(days)
     closest = int(gaps[gaps > 0].min()) if (gaps > 0).any() else 1
     for position in np.flatnonzero((gaps < 0) | (gaps == 0) & (closest >= 7))[:1] + 1:
@@ -139,7 +140,7 @@ def dated_counts(
     if np.median(gaps if gaps.size else 1) < 5 or closest == 1:
         daily, working = (gaps == 1).all(), (_weekday(days) < 5).all() and (np.diff(_workdays_through(days)) == 1).all()
         unit = options.by or ("day" if daily else "workday" if working else "week")
-        return bin_days(table, days, counts, replace(options, by=unit), effort=effort)
+        return bin_days(table, days, counts, replace(options, by=unit), work=work)
 
     heading = words(table.heading(time))
     day_of_month = {date.fromordinal(day).day for day in days.tolist()}
@@ -174,9 +175,7 @@ def dated_counts(
         f"Each date is the {'last' if marks_end else 'first'} day of a {calendar.period_name}, and the first begins on "
         f"{calendar.start}; {flag('date_marks')} changes that."
     )
-    return replace(
-        FaultData.from_counts(counts, _cut_at_end(table, calendar, ends, options), effort), calendar=calendar
-    )
+    return replace(FaultData.from_counts(counts, _cut_at_end(table, calendar, ends, options), *work), calendar=calendar)
 
 
 def _cut_at_end(table: Table, calendar: Calendar, ends: Floats, options: Options) -> Floats:

@@ -1,6 +1,8 @@
-"""The testing done in each period, from the column that `effort` names; and a warning if another shows it falling."""
+"""The testing done in each period, as effort or as covariates; and a warning if another column shows it falling."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +16,41 @@ from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag, quoted
+from xlsrgm.readers.sheet import letter
 
 _FALLEN = 0.6  # the last quarter's effort, as a share of that before
 
 
-def read_effort(table: Table, layout: Layout, options: Options) -> Floats | None:
-    if layout.effort is None:
+class Work(NamedTuple):
+    """The last two arguments of `FaultData.from_counts`."""
+
+    effort: Floats | None = None
+    covariates: dict[str, Floats] | None = None
+
+    def arranged(self, like_the_counts: Callable[[Floats], Floats]) -> "Work":
+        covariates = self.covariates and {name: like_the_counts(values) for name, values in self.covariates.items()}
+        return Work(None if self.effort is None else like_the_counts(self.effort), covariates)
+
+
+NO_WORK = Work()
+
+
+def read_work(table: Table, layout: Layout, options: Options) -> Work:
+    if layout.effort is None and not layout.covariates:
         _warn_of_a_fall(table, layout)
+    covariates = {
+        table.heading(column) or letter(column): numbers(table, column, options, signed=True)
+        for column in layout.covariates
+    }
+    if len(covariates) < len(layout.covariates):
+        raise InputError(f"{table.sheet.source}: two covariates have the same heading. Rename one.")
+    if covariates:
+        table.notes.append(f"The covariates are {', '.join(map(table.name, layout.covariates))}.")
+    return Work(_effort(table, layout, options), covariates)
+
+
+def _effort(table: Table, layout: Layout, options: Options) -> Floats | None:
+    if layout.effort is None:
         return None
     effort, name = numbers(table, layout.effort, options), table.name(layout.effort)
     if means(table.heading(layout.effort), "running"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,12 +40,13 @@ class Layout(NamedTuple):
     time: int | None
     check: int | None  # a column that says the same another way, and must agree
     effort: int | None
+    covariates: list[int]
     signs: Signs
     reasons: list[Reason]
 
     @property
     def used(self) -> set[int | None]:
-        return {self.column, self.time, self.check, self.effort}
+        return {self.column, self.time, self.check, self.effort, *self.covariates}
 
     def column_at(self, index: int) -> Column:
         return next(column for column in self.signs.columns if column.index == index)
@@ -58,10 +59,11 @@ def choose_layout(
     if not table.kinds:
         raise NoFaultData(f"{table.sheet.source} has headings but no data under them.")
     effort = None if options.effort is None else table.find(options.effort, "effort")[0]
+    covariates = _covariates(table, options.covariates)
     time = None
     if options.time_column is not None and text_of(options.time_column).lower() != "none":
         time = table.find(options.time_column, "time_column")[0]
-    columns = [column for column in columns_of(table, options) if column.index != effort]
+    columns = [column for column in columns_of(table, options) if column.index not in (effort, *covariates)]
     # A column that is named as the time is one, whatever its heading says.
     signs = Signs([replace(each, role=PERIOD) if each.index == time else each for each in columns])
     readings = [each for each in weigh(signs, bare_shape) if each.column.index != time]
@@ -69,16 +71,32 @@ def choose_layout(
     column, shape = best.column, best.shape
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
         time = _time_column(signs, column)
-    if effort is not None and shape not in (COUNTS, CUMULATIVE):
+    if (effort is not None or covariates) and shape not in (COUNTS, CUMULATIVE):
+        option = "covariates" if covariates else "effort"
         raise InputError(
-            f"{table.sheet.source}: effort needs one row a period, with its faults in one column and its effort in "
-            "another. Count the faults by period beside it, or leave effort out."
+            f"{table.sheet.source}: {option} needs one row a period, with its faults in one column and its {option} in "
+            f"another. Count the faults by period beside it, or leave {option} out."
         )
     partners = _partners(signs, best) if options.column is None else []
     table.warnings += _doubts(table, signs, best, options)
     return Layout(
-        shape, column.index, time, partners[0].index if len(partners) == 1 else None, effort, signs, best.reasons
+        shape,
+        column.index,
+        time,
+        partners[0].index if len(partners) == 1 else None,
+        effort,
+        covariates,
+        signs,
+        best.reasons,
     )
+
+
+def _covariates(table: Table, given: Any) -> list[int]:
+    """From a list, or a text with commas that is not itself a heading."""
+    headings = {heading.casefold() for heading in table.header}
+    texts = map(text_of, given if isinstance(given, list | tuple) else [given])
+    names = (name.strip() for text in texts for name in ([text] if text.casefold() in headings else text.split(",")))
+    return list(dict.fromkeys(table.find(name, "covariates")[0] for name in names if name))
 
 
 def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Options) -> list[Reading]:

@@ -11,7 +11,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.headings import ELAPSED, LENGTH
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.meaning.binning import dated_counts
-from xlsrgm.readers.meaning.effort import read_effort
+from xlsrgm.readers.meaning.effort import read_work
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.series import numbers, require_rising
@@ -30,10 +30,10 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
         table.rows, marks = table.rows[::-1], marks[::-1]
         table.notes.append("The rows run from the newest to the oldest.")
     counts = _counts(table, layout, options)
-    effort = read_effort(table, layout, options)
+    work = read_work(table, layout, options)
     if dated:
         assert time is not None and marks is not None
-        data = dated_counts(table, time, marks.astype(np.int64), counts, effort, layout.shape == "cumulative", options)
+        data = dated_counts(table, time, marks.astype(np.int64), counts, work, layout.shape == "cumulative", options)
         return _with_last_length(table, data, options)
 
     if marks is not None and lengths and (failures := indicators(table, options)) is not None and failures.any():
@@ -47,7 +47,7 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     if (options.start, options.end, options.by) != (None, None, None):
         raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
     if marks is None or time is None:
-        return FaultData.from_counts(counts, effort=effort)
+        return FaultData.from_counts(counts, None, *work)
     if lengths:
         table.notes.append(f"The values in {table.name(time)} are the lengths of the periods.")
     ends = np.cumsum(marks) if lengths else _ends(table, time, marks, counts, options)
@@ -58,8 +58,8 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
             f"{table.sheet.source}: no time passes in {table.name(time)}. Say {flag('time_column', 'none')}."
         )
     firsts = np.append(0, last_of_period[:-1] + 1)
-    effort = None if effort is None else np.add.reduceat(effort, firsts)
-    return FaultData.from_counts(np.add.reduceat(counts, firsts), ends[last_of_period], effort)
+    work = work.arranged(lambda values: np.add.reduceat(values, firsts))
+    return FaultData.from_counts(np.add.reduceat(counts, firsts), ends[last_of_period], *work)
 
 
 def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultData:

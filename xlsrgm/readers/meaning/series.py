@@ -92,7 +92,7 @@ def _is_footnote(table: Table, position: int, cells: list[object]) -> bool:
     return len(str(cell).split()) > 2 or len(table.kinds) > 1 or position > 0 and is_blank(cells[position - 1])
 
 
-def numbers(table: Table, column: int, options: Options, whole: bool = False) -> Floats:
+def numbers(table: Table, column: int, options: Options, whole: bool = False, signed: bool = False) -> Floats:
     cells = table.cells(column)
     mark = options.decimal or decimal_mark(cells, whole, table.sheet.separator)
     if mark is None:
@@ -113,7 +113,7 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False) ->
                 problem = "the cell is empty. Repeat the total before it if no fault was found"
         elif value is None:
             problem = f"{shown(cell)} is not a number. Replace it with one"
-        elif value < 0:
+        elif value < 0 and not signed:
             problem = f"{shown(cell)} is negative. Give a number that is 0 or more"
         elif whole and (value != int(value) or value > LARGEST_WHOLE):
             problem = f"{shown(cell)} is not a whole number of faults. Correct it, or set {flag('shape')}"
