@@ -94,9 +94,11 @@ def add_what_if(book: Book, plan: Plan) -> None:
     policy, costs, parts = plan.assessment.policy, plan.costs, plan.assessment.parts
     page = book.page("What-if", (52, 15, 15, 15, 15, 15, 15, 15))
     page.text("Try another policy or cost", "title")
-    if costs.risk or costs.discount:
+    beyond = [f"a {name}" for name in ("risk", "discount") if getattr(costs, name)]
+    beyond += ["this model"] * bool(plan.named and plan.named.name not in SURVIVAL | ENDLESS)
+    if beyond:
         page.text(
-            "This sheet's plain formulas have no risk or discount. Run xlsrgm plan again, or use SRGM_COST.", "note"
+            f"Plain formulas cannot price {' or '.join(beyond)}. Run xlsrgm plan again, or use SRGM_COST.", "note"
         )
         return
     page.text(

@@ -40,7 +40,7 @@ class Family(ABC):
     parameter_aliases: ClassVar[dict[str, str]] = {}
     shape: ClassVar[str | None] = None  # the parameter that can be held fixed
     shape_aliases: ClassVar[tuple[str, ...]] = ()  # names for the model with that parameter held at 2
-    discrete: ClassVar[bool] = False  # it counts time in steps, and is one of the paper's
+    discrete: ClassVar[bool] = False  # it counts time in steps
 
     @property
     def ranges(self) -> dict[str, Range]:

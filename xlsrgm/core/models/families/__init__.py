@@ -16,6 +16,7 @@ from xlsrgm.core.models.families.logistic import LogLogistic, TruncatedLogistic
 from xlsrgm.core.models.families.negative_binomial import NegativeBinomial
 from xlsrgm.core.models.families.normal import LogNormal, TruncatedNormal
 from xlsrgm.core.models.families.pareto import Pareto
+from xlsrgm.core.models.families.weibull_type_3 import WeibullTypeThree
 from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
 from xlsrgm.core.spelling import folded
 
@@ -33,7 +34,7 @@ _CONTINUOUS = (
     LogExtremeMin(),
 )
 _PAPERS = (Geometric(), NegativeBinomial(), DiscreteWeibull())
-_ON_REQUEST = (JelinskiMoranda(), Moranda(), MusaOkumoto(), CrowAmsaa())
+_ON_REQUEST = (JelinskiMoranda(), Moranda(), MusaOkumoto(), CrowAmsaa(), WeibullTypeThree())
 
 CONTINUOUS = tuple(family.name for family in _CONTINUOUS)
 # What `compare` lists unasked. Released workbooks have room for exactly these, so a new model joins FAMILIES alone.
