@@ -116,6 +116,13 @@ def discounted_grid(mean, costs, releases, at=lambda n: n):
     return before[:, None] + np.exp(-r * n0)[:, None] * after
 
 
+def cox_loglik(rises, data, coefficients):
+    """With omega at its best, from each period's rise in the cumulative hazard without covariates."""
+    hazards = rises * np.exp(np.asarray(coefficients) @ np.array(list(data.covariates.values())))
+    chances = -np.diff(np.exp(-np.cumsum(hazards)), prepend=1)
+    return stats.poisson.logpmf(data.counts, data.total * chances / chances.sum()).sum()
+
+
 def loss(mean, costs, releases, mission):
     return costs.risk * (1 - np.exp(mean(releases) - mean(releases + costs.environment * mission)))
 

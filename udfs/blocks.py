@@ -53,6 +53,10 @@ def to_model(name: str, grid: Grid) -> Model:
     family = text_of(values.pop("model"))
     if values.get("status") == "unbounded" or "no finite estimate" in values.values():
         raise InputError(f"The {family} model has no finite estimate for these data. Test for longer, or try another.")
+    if any(key.startswith("beta_") for key in values):
+        raise InputError(
+            f"{name} is a fit with covariates, which a block does not hold. Use SRGM_FORECAST or SRGM_ALLOCATE."
+        )
     parameters = {key: value for key, value in values.items() if key not in _STATISTICS and " 95% " not in key}
     return model(family, **{key: plain_number(key, value) for key, value in parameters.items()})
 

@@ -289,12 +289,15 @@ def SRGM_TIME_TO_TARGET(model: Model, target: float, mission: float = 1.0, a: fl
 @formula(
     "SRGM_COMPARE(B2:B42)",
     data=_DATA,
-    models=Argument("The models to compare, in a range or separated by commas. Default: all.", cells.texts),
+    models=Argument("The models to compare, in a range or separated by commas. Default: the standard 14.", cells.texts),
     options=_OPTIONS,
+    subsets=Argument('TRUE to rank every choice of the covariates in options: "covariates=E,F".', cells.flag),
 )
-def SRGM_COMPARE(data: Grid, models: tuple[str, ...] | None = None, options: Options | None = None) -> Grid:
+def SRGM_COMPARE(
+    data: Grid, models: tuple[str, ...] | None = None, options: Options | None = None, subsets: bool = False
+) -> Grid:
     """Fits the models and ranks them by AIC. Returns a table with headings."""
-    return tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models)).grid
+    return tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models, subsets=subsets)).grid
 
 
 @formula("SRGM_TREND(B2:B42)", data=_DATA, options=_OPTIONS)

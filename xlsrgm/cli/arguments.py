@@ -129,6 +129,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("fit", "fit and rank the models")
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
+    sub.add_argument("--subsets", action="store_true", help="with --covariates: rank every choice of them")
     _add_h(sub)
     sub.add_argument(
         "--dispersion",

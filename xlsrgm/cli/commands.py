@@ -140,7 +140,9 @@ def read(arguments: Namespace) -> Answer:
 
 def fit(arguments: Namespace) -> Answer:
     data = _data(arguments)
-    fits = xlsrgm.compare(data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h)
+    fits = xlsrgm.compare(
+        data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h, subsets=arguments.subsets
+    )
     trend = xlsrgm.trend(data)
     values = {
         "fits": [describe_fit(each, arguments.dispersion) for each in fits],

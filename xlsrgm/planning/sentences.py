@@ -173,7 +173,7 @@ def fit_notes(fits: list[Fit]) -> list[str]:
     names: dict[str, list[str]] = {}
     for fit in fits:
         if fit.note:
-            names.setdefault(fit.note, []).append(fit.name)
+            names.setdefault(fit.note, []).append(fit.label if fit.data.covariates else fit.name)
     return [f"{', '.join(models)}: {note}." for note, models in names.items()]
 
 

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.profile import Profile, Region, is_usable
-from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty
+from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty, named_coefficients
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.distribution import Distribution, Endless
+from xlsrgm.core.models.distribution import Cox, Distribution, Endless, Scaled
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import CONSTANT, STEADY, Family, ProfiledFamily, SearchedFamily, TwinFamily
 from xlsrgm.core.models.model import Model, named_parameters
@@ -36,6 +38,8 @@ def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Est
     """Search inside the family, then set what was found against each curve on the family's edge."""
     margin = 1e-7 + 2e-13 * likelihood.total
     if isinstance(family, ProfiledFamily):
+        if likelihood.data.covariates:
+            raise InputError(f"The {family.name} model takes no covariates. Name another, or leave them out.")
         return _by_profile(likelihood, family, margin)
     return _by_search(likelihood, family, shape, margin)
 
@@ -43,7 +47,10 @@ def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Est
 def _no_estimate(
     likelihood: Likelihood, family: Family, limit: Distribution, note: str
 ) -> tuple[dict[str, float], Endless]:
-    params = {name: math.inf if name == "omega" else math.nan for name in family.ranges}
+    params = {
+        name: math.inf if name == "omega" else math.nan
+        for name in (*family.ranges, *named_coefficients(likelihood.data, limit))
+    }
     reason = f"The {family.name} model has no finite estimate: {note}. Test for longer, or try another model."
     return params, Endless(limit, likelihood.total, likelihood.data.duration, reason)
 
@@ -94,14 +101,16 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
         status, note = "boundary", "all faults fall in one or two periods, so the curve has become a step"
     elif simpler and simpler.status != "unbounded" and max(peak.loglik, ceiling.loglik) <= simpler.loglik + margin:
         status, note = "boundary", "it has run into exp, which fits as well with one parameter less"
-        same_curve = Distribution(searched, searched.as_exp(simpler.params["rate"]) or ())
+        same_curve = Distribution(searched, searched.as_exp(simpler.params["rate"]) or (), cox=_cox(simpler))
         peak = peak._replace(loglik=simpler.loglik, distribution=same_curve)
     elif peak.loglik <= ceiling.loglik + margin or share < LEAST_SHARE_FOUND:
         status, note = "unbounded", f"the faults are not slowing enough, and the best fit is {meaning}"
         if peak.loglik <= ceiling.loglik + margin:
             peak = ceiling._replace(loglik=max(peak.loglik, ceiling.loglik))
     elif searched.has_degenerated(peak.distribution.arguments):
-        status, note = "boundary", "its shape grows without end, so it has run into a simpler model"
+        status, note = "boundary", "its shape has reached the end of its range, so it has run into a simpler model"
+    elif likelihood.is_flat(peak):
+        status, note = "boundary", "a parameter grows without end, as the data cannot settle it"
 
     distribution = peak.distribution
     behind = (likelihood.data, shape, ceiling.loglik, Curvature(likelihood, peak, ceiling.loglik))
@@ -116,14 +125,21 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
         distribution = distribution._replace(arguments=tuple(shape if key == family.shape else x for key, x in pairs))
     omega = likelihood.total / distribution.share(end)
     params = named_parameters(family, (omega, *distribution.arguments), distribution.step)
-    return Estimate(family.name, params, family.curve(params), peak.loglik, status, note, *behind)
+    params |= named_coefficients(likelihood.data, distribution)
+    return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *behind)
+
+
+def _cox(found: Estimate) -> Cox | None:
+    assert isinstance(found.curve, Scaled)
+    return found.curve.distribution.cox
 
 
 def _discretised(family: TwinFamily, twin: Distribution, centre: float) -> Distribution:
     """A continuous fit in the paper's terms. Where b per time unit would round to 0 or 1, it is given per `step`."""
-    for step in (1.0, float(f"{centre:.1g}"), centre):
-        arguments = family.from_twin(step, *twin.arguments)
-        if 1e-9 < arguments[0] < 1 - 1e-9:
-            break
+    # With covariates, b is that where they are all 0, which may be far from any period's.
+    further = (10.0 ** (sign * power / 2) for power in range(1, 500 if twin.cox else 0) for sign in (1, -1))
+    steps = chain((1.0, float(f"{centre:.1g}"), centre), further)
+    step = next((step for step in steps if 1e-9 < family.from_twin(step, *twin.arguments)[0] < 1 - 1e-9), centre)
+    arguments = family.from_twin(step, *twin.arguments)
     b = min(max(float(arguments[0]), 1e-300), 1 - 1e-16)
-    return Distribution(family, (b, *arguments[1:]), float(step))
+    return Distribution(family, (b, *arguments[1:]), float(step), twin.cox)

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,13 +13,16 @@ from scipy import special
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.cox import cox_of, likelihood_of
 from xlsrgm.core.fitting.estimation import Estimate, estimate
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models import families
+from xlsrgm.core.models.distribution import Anchored, Scaled
 from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
 
 HELD_OUT_SHARE = 0.2
+MOST_COVARIATES_TO_RANK = 8
 
 
 class Fit(Estimate):
@@ -25,12 +30,13 @@ class Fit(Estimate):
 
     @property
     def label(self) -> str:
-        """The name, with the shape if that was held fixed."""
-        return self.name if self.held_shape is None else f"{self.name} ({self.family.shape} = {self.held_shape:g})"
+        """The name, with the shape if that was held fixed, and any covariates."""
+        shape = "" if self.held_shape is None else f" ({self.family.shape} = {self.held_shape:g})"
+        return " + ".join([self.name + shape, *self.data.covariates])
 
     @property
     def free_parameters(self) -> int:
-        return len(self.family.ranges) - (self.held_shape is not None)
+        return len(self.family.ranges) + len(self.data.covariates) - (self.held_shape is not None)
 
     @property
     def aic(self) -> float:
@@ -72,7 +78,15 @@ class Fit(Estimate):
         early = data.first_rows(data.ends.size - math.ceil(HELD_OUT_SHARE * data.ends.size))
         if shortage(early):
             return math.nan
-        earlier = estimate(Likelihood(early), self.family, self.held_shape)
+        try:
+            earlier = estimate(likelihood_of(early), self.family, self.held_shape).curve
+        except InputError:  # the earlier rows do not tell the covariates apart
+            return math.nan
+        if data.covariates:
+            assert isinstance(earlier, Scaled | Anchored) and earlier.distribution.cox
+            cox = earlier.distribution.cox
+            whole = cox_of(data, cox.coefficients, cox.offset)
+            earlier = replace(earlier, distribution=earlier.distribution._replace(cox=whole))
         return float(earlier.faults_between(early.ends[-1], data.ends[-1])) - (data.total - early.total)
 
     def standard_errors(self, level: float, dispersion: float | str) -> float:
@@ -99,11 +113,20 @@ class Fit(Estimate):
 def fit(data: FaultData, model: str = "geometric", h: float | str | None = DEFAULT_SHAPE) -> Fit:
     """Fit one model. `h` is the shape of negative_binomial and discrete_weibull: a number, or "estimate"."""
     require_enough(data)
-    return _fit(Likelihood(data.by_effort()), *_specify(model, h))
+    return _fit(likelihood_of(data.by_effort()), *_specify(model, h))
 
 
-def compare(data: FaultData, models: Iterable[str] | None = None, h: float | str | None = DEFAULT_SHAPE) -> list[Fit]:
-    """Fit several models, all by default, and list them with the lowest AIC first."""
+def compare(
+    data: FaultData,
+    models: Iterable[str] | None = None,
+    h: float | str | None = DEFAULT_SHAPE,
+    *,
+    subsets: bool = False,
+) -> list[Fit]:
+    """Fit several models, the standard ones by default, and list them with the lowest AIC first.
+
+    With `subsets`, each model is fitted with every choice of the data's covariates, from none to all.
+    """
     require_enough(data)
     names = families.STANDARD if models is None else [models] if isinstance(models, str) else models
     wanted = dict.fromkeys(
@@ -111,9 +134,20 @@ def compare(data: FaultData, models: Iterable[str] | None = None, h: float | str
     )
     if not wanted:
         raise InputError("models is empty. Name at least one model, or leave it out for all.")
-    likelihood = Likelihood(data.by_effort())
-    fits = [_fit(likelihood, family, shape) for family, shape in wanted]
+    choices = _subsets(data) if checks.flag("subsets", subsets) else [data.by_effort()]
+    fits = [_fit(likelihood, family, shape) for likelihood in map(likelihood_of, choices) for family, shape in wanted]
     return sorted(fits, key=lambda found: found.aic)
+
+
+def _subsets(data: FaultData) -> list[FaultData]:
+    named = data.covariates
+    if not 0 < len(named) <= MOST_COVARIATES_TO_RANK:
+        raise InputError(
+            f"subsets ranks the choices among 1 to {MOST_COVARIATES_TO_RANK} covariates, and the data have "
+            f"{len(named)}. Name their columns with covariates (--covariates)."
+        )
+    choices = (names for size in range(len(named) + 1) for names in combinations(named, size))
+    return [replace(data, covariates={name: named[name] for name in names}) for names in choices]
 
 
 def _is_estimated(name: str, value: Any) -> bool:

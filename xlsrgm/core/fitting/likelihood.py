@@ -107,9 +107,9 @@ class Likelihood:
 
     def displaced(self, peak: Peak, offset: Floats) -> Distribution:
         """The distribution at an offset from a peak, in the search coordinates."""
-        return peak.distribution._replace(arguments=self.arguments(peak.family, *(peak.point + offset)))
+        return peak.distribution._replace(arguments=self.arguments(peak.family, *(peak.point + offset)[:2]))
 
-    def _step(self, family: SearchedFamily) -> float:
+    def step(self, family: SearchedFamily) -> float:
         return self._discrete_step if family.discrete else 1.0
 
     @cached_property
@@ -136,7 +136,7 @@ class Likelihood:
         return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
 
     def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
-        return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self._step(family))
+        return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))
 
     def peak(
         self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: float = -math.inf
@@ -154,17 +154,25 @@ class Likelihood:
         assert isinstance(family, SearchedFamily)
         return self.peak(family, u if limit.steepness is None else limit.steepness, limit.progress, rival)
 
+    def grid(self, family: SearchedFamily, u: float | None, v: float | None) -> tuple[Floats, Floats]:
+        """Where to look for starting points."""
+        us = family.first_steepness(self.spread) + _GRID_U if u is None else np.array([u])
+        return us, _GRID_V if v is None else np.array([v])
+
+    def is_flat(self, peak: Peak) -> bool:
+        """Whether the data leave a coefficient undetermined."""
+        return False
+
     def _search(self, family: SearchedFamily, u: float | None, v: float | None, rival: float) -> Peak:
         free = "u" * (u is None) + "v" * (v is None)
-        us = family.first_steepness(self.spread) + _GRID_U if u is None else np.array([u])
-        vs = _GRID_V if v is None else np.array([v])
+        us, vs = self.grid(family, u, v)
         objective = partial(self.objective, family)
         if free:
             local = self._best_climb(objective, us, vs, free, rival)
         else:
             local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
         arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
-        distribution = Distribution(family, arguments, self._step(family))
+        distribution = Distribution(family, arguments, self.step(family))
         axes = tuple(
             Axis(np.array(local.turned(*along)), self.total * bend)
             for along, bend in zip(((1, 0), (0, 1))[: len(free)], local.bends, strict=False)
@@ -184,7 +192,7 @@ class Likelihood:
             return newton.climb(objective, u, v, free, tolerance, rival)
 
         grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self._coarse).reshape(us.size, vs.size)
-        starts = _summits(grid)
+        starts = summits(grid)
         climbs = [climb(*start) for start in starts]
         # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
         middle = (us.size // 2, vs.size // 2)
@@ -205,7 +213,7 @@ def _log_masses(log_hazard: Floats) -> Floats:
     return np.fmax(masses, -1e300)
 
 
-def _summits(grid: Floats) -> list[tuple[int, int]]:
+def summits(grid: Floats) -> list[tuple[int, int]]:
     """The grid points that top their neighbours, best first: faults that come in waves give several."""
     padded = np.full((grid.shape[0] + 2, grid.shape[1] + 2), -np.inf)
     padded[1:-1, 1:-1] = grid

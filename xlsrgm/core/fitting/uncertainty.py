@@ -8,16 +8,23 @@ from typing import Protocol
 import numpy as np
 
 from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.likelihood import Likelihood, Peak
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.distribution import Anchored
-from xlsrgm.core.models.family import Family, TwinFamily
+from xlsrgm.core.models.distribution import Anchored, Distribution
+from xlsrgm.core.models.family import NUMBER, Family, TwinFamily
 
 # A maximum that has found less than this share of its faults cannot be told from an infinite omega.
 LEAST_SHARE_FOUND = 1e-6
 
 
 Intervals = dict[str, tuple[float, float]]
+
+
+def named_coefficients(data: FaultData, distribution: Distribution) -> dict[str, float]:
+    """The covariates' coefficients, as a fit's `params` name them."""
+    values = distribution.cox.coefficients.tolist() if distribution.cox else []
+    return {f"beta_{name}": value for name, value in zip(data.covariates, values, strict=True)}
 
 
 class Uncertainty(Protocol):
@@ -39,14 +46,16 @@ class Curvature:
     @np.errstate(all="ignore")
     def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
         """Wald's. Each is symmetric on a scale that has no ends, so it cannot leave its parameter's range."""
-        likelihood, peak, ranges = self.likelihood, self.peak, family.ranges
+        likelihood, peak = self.likelihood, self.peak
+        ranges = family.ranges | dict.fromkeys(named_coefficients(likelihood.data, peak.distribution), NUMBER)
 
         def opened(offset: Floats) -> Floats:
             moved = likelihood.displaced(peak, offset)
             omega, arguments = likelihood.total / moved.share(likelihood.data.ends[-1]), moved.arguments
             if isinstance(family, TwinFamily):
                 arguments = family.from_twin(params.get("step", 1.0), *arguments)
-            return np.array([each.opened(x) for each, x in zip(ranges.values(), (omega, *arguments), strict=True)])
+            values = (omega, *arguments, *named_coefficients(likelihood.data, moved).values())
+            return np.array([each.opened(x) for each, x in zip(ranges.values(), values, strict=True)])
 
         variances = self.variances(opened)
         variances[0] += 1 / likelihood.total  # the count itself is Poisson, and independent of the curve's shape

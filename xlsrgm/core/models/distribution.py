@@ -1,6 +1,7 @@
 """A distribution of the times at which faults are found, and the curves that are multiples of one."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -10,7 +11,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.log_space import Formula
+from xlsrgm.core.models.log_space import Formula, log_rise
 
 
 class Formulas(Protocol):
@@ -19,18 +20,43 @@ class Formulas(Protocol):
     def log_density(self, *args: Any, **kwargs: Any) -> Floats: ...
 
 
+class Cox(NamedTuple):
+    """Covariates: they multiply each period's rise in the cumulative hazard by exp(coefficients . values + offset).
+
+    `values` has a row for the period that ends at each of `ends`, and one more for all later time.
+    """
+
+    coefficients: Floats
+    ends: Floats
+    values: Floats
+    offset: float = 0.0
+
+    def log_factors(self, t: Floats) -> Floats:
+        return (self.values @ self.coefficients + self.offset)[np.searchsorted(self.ends, t)]
+
+    @np.errstate(all="ignore")
+    def log_hazard(self, base: Callable[[Floats], Floats], t: Floats) -> Floats:
+        rows, at_starts = np.searchsorted(self.ends, t), np.append(-np.inf, base(self.ends))
+        before = np.logaddexp.accumulate(log_rise(at_starts[:-1], at_starts[1:]) + self.log_factors(self.ends))
+        return np.logaddexp(np.append(-np.inf, before)[rows], log_rise(at_starts[rows], base(t)) + self.log_factors(t))
+
+
 class Distribution(NamedTuple):
     """P(t). A discrete model counts time in steps of `step` units."""
 
     formulas: Formulas
     arguments: tuple[float, ...]
     step: float = 1.0
+    cox: Cox | None = None
 
     @np.errstate(all="ignore")
     def _evaluate(self, formula: Formula, t: Floats) -> Floats:
         return formula(np.atleast_1d(t / self.step), *map(np.float64, self.arguments)).reshape(np.shape(t))
 
     def _log_hazard(self, t: Floats) -> Floats:
+        return np.minimum(self.cox.log_hazard(self._base, t), 700.0) if self.cox else self._base(t)
+
+    def _base(self, t: Floats) -> Floats:
         return np.where(t > 0, np.minimum(self._evaluate(self.formulas.log_hazard, t), 700.0), -np.inf)
 
     def hazard(self, t: Floats) -> Floats:
@@ -45,7 +71,12 @@ class Distribution(NamedTuple):
 
     def log_density(self, t: Floats) -> Floats:
         # The formulas give inf - inf only where the density vanishes.
-        return np.fmax(self._evaluate(self.formulas.log_density, t), -np.inf) - np.log(self.step)
+        logs = np.fmax(self._evaluate(self.formulas.log_density, t), -np.inf) - np.log(self.step)
+        if not self.cox:
+            return logs
+        base = np.exp(self._base(t))
+        # Beyond this, the base's hazard drowns the digits of its own rate, and no fault is left anyway.
+        return np.where(base < 1e12, logs + base + self.cox.log_factors(t) - self.hazard(t), -np.inf)
 
 
 @dataclass(frozen=True)

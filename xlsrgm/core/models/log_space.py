@@ -25,6 +25,11 @@ def log1mexp(x: Array) -> Floats:
     return np.log(-np.expm1(-x))
 
 
+def log_rise(log_low: Array, log_high: Array) -> Floats:
+    """log(high - low), and -inf where there is no rise."""
+    return np.fmax(log_high + log1mexp(log_high - log_low), -np.inf)
+
+
 def from_tails(log_lower: Array, log_upper: Array) -> Floats:
     """The log cumulative hazard, from log P and log(1 - P)."""
     hazard = np.where(log_lower < -0.7, -np.log1p(-np.exp(log_lower)), -log_upper)
