@@ -50,6 +50,10 @@ def test_every_formula_example_works():
     ranges = {
         "A2:A42": list(range(1, 42)),
         "B2:B42": paper.DATA.counts.tolist(),
+        "A1:C42": [
+            ["Week", "Faults", "Hours"],
+            *([k, n, 9 + n % 7] for k, n in enumerate(paper.DATA.counts.tolist(), 1)),
+        ],
         "D2:E4": formulas.SRGM_MODEL("exp", 400, TYPICAL["exp"]["rate"]),
         "G2:H8": formulas.SRGM_COSTS(2, 1, 5, 10, 50, 200, 2),
         "J2:J66": list(range(45663, 45728)),

@@ -99,4 +99,4 @@ def for_formulas(message: str) -> str:
     value = r'"([^"]*)"|([^\s()]*(?: or \w+)*)'
     choices = re.sub(rf"--column (?:{value}) --shape (\w+)", r'"column=\1\2; shape=\3"', message)
     named = re.sub(rf"--[a-z-]+ ?(?:{value}) ?\((\w+)= in Python\)", r'"\3=\1\2" in options', choices)
-    return re.sub(r" \(--(period|effort|released)\)", "", named)
+    return re.sub(r" \(--(period|effort|released|covariates)\)", "", named)

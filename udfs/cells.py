@@ -10,7 +10,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.moments import as_date, spelt_length
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.numbers import plain_flag, plain_number
+from xlsrgm.readers.cells.numbers import named_numbers, plain_flag, plain_number
 from xlsrgm.readers.meaning.table import kind_of
 from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, text_of
 
@@ -98,6 +98,19 @@ def numbers(name: str, grid: Grid) -> Floats:
         return cell if isinstance(cell, float) else plain_number(name + where, cell)
 
     return np.array([[value(row, column) for column in range(left, len(grid[0]))] for row in range(top, len(grid))])
+
+
+def by_name(name: str, grid: Grid) -> Any:
+    """One number; or named ones, from a text such as "E=2, F=15" or a range with a name in front of each row."""
+    if len(grid) == len(grid[0]) == 1:
+        cell = single(name, grid)
+        return named_numbers(name, cell) if isinstance(cell, str) and "=" in cell else number(name, grid)
+    if len(grid) > 1 and all(kind_of(cell) == "text" for cell in grid[0]):  # the names are headings
+        grid = [list(column) for column in zip(*grid, strict=True)]
+    if kind_of(grid[0][0]) != "text" or len(grid[0]) < 2:
+        raise InputError(f"{name} must be one value, or a range with a covariate's name before each row's numbers.")
+    values = {text_of(row[0]): numbers(name, to_grid([row[1:]]) or [[None]])[0].tolist() for row in grid}
+    return {key: row[0] if len(row) == 1 else row for key, row in values.items()}
 
 
 def pairs(name: str, grid: Grid, maker: str) -> list[tuple[str, Any]]:

@@ -55,6 +55,7 @@ _PERIOD = _number("The length of a planning period in the data's unit of time. D
 _PLANNED_EFFORT = _number(
     'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so far.'
 )
+_COVARIATE_MODEL = Argument("The model that the covariates act on. Default geometric.", cells.text)
 _MISSION = _number(
     "The length in field periods of the first mission, which a reliability target or a risk is about. Default 1."
 )
@@ -338,7 +339,10 @@ def SRGM_BIN(
     level=_LEVEL,
     period=_PERIOD,
     options=_OPTIONS,
-    planned_effort=_PLANNED_EFFORT,
+    planned_effort=Argument(
+        f'{_PLANNED_EFFORT.help} With covariates, each one\'s: "E=2, F=15", or a range.', cells.by_name
+    ),
+    model=_COVARIATE_MODEL,
 )
 def SRGM_FORECAST(
     data: Grid,
@@ -346,13 +350,41 @@ def SRGM_FORECAST(
     level: float = 0.9,
     period: float | None = None,
     options: Options | None = None,
-    planned_effort: float | None = None,
+    planned_effort: Any = None,
+    model: str | None = None,
 ) -> Any:
     """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
     faults = blocks.to_data("data", data, options)
     horizon = np.ravel(horizon) if isinstance(horizon, np.ndarray) else horizon
-    found = xlsrgm.forecast(faults, horizon, level, period, planned_effort=planned_effort)
+    found = xlsrgm.forecast(faults, horizon, level, period, planned_effort=planned_effort, model=model)
     return np.column_stack([found.expected, found.low, found.high])
+
+
+@formula(
+    'SRGM_ALLOCATE(A1:C42, "covariates=Hours", 30)',
+    data=_DATA,
+    options=Argument('Reading options, which must name the activities\' columns: "covariates=E,F".', blocks.to_options),
+    budget=_number("Find the most faults for this much."),
+    faults=_number("Or find this many for the least."),
+    prices=Argument('The cost of one unit of each activity: "E=40, F=60", or a range. Default 1.', cells.by_name),
+    most=Argument("The most that can be done of each, in the same form.", cells.by_name),
+    model=_COVARIATE_MODEL,
+)
+def SRGM_ALLOCATE(
+    data: Grid,
+    options: Options | None = None,
+    budget: float | None = None,
+    faults: float | None = None,
+    prices: Any = None,
+    most: Any = None,
+    model: str = "geometric",
+) -> Grid:
+    """Shares the next period's budget among test activities. Returns a block: the faults expected, the cost, any
+    warnings, and the amount of each activity."""
+    fit = xlsrgm.fit(blocks.to_data("data", data, options), model)
+    found = xlsrgm.allocate(fit, budget, faults=faults, prices=prices, most=most)
+    results = {"faults": found.faults, "cost": found.cost, "warnings": " ".join(found.warnings)}
+    return [*map(list, results.items()), *map(list, found.amounts.items())]
 
 
 @formula(

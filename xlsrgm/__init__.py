@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from xlsrgm.core.policy.pricing import cost_parts as cost_parts
     from xlsrgm.core.policy.pricing import expected_cost as expected_cost
     from xlsrgm.core.policy.search import optimal_policy as optimal_policy
+    from xlsrgm.planning.activities import allocate as allocate
     from xlsrgm.planning.forecast import forecast as forecast
     from xlsrgm.planning.planner import plan as plan
     from xlsrgm.readers.reading import read as read
@@ -30,6 +31,7 @@ _HOMES = {
     "Costs": "core.policy.costs",
     "FaultData": "core.data.faults",
     "InputError": "core.errors",
+    "allocate": "planning.activities",
     "compare": "core.fitting.fit",
     "cost_parts": "core.policy.pricing",
     "estimate_environment": "core.fitting.environment",

@@ -217,3 +217,15 @@ def test_continuous_time_by_flag_and_by_manifest(run):
     first, second = run("batch list.csv --costs costs.toml --workers 1 --json")["projects"]
     assert (first["results"]["cost"], second["results"]["release"]) == (pytest.approx(2424.242, abs=1e-3), 90)
     assert "does not apply" in run("plan j3.csv --costs costs.toml --continuous --released 35", code=2)
+
+
+def test_covariates_reach_the_commands(run, shared):
+    data = (shared / "data/effort/ds2.csv", "--covariates", "E,F", "--covariates", "C")
+    fits = run("fit --model geometric --subsets --json", *data)["fits"]
+    assert (len(fits), fits[0]["label"]) == (8, "geometric + F")
+    assert "E 0, F 0, C 10. That costs 10, and should find 0.8962" in run("allocate --budget 10", *data)
+    assert run("allocate --budget 10 --most C=4 --json", *data)["amounts"] == {"E": 0, "F": 6, "C": 4}
+    ahead = run("forecast --horizon 1 --planned-effort E=0,F=0,C=10 --json", *data)
+    assert ahead["expected"] == pytest.approx(0.8962, abs=5e-5)
+    assert "each covariate once" in run("forecast --planned-effort E=1,5", *data, code=2)
+    assert "no status report" in run("forecast --planned-effort E=0,F=0,C=1 -o s.xlsx", *data, code=2)

@@ -304,3 +304,26 @@ def test_continuous_time(call, true):
     assert call("SRGM_COST", MODEL, COSTS, 89.974, 34.432, MISSING, MISSING, true) == pytest.approx(2324.242, abs=5e-4)
     assert [row[1] for row in call("SRGM_PLAN", DATA, COSTS, "geometric", *[MISSING] * 11, true)[:3]] == best
     assert call("SRGM_OPT_POLICY", MODEL, COSTS, *[MISSING] * 3, False)[:2] == [90, 34]
+
+
+def test_covariates_reach_the_formulas(call, shared):
+    heading, *rows = (line.split(",") for line in (shared / "data/effort/ds2.csv").read_text().split())
+    table, options = cells(heading, *(map(float, row) for row in rows)), "covariates=E,F,C"
+    fitted = call("SRGM_FIT", table, "geometric", MISSING, options)
+    assert dict(fitted)["loglik"] == pytest.approx(-23.0067295) and "beta_F 95% low" in dict(fitted)
+    assert "fit with covariates" in call("SRGM_MEAN", array(fitted), 3.0)
+    ranked = call("SRGM_COMPARE", table, "geometric", options, True)
+    assert (len(ranked), ranked[1][0], ranked[1][3]) == (9, "geometric + F", pytest.approx(-23.2908944))
+    packed = call("SRGM_READ", table, options)
+    assert dict(call("SRGM_ALLOCATE", packed, MISSING, 10.0))["faults"] == pytest.approx(0.8962, abs=5e-5)
+    assert dict(call("SRGM_ALLOCATE", table, options, MISSING, 1.0, cells(["C", 1.01])))["C"] == pytest.approx(
+        10.932, 1e-4
+    )
+    for planned in (
+        "E=0, F=0; C=10",
+        cells(["E", 0.0], ["F", 0.0], ["C", 10.0]),
+        cells("EFC", [0.0, 0.0, 10.0], [1.0] * 3),
+    ):
+        assert call("SRGM_FORECAST", packed, 1.0, MISSING, MISSING, MISSING, planned)[0] == pytest.approx(
+            0.8962, abs=5e-5
+        )

@@ -52,12 +52,6 @@ def _add_period(parser: Any) -> None:
     parser.add_argument("--period", type=float, help="length of a planning period in the data's unit of time")
 
 
-def _add_planned_effort(parser: Any) -> None:
-    parser.add_argument(
-        "--planned-effort", type=float, metavar="N", help="with --effort: that of each period to come (default: usual)"
-    )
-
-
 def _add_planning(parser: Any) -> None:
     group = parser.add_argument_group("costs (a file, flags, or both: flags win)")
     group.add_argument("--costs", metavar="FILE", help="a TOML file, or a sheet of labels and values")
@@ -88,7 +82,9 @@ def _add_planning(parser: Any) -> None:
         metavar="N",
         help="field periods in the mission of --reliability or --risk (default: 1)",
     )
-    _add_planned_effort(group)
+    group.add_argument(
+        "--planned-effort", type=float, metavar="N", help="with --effort: that of each period to come (default: usual)"
+    )
     group.add_argument(
         "--continuous", action="store_true", default=None, help="do not round the policy to whole periods"
     )
@@ -149,7 +145,22 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
     _add_period(sub)
-    _add_planned_effort(sub)
+    sub.add_argument(
+        "--planned-effort",
+        type=_number_or_text,
+        metavar="N",
+        help="with --effort: that of each period to come (default: usual); with --covariates: each, as in E=2,F=15",
+    )
+    sub.add_argument("--model", help="for a forecast from covariates (default: geometric)")
+    _add_reading(sub)
+
+    sub = command("allocate", "share the next period's budget among the activities named by --covariates")
+    sub.add_argument("data", help=_DATA_HELP)
+    sub.add_argument("--budget", type=float, metavar="N", help="find the most faults for this much")
+    sub.add_argument("--faults", type=float, metavar="N", help="or find this many for the least")
+    sub.add_argument("--prices", help="the cost of one unit of each, as in E=40,F=60 (default: 1)")
+    sub.add_argument("--most", help="the most that can be done of each, as in F=30")
+    sub.add_argument("--model", default="geometric", help="default: geometric")
     _add_reading(sub)
 
     sub = command("environment", "estimate the environment factor a from an earlier release")

@@ -14,12 +14,14 @@ from xlsrgm.cli import terminal
 from xlsrgm.cli.output import say
 from xlsrgm.cli.terminal import paragraphs, warned
 from xlsrgm.core.data.faults import FaultData, shortage
+from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import CURRENCY, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
+from xlsrgm.planning.activities import allocation_sentence
 from xlsrgm.planning.backlog import backlog_of
 from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.forecast import forecast_sentence
@@ -28,6 +30,7 @@ from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import PLAN_OPTIONS
 from xlsrgm.planning.wording import Timeline
 from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.numbers import named_numbers
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.options import OPTION_NAMES, options_from
 
@@ -156,13 +159,15 @@ def fit(arguments: Namespace) -> Answer:
 
 def forecast(arguments: Namespace) -> Answer:
     data = _data(arguments)
+    planned = arguments.planned_effort
+    planned = named_numbers("planned_effort", planned) if isinstance(planned, str) else planned
     found = xlsrgm.forecast(
-        data, arguments.horizon, arguments.level, arguments.period, planned_effort=arguments.planned_effort
+        data, arguments.horizon, arguments.level, arguments.period, planned_effort=planned, model=arguments.model
     )
     found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
     where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
-    assert found.basis
-    timeline, backlog = Timeline(found.basis.data), backlog_of(found.basis.data)
+    counted = found.basis.data if found.basis else in_periods(data, arguments.period)[0]
+    timeline, backlog = Timeline(counted), backlog_of(counted)
     in_own_time = data.kind == "times" and arguments.period is None
     said = [forecast_sentence(found, "units of time" if in_own_time else f"{timeline.unit}s")]
     said += [backlog.sentence(timeline)] if backlog else []
@@ -171,10 +176,21 @@ def forecast(arguments: Namespace) -> Answer:
     return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
 
 
+def allocate(arguments: Namespace) -> Answer:
+    data = _data(arguments)
+    limits = {name: named_numbers(name, text) for name, text in _given(arguments, ("prices", "most")).items()}
+    found = xlsrgm.allocate(xlsrgm.fit(data, arguments.model), arguments.budget, faults=arguments.faults, **limits)
+    found = replace(found, warnings=(*data.warnings, *found.warnings))
+    text = paragraphs([allocation_sentence(found)], warned(found.warnings), data.notes)
+    return _answer(text, {**asdict(found), "read": data.notes})
+
+
 def environment(arguments: Namespace) -> Answer:
     test = _data(arguments)
     own = {name: getattr(arguments, f"field_{name}") for name in ("sheet", "column", "start", "end")}
-    field = xlsrgm.read(arguments.field, **(_given(arguments, OPTION_NAMES) | own | {"effort": None}))
+    field = xlsrgm.read(
+        arguments.field, **(_given(arguments, OPTION_NAMES) | own | {"effort": None, "covariates": None})
+    )
     found = xlsrgm.estimate_environment(test, field, arguments.model, arguments.level, arguments.period)
     sentence = (
         f"The environment factor a is about {found.estimate:.3g} "

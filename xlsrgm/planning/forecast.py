@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core import checks
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.moments import date_among, length_of, period_of
 from xlsrgm.core.data.periods import in_periods
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.fit import Fit, fit
+from xlsrgm.core.forecasting.activities import planned_outlook
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.cautions import data_cautions
 from xlsrgm.planning.wording import amount
@@ -40,25 +45,48 @@ def forecast(
     level: float = 0.9,
     period: float | None = None,
     *,
-    planned_effort: float | None = None,
+    planned_effort: Any = None,
+    model: str | None = None,
 ) -> Forecast:
     """Forecast the faults that `horizon` more periods of testing will find.
 
     `period` is a period's length in the data's unit of time. By default it is one row of counts, or one unit
     of failure time. For data with effort, `planned_effort` is that of each period to come.
+    For data with covariates it may map each to a number, or to one a period; the forecast is then that of one
+    `model`, by default geometric.
     """
     require_enough(data)
     level = checks.probability("level", level)
+    covariates = data.covariates
+    by_activity = planned_effort is not None and bool(covariates or hasattr(planned_effort, "items"))
+    if model is not None and not by_activity:
+        raise InputError(
+            "model is for a forecast from covariates. Give planned_effort for each of them, or leave it out."
+        )
+    data = replace(data, covariates={}) if by_activity else data
     data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
     if date_among(horizon, data):
         horizon = period_of("horizon", horizon, data) - data.duration
     horizon = checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
+    if by_activity:
+        found = fit(replace(data, covariates=covariates), model or "geometric")
+        return _from_covariates(found, planned_effort, horizon, level, warnings)
     basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)
     warnings += data_cautions(basis)
     if basis.outlook.curve.no_estimate:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
     warnings += filter(None, [data.versions])
     return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis)
+
+
+def _from_covariates(found: Fit, planned: Any, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
+    require_covariate_fit(found)
+    rows = planned_rows(found, planned, math.ceil(horizon.max(initial=0) / found.data.typical_period))
+    each = [forecast_from(planned_outlook(found, rows, ahead), ahead, level) for ahead in horizon.flat]
+    numbers = (np.reshape([getattr(one, name) for one in each], horizon.shape) for name in ("expected", "low", "high"))
+    expected, low, high = map(checks.plain, numbers)
+    said = (*warnings, *beyond_the_data(found, rows), ONE_MODEL)
+    return Forecast(checks.plain(horizon), expected, low, high, level, said)
 
 
 def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[str, ...] = ()) -> Forecast:

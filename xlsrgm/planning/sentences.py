@@ -170,10 +170,11 @@ def driver(timeline: Timeline, top: Driver) -> str:
 
 def fit_notes(fits: list[Fit]) -> list[str]:
     """The fits' notes, each said once."""
-    names: dict[str, list[str]] = {}
+    names: dict[str, dict[str, None]] = {}
     for fit in fits:
         if fit.note:
-            names.setdefault(fit.note, []).append(fit.label if fit.data.covariates else fit.name)
+            always = all(other.note == fit.note for other in fits if other.name == fit.name)
+            names.setdefault(fit.note, {})[fit.name if always else fit.label] = None
     return [f"{', '.join(models)}: {note}." for note, models in names.items()]
 
 

@@ -31,6 +31,8 @@ def report(plan: Plan | Forecast, output: StrPath, project: str = "") -> Path:
     require_suffix(output, ".xlsx")
     if isinstance(plan, Plan):
         return write_atomically(output, report_content(plan, project), plan.data.sources)
+    if isinstance(plan, Forecast) and plan.basis is None:
+        raise InputError("A forecast from covariates has no status report. For that, leave planned_effort out.")
     if not isinstance(plan, Forecast) or plan.basis is None:
         raise InputError(f"plan must come from xlsrgm.plan or xlsrgm.forecast, and is {type(plan).__name__}.")
     return write_atomically(output, _status_content(plan, plan.basis, project), plan.basis.data.sources)

@@ -38,7 +38,5 @@ def in_periods(data: FaultData, period: float | None) -> tuple[FaultData, list[s
             "Set period (--period) if your costs are per another length."
         )
     if data.covariates:
-        warnings.append(
-            "Covariates explain the past, in a fit, and are not used here. To plan by one, give it as effort."
-        )
+        warnings.append("The covariates are not used here. To plan by the testing done, name one column as effort.")
     return replace(data.in_units_of(length), covariates={}), warnings

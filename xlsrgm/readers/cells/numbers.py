@@ -81,3 +81,16 @@ def plain_flag(place: str, cell: Any) -> bool:
     if word not in ("true", "yes", "1", "-1", "false", "no", "0"):
         raise InputError(f"{place} must be TRUE or FALSE, not {shown(cell)}.")
     return word not in ("false", "no", "0")
+
+
+def named_numbers(place: str, text: str) -> dict[str, Any]:
+    """From "E=2, F=15 20 25", where spaces part a list."""
+    *parts, rest = re.split(r"=([^,;=]+)(?:[,;]|$)", text)
+    names = [name.strip() for name in parts[::2]]
+    if rest.strip() or not names or len(set(names)) < len(names):
+        raise InputError(f'{place} must give each covariate once, as in "E=2, F=15", not {text!r}.')
+    lists = [
+        [plain_number(f"{place} ({name})", x) for x in values.split()]
+        for name, values in zip(names, parts[1::2], strict=True)
+    ]
+    return {name: values[0] if len(values) == 1 else values for name, values in zip(names, lists, strict=True)}
