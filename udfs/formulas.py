@@ -9,6 +9,8 @@ import numpy as np
 import xlsrgm
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.goodness import DRAWS
 from xlsrgm.core.models import families
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.model import Model
@@ -67,6 +69,22 @@ _CONSTRAINTS = {
 }
 
 
+_FITTING = {
+    "data": _DATA,
+    "model": Argument("The model's name or alias, in any case. Default geometric.", cells.text),
+    "shape": Argument(
+        'h of negative_binomial or discrete_weibull: a number, or "estimate". Default 2.', cells.number_or_text
+    ),
+    "options": _OPTIONS,
+}
+
+
+def _fitted(data: Grid, model: str, shape: float | str | None, options: Options | None) -> Fit:
+    if shape == DEFAULT_SHAPE and (held := families.find(model)[0].shape_aliases):
+        model = held[0]  # a shape that was typed must not be estimated instead
+    return xlsrgm.fit(blocks.to_data("data", data, options), model, DEFAULT_SHAPE if shape is None else shape)
+
+
 @formula("SRGM_READ(B2:B42)", data=_DATA, options=_OPTIONS)
 def SRGM_READ(data: Grid, options: Options | None = None) -> str:
     """Reads a range once, and returns a short text that the other formulas take as their data. It saves time where
@@ -76,12 +94,7 @@ def SRGM_READ(data: Grid, options: Options | None = None) -> str:
 
 @formula(
     'SRGM_FIT(B2:B42, "geometric")',
-    data=_DATA,
-    model=Argument("The model's name or alias, in any case. Default geometric.", cells.text),
-    shape=Argument(
-        'h of negative_binomial or discrete_weibull: a number, or "estimate". Default 2.', cells.number_or_text
-    ),
-    options=_OPTIONS,
+    **_FITTING,
     dispersion=Argument(
         'How many times the Poisson variance the intervals allow for: a number, or "estimate". Default 1.',
         cells.number_or_text,
@@ -95,10 +108,7 @@ def SRGM_FIT(
     dispersion: float | str = 1.0,
 ) -> Grid:
     """Fits a model by maximum likelihood. Returns a model block, with its status, statistics and 95% intervals."""
-    if shape == DEFAULT_SHAPE and (held := families.find(model)[0].shape_aliases):
-        model = held[0]  # a shape that was typed must not be estimated instead
-    faults = blocks.to_data("data", data, options)
-    return blocks.fit_block(xlsrgm.fit(faults, model, DEFAULT_SHAPE if shape is None else shape), dispersion)
+    return blocks.fit_block(_fitted(data, model, shape, options), dispersion)
 
 
 @formula(
@@ -301,6 +311,25 @@ def SRGM_COMPARE(
     return tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models, subsets=subsets)).grid
 
 
+@formula(
+    'SRGM_KS(B2:B42, "geometric")',
+    **_FITTING,
+    draws=_number(f"How many data sets to draw and fit again. Default {DRAWS}, which takes a second or two."),
+    seed=_number("The draws' seed. Default 0."),
+)
+def SRGM_KS(
+    data: Grid,
+    model: str = "geometric",
+    shape: float | str | None = None,
+    options: Options | None = None,
+    draws: int = DRAWS,
+    seed: int = 0,
+) -> Grid:
+    """A Kolmogorov-Smirnov test of a model. Returns the distance and the p-value, in a row. Below 0.05 rejects it."""
+    found = xlsrgm.ks_test(_fitted(data, model, shape, options), draws, seed)
+    return [[found.statistic, found.p_value]]
+
+
 @formula("SRGM_TREND(B2:B42)", data=_DATA, options=_OPTIONS)
 def SRGM_TREND(data: Grid, options: Options | None = None) -> Grid:
     """The Laplace trend test. Returns its statistic (negative if faults slow), p-value and verdict, in a row."""
@@ -381,8 +410,7 @@ def SRGM_ALLOCATE(
 ) -> Grid:
     """Shares the next period's budget among test activities. Returns a block: the faults expected, the cost, any
     warnings, and the amount of each activity."""
-    fit = xlsrgm.fit(blocks.to_data("data", data, options), model)
-    found = xlsrgm.allocate(fit, budget, faults=faults, prices=prices, most=most)
+    found = xlsrgm.allocate(_fitted(data, model, None, options), budget, faults=faults, prices=prices, most=most)
     results = {"faults": found.faults, "cost": found.cost, "warnings": " ".join(found.warnings)}
     return [*map(list, results.items()), *map(list, found.amounts.items())]
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from xlsrgm.core.fitting.environment import estimate_environment as estimate_environment
     from xlsrgm.core.fitting.fit import compare as compare
     from xlsrgm.core.fitting.fit import fit as fit
+    from xlsrgm.core.fitting.goodness import ks_test as ks_test
     from xlsrgm.core.fitting.trend import trend as trend
     from xlsrgm.core.models.model import model as model
     from xlsrgm.core.policy.costs import Costs as Costs
@@ -38,6 +39,7 @@ _HOMES = {
     "expected_cost": "core.policy.pricing",
     "fit": "core.fitting.fit",
     "forecast": "planning.forecast",
+    "ks_test": "core.fitting.goodness",
     "model": "core.models.model",
     "optimal_policy": "core.policy.search",
     "plan": "planning.planner",

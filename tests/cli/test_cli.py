@@ -229,3 +229,9 @@ def test_covariates_reach_the_commands(run, shared):
     assert ahead["expected"] == pytest.approx(0.8962, abs=5e-5)
     assert "each covariate once" in run("forecast --planned-effort E=1,5", *data, code=2)
     assert "no status report" in run("forecast --planned-effort E=0,F=0,C=1 -o s.xlsx", *data, code=2)
+
+
+def test_fit_tests_the_models_only_on_request(run):
+    assert "ks" not in run("fit j3.csv --model exp --json")["fits"][0]
+    assert run("fit j3.csv --model exp --ks --draws 49 --json")["fits"][0]["ks"]["p_value"] == 0.02
+    assert "ks_p" in run("fit j3.csv --model exp --draws 19")

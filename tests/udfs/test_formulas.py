@@ -327,3 +327,8 @@ def test_covariates_reach_the_formulas(call, shared):
         assert call("SRGM_FORECAST", packed, 1.0, MISSING, MISSING, MISSING, planned)[0] == pytest.approx(
             0.8962, abs=5e-5
         )
+
+
+def test_the_kolmogorov_smirnov_test(call):
+    distance = np.abs(np.cumsum(COUNTS) / 351 - (OMEGA - left(np.arange(1, 42))) / 351).max()
+    assert call("SRGM_KS", DATA, MISSING, MISSING, MISSING, 49.0) == pytest.approx([distance, 0.02], rel=1e-4)

@@ -125,6 +125,9 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("fit", "fit and rank the models")
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
+    sub.add_argument("--ks", action="store_true", help="test each fit by a bootstrapped Kolmogorov-Smirnov test")
+    sub.add_argument("--draws", type=int, metavar="N", help="the test's draws (default: 499)")
+    sub.add_argument("--seed", type=int, metavar="N", help="and their seed (default: 0)")
     sub.add_argument("--subsets", action="store_true", help="with --covariates: rank every choice of them")
     _add_h(sub)
     sub.add_argument(

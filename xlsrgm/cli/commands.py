@@ -16,7 +16,6 @@ from xlsrgm.cli.terminal import paragraphs, warned
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import CURRENCY, complete_costs
@@ -143,17 +142,15 @@ def read(arguments: Namespace) -> Answer:
 
 def fit(arguments: Namespace) -> Answer:
     data = _data(arguments)
-    fits = xlsrgm.compare(
-        data, arguments.model, DEFAULT_SHAPE if arguments.h is None else arguments.h, subsets=arguments.subsets
-    )
-    trend = xlsrgm.trend(data)
-    values = {
-        "fits": [describe_fit(each, arguments.dispersion) for each in fits],
-        "trend": asdict(trend),
-        "faults": data.total,
-    }
+    fits = xlsrgm.compare(data, arguments.model, **_given(arguments, ("h", "subsets")))
+    trend, drawing = xlsrgm.trend(data), _given(arguments, ("draws", "seed"))
+    tests = [xlsrgm.ks_test(each, **drawing) for each in fits] if arguments.ks or drawing else []
+    described = [describe_fit(each, arguments.dispersion) for each in fits]
+    for each, test in zip(described, tests, strict=False):
+        each["ks"] = asdict(test)
+    values = {"fits": described, "trend": asdict(trend), "faults": data.total}
     warnings = (*age_cautions(data, date.today()), *data.warnings)
-    text = paragraphs(terminal.fits_text(fits, trend, arguments.dispersion), warned(warnings), data.notes)
+    text = paragraphs(terminal.fits_text(fits, trend, arguments.dispersion, tests), warned(warnings), data.notes)
     return _answer(text, {**values, "read": data.notes, "warnings": warnings})
 
 

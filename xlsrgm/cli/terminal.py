@@ -9,6 +9,7 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.planning import sentences, summary, tables
 from xlsrgm.planning.plan import Plan
@@ -58,10 +59,10 @@ def _table(table: tables.Table) -> str:
     return columns([[column.key for column in table.columns], *rows], left=2) if rows else ""
 
 
-def fits_text(fits: list[Fit], trend: Trend, dispersion: float | str) -> str:
+def fits_text(fits: list[Fit], trend: Trend, dispersion: float | str, tests: list[KsTest]) -> str:
     return paragraphs(
-        _table(tables.fits_table(fits)),
-        sentences.fit_notes(fits),
+        _table(tables.fits_table(fits, tests)),
+        [*sentences.fit_notes(fits), *[sentences.KS_NOTE] * bool(tests)],
         [sentences.about_intervals(fits, dispersion)] * any(fit.status != "unbounded" for fit in fits),
         _table(tables.parameters_table(fits, dispersion)),
         [f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."],

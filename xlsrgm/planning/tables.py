@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import risk
@@ -103,7 +104,7 @@ def policy_axes(plan: Plan) -> tuple[Any, Any]:
     return releases, limits
 
 
-def fits_table(fits: Sequence[Fit]) -> Table:
+def fits_table(fits: Sequence[Fit], tests: Sequence[KsTest] = ()) -> Table:
     columns = (
         Column("model", "Model", "text"),
         Column("status", "Status", "text"),
@@ -124,7 +125,10 @@ def fits_table(fits: Sequence[Fit]) -> Table:
         )
         for fit in fits
     ]
-    return Table(columns, rows)
+    if not tests:
+        return Table(columns, rows)
+    tested = [(*row, finite(test.statistic), finite(test.p_value)) for row, test in zip(rows, tests, strict=True)]
+    return Table((*columns, Column("ks", "KS distance", "fraction"), Column("ks_p", "KS p-value", "fraction")), tested)
 
 
 def parameters_table(fits: Sequence[Fit], dispersion: float | str = 1.0) -> Table:

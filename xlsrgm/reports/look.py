@@ -14,6 +14,7 @@ FORMATS = {
     "whole": "#,##0",
     "amount": "#,##0.00",
     "money": '[>=10000]#,##0,"k";[>=100]#,##0;0.0',  # only the digits that a forecast can know
+    "fraction": "0.000",
     "precise": "0.000000",
     "small": "0.00000000",
     "scientific": "0.000E+00",
