@@ -18,6 +18,7 @@ from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import NO_DUE, Costs
 from xlsrgm.core.policy.pricing import AllParts
 from xlsrgm.planning import tables
+from xlsrgm.planning.diagnostics import rows_table
 from xlsrgm.planning.planner import basis_of, plan_on
 from xlsrgm.readers.options import Options
 
@@ -328,6 +329,15 @@ def SRGM_KS(
     """A Kolmogorov-Smirnov test of a model. Returns the distance and the p-value, in a row. Below 0.05 rejects it."""
     found = xlsrgm.ks_test(_fitted(data, model, shape, options), draws, seed)
     return [[found.statistic, found.p_value]]
+
+
+@formula('SRGM_DIAGNOSTICS(B2:B42, "geometric")', **_FITTING)
+def SRGM_DIAGNOSTICS(
+    data: Grid, model: str = "geometric", shape: float | str | None = None, options: Options | None = None
+) -> Grid:
+    """Each row of the data beside a fitted model, with its residual and the Laplace trend test so far. Returns a table
+    with headings."""
+    return rows_table(_fitted(data, model, shape, options)).grid
 
 
 @formula("SRGM_TREND(B2:B42)", data=_DATA, options=_OPTIONS)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from xlsrgm.core.fitting.fit import compare as compare
     from xlsrgm.core.fitting.fit import fit as fit
     from xlsrgm.core.fitting.goodness import ks_test as ks_test
+    from xlsrgm.core.fitting.trend import running_trend as running_trend
     from xlsrgm.core.fitting.trend import trend as trend
     from xlsrgm.core.models.model import model as model
     from xlsrgm.core.policy.costs import Costs as Costs
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from xlsrgm.planning.forecast import forecast as forecast
     from xlsrgm.planning.planner import plan as plan
     from xlsrgm.readers.reading import read as read
-    from xlsrgm.reports.plan_report import report as report
+    from xlsrgm.reports.report import report as report
     from xlsrgm.reports.template import fill as fill
     from xlsrgm.udfs.calc.recalc import recalc as recalc
 
@@ -43,10 +44,11 @@ _HOMES = {
     "model": "core.models.model",
     "optimal_policy": "core.policy.search",
     "plan": "planning.planner",
+    "running_trend": "core.fitting.trend",
     "trend": "core.fitting.trend",
     "read": "readers.reading",
     "fill": "reports.template",
-    "report": "reports.plan_report",
+    "report": "reports.report",
     "recalc": "udfs.calc.recalc",
     "batch": "batches.batch",
 }

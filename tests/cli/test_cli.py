@@ -235,3 +235,9 @@ def test_fit_tests_the_models_only_on_request(run):
     assert "ks" not in run("fit j3.csv --model exp --json")["fits"][0]
     assert run("fit j3.csv --model exp --ks --draws 49 --json")["fits"][0]["ks"]["p_value"] == 0.02
     assert "ks_p" in run("fit j3.csv --model exp --draws 19")
+
+
+def test_fit_writes_a_workbook_only_on_request(run):
+    assert run("fit j3.csv --json")["report"] is None and not list(Path().glob("*.xlsx"))
+    assert "fits.xlsx" in run("fit j3.csv -o fits.xlsx")
+    assert openpyxl.load_workbook("fits.xlsx").sheetnames == ["Charts", "Fits", "Data", "Chart data"]

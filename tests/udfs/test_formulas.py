@@ -332,3 +332,11 @@ def test_covariates_reach_the_formulas(call, shared):
 def test_the_kolmogorov_smirnov_test(call):
     distance = np.abs(np.cumsum(COUNTS) / 351 - (OMEGA - left(np.arange(1, 42))) / 351).max()
     assert call("SRGM_KS", DATA, MISSING, MISSING, MISSING, 49.0) == pytest.approx([distance, 0.02], rel=1e-4)
+
+
+def test_diagnostics(call):
+    table, expected = call("SRGM_DIAGNOSTICS", DATA), left(40) - left(41)
+    assert (len(table), table[1][-1]) == (42, "")
+    assert table[-1] == pytest.approx(
+        [41, 1, 351, 351, (1 - expected) / expected**0.5, call("SRGM_TREND", DATA)[0]], 1e-5
+    )

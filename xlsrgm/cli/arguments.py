@@ -122,7 +122,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("data", help=_DATA_HELP)
     _add_reading(sub)
 
-    sub = command("fit", "fit and rank the models")
+    sub = command("fit", "fit and rank the models", "also write a workbook with their charts")
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
     sub.add_argument("--ks", action="store_true", help="test each fit by a bootstrapped Kolmogorov-Smirnov test")

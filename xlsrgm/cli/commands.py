@@ -150,8 +150,15 @@ def fit(arguments: Namespace) -> Answer:
         each["ks"] = asdict(test)
     values = {"fits": described, "trend": asdict(trend), "faults": data.total}
     warnings = (*age_cautions(data, date.today()), *data.warnings)
-    text = paragraphs(terminal.fits_text(fits, trend, arguments.dispersion, tests), warned(warnings), data.notes)
-    return _answer(text, {**values, "read": data.notes, "warnings": warnings})
+    where = None
+    if arguments.output:
+        written = xlsrgm.report(
+            fits, arguments.output, _project(arguments), dispersion=arguments.dispersion, ks_tests=tests
+        )
+        where = str(written.resolve())
+    said = terminal.fits_text(fits, trend, arguments.dispersion, tests)
+    text = paragraphs(said, warned(warnings), data.notes, f"Report written to {where}" if where else "")
+    return _answer(text, {**values, "read": data.notes, "warnings": warnings, "report": where})
 
 
 def forecast(arguments: Namespace) -> Answer:

@@ -65,7 +65,7 @@ def fits_text(fits: list[Fit], trend: Trend, dispersion: float | str, tests: lis
         [*sentences.fit_notes(fits), *[sentences.KS_NOTE] * bool(tests)],
         [sentences.about_intervals(fits, dispersion)] * any(fit.status != "unbounded" for fit in fits),
         _table(tables.parameters_table(fits, dispersion)),
-        [f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."],
+        [sentences.laplace(trend)],
     )
 
 

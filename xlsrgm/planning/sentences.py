@@ -1,7 +1,10 @@
 """A plan in words. Commands, formulas and reports all say it from here."""
 
+from collections.abc import Sequence
+
 from xlsrgm.core.fitting.evidence import Ending
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
@@ -172,7 +175,11 @@ def driver(timeline: Timeline, top: Driver) -> str:
     )
 
 
-def fit_notes(fits: list[Fit]) -> list[str]:
+def laplace(trend: Trend) -> str:
+    return f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."
+
+
+def fit_notes(fits: Sequence[Fit]) -> list[str]:
     """The fits' notes, each said once."""
     names: dict[str, dict[str, None]] = {}
     for fit in fits:
@@ -182,10 +189,10 @@ def fit_notes(fits: list[Fit]) -> list[str]:
     return [f"{', '.join(models)}: {note}." for note, models in names.items()]
 
 
-def about_intervals(fits: list[Fit], dispersion: float | str) -> str:
+def about_intervals(fits: Sequence[Fit], dispersion: float | str) -> str:
     if isinstance(dispersion, str):
         return "The 95% confidence intervals allow for each model's own dispersion."
     said = f"The 95% confidence intervals assume a dispersion of {dispersion:g}."
     if dispersion == 1 and 2 < (shown := fits[0].dispersion) < 1e6:
-        said += f" These data show {shown:.1f}, so they are too narrow: allow for it with dispersion (--dispersion)."
+        said += f" These data show {shown:.1f}, so they are too narrow. Widen them with dispersion (--dispersion)."
     return said

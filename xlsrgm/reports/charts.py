@@ -50,7 +50,7 @@ def _label(chart: Any, title: str, x_title: str, y_title: str) -> None:
         axis.title, axis.delete = _title(text, 10), False
         axis.number_format = "#,##0"
         axis.numFmt.sourceLinked = False
-    chart.x_axis.axPos, chart.x_axis.majorGridlines = "b", None
+    chart.x_axis.axPos, chart.x_axis.tickLblPos, chart.x_axis.majorGridlines = "b", "low", None
     chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=look.RULE))
 
 
@@ -63,7 +63,7 @@ def _draw(series: Any, colour: str, points: float = 2.0) -> Any:
 def _fit_axis(axis: Any, values: Iterable[float]) -> None:
     """Round bounds about the values. From zero, the difference between two policies would be invisible."""
     numbers = list(values)
-    low, high = min(numbers), max(numbers)
+    low, high = min(numbers, default=0), max(numbers, default=0)
     if high - low > 1e-9 * high:
         rough = (high - low) / 7
         power = 10.0 ** math.floor(math.log10(rough))
@@ -90,6 +90,7 @@ def line_chart(
     if points:
         series = Series(points[2], points[1], title=points[0])
         series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True))
+        series.smooth = False  # or LibreOffice bends every line of the chart
         series.marker.symbol, series.marker.size = "circle", 8 if len(points[1]) == 1 else 4
         series.marker.graphicalProperties = GraphicalProperties(solidFill=look.INK, ln=LineProperties(noFill=True))
         chart.series.append(series)

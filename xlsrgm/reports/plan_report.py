@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 from openpyxl.chart import Reference
 from openpyxl.worksheet.pagebreak import Break
 
-from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning import sentences, summary, tables
 from xlsrgm.planning.assessment import Assessment
 from xlsrgm.planning.basis import Basis
@@ -22,23 +19,12 @@ from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.table import Column, Table
 from xlsrgm.planning.wording import Timeline
 from xlsrgm.reports import charts, first_page
+from xlsrgm.reports.fits_report import add_comparison
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.what_if import PART_TITLES, add_what_if
 
 
-def report(plan: Plan | Forecast, output: StrPath, project: str = "") -> Path:
-    """Write a plan as a workbook; or a forecast, as a status report."""
-    require_suffix(output, ".xlsx")
-    if isinstance(plan, Plan):
-        return write_atomically(output, report_content(plan, project), plan.data.sources)
-    if isinstance(plan, Forecast) and plan.basis is None:
-        raise InputError("A forecast from covariates has no status report. For that, leave planned_effort out.")
-    if not isinstance(plan, Forecast) or plan.basis is None:
-        raise InputError(f"plan must come from xlsrgm.plan or xlsrgm.forecast, and is {type(plan).__name__}.")
-    return write_atomically(output, _status_content(plan, plan.basis, project), plan.basis.data.sources)
-
-
-def _status_content(found: Forecast, basis: Basis, project: str) -> bytes:
+def status_content(found: Forecast, basis: Basis, project: str) -> bytes:
     book, timeline = Book(), Timeline(basis.data)
     status, ahead = book.page("Status", first_page.WIDTHS), book.page("Forecast", (18,) * 5)
     ahead.text("If testing goes on", "title")
@@ -102,18 +88,10 @@ def _data(book: Book, timeline: Timeline) -> list[Reference]:
 
 
 def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> None:
-    trend = plan.trend
     page.text("Fitted models", "title")
-    page.text(f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}. Below -1.645, faults are slowing.")
+    page.text(f"{sentences.laplace(plan.trend)} Below -1.645, faults are slowing.")
     page.row += 1
-    page.table(tables.fits_table(plan.fits))
-    page.text(
-        "A lower AIC is better. Held-out error is the forecast less the actual faults in the last fifth of the data, "
-        "from a fit to the rest. Dispersion is near 1 where counts vary as a Poisson process does.",
-        "note",
-    )
-    for note in sentences.fit_notes(plan.fits):
-        page.text(note, "note")
+    add_comparison(page, plan.fits)
     paper = [fit for fit in plan.fits if fit.family.discrete]
     shown = list(dict.fromkeys([plan.named or plan.fits[0], plan.fits[0], *paper]))
     times = np.linspace(0, plan.review.released if plan.review else plan.data.duration, CHART_STEPS + 1)

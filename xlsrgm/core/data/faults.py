@@ -13,6 +13,7 @@ from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.errors import InputError
 
 LEAST_DATA = 3
+EFFORT = "effort"  # the `unit` of data whose time is their effort
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +158,8 @@ class FaultData:
             return self
         spent = np.cumsum(self.effort) / unit
         rows = np.flatnonzero(np.append(np.diff(spent) > 0, True) & (spent > 0))
-        return FaultData(np.diff(np.cumsum(self.counts)[rows], prepend=0), spent[rows])
+        counts = np.diff(np.cumsum(self.counts)[rows], prepend=0)
+        return FaultData(counts, spent[rows], notes=self.notes, sources=self.sources, unit=EFFORT)
 
     def __repr__(self) -> str:
         if self.kind == "times":

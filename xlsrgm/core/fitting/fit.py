@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from xlsrgm.core import checks
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.cox import cox_of, likelihood_of
@@ -70,6 +71,18 @@ class Fit(Estimate):
         with np.errstate(all="ignore"):
             chi_square = ((data.counts - expected)[used] ** 2 / variance[used]).sum()
         return float(chi_square / self._freedom) if self._freedom > 0 else math.nan
+
+    @property
+    def residuals(self) -> Floats:
+        """For each row, near standard normal if the model is right; above 0 where faults came faster than fitted."""
+        data = self.data
+        expected = self.faults_between(data.ends - data.widths, data.ends)
+        with np.errstate(all="ignore"):
+            if data.kind == "times":  # the normal score of each wait
+                scores = special.ndtri(special.gammaincc(data.counts, expected))
+            else:
+                scores = (data.counts - expected) / np.sqrt(expected)
+        return np.where(np.isfinite(scores), scores, math.nan)
 
     @cached_property
     def holdout_error(self) -> float:

@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, require_enough
 
 SIGNIFICANCE = 0.05
@@ -19,18 +21,25 @@ class Trend:
     verdict: str  # "slowing", "no clear trend" or "rising"
 
 
-def trend(data: FaultData) -> Trend:
+def running_trend(data: FaultData) -> Floats:
+    """The statistic as it stood after each row; nan until there is one."""
     require_enough(data)
     data = data.by_effort()
-    duration, counts = data.duration, data.counts.astype(float)
+    ends, counts = data.ends, data.counts.astype(float)
     if data.kind == "times":
-        moments, variance = data.ends, duration**2 / 12
         # A failure that ended the observation says nothing of where failures fall within it.
-        counts[-1] = max(counts[-1] - 1, 0)
+        moments, variances, last = ends, ends**2 / 12, np.minimum(counts, 1)
     else:
-        moments = data.ends - data.widths / 2
-        variance = float(data.widths @ (moments - duration / 2) ** 2) / duration
-    statistic = float(counts @ (moments - duration / 2)) / math.sqrt(counts.sum() * variance)
+        moments, last = ends - data.widths / 2, 0 * counts
+        variances = (ends**3 - np.cumsum(data.widths**3)) / (12 * ends)
+    found = np.cumsum(counts) - last
+    with np.errstate(all="ignore"):
+        statistics = (np.cumsum(counts * moments) - last * ends - found * ends / 2) / np.sqrt(found * variances)
+    return np.where(np.isfinite(statistics), statistics, math.nan)
+
+
+def trend(data: FaultData) -> Trend:
+    statistic = float(running_trend(data)[-1])
     p_value = float(special.ndtr(statistic))
     verdict = "slowing" if p_value < SIGNIFICANCE else "rising" if p_value > 1 - SIGNIFICANCE else "no clear trend"
     return Trend(statistic, p_value, verdict)

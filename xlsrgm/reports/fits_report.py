@@ -1,0 +1,103 @@
+"""The workbook of fitted models, which needs no costs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.goodness import KsTest
+from xlsrgm.core.fitting.trend import trend
+from xlsrgm.planning import sentences, tables
+from xlsrgm.planning.diagnostics import Diagnostics, rows_table, time_title
+from xlsrgm.planning.table import Column, Table
+from xlsrgm.planning.wording import without_flags
+from xlsrgm.reports import charts
+from xlsrgm.reports.page import Book, Page
+
+_HALF, _CHART_ROWS = 6, 24
+_MOST_ROWS = 50_000
+
+
+def add_comparison(page: Page, fits: Sequence[Fit], tests: Sequence[KsTest] = ()) -> None:
+    """The ranked models, and what their figures mean."""
+    page.table(tables.fits_table(fits, tests))
+    explanation = (
+        "A lower AIC is better. Held-out error is the forecast less the actual faults in the last fifth of the data, "
+        "from a fit to the rest. Dispersion is near 1 where counts vary as a Poisson process does."
+    )
+    for note in (explanation, *[sentences.KS_NOTE] * bool(tests), *sentences.fit_notes(fits)):
+        page.text(note, "note")
+
+
+def fits_content(fits: Sequence[Fit], project: str, dispersion: float | str, tests: Sequence[KsTest]) -> bytes:
+    book, found, data = Book(), Diagnostics(fits), fits[0].data
+    longest = min(max(len(fit.label) for fit in fits) + 4, 60)
+    pictures = book.page("Charts", (13,) * 2 * _HALF)
+    ranking = book.page(
+        "Fits", (max(longest, 28), 16, 15, 15, 15, 15, 15, 13, 12, *(12, 12) * bool(tests)), landscape=True
+    )
+    rows, numbers = book.page("Data", (16,) * 6), book.page("Chart data", (22,) * 5)
+
+    pictures.text(f"Fitted models: {project}" if project else "Fitted models", "title")
+    pictures.text(f"The lowest AIC is that of {fits[0].label}. {sentences.laplace(trend(data))}")
+    doubts = [f"{fit.label}: {fit.note}." for fit in fits[:1] if fit.status != "ok"]
+    for warning in (*doubts, *data.warnings):
+        pictures.text(f"Warning: {without_flags(warning)}", "warning")
+    numbers.text("The numbers behind the charts", "title")
+    _charts(pictures, numbers, found)
+
+    ranking.text("The models, lowest AIC first", "title")
+    add_comparison(ranking, fits, tests)
+    ranking.heading("Parameters")
+    ranking.text(without_flags(sentences.about_intervals(fits, dispersion)), "note")
+    ranking.table(tables.parameters_table(fits, dispersion))
+
+    rows.text(f"The data, beside {fits[0].label}", "title")
+    table = rows_table(fits[0])
+    for note in (*data.notes, *[f"Only the last {_MOST_ROWS:,} rows are listed."] * (len(table.rows) > _MOST_ROWS)):
+        rows.text(note, "note")
+    rows.long_table(table._replace(rows=table.rows[-_MOST_ROWS:]))
+    return book.content()
+
+
+def _charts(page: Page, numbers: Page, found: Diagnostics) -> None:
+    axis = time_title(found.data)
+    per = {"Time": "unit of time", "Effort": "unit of effort"}.get(axis, axis.lower())
+    units = per.replace("unit", "units") if "unit" in per else f"{per}s"
+
+    def lines(title: str, table: Table) -> list[charts.Line]:
+        numbers.heading(title)
+        across, *ups = numbers.table(table)
+        return [(name, across, up) for name, up in zip(table.titles[1:], ups, strict=True)]
+
+    def fitted(title: str, y_title: str, curves: Table, points: Table | None = None) -> Any:
+        observed = lines(f"{title}: the data", points)[0] if points else None
+        return charts.line_chart(title, axis, y_title, lines(title, curves), observed)
+
+    def scores(title: str, points: Table, limit: float) -> Any:
+        columns = [Column(name, name, "precise") for name in (axis, f"+{limit:g}", f"-{limit:g}")]
+        return fitted(
+            title, "Standard errors", Table(columns, [(x, limit, -limit) for x in (0, found.data.duration)]), points
+        )
+
+    past = f"The data end after {found.data.duration:,.6g} {units}."
+    mission = f"Chance of no failure in the next {found.mission:,g} {units if found.mission != 1 else per}."
+    pictures = [
+        (fitted("Faults found and fitted curves", "Faults so far", *found.totals()), past),
+        (fitted("Failure intensity", f"Faults per {per}", *found.intensity()), "How fast faults come."),
+        (
+            fitted("Time between failures", units.capitalize(), *found.waits()),
+            "The curves are cut off where they soar.",
+        ),
+        (fitted("Reliability growth", "Reliability", found.reliability()), mission),
+        (scores("Running Laplace test", found.trend(), 1.645), "Below the lower line, faults are slowing."),
+        (
+            scores(f"Residuals of {found.fits[0].label}", found.residuals(), 2),
+            "If the model is right, 19 in 20 lie between the lines, in no pattern.",
+        ),
+    ]
+    for at, (chart, caption) in enumerate(pictures):
+        top, first = page.row, 1 + at % 2 * _HALF
+        page.chart(chart, _CHART_ROWS, first, first + _HALF - 1)
+        page.put(first, caption, "note", _HALF)
+        page.row = page.row + 1 if at % 2 else top
+    page.sheet.page_setup.fitToHeight = 1
