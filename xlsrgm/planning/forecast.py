@@ -35,8 +35,9 @@ class Forecast:
     basis: Basis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
 
     @property
-    def reach(self) -> int:
-        return math.ceil(np.max(self.horizon))
+    def last_period(self) -> int:
+        assert self.basis
+        return math.ceil(self.basis.data.duration) + max(math.ceil(np.max(self.horizon)), 1)
 
 
 def forecast(

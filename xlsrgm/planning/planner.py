@@ -162,7 +162,7 @@ def plan_on(
         opinions=_opinions(fitted, assessment),
         outlook=field.outlook if field else basis.outlook,
         assessment=assessment,
-        summary=summarise(basis, problem, found, reason, warnings, str(currency or "")[:10]),
+        summary=summarise(basis, fitted, problem, found, reason, warnings, str(currency or "")[:10]),
         review=field,
         pace=fitted.pace,
     )

@@ -82,14 +82,15 @@ RESULTS: dict[str, Result] = {each.name: each.metadata["result"] for each in fie
 
 def summarise(
     basis: Basis,
+    fitted: Basis,
     problem: Problem,
     found: Assessment | FieldReview | None,
     reason: str,
     warnings: list[str],
     currency: str,
 ) -> Summary:
+    """`fitted` is the basis as it stood at the release, or else today's."""
     timeline, backlog = Timeline(basis.data), backlog_of(basis.data)
-    fitted = basis.until(found.released) if isinstance(found, FieldReview) else basis
     summary = Summary(
         decision=sentences.NO_DECISION,
         confidence=without_flags(reason),

@@ -42,9 +42,7 @@ def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[s
     basis, data = found.basis, found.basis.data
     timeline, backlog = Timeline(data), backlog_of(data)
     unit, trend = timeline.unit, basis.evidence.trend.verdict
-    course = Course(
-        timeline, basis.outlook, timeline.today + max(found.reach, 1), jump=basis.jump.period if basis.jump else None
-    )
+    course = Course(timeline, basis.outlook, found.last_period, jump=basis.jump.period if basis.jump else None)
     direction = "slowing" if trend == "slowing" else "coming faster" if trend == "rising" else "not clearly slowing"
     _head(
         page,

@@ -28,7 +28,7 @@ def status_content(found: Forecast, basis: Basis, project: str) -> bytes:
     book, timeline = Book(), Timeline(basis.data)
     status, ahead = book.page("Status", first_page.WIDTHS), book.page("Forecast", (18,) * 5)
     ahead.text("If testing goes on", "title")
-    table = tables.forecast_table(timeline, basis.outlook, timeline.today + max(found.reach, 1))
+    table = tables.forecast_table(timeline, basis.outlook, found.last_period)
     ahead.long_table(table if basis.data.calendar else Table(table.columns[:4], [row[:4] for row in table.rows]))
     _data(book, timeline)
     warnings = dict.fromkeys([*age_cautions(basis.data, date.today()), *found.warnings])

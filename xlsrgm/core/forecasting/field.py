@@ -11,7 +11,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.forecasting.noise import roughness
 from xlsrgm.core.forecasting.outlook import Blend, Outlook, Scenario
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, Derived
 
 FACTOR_SPREAD = 0.7  # on the log scale: the user's factor is taken to be right within three times, nine times in ten
 _SCORES = np.linspace(-5, 5, 101)
@@ -19,7 +19,7 @@ _SCENARIOS = 100
 
 
 @dataclass(frozen=True)
-class InField(Curve):
+class InField(Derived):
     """A curve in exposure, `level` times as high, against calendar periods of which each exposes `factor`."""
 
     curve: Curve

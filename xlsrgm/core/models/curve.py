@@ -162,12 +162,14 @@ class Tabulated(Curve):
         return self._curve.rate_at(t)
 
 
-@dataclass(frozen=True)
-class Multiple(Curve):
-    """A curve with `level` times as many faults."""
+class Derived(Curve):
+    """A curve that is made from another, and ends as that does."""
 
     curve: Curve
-    level: float
+
+    @property
+    def no_estimate(self) -> str:
+        return self.curve.no_estimate
 
     @property
     def is_endless(self) -> bool:
@@ -176,6 +178,14 @@ class Multiple(Curve):
     @property
     def fades(self) -> bool:
         return self.curve.fades
+
+
+@dataclass(frozen=True)
+class Multiple(Derived):
+    """A curve with `level` times as many faults."""
+
+    curve: Curve
+    level: float
 
     def faults_by(self, t: Floats) -> Floats:
         return self.level * self.curve.faults_by(t)

@@ -7,12 +7,12 @@ from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models import families
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, Derived
 from xlsrgm.core.models.family import Family
 
 
 @dataclass(frozen=True, eq=False)
-class Model(Curve):
+class Model(Derived):
     name: str
     params: dict[str, float]
     curve: Curve = field(repr=False)
@@ -20,18 +20,6 @@ class Model(Curve):
     @property
     def family(self) -> Family:
         return families.FAMILIES[self.name]
-
-    @property
-    def no_estimate(self) -> str:
-        return self.curve.no_estimate
-
-    @property
-    def is_endless(self) -> bool:
-        return self.curve.is_endless
-
-    @property
-    def fades(self) -> bool:
-        return self.curve.fades
 
     def faults_by(self, t: Floats) -> Floats:
         return self.curve.faults_by(t)

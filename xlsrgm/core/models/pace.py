@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, Derived
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Pace:
 
 
 @dataclass(frozen=True)
-class Paced(Curve):
+class Paced(Derived):
     """A curve in exposure, seen in calendar periods."""
 
     curve: Curve
@@ -57,18 +57,6 @@ class Paced(Curve):
 
     def exposure_at(self, t: Floats) -> Floats:
         return self.pace.exposure_at(t)
-
-    @property
-    def no_estimate(self) -> str:
-        return self.curve.no_estimate
-
-    @property
-    def is_endless(self) -> bool:
-        return self.curve.is_endless
-
-    @property
-    def fades(self) -> bool:
-        return self.curve.fades
 
     def faults_by(self, t: Floats) -> Floats:
         return self.curve.faults_by(self.exposure_at(t))
