@@ -17,9 +17,9 @@ from xlsrgm.core.models.model import Model
 from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import NO_DUE, Costs
 from xlsrgm.core.policy.pricing import AllParts
-from xlsrgm.planning import tables
-from xlsrgm.planning.diagnostics import rows_table
 from xlsrgm.planning.planner import basis_of, plan_on
+from xlsrgm.planning.tabular import tables
+from xlsrgm.planning.tabular.diagnostics import rows_table
 from xlsrgm.readers.options import Options
 
 from . import blocks, cells, packed, plan_results

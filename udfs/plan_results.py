@@ -5,7 +5,7 @@ from typing import Any
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.planning import summary
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.tables import TABLES
+from xlsrgm.planning.tabular.tables import TABLES
 
 RECOMMENDED = "recommended"
 PROBLEM = "problem"

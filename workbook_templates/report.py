@@ -3,7 +3,7 @@
 from openpyxl.chart import Reference
 
 from xlsrgm.planning import sentences, summary
-from xlsrgm.planning.course import CHART_STEPS
+from xlsrgm.planning.tabular.course import CHART_STEPS
 from xlsrgm.reports import charts, look
 from xlsrgm.reports.page import Book
 

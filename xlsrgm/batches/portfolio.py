@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from xlsrgm.planning.table import Column, Table
+from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.planning.wording import without_flags
 from xlsrgm.reports.page import Book
 

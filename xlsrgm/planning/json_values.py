@@ -23,5 +23,9 @@ def json_ready(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
+        return finite(float(value))
     return value
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

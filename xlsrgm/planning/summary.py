@@ -13,7 +13,7 @@ from xlsrgm.planning.after_release import FieldReview
 from xlsrgm.planning.assessment import Assessment
 from xlsrgm.planning.backlog import backlog_of
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.table import finite
+from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.wording import Timeline, without_flags
 
 

@@ -21,8 +21,8 @@ from openpyxl.drawing.text import (
     RichTextProperties,
 )
 
-from xlsrgm.planning.course import LABEL_STEPS
-from xlsrgm.planning.table import Column, Table
+from xlsrgm.planning.tabular.course import LABEL_STEPS
+from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.reports import look
 from xlsrgm.reports.page import Page
 

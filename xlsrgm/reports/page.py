@@ -20,7 +20,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.planning.table import Table
+from xlsrgm.planning.tabular.table import Table
 from xlsrgm.reports import look
 from xlsrgm.reports.chart_caches import cache_values
 from xlsrgm.reports.xml_text import storable

@@ -8,8 +8,8 @@ from xlsrgm.core.fitting.fit import fit
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy, optimal_policy
-from xlsrgm.planning import tables
-from xlsrgm.planning.table import Column, Table
+from xlsrgm.planning.tabular import tables
+from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.reports import charts, paper_text
 from xlsrgm.reports.page import Book, Page
 

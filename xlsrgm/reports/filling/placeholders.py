@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
-from xlsrgm.planning.table import Table
+from xlsrgm.planning.tabular.table import Table
 from xlsrgm.planning.wording import amount
 from xlsrgm.reports.filling.cells import set_text
 from xlsrgm.reports.filling.package import Element

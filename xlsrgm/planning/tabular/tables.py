@@ -1,4 +1,4 @@
-"""Results as tables of plain values, for reports, templates, formulas and the terminal alike."""
+"""The tables of a plan, and of its fits."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,10 +12,11 @@ from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning import risk
-from xlsrgm.planning.course import CHART_STEPS, Course
 from xlsrgm.planning.forecast import forecast_from
+from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.table import Column, Table, finite, of_columns
+from xlsrgm.planning.tabular.course import CHART_STEPS, Course
+from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.wording import Timeline
 
 _PERIOD = Column("period", "Period", "plain")

@@ -12,7 +12,8 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import EFFORT, FaultData
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import running_trend
-from xlsrgm.planning.table import Column, Table, finite, of_columns
+from xlsrgm.planning.json_values import finite
+from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.wording import Timeline
 
 _MOST_CURVES, _STEPS, _MOST_POINTS = 4, 120, 400

@@ -1,6 +1,5 @@
 """A table of plain values."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -32,7 +31,3 @@ class Table(NamedTuple):
 def of_columns(columns: Sequence[Column], *values: Any) -> Table:
     lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in values]
     return Table(columns, list(zip(*lists, strict=True)))
-
-
-def finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

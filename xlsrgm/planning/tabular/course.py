@@ -11,7 +11,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.planning import risk
 from xlsrgm.planning.forecast import forecast_from
-from xlsrgm.planning.table import Column, Table, of_columns
+from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.wording import Timeline
 
 CHART_STEPS = 60

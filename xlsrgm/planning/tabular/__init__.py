@@ -1,0 +1,1 @@
+"""Results as tables of plain values, for reports, templates, formulas and the terminal."""
