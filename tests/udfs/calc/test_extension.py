@@ -160,3 +160,12 @@ def test_a_component_that_cannot_start_gives_an_error_value(tmp_path, monkeypatc
         assert enter(office.open().Sheets.getByIndex(0), "A1", MEAN).getError()
     finally:
         office.close()
+
+
+def test_further_costs_continuous_time_and_covariates(sheet):
+    policy = 'SRGM_OPT_POLICY(SRGM_MODEL("exp";100;0.05);SRGM_COSTS(50;0;10;500;500;100000;;;;;7);;;;{})'
+    assert enter(sheet, "A1", f"=INDEX({policy.format('TRUE()')};1;1)").Value == pytest.approx(77.8364, abs=1e-4)
+    assert enter(sheet, "A2", f"=INDEX({policy.format('')};1;1)").Value == 78
+    rows = [("Faults", "Hours"), *zip((30.0, 9, 21, 5, 9, 2, 4), (8.0, 1, 9, 2, 7, 1, 8), strict=True)]
+    sheet.getCellRangeByName("D1:E8").DataArray = tuple(rows)
+    assert enter(sheet, "A3", '=INDEX(SRGM_ALLOCATE(D1:E8;"covariates=Hours";12;;"Hours=2");4;2)').Value == 6

@@ -9,8 +9,8 @@ from typing import Any
 
 _DATE_FORMAT = 2
 _TOKEN = re.compile(r"""\"[^"]*"|'[^']*'|\{[^}]*\}|[\w.]+\(|.""", re.S)
-# A text, a reference or a number that is not 0 never arrives as a plain 0.
-_NEVER_ZERO = re.compile(r"""\"[^"]*"|(\$?('[^']*'|\w+)\.)?\$?[A-Z]{1,3}\$?\d+(:\S+)?|-?[\d.]*[1-9][\d.]*""")
+# A text, a reference, TRUE or a number that is not 0 never arrives as a plain 0. `calls` keeps no ")".
+_NEVER_ZERO = re.compile(r"""\"[^"]*"|(\$?('[^']*'|\w+)\.)?\$?[A-Z]{1,3}\$?\d+(:\S+)?|-?[\d.]*[1-9][\d.]*|TRUE\(""")
 
 
 def day_zero(document: Any) -> datetime:

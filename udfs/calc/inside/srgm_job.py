@@ -42,7 +42,8 @@ class Host:
 
     def _zero(self, name: str, position: int, workbooks: list[Any]) -> float | None:
         began = time.monotonic()
-        if began > self._scans.get(name, (0.0, {}))[0]:
+        kept_until, known = self._scans.get(name, (0.0, {}))
+        if began > kept_until or position not in known:  # a formula may have been entered since
             meanings = srgm_arguments.zero_meanings(workbooks, name)
             took = time.monotonic() - began
             # Only a slow scan is kept, for the other cells of a large table.
