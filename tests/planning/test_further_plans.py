@@ -96,3 +96,13 @@ def test_the_forecasts_plan_is_continuous_in_the_discount(options):
 def test_where_testing_for_ever_is_cheapest_there_is_no_plan():
     plan = planned(discount=0.1, risk=500)
     assert plan.policy is None and "testing for ever" in plan.reason
+
+
+def test_where_testing_for_ever_is_nearly_as_cheap_the_window_has_no_end(tmp_path):
+    plan = planned(discount=0.08)
+    by_release = discounted_grid(lambda t: 413.3048 * (1 - 0.9548988**t), plan.costs, 250).min(axis=1)
+    assert plan.policy.release == by_release.argmin()
+    assert by_release[-1] - by_release.min() < 0.01 * plan.summary.cost_to_come and plan.summary.window_high is None
+    assert " on is within 1%" in str(
+        list(openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "p.xlsx"))["Cost"].values)
+    )

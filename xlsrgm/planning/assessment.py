@@ -23,7 +23,7 @@ class Assessment:
     spent: float
     budget: float
     release_range: tuple[int, int | None]
-    window: tuple[int, int]
+    window: tuple[int, int | None]
     alternatives: list[risk.Alternative]
     drivers: list[risk.Driver]
     by_environment: list[tuple[float, Policy]]

@@ -116,7 +116,8 @@ def plan_cautions(basis: Basis, assessment: Assessment | None) -> Iterator[str]:
         yield from _about_named(evidence, basis.named)
         return
     theirs = [other.policy.release for other in assessment.alternatives if evidence.credible(other.fit)]
-    if theirs and not assessment.free and (max(theirs) < assessment.window[0] or min(theirs) > assessment.window[1]):
+    low, high = assessment.window
+    if theirs and not assessment.free and (max(theirs) < low or high is not None and min(theirs) > high):
         span = f"{min(theirs)} to {max(theirs)}" if max(theirs) > min(theirs) else f"{theirs[0]}"
         yield (
             f"The models that fit best would release at the end of {timeline.unit} {span}. This plan differs "

@@ -74,8 +74,11 @@ def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]
     return [(a, policy) for a in factors if (policy := problem.attempt(curve, environment=a))]
 
 
-def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int]:
-    """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it."""
+def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int | None]:
+    """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it.
+
+    With a discount, it may have no end.
+    """
     search = search_for(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
     most = policy.cost + WINDOW * (policy.cost - spent)
 
@@ -85,7 +88,9 @@ def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float)
         return bool(problem.price(curve, release, search.best_maintenance(release)) <= most)
 
     before = _reach(lambda distance: within(policy.release - distance))
-    return policy.release - before, policy.release + _reach(lambda distance: within(policy.release + distance))
+    farthest = math.ceil(40 / problem.costs.discount) if problem.costs.discount else math.inf  # then nothing changes
+    after = _reach(lambda distance: distance <= farthest and within(policy.release + distance))
+    return policy.release - before, None if after == farthest else policy.release + after
 
 
 def _reach(holds: Callable[[int], bool]) -> int:

@@ -160,7 +160,9 @@ def confidence(timeline: Timeline, release_range: tuple[int, int | None], named:
     return f"{premise} 90% confidence{'' if named else ','} the best release {where}."
 
 
-def window(timeline: Timeline, low: int, high: int) -> str:
+def window(timeline: Timeline, low: int, high: int | None) -> str:
+    if high is None:
+        return f"Any release from {timeline.when(low)} on is within 1% of the lowest cost still to come."
     releases = f"Any release from {timeline.when(low)} to {timeline.when(high)}" if low < high else "No other release"
     return f"{releases} is within 1% of the lowest cost still to come."
 

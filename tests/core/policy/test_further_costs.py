@@ -118,7 +118,7 @@ def test_with_a_discount_there_may_be_no_optimum(case, costs):
     name, params, mean = case
     by_release = (discounted_grid(mean, costs, 120) + loss(mean, costs, np.arange(120)[:, None], 1)).min(axis=1)
     assert (np.diff(by_release) < 0).all()
-    with pytest.raises(InputError, match="testing for ever costs less"):
+    with pytest.raises(InputError, match="testing for ever costs no more"):
         xlsrgm.optimal_policy(xlsrgm.model(name, **params), costs)
     assert xlsrgm.optimal_policy(xlsrgm.model(name, **params), costs, latest=70).release == 70
     assert xlsrgm.optimal_policy(xlsrgm.model(name, **params), replace(costs, due=60, late=9)).release == 60

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import PER_PERIOD
 from xlsrgm.core.policy.pricing import AllParts, priced
 from xlsrgm.core.policy.searches.base import FREE_TESTING, NoOptimum, Search, misses_the_target
@@ -15,7 +14,7 @@ from xlsrgm.core.policy.searches.base import FREE_TESTING, NoOptimum, Search, mi
 TIE = 1e-11  # relative, and above the error of the integrals
 _SETTLED = 1e-10
 _FOR_EVER = (
-    "No best release exists: with this discount, testing for ever costs less than any release. "
+    "No best release exists: with this discount, testing for ever costs no more than any release. "
     "Give a deadline or a cost of lateness, or fix the release."
 )
 
@@ -32,7 +31,7 @@ class PricedSearch(Search):
 
     def _parts(self, releases: Any, limits: Any, since: float) -> AllParts:
         if self._costs.discount * since > 500:
-            raise InputError(f"discount leaves nothing of a cost in period {since:,.0f}.{PER_PERIOD}")
+            raise NoOptimum(f"discount leaves nothing of a cost in period {since:,.0f}.{PER_PERIOD}")
         return priced(self._curve, self._costs, releases, limits, self._mission, since, self.continuous)._replace(
             fixed=0.0
         )
