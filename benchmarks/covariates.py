@@ -40,6 +40,7 @@ def main() -> None:
     print(
         f"every subset of ds1 in the 14 standard models: {seconds(lambda: xlsrgm.compare(data, subsets=True), 3):.2f} s"
     )
+    verdict("at least 10 times as fast over all the fits", in_all >= 10)
     verdict("at least 10 times as fast, as a geometric mean", mean >= 10)
     verdict("never below pysrat's log-likelihood", gains.min() > -1e-6)
 

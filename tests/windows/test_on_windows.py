@@ -142,6 +142,8 @@ def test_microsofts_validator_passes_every_kind_of_file(tmp_path, monkeypatch):
         "plan hard/effort_fell.csv --effort B --costs costs.toml",
         "forecast jira.csv -o status.xlsx",
         "plan jira-later.csv --costs jira-costs.toml --released 30",
+        "fit faults.csv --model exp --model Duane --ks -o fits.xlsx",
+        "plan faults.csv --costs costs.toml --model MO --fixed 9 --continuous",
         "paper",
         "addin",
         *(
