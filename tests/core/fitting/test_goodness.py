@@ -44,6 +44,14 @@ def test_a_true_model_is_rejected_as_often_as_the_level_says(model):
     assert np.mean(p_values) == pytest.approx(0.525, abs=0.07) and 1 <= p_values.count(0.05) <= 12
 
 
+def test_fitting_each_draw_again_turns_a_lenient_quarter_into_a_hundredth(shared):
+    fit = xlsrgm.fit(xlsrgm.read(shared / "data/sfrat_examples.xlsx", "SS1"), "gamma")
+    found, means = xlsrgm.ks_test(fit), fit.mean(fit.data.ends)
+    totals = np.random.default_rng(0).poisson(np.diff(means, prepend=0), (2000, means.size)).cumsum(axis=1)
+    lenient = (np.abs(totals / totals[:, -1:] - means / means[-1]).max(axis=1) >= found.statistic).mean()
+    assert (lenient, found.p_value) == (pytest.approx(0.25, abs=0.04), pytest.approx(0.01, abs=0.01))
+
+
 def test_a_wrong_model_is_rejected_and_a_seed_repeats():
     assert xlsrgm.ks_test(xlsrgm.fit(paper.DATA), 99).p_value == 0.01
     fit = xlsrgm.fit(FaultData.from_times(TIMES, 99), "JM")
