@@ -152,3 +152,11 @@ def test_a_discount_in_the_wrong_unit_is_refused():
         replace(paper.COSTS, discount=8)
     with pytest.raises(InputError, match="rate for one period"):
         xlsrgm.optimal_policy(GEOMETRIC, replace(paper.COSTS, discount=0.5), earliest=2000)
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_a_risk_that_testing_cannot_lower_changes_no_verdict(continuous):
+    steady, costs = xlsrgm.model("moranda", d=0.5, k=1), Costs(0.01, 0, 0, 0, 0.1, 1, 1.76, risk=30, discount=0.15)
+    assert xlsrgm.optimal_policy(steady, costs, maintenance=1, continuous=continuous).release == 0
+    with pytest.raises(InputError, match="testing for ever"):
+        xlsrgm.optimal_policy(steady, replace(costs, fix_unmaintained=1), maintenance=0, continuous=continuous)

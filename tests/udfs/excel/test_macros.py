@@ -132,8 +132,8 @@ def test_nothing_is_calculated_in_the_function_wizard(run):
 @pytest.mark.parametrize(
     ("body", "expected"),
     [
-        ('Result = Join(SRGM_FIT("x"), " ")', "xlsrgm.udfs.formulas SRGM_FIT 4 True"),
-        ('Result = Join(SRGM_FIT("x", "exp"), " ")', "xlsrgm.udfs.formulas SRGM_FIT 4 False"),
+        ('Result = Join(SRGM_FIT("x"), " ")', "xlsrgm.udfs.formulas SRGM_FIT 5 True"),
+        ('Result = Join(SRGM_FIT("x", "exp"), " ")', "xlsrgm.udfs.formulas SRGM_FIT 5 False"),
         ('Result = Outcome(SRGM_FIT("bad"))', "Error 2015|b is out of range."),
         ('Result = Outcome(SRGM_MEAN(SRGM_FIT("bad"), 1))', "Error 2015|b is out of range."),
         ('x = SRGM_FIT("bad")\nResult = Outcome(SRGM_FIT(NewRange("A1", 1, 41)))', "41|"),

@@ -51,6 +51,9 @@ class PricedSearch(Search):
 
     def _horizon(self, earliest: float, latest: float | None, waits: Floats) -> Horizon:
         """No policy costs less than its testing, and that never falls as the release moves on."""
+        if self._costs.discount and latest is None and not self._costs.counts_lateness:
+            # Beyond this nothing counts any more, and an endless curve's differences are mostly rounding.
+            waits = waits[: np.searchsorted(waits, 60 / self._costs.discount) + 1]
         releases = np.unique(np.minimum(earliest + waits, math.inf if latest is None else latest))
         known, parts = self._best_of_trials(releases, earliest)
         floors = (parts.testing + parts.fix_testing)[:, 0]
