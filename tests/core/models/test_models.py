@@ -28,7 +28,7 @@ def test_curves_match_scipy(name):
 
 @pytest.mark.parametrize("name", STANDARD)
 def test_curves_are_proper_at_any_time(name):
-    t, model = np.append(0, np.logspace(-12, 15, 300)), typical(name)
+    t, model = np.append(0, np.logspace(-20, 15, 4000)), typical(name)
     assert model.mean(0) == 0
     assert (np.diff(model.mean(t)) >= -1e-12).all()
     assert model.mean(t) + model.remaining(t) == pytest.approx(100)

@@ -100,10 +100,10 @@ def test_the_discounted_search_agrees_with_a_grid(case, costs, r, more, earliest
         free = xlsrgm.optimal_policy(model, costs, None, limit, earliest)
     except InputError as error:
         assert "testing for ever" in str(error)
-        assert xlsrgm.expected_cost(model, costs, 10**12, 0) <= policy.cost * (1 + 1e-8)
+        assert xlsrgm.expected_cost(model, costs, 10**5, 0) <= policy.cost * (1 + 1e-8)
     else:
         assert free.cost <= policy.cost * (1 + 1e-9)
-        assert free.cost <= xlsrgm.expected_cost(model, costs, 10**12, 0) * (1 + 1e-8)
+        assert free.cost <= xlsrgm.expected_cost(model, costs, 10**5, 0) * (1 + 1e-8)
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,12 @@ class TruncatedNormal(SearchedFamily):
         hazard: Array = special.log_ndtr(-start) - special.log_ndtr(-z) if not far.all() else 0.0
         if far.any():
             hazard = np.where(far, span * (start + span / 2) + (_log_mills(start) - _log_mills(z)), hazard)
-        return log_or(hazard, lambda: special.log_ndtr(z) + log1mexp(special.log_ndtr(z) - special.log_ndtr(start)))
+
+        def far_left() -> Floats:
+            rise = np.maximum(special.log_ndtr(z) - special.log_ndtr(start), 0.0)  # a tiny one may round below 0
+            return special.log_ndtr(z) + log1mexp(rise)
+
+        return log_or(hazard, far_left)
 
     def log_density(self, t: Array, mu: Array, sig: Array) -> Floats:
         start, span = -mu / sig, t / sig
