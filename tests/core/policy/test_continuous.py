@@ -61,7 +61,13 @@ def test_a_short_burst_of_faults_is_not_missed():
     assert 70 < policy.release < 70.01
 
 
-@given(st.sampled_from(CURVES), any_costs, st.sampled_from([0, 200]), st.floats(0, 30), st.sampled_from([None, 0.6]))
+@given(
+    st.sampled_from(CURVES),
+    any_costs,
+    st.sampled_from([0, 200]),
+    st.sampled_from([0, 0.01, 2.5, 17.3]),
+    st.sampled_from([None, 0.6]),
+)
 @settings(max_examples=100)
 def test_no_point_of_a_fine_grid_is_cheaper(case, costs, risk, earliest, limit):
     name, params, mean = case

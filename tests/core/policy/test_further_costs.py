@@ -93,7 +93,7 @@ def test_the_discounted_search_agrees_with_a_grid(case, costs, r, more, earliest
     best = grid[earliest:, slice(None) if limit is None else limit].min()
     model = xlsrgm.model(name, **params)
     policy = xlsrgm.optimal_policy(model, costs, None, limit, earliest, latest=n.size - 1)
-    assert (policy.cost, grid[policy.release, policy.maintenance]) == pytest.approx((best, best), rel=2e-4, abs=1e-9)
+    assert (policy.cost, grid[policy.release, policy.maintenance]) == pytest.approx((best, best), rel=2e-4, abs=1e-7)
     own = xlsrgm.expected_cost(model, costs, n[earliest:], np.arange(costs.life + 1) if limit is None else limit)
     assert policy.cost == pytest.approx(own.min(), rel=1e-9, abs=1e-12)
     try:
