@@ -55,9 +55,8 @@ def set_value(book: Workbook, name: str, value: Any) -> None:
         raise InputError(f"{name} covers {area.cells}, and one value needs one cell. Give that cell.")
     if sheet.has_formula(area.top, area.left) or any(map(area.overlaps, sheet.areas("f"))):
         raise InputError(f"{name} is {area.place}, which holds a formula. Set one of its inputs instead.")
-    if (
-        isinstance(value, str) and value and (cost := field_named(name)) and cost not in FURTHER
-    ):  # may be the book's own
+    # A name such as risk may be the workbook's own.
+    if isinstance(value, str) and value and (cost := field_named(name)) and cost not in FURTHER:
         value = typed_costs({cost: value})[cost]
     if isinstance(value, str):
         value = float(value) if _PLAIN_NUMBER.fullmatch(value) else as_date(value) or value or None

@@ -27,16 +27,6 @@ _SHARES_FOUND = np.array([0.3, 0.8, 0.99])
 _FLAT = 1e-4  # a standard error of 100, in coordinates of order 1
 
 
-def likelihood_of(data: FaultData) -> Likelihood:
-    return CoxLikelihood(data) if data.covariates else Likelihood(data)
-
-
-def cox_of(data: FaultData, coefficients: Floats, offset: float = 0.0) -> Cox:
-    """After the data, each covariate stays at its mean."""
-    values = np.column_stack(list(data.covariates.values()))
-    return Cox(coefficients, data.ends, np.vstack([values, values.mean(axis=0)]), offset)
-
-
 class CoxLikelihood(Likelihood):
     @np.errstate(all="ignore")
     def __init__(self, data: FaultData) -> None:
@@ -78,7 +68,7 @@ class CoxLikelihood(Likelihood):
         moving = [*free, *range(2, 2 + count)]
         point, directions = np.append(held, np.zeros(count)), np.zeros((len(moving), 2 + count))
         point[moving], directions[:, moving] = best.point, best.axes.T
-        cox = cox_of(self.data, point[2:] / self._spreads, float(point[2:] @ (values - self._values)[:, 0]))
+        cox = Cox.of(self.data, point[2:] / self._spreads, float(point[2:] @ (values - self._values)[:, 0]))
         distribution = Distribution(
             family, tuple(map(float, self.arguments(family, *point[:2]))), self.step(family), cox
         )
@@ -147,7 +137,7 @@ class CoxLikelihood(Likelihood):
     ) -> Expansion:
         """Only how the hazards depend on the family's own coordinates is taken from differences."""
         count = len(free)
-        probes = held + 0 * _CROSS[: len(_STENCILS[count])]
+        probes = held[None, :].repeat(len(_STENCILS[count]), axis=0)
         probes[:, free] = point[:count] + _STENCILS[count]
         rises = self._log_rises(family, probes)
         ahead, behind = rises[1::2], rises[2::2]

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.likelihood import Likelihood
@@ -31,6 +32,18 @@ class Estimate(Model):
     held_shape: float | None = field(repr=False)
     endless_loglik: float = field(repr=False)  # that of the best curve on the family's edge that never levels off
     uncertainty: Uncertainty = field(repr=False)
+
+    @property
+    def expected_by_row(self) -> Floats:
+        return self.faults_between(self.data.ends - self.data.widths, self.data.ends)
+
+
+def likelihood_of(data: FaultData) -> Likelihood:
+    if not data.covariates:
+        return Likelihood(data)
+    from xlsrgm.core.fitting.cox import CoxLikelihood  # it loads scipy.linalg, which nothing else needs
+
+    return CoxLikelihood(data)
 
 
 @np.errstate(all="ignore")

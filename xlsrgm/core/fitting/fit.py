@@ -14,12 +14,11 @@ from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.cox import cox_of, likelihood_of
-from xlsrgm.core.fitting.estimation import Estimate, estimate
+from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models import families
-from xlsrgm.core.models.distribution import Anchored, Scaled
+from xlsrgm.core.models.distribution import Anchored, Cox, Scaled
 from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
 
 HELD_OUT_SHARE = 0.2
@@ -63,8 +62,7 @@ class Fit(Estimate):
     @cached_property
     def dispersion(self) -> float:
         """Pearson's chi-square per degree of freedom: near 1 if the data vary as a Poisson process does."""
-        data = self.data
-        expected = self.faults_between(data.ends - data.widths, data.ends)
+        data, expected = self.data, self.expected_by_row
         # Between failures it is the exposure that is random, and its variance is the count.
         variance = data.counts if data.kind == "times" else expected
         used = variance > 0 if data.kind == "times" else (variance > 0) | (data.counts > 0)
@@ -75,8 +73,7 @@ class Fit(Estimate):
     @property
     def residuals(self) -> Floats:
         """For each row, near standard normal if the model is right; above 0 where faults came faster than fitted."""
-        data = self.data
-        expected = self.faults_between(data.ends - data.widths, data.ends)
+        data, expected = self.data, self.expected_by_row
         with np.errstate(all="ignore"):
             if data.kind == "times":  # the normal score of each wait
                 scores = special.ndtri(special.gammaincc(data.counts, expected))
@@ -98,11 +95,11 @@ class Fit(Estimate):
         if data.covariates:
             assert isinstance(earlier, Scaled | Anchored) and earlier.distribution.cox
             cox = earlier.distribution.cox
-            whole = cox_of(data, cox.coefficients, cox.offset)
+            whole = Cox.of(data, cox.coefficients, cox.offset)
             earlier = replace(earlier, distribution=earlier.distribution._replace(cox=whole))
         return float(earlier.faults_between(early.ends[-1], data.ends[-1])) - (data.total - early.total)
 
-    def standard_errors(self, level: float, dispersion: float | str) -> float:
+    def _standard_errors(self, level: float, dispersion: float | str) -> float:
         """How many Poisson standard errors an interval reaches out. An estimated dispersion takes Student's t."""
         upper = (1 + checks.probability("level", level)) / 2
         if _is_estimated("dispersion", dispersion):
@@ -114,7 +111,7 @@ class Fit(Estimate):
 
         `dispersion` is how many times the Poisson variance to allow for: a number, or "estimate" for the fit's own.
         """
-        z = self.standard_errors(level, dispersion)
+        z = self._standard_errors(level, dispersion)
         if self.status != "ok" or not math.isfinite(z):
             return {}
         intervals = self.uncertainty.intervals(self.family, self.params, z)

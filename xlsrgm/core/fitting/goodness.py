@@ -11,8 +11,7 @@ from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.cox import likelihood_of
-from xlsrgm.core.fitting.estimation import Estimate, estimate
+from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of
 from xlsrgm.core.models.families.gaps import GapFamily
 
 DRAWS = 499
@@ -54,7 +53,7 @@ def _sampler(fit: Estimate) -> Callable[[_Random], FaultData]:
     """Poisson models are drawn with the total held, since only the faults' places say anything of the curve's shape."""
     data = fit.data
     if data.kind == "counts":
-        expected = fit.faults_between(data.ends - data.widths, data.ends)
+        expected = fit.expected_by_row
         return lambda random: replace(data, counts=random.multinomial(data.total, expected / expected.sum()))
     if isinstance(fit.family, GapFamily) and fit.status != "unbounded":
         return partial(_from_gaps, data, fit.family.gap_rates(fit.params, np.arange(3.0 * data.total + 50)))

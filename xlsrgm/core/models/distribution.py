@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.log_space import Formula, log_rise
 
@@ -30,6 +31,12 @@ class Cox(NamedTuple):
     ends: Floats
     values: Floats
     offset: float = 0.0
+
+    @classmethod
+    def of(cls, data: FaultData, coefficients: Floats, offset: float = 0.0) -> "Cox":
+        """After the data, each covariate stays at its mean."""
+        values = np.column_stack(list(data.covariates.values()))
+        return cls(coefficients, data.ends, np.vstack([values, values.mean(axis=0)]), offset)
 
     def log_factors(self, t: Floats) -> Floats:
         return (self.values @ self.coefficients + self.offset)[np.searchsorted(self.ends, t)]

@@ -12,7 +12,6 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve, require_estimate
 from xlsrgm.core.policy.costs import Costs, check_maintenance
 
-LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
 CELLS = 1 << 16  # policies compared at a time
 PROBES = np.unique(np.append(0, np.floor(1.25 ** np.arange(125)))).astype(np.int64)
 
@@ -23,10 +22,6 @@ class NoOptimum(InputError):
 
 def misses_the_target(latest: float) -> NoOptimum:
     return NoOptimum(f"No release by period {latest:.10g} meets the reliability target. Allow longer, or lower it.")
-
-
-def past_the_limit(cause: str) -> NoOptimum:
-    return NoOptimum(f"The search would pass its limit of {LONGEST_SEARCH:,} periods: {cause}.")
 
 
 FAR_AHEAD = "the best release may lie that far ahead. Check the costs and any target, or use longer periods"

@@ -25,14 +25,13 @@ from xlsrgm.core.policy.searches.base import (
     CELLS,
     FAR_AHEAD,
     FREE_TESTING,
-    LONGEST_SEARCH,
     PROBES,
     NoOptimum,
     Search,
     misses_the_target,
-    past_the_limit,
 )
 
+LONGEST_SEARCH = 4_000_000  # periods, from the earliest release to the end of life of the last one considered
 _ROUNDING = 4e-15
 _NEAR = 32  # the probes up to about 1,500 periods ahead, which settle most searches
 
@@ -132,7 +131,7 @@ class PlainSearch(Search):
                 cause = "testing (k0) costs nothing, so there may be no best release. Give it a cost above 0"
             else:
                 cause = FAR_AHEAD
-            raise past_the_limit(cause)
+            raise NoOptimum(f"The search would pass its limit of {LONGEST_SEARCH:,} periods: {cause}.")
         return horizon
 
     def _floors(self, base: Floats, table: Floats, places: Ints) -> Floats:
