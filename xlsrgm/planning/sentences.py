@@ -17,8 +17,8 @@ from xlsrgm.planning.wording import Timeline, amount, counted, money
 
 ASSUMPTIONS = "The plan assumes a stable code base, steady or stated test effort, and that faults are fixed when found."
 KS_NOTE = (
-    "A Kolmogorov-Smirnov (KS) p-value below 0.05 rejects the model. It rejects every model where the counts vary "
-    "much more than a Poisson process's do."
+    "A Kolmogorov-Smirnov (KS) p-value below 0.05 rejects the model. Where the counts vary much more than a Poisson "
+    "process's do, it usually rejects even the right curve."
 )
 NO_DECISION = "No release date can be given."
 _STREAM = "This is a tracker's history, not one test phase: new versions keep the faults coming, so it has no end."
