@@ -1,6 +1,7 @@
-"""What users can depend on, described through the public surface alone, so that it runs on any release.
+"""What users can depend on, described through the public surface alone.
 
-To freeze a release, run this with that release installed: python -m tests.released.interface FOLDER
+To freeze a release, add what is new in it to the lists below, and run this with that release installed:
+python -m tests.released.interface FOLDER
 """
 
 import argparse
@@ -19,17 +20,26 @@ from xlsrgm.udfs import formulas
 
 COUNTS = [4, 12, 15, 9, 28, 29, 8, 7, 4, 8, 9, 12, 8, 4, 14, 19, 23, 12, 22, 12, 13]
 COUNTS += [19, 10, 5, 5, 5, 7, 7, 1, 3, 1, 2, 0, 2, 9, 1, 0, 0, 0, 1, 1]
+HOURS = [1 + week % 5 for week in range(len(COUNTS))]
 COSTS = (2, 1, 5, 10, 50, 200, 2)
 MODELS = "exp gamma pareto tnorm lnorm tlogis llogis txvmax lxvmax txvmin lxvmin"
 MODELS += " geometric negative_binomial discrete_weibull"
+OPTIONAL_MODELS = "musa_okumoto crow_amsaa jelinski_moranda moranda discrete_weibull_3"
 ALIASES = "Goel-Okumoto,GO,exponential,delayed S-shaped,DSS,Littlewood,pareto2,truncated normal,log-normal,"
 ALIASES += "inflection S-shaped,ISS,truncated logistic,log-logistic,Gompertz,Frechet,Weibull,Wei"
-TABLES = "data curve comparison forecast chart cost_curves models sensitivity drivers history"
+TABLES = "data curve comparison forecast chart cost_curves models sensitivity drivers history marks per_period"
 MEASURES = "mean remaining intensity mtbf fault_free reliability time_to_reliability"
 JSON_COMMANDS = (
     "demo",
     "plan faults.csv --costs costs.toml --model geometric",
     "plan bugs.csv --costs costs.toml",
+    "plan jira.csv --costs jira-costs.toml --release 2026-07-31 --risk 9 --fixed 1 --due 20 --late 1",
+    "plan jira-later.csv --costs jira-costs.toml --released 2026-07-31",
+    "read jira.csv",
+    "forecast jira.csv",
+    "fit faults.csv --model exp --ks --draws 19",
+    "allocate activities.csv --covariates Manual --budget 30",
+    "new costs-2.toml",
     "fit faults.csv",
     "forecast faults.csv",
     "environment faults.csv field.csv --model exp",
@@ -75,6 +85,8 @@ def python_results():
         "forecast": xlsrgm.forecast(data),
         "plan": plan,
         "estimate_environment": xlsrgm.estimate_environment(data, [3, 2, 2, 1], "exp"),
+        "ks_test": xlsrgm.ks_test(fit, draws=19),
+        "allocate": xlsrgm.allocate(xlsrgm.fit(xlsrgm.FaultData.from_counts(COUNTS, covariates={"E": HOURS})), 9),
     }
     described = {name: [each for each in dir(value) if not each.startswith("_")] for name, value in results.items()}
     return described | {"plan.curve": [name for name in MEASURES.split() if hasattr(plan.curve, name)]}
@@ -83,6 +95,8 @@ def python_results():
 def models():
     data = xlsrgm.FaultData.from_counts(COUNTS)
     fits = {name: xlsrgm.fit(data, name) for name in (*MODELS.split(), *ALIASES.split(","))}
+    times = xlsrgm.FaultData.from_times([n**1.5 for n in range(1, 30)])
+    fits |= {name: xlsrgm.fit(data if "3" in name else times, name) for name in OPTIONAL_MODELS.split()}
     return {name: [fit.label, *fit.params] for name, fit in fits.items()}
 
 
@@ -162,6 +176,11 @@ def formula_blocks():
         "BIN": (f.SRGM_BIN(days), "top"),
         "FORECAST": (f.SRGM_FORECAST(COUNTS, [4, 12]), None),
         "ENVIRONMENT": (f.SRGM_ENVIRONMENT(COUNTS, [3, 2, 2, 1], "exp"), None),
+        "COSTS further": (f.SRGM_COSTS(*COSTS, 50, 1, 1, 9, 9, 0.001), "left"),
+        "READ": (f.SRGM_READ(COUNTS), None),
+        "KS": (f.SRGM_KS(COUNTS, draws=19), None),
+        "DIAGNOSTICS": (f.SRGM_DIAGNOSTICS(COUNTS), "top"),
+        "ALLOCATE": (f.SRGM_ALLOCATE([["Faults", "E"], *zip(COUNTS, HOURS, strict=True)], "covariates=E", 9), "left"),
         "FIT unbounded": (f.SRGM_FIT([2, 4, 5, 9, 11, 15]), "left"),
     }
     blocks |= {f"FIT {name}": (f.SRGM_FIT(COUNTS, name), "left") for name in MODELS.split()}

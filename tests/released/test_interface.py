@@ -1,6 +1,7 @@
-"""Nothing that version 1 (commit df39d2d) offers may disappear or move. Never renew the files in v1/."""
+"""Nothing that a release offers may disappear or move. Never renew the files in v1/ or v2/."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,9 +10,15 @@ import xlsrgm
 from tests.released import interface
 
 
-def both(part):
-    released = json.loads((Path(__file__).parent / f"v1/interface/{part.__name__}.json").read_text())
-    return released, json.loads(json.dumps(part()))
+@cache
+def today(part):
+    return json.loads(json.dumps(part()))
+
+
+@pytest.fixture(params=["v1", "v2"])
+def both(request):
+    folder = Path(__file__).parent / request.param / "interface"
+    return lambda part: (json.loads((folder / f"{part.__name__}.json").read_text()), today(part))
 
 
 def split(arguments):
@@ -20,7 +27,7 @@ def split(arguments):
 
 
 @pytest.mark.parametrize("part", [interface.python_calls, interface.formula_arguments])
-def test_arguments_keep_their_names_places_and_defaults(part):
+def test_arguments_keep_their_names_places_and_defaults(both, part):
     released, now = both(part)
     for name, arguments in released.items():
         (positional, keywords), (new_positional, new_keywords) = split(arguments), split(now[name])
@@ -31,18 +38,18 @@ def test_arguments_keep_their_names_places_and_defaults(part):
 
 
 @pytest.mark.parametrize("part", [interface.python_results, interface.json_keys])
-def test_results_keep_their_names(part):
+def test_results_keep_their_names(both, part):
     released, now = both(part)
     assert {name: lost for name, names in released.items() if (lost := set(names) - set(now[name]))} == {}
 
 
 @pytest.mark.parametrize("part", [interface.models, interface.template_fields, interface.formula_blocks])
-def test_models_fields_and_blocks_keep_their_shape(part):
+def test_models_fields_and_blocks_keep_their_shape(both, part):
     released, now = both(part)
     assert {name: now.get(name) for name in released} == released
 
 
-def test_commands_keep_their_flags():
+def test_commands_keep_their_flags(both):
     released, now = both(interface.commands)
     for command, described in released.items():
         assert now[command]["positional"] == described["positional"], command
@@ -52,6 +59,6 @@ def test_commands_keep_their_flags():
             assert not found["choices"] or set(was["choices"] or [None]) <= set(found["choices"]), (command, flag)
 
 
-def test_the_plans_summary_grows_only_at_its_end():
+def test_the_plans_summary_grows_only_at_its_end(both):
     released, now = both(interface.plan_summary)
     assert now[: len(released)] == released and len(now) <= 60

@@ -1,4 +1,4 @@
-"""The files that version 1 (commit df39d2d) wrote or read still work. Never renew the files in v1/."""
+"""The files that each release wrote or read still work. Never renew the files in v1/ or v2/."""
 
 import shutil
 import sys
@@ -12,17 +12,21 @@ from pyopenvba import ExcelFile
 
 import xlsrgm
 from tests.calc_host import error_cells, named
+from tests.libreoffice import named as cell
 from tests.released.interface import COSTS, COUNTS
 from xlsrgm.cli import main
 
 PAPER_POLICY = (90, 34, pytest.approx(2324.25, abs=0.005))
 
 
-@pytest.fixture
-def stored(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).parent / "v1/files", tmp_path, dirs_exist_ok=True)
+@pytest.fixture(params=["v1", "v2"])
+def stored(request, tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / request.param / "files", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    return tmp_path
+    return request.param
+
+
+since_version_2 = pytest.mark.parametrize("stored", ["v2"], indirect=True)
 
 
 def run(command):
@@ -63,24 +67,42 @@ def test_the_paper_workbook_calculates(stored, calc):
 def test_cost_files_and_the_report_template(stored, costs):
     run(f"fill report.xlsx faults.csv --costs {costs} --model geometric -o out.xlsx")
     book = openpyxl.load_workbook("out.xlsx")
-    assert (book["Report"]["B8"].value, book["Report"]["B10"].value, book["Report"]["E7"].value) == PAPER_POLICY
+    fixed = 100 * ((stored, costs) == ("v2", "costs.csv"))
+    places = ("B8", "B10", "E7") if stored == "v1" else ("B9", "B11", "E8")
+    release, maintenance, cost = (book["Report"][place].value for place in places)
+    assert (release, maintenance, cost - fixed) == PAPER_POLICY
     assert book["Chart data"].max_row == 62
     assert not any("{{" in str(cell) for sheet in book for row in sheet.values for cell in row)
 
 
 def test_a_templates_own_names_stay_its_own(stored):
-    """Each of its names but `release` was no field in version 1, and marks a cell that must be left as it is."""
+    """A name that was no field in that release marks a cell that must be left as it is."""
     run("fill own_names.xlsx faults.csv --costs costs.toml --model geometric -o out.xlsx")
     before, after = (dict(openpyxl.load_workbook(name).active.values) for name in ("own_names.xlsx", "out.xlsx"))
+    assert stored == "v1" or after.pop("srgm_field_faults_low") >= 0 and not before.pop("srgm_field_faults_low")
     assert after == {**before, "release": 90}
 
 
 @pytest.mark.parametrize("manifest", ["projects.toml", "projects.csv"])
 def test_manifests(stored, manifest):
-    flight, shop = xlsrgm.batch(manifest, "out", workers=1)
+    flight, shop, *_ = xlsrgm.batch(manifest, "out", workers=1)
     assert tuple(flight.results[name] for name in ("release", "maintenance", "cost")) == PAPER_POLICY
     costs = xlsrgm.Costs(4, 1, 5, 10, 50, 100, 2)
     assert shop.results["cost"] == xlsrgm.plan(xlsrgm.read("bugs.csv", keep="Issue Type=Bug"), costs).policy.cost
+
+
+@since_version_2
+def test_a_manifest_with_dates_and_further_costs(stored):
+    *_, deadline, unrounded = xlsrgm.batch("projects.csv", "out", workers=1)
+    assert (deadline.results["release_date"], deadline.results["currency"]) == ("2026-06-07", "$")
+    assert unrounded.results["release"] == pytest.approx(89.974, abs=1e-3)
+
+
+@since_version_2
+def test_the_portable_planner_recalculates(stored):
+    run("recalc portable.xlsx --set model_choice=geometric -o out.xlsx")
+    book = openpyxl.load_workbook("out.xlsx", data_only=True)
+    assert tuple(cell(book, f"best_{name}").value for name in ("release", "maintenance", "cost")) == PAPER_POLICY
 
 
 def test_the_ledger_is_understood(stored):
