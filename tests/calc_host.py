@@ -13,7 +13,7 @@ from tests.libreoffice import require_soffice
 from xlsrgm.udfs.calc import office
 
 
-def _driver():
+def driver():
     # Debian's python3-uno is for the system's Python, and loads in any other of the same version.
     sys.path.append("/usr/lib/python3/dist-packages")
     try:
@@ -29,7 +29,7 @@ class Calc:
     def __init__(self, folder, python=sys.executable):
         """With no `python`, there is no extension."""
         require_soffice()
-        self._driver = _driver()
+        self._driver = driver()
         if python:
             office.install(Path(folder), python)
         self.process, pipe = office.start(Path(folder))
