@@ -14,7 +14,18 @@ def _decoded(value: dict[str, Any]) -> Any:
     return datetime.fromisoformat(value["date"]) if "date" in value else value
 
 
-def serve(answers: TextIO) -> None:
+def _taken_input() -> TextIO:
+    """The standard input under another descriptor, with the null device left in its place.
+
+    On Windows, numpy's Fortran runtime asks about descriptor 0 as it loads, and hangs while a thread is reading it.
+    """
+    taken = os.fdopen(os.dup(0), encoding="utf-8")
+    with open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return taken
+
+
+def serve(requests: TextIO, answers: TextIO) -> None:
     calls: queue.SimpleQueue[str] = queue.SimpleQueue()
     busy, speaking = threading.Event(), threading.Lock()
 
@@ -23,7 +34,7 @@ def serve(answers: TextIO) -> None:
             print(line, file=answers, flush=True)
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in requests:
             calls.put(line)
         os._exit(0)  # LibreOffice has gone, perhaps in the middle of a call  # noqa: SLF001
 
@@ -48,4 +59,4 @@ def serve(answers: TextIO) -> None:
 
 if __name__ == "__main__":
     own, sys.stdout = sys.stdout, sys.stderr  # a library's print must not pass for an answer
-    serve(own)
+    serve(_taken_input(), own)

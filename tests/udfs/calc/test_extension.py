@@ -92,6 +92,8 @@ def test_a_child_that_dies_or_hangs_is_replaced_and_none_outlives_libreoffice(tm
     try:
         sheet = office.open().Sheets.getByIndex(0)
         enter(sheet, "A1", MEAN)
+        # On Windows, numpy hangs as it loads if descriptor 0 is a pipe that a thread is reading.
+        assert os.readlink(f"/proc/{children(office)[0]}/fd/0") == os.devnull
         os.kill(*children(office), signal.SIGKILL)
         time.sleep(0.3)
         assert enter(sheet, "A2", MEAN).Value == pytest.approx(100 * (1 - math.exp(-0.5)))
