@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from xlsrgm.udfs.calc import office
+from xlsrgm.udfs.calc import installations
 
 
 def require_soffice():
-    program = office.program()
+    program = installations.program()
     if program is None:
         if os.environ.get("CI"):
             pytest.fail("LibreOffice must be installed in CI")

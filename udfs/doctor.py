@@ -107,16 +107,13 @@ def _excel() -> Iterator[Finding]:
 def _libreoffice() -> Iterator[Finding]:
     from .calc import extension, office
 
-    if office.program() is None:
-        yield Finding("LibreOffice", "note", "it was not found.", "Only its extension and xlsrgm recalc need it.")
-        return
     install = "Run: xlsrgm addin --install"
     try:
         with office.session() as running:
             state = running.do("ask", "state")
             answer = state and running.do("trial", '=SRGM_MEAN(SRGM_MODEL("exp";100;0.1);1000)')
     except InputError as error:
-        yield Finding("LibreOffice", "note", str(error))
+        yield Finding("LibreOffice", "note", str(error), "Only the extension and xlsrgm recalc need it.")
         return
     if not state:
         yield Finding("LibreOffice", "note", "the extension is not installed.", f"For formulas in Calc: {install[5:]}")
@@ -141,7 +138,7 @@ def _link() -> Iterator[Finding]:
     if done.stdout.strip().startswith(b"[90.0, 34.0, 2324."):
         yield Finding("Link", "ok", "xlwings' DLL starts this Python, and a formula answers through it.")
         if setting := link.register():
-            yield Finding("Shared workbooks", "ok", f"one that was made elsewhere will use this Python, by {setting}.")
+            yield Finding("Workbooks", "ok", f"they may run this Python, which is recorded in {setting}.")
     else:
         said = " ".join((done.stderr or done.stdout).decode(errors="replace").rpartition("Error: ")[2].split())
         yield Finding("Link", "fail", f"no formula answered through xlwings' DLL: {said[:300]}", _REINSTALL)

@@ -3,7 +3,6 @@
 import json
 import os
 import secrets
-import shutil
 import signal
 import subprocess
 import sys
@@ -18,18 +17,10 @@ from typing import Any
 from xlsrgm.core.errors import InputError
 
 from .extension import IDENTIFIER, extension_content
+from .installations import require_program
 
 _DRIVER = Path(__file__).with_name("inside") / "srgm_driver.py"
-_USUAL_PLACES = (
-    Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LibreOffice/program/soffice.exe"),
-    Path("/Applications/LibreOffice.app/Contents/MacOS/soffice"),
-)
 START_SECONDS = 90
-
-
-def program() -> Path | None:
-    found = shutil.which("soffice") or shutil.which("libreoffice")
-    return Path(found).resolve() if found else next(filter(Path.exists, _USUAL_PLACES), None)
 
 
 @cache
@@ -50,9 +41,7 @@ def _environment(soffice: Path) -> dict[str, str]:
 
 def start(profile: Path | None) -> tuple["subprocess.Popen[bytes]", str]:
     """LibreOffice, and the name of its pipe. With no profile, it has the user's own."""
-    if (soffice := program()) is None:
-        raise InputError("LibreOffice was not found. Install it from libreoffice.org, or put soffice on the PATH.")
-    pipe = f"xlsrgm{secrets.token_hex(8)}"
+    soffice, pipe = require_program(), f"xlsrgm{secrets.token_hex(8)}"
     command = [str(soffice), "--headless", "--norestore", f"--accept=pipe,name={pipe};urp;"]
     command += [f"-env:UserInstallation={profile.as_uri()}"] if profile else []
     quiet = subprocess.DEVNULL
@@ -63,8 +52,7 @@ def start(profile: Path | None) -> tuple["subprocess.Popen[bytes]", str]:
 
 class Session:
     def __init__(self, profile: Path | None) -> None:
-        soffice = program()
-        python = soffice and _office_python(soffice)
+        python = _office_python(require_program())
         self._office, pipe = start(profile)
         self._driver = subprocess.Popen(
             [str(python), "-B", _DRIVER, pipe], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL

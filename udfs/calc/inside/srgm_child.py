@@ -19,6 +19,12 @@ class Failure(Exception):
     """Its text is the cause that SRGM_WHY gives."""
 
 
+def _remedy() -> str:
+    if os.environ.get("SNAP_NAME") == "libreoffice" or os.path.exists("/.flatpak-info"):
+        return "The sandbox of a Snap or Flatpak keeps LibreOffice from running it. Install another LibreOffice."
+    return "Run: xlsrgm doctor. Then press Ctrl+Shift+F9."
+
+
 class Child:
     def __init__(self, python: str) -> None:
         self._python = python
@@ -36,7 +42,7 @@ class Child:
             return self._answer()
         except OSError as error:
             self.stop()
-            cause = f"Python at {self._python} failed: {error}. Run: xlsrgm doctor. Then press Ctrl+Shift+F9."
+            cause = f"Python at {self._python} failed: {error}. {_remedy()}"
             self._failed = time.monotonic(), cause
             raise Failure(cause) from None
 
