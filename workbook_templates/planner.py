@@ -181,6 +181,8 @@ def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
     )
     arrays.page.name("read_data", read)
     arrays.page.row += 2
+    unread = _call("problem", "fault_data", "reading_options")
+    page.named_formula("input_problem", f'=IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")', "")
     page.heading("Forecast chart")
     forecast = _table(arrays, page, "chart", CHART_STEPS + 1)
     page.heading("Its marks")
@@ -217,10 +219,8 @@ def _plan(
         "note",
     )
     page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
-    unread = _call("problem", "fault_data", "reading_options")
-    problem = f'IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")'
     sure, why = (f'VLOOKUP("{name}",plan_results,2,FALSE)' for name in ("confidence", "why"))
-    both = f'=IFERROR({sure}&SUBSTITUTE(" "&{why}," n/a",""),{problem})'
+    both = f'=IFERROR({sure}&SUBSTITUTE(" "&{why}," n/a",""),input_problem)'
     page.name("plan_confidence", _sentence(page, both, f"{results['confidence']} {results['why']}", "sublead", 3))
 
     page.put(1, "Costs and choices", "heading")

@@ -159,9 +159,16 @@ def _store(book: Workbook, calculated: dict[str, list[Any]], linked: set[str]) -
 
 
 def _planners_own_error(book: Workbook) -> dict[str, str]:
-    """The planner shows bad input as a sentence, which a script must not take for success."""
-    headline, cause = (inputs.named_area(book, name) for name in ("plan_decision", "plan_confidence"))
-    if not headline or not cause:
+    """A planner shows bad input as a sentence, which a script must not take for success."""
+
+    def named(name: str) -> Any:
+        area = inputs.named_area(book, name)
+        return area and book.sheets[area.sheet.lower()].value(area.top, area.left)
+
+    if not (headline := inputs.named_area(book, "plan_decision")):
         return {}
-    said, why = (book.sheets[area.sheet.lower()].value(area.top, area.left) for area in (headline, cause))
-    return {headline.place: str(why)} if said == "No plan yet." else {}
+    if inputs.named_area(book, "input_problem"):
+        problem = named("input_problem")
+    else:  # the live planners of versions 1 and 2 have no such cell
+        problem = named("plan_decision") == "No plan yet." and named("plan_confidence")
+    return {headline.place: str(problem)} if problem else {}

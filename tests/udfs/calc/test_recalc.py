@@ -11,6 +11,8 @@ from tests.libreoffice import named, require_soffice
 from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 
+RELEASED = Path(__file__).parents[2] / "released"
+
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
@@ -84,11 +86,24 @@ def test_errors_are_listed_links_are_not_followed_and_the_rest_finish(capsys):
     assert (last["errors"], stored("out/b.xlsx").active["A1"].value) == ({}, 9)
 
 
-def test_bad_input_in_the_planner_is_an_error_and_leaves_no_old_answer():
+@pytest.mark.parametrize("version", ["new", "v1", "v2"])
+def test_bad_input_in_the_planner_is_an_error_and_leaves_no_old_answer(version):
     main(["new", "planner.xlsx"])
-    (result,) = xlsrgm.recalc("planner.xlsx", "out.xlsx", values={"testing": -1})
+    planner = "planner.xlsx" if version == "new" else RELEASED / version / "files/planner.xlsx"
+    (result,) = xlsrgm.recalc(planner, "out.xlsx", values={"testing": -1})
     assert result.errors == {"Plan!A3": "testing (k0) must be 0 or more, not -1."}
     assert named(stored("out.xlsx"), "plan_release").value is None
+
+
+def test_the_portable_planner_exits_1_for_bad_input_but_not_for_data_that_support_no_plan(capsys):
+    main(["new", "portable.xlsx"])
+    released = str(RELEASED / "v2/files/portable.xlsx")
+    for planner in ("portable.xlsx", released):
+        assert main(["recalc", planner, "--set", "testing=-1", "-o", "out.xlsx"]) == 1
+        assert "Give each cost as a number" in capsys.readouterr().out
+    Path("rising.csv").write_text("Faults\n1\n3\n9\n27\n81\n")
+    assert main(["recalc", "portable.xlsx", "--data", "rising.csv", "-o", "out.xlsx"]) == 0
+    assert named(stored("out.xlsx"), "plan_decision").value.startswith("No ")
 
 
 def test_the_portable_planner_takes_counts():
