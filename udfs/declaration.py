@@ -93,4 +93,4 @@ def _for_xlwings(declared: Formula) -> Callable[..., Any]:
     decorated: Callable[..., Any] = function
     for name, argument in declared.arguments.items():
         decorated = xlwings.arg(name, ndim=2, err_to_str=True, doc=argument.help)(decorated)
-    return xlwings.func(category=CATEGORY, call_in_wizard=False)(decorated)
+    return xlwings.func(category=CATEGORY)(decorated)

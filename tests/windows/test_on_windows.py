@@ -35,14 +35,18 @@ def folder(tmp_path_factory):
     return made
 
 
-def started_by(workbook, files, **setting):
-    """The DLL that a workbook's own VBA loads, and the command that it gives it."""
+def started_by(workbook):
+    """The DLL that a workbook's own VBA loads, and the command that it gives it, by what xlsrgm has recorded."""
+    (home,) = (wine.HOME / "prefix/drive_c/users").glob("*/.xlsrgm")
+    files = list(map(wine.windows_path, [*wine.PYTHON.parent.iterdir(), *home.iterdir()]))
+    user = "|".join((home / "python.txt").read_text("utf-16").splitlines())
+    setting = {"user": user, "profile": wine.windows_path(home.parent)}
     return stand_ins.run(workbook, 'x = SRGM_FIT(1)\nResult = Loaded & "|" & Started', files, **setting).split("|")
 
 
 @pytest.fixture(scope="module")
 def link(folder):
-    return started_by(folder / "planner.xlsm", list(map(wine.windows_path, wine.PYTHON.parent.iterdir())))
+    return started_by(folder / "planner.xlsm")
 
 
 def test_the_main_commands(folder):
@@ -98,6 +102,15 @@ def test_every_formula_through_the_dll_with_a_stray_numpy_in_the_folder(link, tm
             assert theirs == (ours if isinstance(ours, str) else pytest.approx(ours, rel=1e-4, abs=1e-6)), name
 
 
+def test_libreoffices_child_answers_through_its_pipes(tmp_path):
+    code = (
+        "import sys; from xlsrgm.udfs.calc.inside.srgm_child import Child; child = Child(sys.executable); "
+        "print(child.call('SRGM_MEAN', [child.call('SRGM_MODEL', ['geometric', 100, 0.5]), 2])); child.stop()"
+    )
+    exit_code, out, err = wine.run("-c", code, folder=tmp_path)
+    assert exit_code == 0 and float(out) == pytest.approx(75), err
+
+
 def test_a_python_that_exits_is_known_without_the_long_wait(link, tmp_path):
     ((answer, _),) = wine.call_formulas(link[0], link[1].replace("xlsrgm.udfs", "absent"), [], tmp_path)
     assert "process exited" in answer  # waiting it out gives another message
@@ -108,12 +121,18 @@ def test_doctor_calls_a_formula_and_then_a_colleagues_workbook_works(folder, tmp
     assert [name for name, each in checks.items() if each["status"] == "fail"] == ["Excel"] and "Link" in checks
     monkeypatch.chdir(tmp_path)
     main(["new", "theirs.xlsm"])
-    (home,) = (wine.HOME / "prefix/drive_c/users").glob("*/.xlsrgm")
-    user = (home / "python.txt").read_text("utf-16")
-    files = [user, *map(wine.windows_path, home.iterdir())]
-    dll, line = started_by("theirs.xlsm", files, user=user, profile=wine.windows_path(home.parent))
+    dll, line = started_by("theirs.xlsm")
     calls = [("SRGM_MEAN", [formulas.SRGM_MODEL("geometric", 100, 0.5), 2], 2)]
     assert "xlsrgm-link64" in dll and wine.call_formulas(dll, line, calls, tmp_path)[0][0] == pytest.approx(75)
+
+
+def test_each_python_is_recorded_and_the_last_comes_first(tmp_path):
+    (tmp_path / "second").symlink_to(wine.PYTHON.parent)
+    first, second = map(wine.windows_path, (wine.PYTHON, tmp_path / "second/python.exe"))
+    command("addin", tmp_path, python=second)
+    command("addin", tmp_path, python=first)
+    (record,) = (wine.HOME / "prefix/drive_c/users").glob("*/.xlsrgm/python.txt")
+    assert record.read_text("utf-16").splitlines()[:2] == [first, second]
 
 
 def test_a_path_outside_the_code_page_is_named(tmp_path):

@@ -5,6 +5,7 @@ Run as a program, it calls one formula that way and prints the result. All but t
 
 import ctypes
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ PYTHON_MODULE = "xlsrgm.udfs.formulas"
 # With no shell in between, the DLL sees at once if Python exits. -P keeps Excel's current folder off the import path,
 # and -E keeps out the settings of any other Python.
 ARGUMENTS = "-B -E -P -m xlsrgm.udfs.excel.server $(CLSID)"
+_NETWORK_DRIVE = 4
 
 
 def dll_beside_python(bits: int = 64) -> Path | None:
@@ -26,17 +28,22 @@ def dll_beside_python(bits: int = 64) -> Path | None:
 
 
 def path_problem() -> str:
-    """The DLL starts Python through a call that knows only the system's ANSI code page."""
-    try:
-        if sys.platform == "win32" and sys.executable.encode("mbcs").decode("mbcs") != sys.executable:
-            raise UnicodeError
-    except UnicodeError:
+    """Why Excel could not start this Python, or nothing."""
+    if sys.platform != "win32":
+        return ""
+    if sys.executable[1:3] != ":\\" or ctypes.windll.kernel32.GetDriveTypeW(sys.executable[:3]) == _NETWORK_DRIVE:
+        return f"Excel will not run {sys.executable}, as it is not on a drive of this computer."
+    # The DLL starts Python through a call that knows only the system's ANSI code page.
+    if sys.executable.encode("mbcs", "replace").decode("mbcs") != sys.executable:
         return f"Excel cannot start {sys.executable}, as Windows' code page lacks some characters of that path."
     return ""
 
 
 def register() -> Path | None:
-    """Make this Python the one that the user's workbooks fall back on. Returns the setting's file, if it could."""
+    """Record this Python as one that the user's workbooks may run, and the one that they fall back on.
+
+    Returns the record's file, if it could.
+    """
     if sys.platform != "win32" or path_problem() or not dll_beside_python():
         return None
     home = Path.home() / ".xlsrgm"
@@ -45,7 +52,11 @@ def register() -> Path | None:
         # Excel may have the copy open, so it is left alone unless it differs.
         if (dll := dll_beside_python(bits)) and not (copy.exists() and copy.read_bytes() == dll.read_bytes()):
             write_atomically(copy, dll.read_bytes())
-    return write_atomically(home / "python.txt", sys.executable.encode("utf-16"))
+    record = home / "python.txt"
+    earlier = record.read_text("utf-16", "replace").splitlines() if record.exists() else []
+    # The workbooks of version 2 read only the first line.
+    pythons = dict.fromkeys([sys.executable, *filter(os.path.isfile, earlier)])
+    return write_atomically(record, "\r\n".join(pythons).encode("utf-16"))
 
 
 class _Variant(ctypes.Structure):

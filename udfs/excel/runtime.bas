@@ -13,6 +13,8 @@ Private Declare PtrSafe Function SrgmStartUsers Lib "xlsrgm-link32.dll" Alias "X
 #End If
 Private Declare PtrSafe Function SrgmLoadLibrary Lib "kernel32" Alias "LoadLibraryW" (ByVal fileName As LongPtr) As LongPtr
 
+Private Const defender As String = " If xlsrgm doctor finds nothing wrong, ask IT about Microsoft Defender's rules 'Block all Office applications from creating child processes' and 'Block Win32 API calls from Office macros'."
+
 Private python As Object
 Private startProblem As String
 Private causes As New Collection
@@ -23,10 +25,6 @@ Private Function SrgmCall(ByVal functionName As String, ByVal given As Variant) 
     Dim answer As Variant
     Dim cause As String
     Dim passed() As Variant
-    If SrgmInWizard() Then
-        SrgmCall = ""
-        Exit Function
-    End If
     ReDim passed(LBound(given) To UBound(given))
     On Error GoTo failed
     For position = LBound(given) To UBound(given)
@@ -68,40 +66,55 @@ explain:
     End If
 End Function
 
-' Excel disables its toolbars while the function wizard is open.
-Private Function SrgmInWizard() As Boolean
-    On Error Resume Next
-    SrgmInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
-End Function
-
-' Tries the workbook's own Python, and then the user's. A failure is remembered, so that no later call waits for it.
+' Anyone can write a path into a cell, so the workbook's own setting only chooses among the Pythons that xlsrgm has
+' recorded for this user. After it comes the one recorded last. A failure is remembered, so no later call waits for it.
 Private Sub SrgmStart()
     Dim files As Object
+    Dim recorded As Variant
+    Dim position As Long
     Dim makers As String
-    Dim users As String
     Dim dll As String
     Dim home As String
     Dim cause As String
+    Dim triedUsers As Boolean
     Set files = CreateObject("Scripting.FileSystemObject")
     makers = SrgmMakersPython()
-    dll = "\xlwings" & bits & "-{xlwings}.dll"
-    If files.FileExists(files.GetParentFolderName(makers) & dll) Then
-        dll = files.GetParentFolderName(makers) & dll
-    Else
-        dll = files.GetParentFolderName(files.GetParentFolderName(makers)) & dll
-    End If
-    cause = SrgmTry(files, makers, dll, False)
     home = Environ("USERPROFILE") & "\.xlsrgm\"
-    If python Is Nothing And files.FileExists(home & "python.txt") Then
-        users = files.OpenTextFile(home & "python.txt", 1, False, -1).ReadLine
-        If LCase(users) <> LCase(makers) Or Not files.FileExists(dll) Then
-            cause = SrgmTry(files, users, home & "xlsrgm-link" & bits & ".dll", True)
+    recorded = SrgmRecorded(files, home & "python.txt")
+    cause = "xlsrgm has recorded no Python for this user, and a workbook may not choose its own (" & makers & ")."
+    For position = 0 To UBound(recorded)
+        If makers <> "" And LCase(recorded(position)) = LCase(makers) And SrgmIsLocal(files, recorded(position)) Then
+            dll = "\xlwings" & bits & "-{xlwings}.dll"
+            If files.FileExists(files.GetParentFolderName(makers) & dll) Then
+                dll = files.GetParentFolderName(makers) & dll
+            Else
+                dll = files.GetParentFolderName(files.GetParentFolderName(makers)) & dll
+            End If
+            cause = SrgmTry(files, recorded(position), dll, False)
+            triedUsers = position = 0 And files.FileExists(dll)
+            Exit For
         End If
+    Next position
+    If python Is Nothing And UBound(recorded) >= 0 And Not triedUsers Then
+        cause = SrgmTry(files, recorded(0), home & "xlsrgm-link" & bits & ".dll", True)
     End If
     If python Is Nothing Then
         startProblem = cause & " Install xlsrgm, run xlsrgm doctor once, then press Alt+F8 and run SrgmRetry."
     End If
 End Sub
+
+Private Function SrgmRecorded(ByVal files As Object, ByVal record As String) As Variant
+    SrgmRecorded = Split("")
+    On Error Resume Next
+    If files.FileExists(record) Then SrgmRecorded = Split(files.OpenTextFile(record, 1, False, -1).ReadAll, vbCrLf)
+End Function
+
+' Even to ask whether a file on a share exists sends the user's credentials there. Drive type 3 is a mapped share.
+Private Function SrgmIsLocal(ByVal files As Object, ByVal program As String) As Boolean
+    If Mid(program, 2, 2) <> ":\" Then Exit Function
+    SrgmIsLocal = True
+    If files.DriveExists(Left(program, 2)) Then SrgmIsLocal = files.GetDrive(Left(program, 2)).DriveType <> 3
+End Function
 
 Private Function SrgmMakersPython() As String
     Dim settings As Object
@@ -122,7 +135,9 @@ Private Function SrgmTry(ByVal files As Object, ByVal program As String, ByVal d
     Dim answer As Variant
     Dim outcome As Long
     On Error GoTo failed
-    If Not files.FileExists(program) Then
+    If Not SrgmIsLocal(files, program) Then
+        SrgmTry = "The Python at " & program & " is not on a drive of this computer, so it is not run."
+    ElseIf Not files.FileExists(program) Then
         SrgmTry = "There is no Python at " & program & " on this computer."
     ElseIf Not files.FileExists(dll) Then
         SrgmTry = "The Python at " & program & " lacks " & files.GetFileName(dll) & "."
@@ -138,11 +153,14 @@ Private Function SrgmTry(ByVal files As Object, ByVal program As String, ByVal d
             Set python = answer
         Else
             SrgmTry = "The Python at " & program & " did not start xlsrgm."
+            ' The DLL puts its reason where the connection would be.
+            If VarType(answer) = vbString Then SrgmTry = SrgmTry & " Windows says: " & Trim(Replace(answer, vbCrLf, " "))
+            SrgmTry = SrgmTry & defender
         End If
     End If
     Exit Function
 failed:
-    SrgmTry = "The Python at " & program & " could not be reached: " & Err.Description
+    SrgmTry = "The Python at " & program & " could not be reached: " & Err.Description & defender
 End Function
 
 Public Sub SrgmRetry()

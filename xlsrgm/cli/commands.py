@@ -259,9 +259,11 @@ def _linked() -> list[str]:
     try:
         link.register()
     except InputError as error:
-        return [f"Shared workbooks will not find this Python yet. {error}"]
+        return [f"Workbooks will not run this Python yet. {error}"]
     return [
-        f"{problem} Make the virtual environment in a plain folder." for problem in [link.path_problem()] if problem
+        f"{problem} Make the virtual environment in a plain local folder."
+        for problem in [link.path_problem()]
+        if problem
     ]
 
 

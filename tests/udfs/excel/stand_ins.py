@@ -11,13 +11,7 @@ from xlsrgm.udfs.excel import vba
 CLASSES = {
     "FakeApplication": """
 Public Caller As Object
-Public Described As String, Enabled As Boolean, Recalculations As Long
-Public Function CommandBars(barName) As Object
-    Set CommandBars = Me
-End Function
-Public Function Controls(position) As Object
-    Set Controls = Me
-End Function
+Public Described As String, Recalculations As Long
 Public Sub CalculateFull()
     Recalculations = Recalculations + 1
 End Sub
@@ -40,8 +34,16 @@ Public Function Cells(r, c) As Object
 End Function
 """,
     "FakeFiles": r"""
-Public ReadLine As String
+Public ReadAll As String, DriveType As Long
+Public Function DriveExists(drive) As Boolean
+    DriveExists = True
+End Function
+Public Function GetDrive(drive) As Object
+    DriveType = IIf(drive = "N:", 3, 2)
+    Set GetDrive = Me
+End Function
 Public Function FileExists(path) As Boolean
+    Touched = Touched & path
     FileExists = InStr(Existing, "|" & path & "|") > 0
 End Function
 Public Function GetParentFolderName(path) As String
@@ -51,7 +53,7 @@ Public Function GetFileName(path) As String
     GetFileName = Mid(path, InStrRev(path, "\") + 1)
 End Function
 Public Function OpenTextFile(path, reading, creating, unicode) As Object
-    ReadLine = UsersPython
+    ReadAll = Replace(UsersPython, "|", vbCrLf)
     Set OpenTextFile = Me
 End Function
 """,
@@ -90,7 +92,7 @@ Public Const xlA1 = 1
 Public Application As New FakeApplication
 Public ThisWorkbook As New FakeBook
 Public Connections As Long, Calls As Long, Broken As String, Loaded As String, Started As String
-Public MakersPython As String, UsersPython As String, Existing As String
+Public Touched As String, MakersPython As String, UsersPython As String, Existing As String
 
 Public Function MakeObject(kind) As Object
     Set MakeObject = New FakeFiles
@@ -104,7 +106,12 @@ End Function
 Public Function SrgmStartMakers(answer, commandLine, startMode) As Long
     Connections = Connections + 1
     Started = commandLine
-    If Broken <> "" And InStr(commandLine, Broken) > 0 Then SrgmStartMakers = 1 Else Set answer = New FakePython
+    If Broken <> "" And InStr(commandLine, Broken) > 0 Then
+        SrgmStartMakers = 1
+        answer = "Access is denied."
+    Else
+        Set answer = New FakePython
+    End If
 End Function
 
 Public Function SrgmStartUsers(answer, commandLine, startMode) As Long
@@ -129,7 +136,10 @@ End Function
 
 
 def run(workbook, body, files, user="", profile=r"C:\Users\me"):
-    """Run statements that set Result, against a built workbook's own macros and setting, where only `files` exist."""
+    """Run statements that set Result, against a built workbook's own macros and setting, where only `files` exist.
+
+    `user` is the text of the user's record of Pythons, with | between its lines.
+    """
     with ExcelFile(workbook) as macros:
         code = macros.get_module(vba.MODULE)
     # The interpreter cannot call Windows, so the declarations give way to the stand-ins, as in 64-bit Excel.
@@ -146,7 +156,7 @@ def run(workbook, body, files, user="", profile=r"C:\Users\me"):
     interpreter.add_module(code, name=vba.MODULE)
     setting = (
         f'MakersPython = "{python}"\nUsersPython = "{user}"\nExisting = "|{"|".join(files)}|"\n'
-        'Application.Enabled = True\nThisWorkbook.Worksheets.Add New FakeSheet, "xlwings.conf"\n'
+        'ThisWorkbook.Worksheets.Add New FakeSheet, "xlwings.conf"\n'
         'Set Application.Caller = NewRange("D2", 2, 1)\n'
     )
     interpreter.add_module(f"{GLOBALS}Function Result()\n{setting}{body}\nEnd Function\n", name="StandIns")

@@ -6,6 +6,7 @@ import re
 import sys
 import zipfile
 from collections import Counter
+from itertools import chain
 
 import openpyxl
 import pytest
@@ -13,6 +14,7 @@ import xlwings
 from oletools.olevba import VBA_Parser
 from pyopenvba import ExcelFile, check_file
 from pyopenvba.interpreter import parse_module
+from pyvbaanalysis import analyze_workbook
 
 from tests.libreoffice import convert
 from tests.udfs.excel import stand_ins
@@ -57,6 +59,23 @@ def test_the_package_is_sound_and_needs_no_reference(built):
         assert (b"addin.macroEnabled" in package.read("[Content_Types].xml")) == (built.suffix == ".xlam")
 
 
+def errors_in(path):
+    found = analyze_workbook(path)
+    assert vba.MODULE in found
+    return [each.message for each in chain(*found.values()) if each.code != "option-explicit-missing"]
+
+
+def test_an_independent_analyser_finds_no_fault(built):
+    assert errors_in(built) == []
+
+
+def test_the_analyser_finds_a_planted_fault(tmp_path):
+    with ExcelFile(path := workbooks.new(tmp_path / "report.xlsm")) as workbook:
+        workbook.set_module(vba.MODULE, workbook.get_module(vba.MODULE).replace("Dim cause As", "Dim reason As"))
+        workbook.save()
+    assert any("cause" in message for message in errors_in(path))
+
+
 def test_syntax_and_length_limits(built):
     code = modules(built)
     for name in (vba.MODULE, "ThisWorkbook"):
@@ -66,6 +85,7 @@ def test_syntax_and_length_limits(built):
         assert not re.search(r"(.* _\r?\n){25}", code[name])
     assert max(map(len, re.split(r"(?m)^End (?:Sub|Function)", code[vba.MODULE]))) < 30_000  # 64 KB, compiled
     assert "Volatile" not in code[vba.MODULE]
+    assert "CommandBars" not in code[vba.MODULE]  # toolbars are disabled not only in the wizard, but on opening too
     assert vba.OPENER in code["ThisWorkbook"]
 
 
@@ -91,42 +111,62 @@ MAKERS = [r"C:\Made here\Scripts\python.exe", rf"C:\Made here\xlwings64-{xlwings
 USERS = [r"D:\mine\python.exe", r"C:\Users\me\.xlsrgm\python.txt", r"C:\Users\me\.xlsrgm\xlsrgm-link64.dll"]
 
 
+RECORD = USERS[1:]
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "executable", MAKERS[0])
     path = workbooks.new(tmp_path / "report.xlsm")
-    return lambda body, files=MAKERS: stand_ins.run(path, body, files, USERS[0])
+    return lambda body, files=MAKERS + RECORD, recorded=MAKERS[0]: stand_ins.run(path, body, files, recorded)
 
 
 @pytest.mark.parametrize(
-    ("files", "broken", "python", "dll"),
-    [(MAKERS + USERS, "", *MAKERS), (USERS, "", *USERS[::2]), (MAKERS + USERS, "Made", *USERS[::2])],
-    ids=["its own", "a colleague's workbook", "its own is broken"],
+    ("recorded", "broken", "python", "dll"),
+    [
+        (f"{USERS[0]}|{MAKERS[0]}", "", *MAKERS),
+        (USERS[0], "", *USERS[::2]),
+        (f"{USERS[0]}|{MAKERS[0]}", "Made", *USERS[::2]),
+    ],
+    ids=["its own", "its own exists but is not recorded", "its own is broken"],
 )
-def test_which_python_starts(run, files, broken, python, dll):
-    started = run(f'Broken = "{broken}"\nx = SRGM_FIT(7)\nResult = x & "|" & Loaded & "|" & Started', files)
+def test_which_python_starts(run, recorded, broken, python, dll):
+    body = f'Broken = "{broken}"\nx = SRGM_FIT(7)\nResult = x & "|" & Loaded & "|" & Started'
+    started = run(body, MAKERS + USERS, recorded)
     assert started.startswith(f'7|{dll}|"{python}" ') and " -P " in started
+
+
+@pytest.mark.parametrize("program", [r"\\share\tools\python.exe", "//share/tools/python.exe", r"N:\tools\python.exe"])
+@pytest.mark.parametrize("is_recorded", [False, True])
+def test_a_python_on_a_share_is_neither_run_nor_looked_for(run, program, is_recorded):
+    body = (
+        f'MakersPython = "{program}"\nResult = SRGM_PLAN(1, 2, 3, "problem") & "|" & Loaded & Started & "|" & Touched'
+    )
+    problem, started, touched = run(body, [program, *RECORD], program * is_recorded).split("|")
+    assert not started and "tools" not in touched and program in problem
+    assert ("not on a drive of this computer" if is_recorded else "has recorded no Python") in problem
 
 
 @pytest.mark.parametrize(
     ("files", "cause"),
-    [([], r"There is no Python at C:\Made here"), (MAKERS[:1], "lacks xlwings64"), (MAKERS, "did not start xlsrgm")],
+    [
+        (MAKERS, "has recorded no Python"),
+        (RECORD, r"There is no Python at C:\Made here"),
+        (MAKERS[:1] + RECORD[:1], "lacks xlsrgm-link64"),
+        (MAKERS + RECORD, "did not start xlsrgm. Windows says: Access is denied. If xlsrgm doctor finds nothing"),
+    ],
 )
 def test_a_failed_start_is_tried_once_and_the_planner_gets_its_cause(run, files, cause):
     body = 'Broken = "python"\nx = Outcome(SRGM_FIT(1))\n'
     body += 'Result = x & "|" & SRGM_PLAN(1, 2, 3, "problem") & "|" & Connections'
     error, why, problem, starts = run(body, files).split("|")
-    assert (error, why, starts) == ("Error 2015", problem, str(int(files == MAKERS)))
+    assert (error, why, starts) == ("Error 2015", problem, str(int(files == MAKERS + RECORD)))
     assert cause in problem and vba.RETRY in problem
 
 
 def test_a_retry_starts_afresh(run):
     body = 'Broken = "python"\nx = SRGM_FIT(1)\nBroken = ""\nx = SRGM_FIT(1)\nSrgmRetry\n'
     assert run(body + 'Result = CStr(x) & " " & SRGM_FIT(5) & " " & Application.Recalculations') == "Error 2015 5 1"
-
-
-def test_nothing_is_calculated_in_the_function_wizard(run):
-    assert run("Application.Enabled = False\nResult = SRGM_FIT(5) & Connections & Calls") == "00"
 
 
 @pytest.mark.parametrize(
