@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.data.moments import as_date, spelt_length
+from xlsrgm.core.data.moments import as_date, spelt_length, undated
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.numbers import named_numbers, plain_flag, plain_number
 from xlsrgm.readers.meaning.table import kind_of
@@ -67,12 +67,12 @@ def text(name: str, grid: Grid) -> str:
 
 
 def number_or_text(name: str, grid: Grid) -> float | str:
-    return number(name, grid) if kind_of(single(name, grid)) == "number" else text(name, grid)
+    return number(name, grid) if kind_of(undated(name, single(name, grid))) == "number" else text(name, grid)
 
 
 def moment(name: str, grid: Grid) -> Any:
     """A number of periods, a date, or a length such as "3y"."""
-    cell = single(name, grid)
+    cell = undated(name, single(name, grid))
     return as_date(cell) or (cell if spelt_length(cell) else number(name, grid))
 
 

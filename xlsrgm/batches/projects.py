@@ -15,7 +15,7 @@ from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.planning.planner import PLAN_OPTIONS
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_flag, plain_number, to_number
-from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml
+from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml, stored_value
 from xlsrgm.readers.formats.sources import EXTENSIONS, load_sheets
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
@@ -116,7 +116,7 @@ def _table_entries(sheet: Sheet) -> list[dict[str, Any]] | None:
         return None
     entries = []
     for row in sheet.rows[1:]:
-        entry = {key: cell for key, cell in zip(keys, row, strict=False) if key and not is_blank(cell)}
+        entry = {key: stored_value(cell) for key, cell in zip(keys, row, strict=False) if key and not is_blank(cell)}
         if entry:
             entries.append({**entry, "costs": [entry.get("costs"), _inline_costs(entry)]})
     return entries
@@ -126,9 +126,7 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
     costs_file = lru_cache(maxsize=8)(read_costs)
 
     def number(key: str, value: Any) -> Any:
-        return (
-            plain_number(f"{manifest.name}: {key}", value) if isinstance(value, str) and value != "estimate" else value
-        )
+        return value if value == "estimate" else plain_number(f"{manifest.name}: {key}", value)
 
     def load(entry: dict[str, Any]) -> Inputs:
         for key in entry:

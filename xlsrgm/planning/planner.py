@@ -6,7 +6,7 @@ from datetime import date
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
-from xlsrgm.core.data.moments import date_among, length_of, period_of
+from xlsrgm.core.data.moments import date_among, length_of, period_of, undated
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.families import CONTINUOUS
@@ -180,6 +180,7 @@ def _released(given: Moment, data: FaultData) -> int:
 
 
 def _maintenance(given: Moment, problem: Problem, data: FaultData) -> int:
+    given = undated("maintenance", given)
     if date_among(given, data) is None:
         periods = checks.whole("maintenance", length_of("maintenance", given, data))
     elif problem.release is None:

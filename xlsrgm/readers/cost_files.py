@@ -1,6 +1,7 @@
 """Costs from a TOML file, or from labels and values on a sheet."""
 
 import tomllib
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,11 @@ def read_costs(path: StrPath) -> dict[str, Any]:
     return sheet_costs((named or sheets)[0])
 
 
+def stored_value(cell: Any) -> Any:
+    """File formats count the first days of 1900 differently, so such a day is no surer than its text."""
+    return f"{cell:%Y-%m-%d}" if isinstance(cell, date) and cell.year <= 1900 and cell.month in (1, 2) else cell
+
+
 def _label(cell: Any) -> str | None:
     """A sheet may have a Due or Risk of its own, so such costs need their full titles, or srgm_ before their names."""
     if not isinstance(cell, str):
@@ -65,6 +71,7 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
             label, *rest = row[labelled[0] :]
             rest = rest[:1] if _label(label) in OPTIONAL else rest  # these may be left empty
             value = next((cell for cell in rest if not is_blank(cell) and not _label(cell)), None)
+            value = stored_value(value)
             if (name := str(_label(label))) and (value is not None or name not in ("environment", *OPTIONAL)):
                 typed_costs({name: value}, f"{place}: ", sheet.separator)  # so that a flaw is named by its row
                 pairs.append((name, value))

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from xlsrgm.core import checks
@@ -10,6 +10,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 
 SERIAL_ZERO = date(1899, 12, 30)
+DATE_FORMAT_HINT = "If you typed a number, its cell has a date format: set that to General."
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
 _SHORT = {"d": "day", "w": "week", "wk": "week", "m": "month", "mo": "month", "q": "quarter", "y": "year", "yr": "year"}
 
@@ -21,6 +22,21 @@ def as_date(value: Any) -> date | None:
         except ValueError:
             return None
     return value.date() if isinstance(value, datetime) else value if isinstance(value, date) else None
+
+
+def undated(name: str, value: Any) -> Any:
+    """A number typed into a cell with a date format arrives as a day near 1900. This gives the number back.
+
+    From 1904 on it could be a day of the other date system. A text before March 1900 could be one of two numbers,
+    since Excel counts a 29 February there and LibreOffice does not.
+    """
+    day = as_date(value)
+    if day is None or day.year >= 1904:
+        return value
+    if isinstance(value, str) and day < date(1900, 3, 1):
+        raise InputError(f"{name} is {day}. {DATE_FORMAT_HINT}")
+    moment = value.replace(tzinfo=None) if isinstance(value, datetime) else datetime.combine(day, time())
+    return round((moment - datetime.combine(SERIAL_ZERO, time())) / timedelta(1), 9)
 
 
 def date_among(value: Any, data: FaultData) -> date | None:
@@ -43,11 +59,16 @@ def _number(name: str, value: Any, wanted: str) -> Any:
 
 def period_of(name: str, value: Any, data: FaultData, at_least: bool = False) -> int:
     """A date gives the last period that is over by then, or with `at_least` the first that ends on or after it."""
+    value = undated(name, value)
     day = date_among(value, data)
     if day is None:
         return checks.whole(name, _number(name, value, "a period's number, or a date written as YYYY-MM-DD"))
     if (calendar := data.calendar) is None:
-        raise InputError(f"{name} is {day}, but the data have no dates. Give the number of a period.")
+        raise InputError(
+            f"{name} is {day}, but the data have no dates. Give the number of a period. {DATE_FORMAT_HINT}"
+        )
+    if (calendar.start - day).days > 3660:
+        raise InputError(f"{name} is {day}, long before the data begin on {calendar.start}. {DATE_FORMAT_HINT}")
     period = bisect_left(range(10**7), day, key=lambda number: calendar.last_day(number) or date.max)
     end = calendar.last_day(period) or date.max
     # A week is over on its Friday.
@@ -67,7 +88,7 @@ def length_of(name: str, value: Any, data: FaultData) -> float:
     """A number of periods, from a number or from a text such as "3y"."""
     if not (spelt := spelt_length(value)):
         wanted = "a number of periods, or a length such as 3y or 18 months"
-        return checks.at_least_zero(name, _number(name, value, wanted))
+        return checks.at_least_zero(name, _number(name, undated(name, value), wanted))
     amount, unit = spelt
     own, step = (data.calendar.unit, data.calendar.step) if data.calendar else (data.unit, 1)
     if unit == "period" or (own, unit) == ("workday", "day"):

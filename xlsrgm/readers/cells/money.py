@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from xlsrgm.core.data.moments import as_date, spelt_length
+from xlsrgm.core.data.moments import as_date, spelt_length, undated
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import CURRENCY
 from xlsrgm.readers.cells.numbers import is_number, plain_number
@@ -31,6 +31,7 @@ def typed_costs(values: dict[str, Any], place: str = "", separator: str = "") ->
     """Named costs with their texts read, and under "currency" the one that they are in."""
     costs, signs = {}, set()
     for name, value in values.items():
+        value = undated(place + name, value)
         if value == UNFILLED:
             raise InputError(f'{place}{name} is still "{UNFILLED}". Work it out as the file explains, and put it in.')
         if name == CURRENCY or name == "life" and spelt_length(value):

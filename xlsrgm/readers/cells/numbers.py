@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
+from xlsrgm.core.data.moments import DATE_FORMAT_HINT, as_date, undated
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.sheet import is_blank, shown
 
@@ -67,6 +68,9 @@ def decimal_mark(cells: Sequence[Any], whole: bool, separator: str = "") -> str 
 
 def plain_number(place: str, cell: Any, separator: str = "") -> float:
     """A number that stands alone, with no column to settle its decimal mark."""
+    cell = undated(place, cell)
+    if day := as_date(cell):
+        raise InputError(f"{place} is the date {day}, and must be a number. {DATE_FORMAT_HINT}")
     mark = decimal_mark([cell], False, separator)
     value = to_number(cell, mark) if mark else None
     if value is None:
