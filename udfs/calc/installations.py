@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +16,9 @@ _FLATPAK = "flatpak/exports/bin/org.libreoffice.LibreOffice"
 
 def _candidates() -> Iterator[Path]:
     yield from (Path(found) for name in ("soffice", "libreoffice") if (found := shutil.which(name)))
-    yield Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LibreOffice/program/soffice.exe")
+    if sys.platform == "win32":
+        yield Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LibreOffice/program/soffice.exe")
+        return
     for place in (_BUNDLE, "opt/homebrew/bin/soffice", "usr/local/bin/soffice", "usr/bin/soffice"):
         yield ROOT / place
     yield from sorted(ROOT.glob("opt/libreoffice*/program/soffice"), reverse=True)
