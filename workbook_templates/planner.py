@@ -31,7 +31,10 @@ _COSTS = formulas.SRGM_COSTS(*paper.COSTS.used().values())
 _SUMMARY_ROWS = 60  # room for fields added later
 _AREA = "Data!$1:$1048576"  # the whole sheet, which deleting its columns does not shrink
 _COLUMNS = 104
-_NO_MACROS = "The SRGM formulas are not running. Enable macros, or make a live copy with: xlsrgm new planner.xlsm"
+_NO_MACROS = (
+    "The SRGM formulas are not running. In Excel, enable macros, or make a live copy with: xlsrgm new planner.xlsm. "
+    "For LibreOffice, run: xlsrgm addin --install"
+)
 _SHOWN = (
     "more",
     "release",
@@ -60,6 +63,11 @@ def _call(result: str, data: str = "read_data", options: str = '""') -> str:
     choices = f"period_length,earliest_release,reliability_target,mission_length,{options},planned_effort"
     choices += ",fixed_release,fixed_maintenance,latest_release,released_after"
     return f'SRGM_PLAN({data},cost_inputs,model_choice,"{result}",{choices})'
+
+
+def _shown(result: str, otherwise: str = '""') -> str:
+    """With no extension, Calc passes no first edit on through an array formula. input_problem is a plain one."""
+    return f'=IF(input_problem="",IFERROR({result},{otherwise}),{otherwise})'
 
 
 def _stored(result: str) -> Any:
@@ -210,7 +218,7 @@ def _plan(
     results = dict(map(tuple, _stored("summary")))
 
     def looked_up(name: str, otherwise: str = '""') -> str:
-        return f'=IFERROR(VLOOKUP("{name}",plan_results,2,FALSE),{otherwise})'
+        return _shown(f'VLOOKUP("{name}",plan_results,2,FALSE)', otherwise)
 
     page.text("Release planner", "title")
     page.text(
@@ -220,7 +228,7 @@ def _plan(
     )
     page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
     sure, why = (f'VLOOKUP("{name}",plan_results,2,FALSE)' for name in ("confidence", "why"))
-    both = f'=IFERROR({sure}&SUBSTITUTE(" "&{why}," n/a",""),input_problem)'
+    both = _shown(f'{sure}&SUBSTITUTE(" "&{why}," n/a","")', "input_problem")
     page.name("plan_confidence", _sentence(page, both, f"{results['confidence']} {results['why']}", "sublead", 3))
 
     page.put(1, "Costs and choices", "heading")

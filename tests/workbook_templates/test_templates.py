@@ -159,7 +159,7 @@ def test_the_planner_sends_its_data_once_and_not_for_a_cost(calc, planner):
     shown_policy(planner)
     assert set(calc.calls() - before) == {"SRGM_PLAN"}
     formulas = [str(text) for text in cell_values(shipped("planner"), False).values() if "fault_data" in str(text)]
-    assert [text[:12] for text in formulas] == ["=IFERROR(VLO", "=IFERROR(SRG"] and 'IF(read_data=""' in formulas[0]
+    assert [text[:12] for text in formulas] == ["=IFERROR(IF(", "=IFERROR(SRG"] and 'IF(read_data=""' in formulas[0]
 
 
 def test_the_planner_survives_deleting_the_data_sheets_columns_and_rows(planner):

@@ -101,7 +101,7 @@ def test_the_portable_planner_exits_1_for_bad_input_but_not_for_data_that_suppor
     for planner in ("portable.xlsx", released):
         assert main(["recalc", planner, "--set", "testing=-1", "-o", "out.xlsx"]) == 1
         assert "Give each cost as a number" in capsys.readouterr().out
-    Path("rising.csv").write_text("Faults\n1\n3\n9\n27\n81\n")
+    Path("rising.csv").write_text("Faults\n3\n1\n9\n27\n81\n")
     assert main(["recalc", "portable.xlsx", "--data", "rising.csv", "-o", "out.xlsx"]) == 0
     assert named(stored("out.xlsx"), "plan_decision").value.startswith("No ")
 

@@ -159,3 +159,11 @@ def test_the_portable_planner_follows_each_edit_with_no_extension(version, start
     window.open(shutil.copy(FOLDERS[version] / "portable.xlsx", tmp_path / "fresh.xlsx"))
     window.enter("$Data.B42", "9")
     assert differences(on_the_sheet(window), portable_results([*PAPERS[:-1], 9], paper.COSTS)) == {}
+
+
+def test_with_no_extension_an_edit_leaves_no_old_answer(start, tmp_path):
+    window = start(quiet_profile(tmp_path / "plain"), Path(shutil.copy(SHIPPED / "planner.xlsx", tmp_path)))
+    window.enter(cost_cell(window, 1), "6")
+    shown = on_the_sheet(window)
+    assert shown.pop("plan_decision") == "No plan yet." and "not running" in shown.pop("plan_confidence")
+    assert set(shown.values()) == {""}
