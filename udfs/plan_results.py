@@ -3,9 +3,9 @@
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.planning import summary
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.tables import TABLES
+from xlsrgm.planning.words import summary
 
 RECOMMENDED = "recommended"
 PROBLEM = "problem"

@@ -11,11 +11,11 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import LATENESS
-from xlsrgm.planning import summary
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import CHART_STEPS
+from xlsrgm.planning.words import summary
 from xlsrgm.reports import charts, look
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.udfs import formulas

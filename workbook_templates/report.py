@@ -2,8 +2,8 @@
 
 from openpyxl.chart import Reference
 
-from xlsrgm.planning import sentences, summary
 from xlsrgm.planning.tabular.course import CHART_STEPS
+from xlsrgm.planning.words import sentences, summary
 from xlsrgm.reports import charts, look
 from xlsrgm.reports.page import Book
 

@@ -18,9 +18,9 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.files import StrPath, write_atomically
-from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.planner import PLAN_OPTIONS, plan
+from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.formats.sources import file_content

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.planning.wording import without_flags
+from xlsrgm.planning.words.wording import without_flags
 from xlsrgm.reports.page import Book
 
 PORTFOLIO_FILE = "portfolio.xlsx"

@@ -21,13 +21,13 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import CURRENCY, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
-from xlsrgm.planning.backlog import backlog_of
-from xlsrgm.planning.cautions import age_cautions
+from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.forecast import forecast_sentence
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import PLAN_OPTIONS
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import named_numbers
 from xlsrgm.readers.cost_files import read_costs

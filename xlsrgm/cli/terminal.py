@@ -11,10 +11,10 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.fitting.trend import Trend
-from xlsrgm.planning import sentences, summary
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.wording import money
+from xlsrgm.planning.words import sentences, summary
+from xlsrgm.planning.words.wording import money
 from xlsrgm.readers.account import ColumnAccount
 
 _WIDTH = 100

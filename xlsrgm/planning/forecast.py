@@ -18,8 +18,8 @@ from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.cautions import data_cautions
-from xlsrgm.planning.wording import amount
+from xlsrgm.planning.words.cautions import data_cautions
+from xlsrgm.planning.words.wording import amount
 
 
 @dataclass(frozen=True)

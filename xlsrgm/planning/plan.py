@@ -13,12 +13,12 @@ from xlsrgm.core.models.pace import Pace, paced
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning.after_release import FieldReview, in_calendar_time
-from xlsrgm.planning.assessment import Assessment
-from xlsrgm.planning.cautions import age_cautions
+from xlsrgm.planning.answers.after_release import FieldReview, in_calendar_time
+from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.json_values import json_ready
-from xlsrgm.planning.summary import Summary
-from xlsrgm.planning.wording import Timeline, without_flags
+from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.summary import Summary
+from xlsrgm.planning.words.wording import Timeline, without_flags
 
 
 class Opinion(NamedTuple):

@@ -14,14 +14,14 @@ from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.searches.base import NoOptimum
-from xlsrgm.planning.after_release import review
-from xlsrgm.planning.assessment import Assessment, assess
+from xlsrgm.planning.answers.after_release import review
+from xlsrgm.planning.answers.before_release import Assessment, assess
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.cautions import ENDS_BEFORE_RELEASE, cost_cautions, field_cautions, plan_cautions
 from xlsrgm.planning.plan import Opinion, Plan
-from xlsrgm.planning.sentences import no_end
-from xlsrgm.planning.summary import summarise
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.words.cautions import ENDS_BEFORE_RELEASE, cost_cautions, field_cautions, plan_cautions
+from xlsrgm.planning.words.sentences import no_end
+from xlsrgm.planning.words.summary import summarise
+from xlsrgm.planning.words.wording import Timeline
 
 PLAN_OPTIONS = (
     "model",

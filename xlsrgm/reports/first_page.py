@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from xlsrgm.planning import sentences, summary
-from xlsrgm.planning.backlog import backlog_of
+from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.forecast import Forecast, forecast_sentence
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import LABEL_STEPS, Course
-from xlsrgm.planning.wording import Timeline, counted, without_flags
+from xlsrgm.planning.words import sentences, summary
+from xlsrgm.planning.words.wording import Timeline, counted, without_flags
 from xlsrgm.reports import charts, look
 from xlsrgm.reports.page import Page
 

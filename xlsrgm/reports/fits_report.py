@@ -6,11 +6,11 @@ from typing import Any
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.fitting.trend import trend
-from xlsrgm.planning import sentences
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.diagnostics import Diagnostics, rows_table, time_title
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.planning.wording import without_flags
+from xlsrgm.planning.words import sentences
+from xlsrgm.planning.words.wording import without_flags
 from xlsrgm.reports import charts
 from xlsrgm.reports.page import Book, Page
 

@@ -9,16 +9,16 @@ from openpyxl.worksheet.pagebreak import Break
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning import sentences, summary
-from xlsrgm.planning.assessment import Assessment
+from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.cautions import age_cautions
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import CHART_STEPS
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.words import sentences, summary
+from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.reports import charts, first_page
 from xlsrgm.reports.fits_report import add_comparison
 from xlsrgm.reports.page import Book, Page

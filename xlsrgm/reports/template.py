@@ -8,10 +8,10 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.files import StrPath, require_suffix, write_atomically
-from xlsrgm.planning import summary
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan as make_plan
 from xlsrgm.planning.tabular.tables import TABLES
+from xlsrgm.planning.words import summary
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook

@@ -16,7 +16,7 @@ from tests import libreoffice
 from tests.calc_host import named
 from tests.calc_window import Window, quiet_profile, screen, wait_for
 from xlsrgm.core.policy import paper
-from xlsrgm.planning.summary import RESULTS
+from xlsrgm.planning.words.summary import RESULTS
 from xlsrgm.udfs.calc import office
 
 pytestmark = pytest.mark.screen

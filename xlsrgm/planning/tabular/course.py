@@ -9,10 +9,10 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.forecasting.outlook import Outlook
-from xlsrgm.planning import risk
+from xlsrgm.planning.answers import risk
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.words.wording import Timeline
 
 CHART_STEPS = 60
 LABEL_STEPS = 10

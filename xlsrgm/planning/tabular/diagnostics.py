@@ -14,7 +14,7 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import running_trend
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.words.wording import Timeline
 
 _MOST_CURVES, _STEPS, _MOST_POINTS = 4, 120, 400
 

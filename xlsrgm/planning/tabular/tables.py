@@ -11,13 +11,13 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning import risk
+from xlsrgm.planning.answers import risk
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.course import CHART_STEPS, Course
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
-from xlsrgm.planning.wording import Timeline
+from xlsrgm.planning.words.wording import Timeline
 
 _PERIOD = Column("period", "Period", "plain")
 _DATE = Column("date", "Last day", "date")

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
-from xlsrgm.planning.wording import amount
+from xlsrgm.planning.words.wording import amount
 from xlsrgm.readers.cells.headings import is_effort
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import means

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from xlsrgm.planning.wording import amount
+from xlsrgm.planning.words.wording import amount
 from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, set_text, text_runs
 from xlsrgm.reports.filling.package import Element, child, local_name

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.planning.tabular.table import Table
-from xlsrgm.planning.wording import amount
+from xlsrgm.planning.words.wording import amount
 from xlsrgm.reports.filling.cells import set_text
 from xlsrgm.reports.filling.package import Element
 

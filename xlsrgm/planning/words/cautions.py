@@ -8,11 +8,11 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.planning.after_release import FieldReview
-from xlsrgm.planning.assessment import Assessment
-from xlsrgm.planning.backlog import backlog_of
+from xlsrgm.planning.answers.after_release import FieldReview
+from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.wording import Timeline, amount, counted
+from xlsrgm.planning.words.wording import Timeline, amount, counted
 
 FEW_FAULTS, FEW_PERIODS = 20, 8
 ENDS_BEFORE_RELEASE = (

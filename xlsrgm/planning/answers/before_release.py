@@ -7,9 +7,9 @@ from xlsrgm.core.models.curve import Tabulated
 from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
-from xlsrgm.planning import risk
+from xlsrgm.planning.answers import risk
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.explanation import explain
+from xlsrgm.planning.words.explanation import explain
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import numpy as np
 
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning import sentences
-from xlsrgm.planning.after_release import FieldReview
-from xlsrgm.planning.assessment import Assessment
-from xlsrgm.planning.backlog import backlog_of
+from xlsrgm.planning.answers.after_release import FieldReview
+from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.json_values import finite
-from xlsrgm.planning.wording import Timeline, without_flags
+from xlsrgm.planning.words import sentences
+from xlsrgm.planning.words.wording import Timeline, without_flags
 
 
 class Result(NamedTuple):

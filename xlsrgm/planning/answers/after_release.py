@@ -15,7 +15,7 @@ from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning import risk
+from xlsrgm.planning.answers import risk
 from xlsrgm.planning.basis import Basis
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.planning.wording import Timeline, amount, counted
+from xlsrgm.planning.words.wording import Timeline, amount, counted
 
 
 class Backlog(NamedTuple):

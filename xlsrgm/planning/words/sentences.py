@@ -10,10 +10,10 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning.after_release import FieldReview
+from xlsrgm.planning.answers.after_release import FieldReview
+from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.risk import Driver
-from xlsrgm.planning.wording import Timeline, amount, counted, money
+from xlsrgm.planning.words.wording import Timeline, amount, counted, money
 
 ASSUMPTIONS = "The plan assumes a stable code base, steady or stated test effort, and that faults are fixed when found."
 KS_NOTE = (

@@ -1,0 +1,1 @@
+"""The numbers that answer the question at each stage."""

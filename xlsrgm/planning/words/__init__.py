@@ -1,0 +1,1 @@
+"""What is said about an answer. Everything here only reads it."""
