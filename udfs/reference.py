@@ -10,7 +10,7 @@ from .declaration import FORMULAS
 
 _INTRODUCTION = """# Formula reference
 
-<!-- Generated from udfs/formulas.py by: python -m xlsrgm.udfs.reference docs/formulas.md -->
+<!-- Generated from udfs/formulas/ by: python -m xlsrgm.udfs.reference docs/formulas.md -->
 
 [Excel](excel.md) explains set-up, blocks and errors. Arguments in brackets are optional. In the examples, `A1:C1`
 holds the headings Week, Faults and Hours over `A2:C42`, `D2:E4` a model block, `G2:H8` a costs block, `J2:J66` dates

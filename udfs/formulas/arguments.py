@@ -1,0 +1,66 @@
+"""Arguments that several formulas share."""
+
+import xlsrgm
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.models import families
+from xlsrgm.core.models.family import DEFAULT_SHAPE
+from xlsrgm.readers.options import Options
+
+from .. import blocks, cells
+from ..cells import Grid
+from ..declaration import Argument
+
+
+def as_is(name: str, grid: Grid) -> Grid:
+    return grid
+
+
+def a_number(description: str) -> Argument:
+    return Argument(description, cells.number)
+
+
+def a_moment(description: str) -> Argument:
+    return Argument(f"{description}: a period's number, or for dated data a date.", cells.moment)
+
+
+DATA = Argument(
+    "Faults per period, in a row or a column. With headings it may be any table that xlsrgm reads: running totals, "
+    "failure times or bug dates. Or the result of SRGM_READ.",
+    as_is,
+)
+OPTIONS = Argument('Reading options that override a guess, such as "shape=cumulative; by=day".', blocks.to_options)
+MODEL = Argument("A model block, from SRGM_FIT or SRGM_MODEL, or typed as labels and values.", blocks.to_model)
+COSTS = Argument("A costs block, from SRGM_COSTS, or typed as labels and values.", blocks.to_costs)
+TIME = Argument("Time since testing began. A range gives a range.", cells.numbers)
+FACTOR = a_number("The environment factor: test periods that equal one field period. Default 1.")
+LEVEL = a_number("The interval's level, between 0 and 1. Default 0.9.")
+PERIOD = a_number("The length of a planning period in the data's unit of time. Default: one row of counts.")
+PLANNED_EFFORT = a_number(
+    'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so far.'
+)
+COVARIATE_MODEL = Argument("The model that the covariates act on. Default geometric.", cells.text)
+MISSION = a_number(
+    "The length in field periods of the first mission, which a reliability target or a risk is about. Default 1."
+)
+CONTINUOUS = Argument("TRUE for continuous time, with nothing rounded to whole periods. Default FALSE.", cells.flag)
+CONSTRAINTS = {
+    "earliest": a_number("The earliest release allowed, such as the periods already tested."),
+    "reliability": a_number("The least chance, between 0 and 1, of no failure in the mission after release."),
+    "mission": MISSION,
+}
+
+
+FITTING = {
+    "data": DATA,
+    "model": Argument("The model's name or alias, in any case. Default geometric.", cells.text),
+    "shape": Argument(
+        'h of negative_binomial or discrete_weibull: a number, or "estimate". Default 2.', cells.number_or_text
+    ),
+    "options": OPTIONS,
+}
+
+
+def fitted(data: Grid, model: str, shape: float | str | None, options: Options | None) -> Fit:
+    if shape == DEFAULT_SHAPE and (held := families.find(model)[0].shape_aliases):
+        model = held[0]  # a shape that was typed must not be estimated instead
+    return xlsrgm.fit(blocks.to_data("data", data, options), model, DEFAULT_SHAPE if shape is None else shape)

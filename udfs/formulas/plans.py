@@ -1,0 +1,152 @@
+"""What to expect and to do, from today onward."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+import xlsrgm
+from xlsrgm.core.models.family import DEFAULT_SHAPE
+from xlsrgm.core.policy.costs import Costs
+from xlsrgm.planning.planner import basis_of, plan_on
+from xlsrgm.readers.options import Options
+
+from .. import blocks, cells, plan_results
+from ..cache import SIZE
+from ..cells import Grid
+from ..declaration import Argument, formula
+from .arguments import (
+    CONSTRAINTS,
+    CONTINUOUS,
+    COSTS,
+    COVARIATE_MODEL,
+    DATA,
+    LEVEL,
+    MISSION,
+    OPTIONS,
+    PERIOD,
+    PLANNED_EFFORT,
+    a_moment,
+    a_number,
+    fitted,
+)
+
+# One plan serves all the cells that show a part of it, and one set of fits serves any costs.
+_basis, _plan = lru_cache(SIZE)(basis_of), lru_cache(SIZE)(plan_on)
+
+
+@formula(
+    "SRGM_PLAN(B2:B42, G2:H8)",
+    data=DATA,
+    costs=COSTS,
+    model=Argument('A model\'s name, to plan by it alone. Blank or "recommended": the blended forecast.', cells.text),
+    result=Argument(
+        'A field such as "release", a table such as "models", "read" for what was read, or "problem" for the cause of '
+        'a failure as text. "models:15" pads a table to 15 rows. Default: a block of all the fields.',
+        cells.text,
+    ),
+    period=PERIOD,
+    **CONSTRAINTS
+    | {
+        "earliest": a_moment("The earliest release allowed"),
+        "mission": MISSION._replace(convert=cells.moment),
+    },
+    options=OPTIONS,
+    planned_effort=PLANNED_EFFORT,
+    release=a_moment("A release that is fixed"),
+    maintenance=Argument('A maintenance period that is fixed: periods, or a length such as "6 months".', cells.moment),
+    latest=a_moment("The latest release allowed"),
+    released=a_moment("When the product came out, so that later rows are field faults"),
+    continuous=CONTINUOUS,
+)
+def SRGM_PLAN(
+    data: Grid,
+    costs: Costs,
+    model: str | None = None,
+    result: str = "summary",
+    period: float | None = None,
+    earliest: int = 0,
+    reliability: float | None = None,
+    mission: float = 1.0,
+    options: Options | None = None,
+    planned_effort: float | None = None,
+    release: Any = None,
+    maintenance: Any = None,
+    latest: Any = None,
+    released: Any = None,
+    continuous: bool = False,
+) -> Any:
+    """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
+    named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
+    faults = blocks.to_data("data", data, options)
+    basis = _basis(faults, named, DEFAULT_SHAPE, period, planned_effort)
+    plan = _plan(
+        basis,
+        costs,
+        earliest=earliest,
+        reliability=reliability,
+        mission=mission,
+        release=release,
+        maintenance=maintenance,
+        latest=latest,
+        released=released,
+        continuous=continuous,
+    )
+    return plan_results.select(plan, result)
+
+
+@formula(
+    "SRGM_FORECAST(B2:B42, 12)",
+    data=DATA,
+    horizon=Argument(
+        "How many more periods of testing; or a length, or a date. A range gives a row for each. Default 12.",
+        cells.moment_or_numbers,
+    ),
+    level=LEVEL,
+    period=PERIOD,
+    options=OPTIONS,
+    planned_effort=Argument(
+        f'{PLANNED_EFFORT.help} With covariates, each one\'s: "E=2, F=15", or a range.', cells.by_name
+    ),
+    model=COVARIATE_MODEL,
+)
+def SRGM_FORECAST(
+    data: Grid,
+    horizon: Any = 12.0,
+    level: float = 0.9,
+    period: float | None = None,
+    options: Options | None = None,
+    planned_effort: Any = None,
+    model: str | None = None,
+) -> Any:
+    """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
+    faults = blocks.to_data("data", data, options)
+    horizon = np.ravel(horizon) if isinstance(horizon, np.ndarray) else horizon
+    found = xlsrgm.forecast(faults, horizon, level, period, planned_effort=planned_effort, model=model)
+    return np.column_stack([found.expected, found.low, found.high])
+
+
+@formula(
+    'SRGM_ALLOCATE(A1:C42, "covariates=Hours", 30)',
+    data=DATA,
+    options=Argument('Reading options, which must name the activities\' columns: "covariates=E,F".', blocks.to_options),
+    budget=a_number("Find the most faults for this much."),
+    faults=a_number("Or find this many for the least."),
+    prices=Argument('The cost of one unit of each activity: "E=40, F=60", or a range. Default 1.', cells.by_name),
+    most=Argument("The most that can be done of each, in the same form.", cells.by_name),
+    model=COVARIATE_MODEL,
+)
+def SRGM_ALLOCATE(
+    data: Grid,
+    options: Options | None = None,
+    budget: float | None = None,
+    faults: float | None = None,
+    prices: Any = None,
+    most: Any = None,
+    model: str = "geometric",
+) -> Grid:
+    """Shares the next period's budget among test activities. Returns a block: the faults expected, the cost, any
+    warnings, and the amount of each activity."""
+    found = xlsrgm.allocate(fitted(data, model, None, options), budget, faults=faults, prices=prices, most=most)
+    results = {"faults": found.faults, "cost": found.cost, "warnings": " ".join(found.warnings)}
+    return [*map(list, results.items()), *map(list, found.amounts.items())]
