@@ -14,7 +14,7 @@ from xlsrgm import FaultData, InputError
 from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.paper_report import paper_content
-from xlsrgm.reports.what_if import SURVIVAL
+from xlsrgm.reports.worksheet_curves import SURVIVAL
 
 
 def labelled(sheet):
