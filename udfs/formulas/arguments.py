@@ -4,6 +4,8 @@ import xlsrgm
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.models import families
 from xlsrgm.core.models.family import DEFAULT_SHAPE
+from xlsrgm.planning import options as plan_options
+from xlsrgm.planning.options import Kind
 from xlsrgm.readers.options import Options
 
 from .. import blocks, cells
@@ -19,8 +21,13 @@ def a_number(description: str) -> Argument:
     return Argument(description, cells.number)
 
 
-def a_moment(description: str) -> Argument:
-    return Argument(f"{description}: a period's number, or for dated data a date.", cells.moment)
+def plan_option(name: str) -> Argument:
+    kind, description = plan_options.OPTIONS[name][:2]
+    if kind is Kind.SWITCH:
+        return Argument(f"If TRUE, {description}.", cells.flag)
+    dated = " For dated data it may be a date." * (kind is Kind.MOMENT)
+    convert = cells.moment if kind in (Kind.MOMENT, Kind.LENGTH) else cells.number
+    return Argument(f"{description[0].upper()}{description[1:]}.{dated}", convert)
 
 
 DATA = Argument(
@@ -34,7 +41,7 @@ COSTS = Argument("A costs block, from SRGM_COSTS, or typed as labels and values.
 TIME = Argument("Time since testing began. A range gives a range.", cells.numbers)
 FACTOR = a_number("The environment factor: test periods that equal one field period. Default 1.")
 LEVEL = a_number("The interval's level, between 0 and 1. Default 0.9.")
-PERIOD = a_number("The length of a planning period in the data's unit of time. Default: one row of counts.")
+PERIOD = plan_option("period")
 PLANNED_EFFORT = a_number(
     'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so far.'
 )

@@ -16,23 +16,21 @@ from ..cache import SIZE
 from ..cells import Grid
 from ..declaration import Argument, formula
 from .arguments import (
-    CONSTRAINTS,
-    CONTINUOUS,
     COSTS,
     COVARIATE_MODEL,
     DATA,
     LEVEL,
-    MISSION,
     OPTIONS,
     PERIOD,
     PLANNED_EFFORT,
-    a_moment,
     a_number,
     fitted,
+    plan_option,
 )
 
 # One plan serves all the cells that show a part of it, and one set of fits serves any costs.
 _basis, _plan = lru_cache(SIZE)(basis_of), lru_cache(SIZE)(plan_on)
+_QUESTION = ("earliest", "reliability", "mission", "release", "maintenance", "latest", "released", "continuous")
 
 
 @formula(
@@ -45,19 +43,8 @@ _basis, _plan = lru_cache(SIZE)(basis_of), lru_cache(SIZE)(plan_on)
         'a failure as text. "models:15" pads a table to 15 rows. Default: a block of all the fields.',
         cells.text,
     ),
-    period=PERIOD,
-    **CONSTRAINTS
-    | {
-        "earliest": a_moment("The earliest release allowed"),
-        "mission": MISSION._replace(convert=cells.moment),
-    },
     options=OPTIONS,
-    planned_effort=PLANNED_EFFORT,
-    release=a_moment("A release that is fixed"),
-    maintenance=Argument('A maintenance period that is fixed: periods, or a length such as "6 months".', cells.moment),
-    latest=a_moment("The latest release allowed"),
-    released=a_moment("When the product came out, so that later rows are field faults"),
-    continuous=CONTINUOUS,
+    **{name: plan_option(name) for name in ("period", "planned_effort", *_QUESTION)},
 )
 def SRGM_PLAN(
     data: Grid,
@@ -77,22 +64,10 @@ def SRGM_PLAN(
     continuous: bool = False,
 ) -> Any:
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
+    asked = {name: value for name, value in locals().items() if name in _QUESTION}
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
-    faults = blocks.to_data("data", data, options)
-    basis = _basis(faults, named, DEFAULT_SHAPE, period, planned_effort)
-    plan = _plan(
-        basis,
-        costs,
-        earliest=earliest,
-        reliability=reliability,
-        mission=mission,
-        release=release,
-        maintenance=maintenance,
-        latest=latest,
-        released=released,
-        continuous=continuous,
-    )
-    return plan_results.select(plan, result)
+    basis = _basis(blocks.to_data("data", data, options), named, DEFAULT_SHAPE, period, planned_effort)
+    return plan_results.select(_plan(basis, costs, **asked), result)
 
 
 @formula(

@@ -19,7 +19,8 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.files import StrPath, write_atomically
 from xlsrgm.planning.json_values import json_ready
-from xlsrgm.planning.planner import PLAN_OPTIONS, plan
+from xlsrgm.planning.options import OPTIONS
+from xlsrgm.planning.planner import plan
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cost_files import read_costs
@@ -100,8 +101,8 @@ def batch(
     for layer in filter(None, layers):
         values = layer.used() if isinstance(layer, Costs) else layer
         shared_costs |= typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values)
-    shared_options = {key: options[key] for key in PLAN_OPTIONS if options.get(key) is not None}
-    reading = options_from({key: value for key, value in options.items() if key not in PLAN_OPTIONS})
+    shared_options = {key: options[key] for key in OPTIONS if options.get(key) is not None}
+    reading = options_from({key: value for key, value in options.items() if key not in OPTIONS})
     projects = find_projects(source, split, reading, inputs)
     if not any(project.own_settings for project in projects):
         complete_costs(shared_costs)

@@ -12,7 +12,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import field_named, named_costs
-from xlsrgm.planning.planner import PLAN_OPTIONS
+from xlsrgm.planning.options import OPTIONS, Kind
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_flag, plain_number, to_number
 from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml, stored_value
@@ -21,10 +21,9 @@ from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
 from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
-_MANIFEST_KEYS = ("name", "file", "costs", *PLAN_OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
+_MANIFEST_KEYS = ("name", "file", "costs", *OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
 # A list of bugs may have columns of these names too, so they are no sign of a manifest.
 _COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", "continuous", "covariates", *OPTIONAL)
-_AS_TYPED = ("model", "earliest", "mission", *_COMMON_WORDS)  # `plan` reads dates and lengths itself
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
 
@@ -125,9 +124,6 @@ def _table_entries(sheet: Sheet) -> list[dict[str, Any]] | None:
 def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Options) -> list[Project]:
     costs_file = lru_cache(maxsize=8)(read_costs)
 
-    def number(key: str, value: Any) -> Any:
-        return value if value == "estimate" else plain_number(f"{manifest.name}: {key}", value)
-
     def load(entry: dict[str, Any]) -> Inputs:
         for key in entry:
             if key not in _MANIFEST_KEYS and not field_named(key):
@@ -142,9 +138,7 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
                 costs |= costs_file(manifest.parent / str(given))
         reading = options_from(vars(shared) | {key: entry[key] for key in OPTION_NAMES if key in entry})
         options = {
-            key: _as_typed(key, entry[key]) if key in _AS_TYPED else number(key, entry[key])
-            for key in PLAN_OPTIONS
-            if key in entry
+            key: _setting(f"{manifest.name}: {key}", OPTIONS[key].kind, entry[key]) for key in OPTIONS if key in entry
         }
         return Inputs(_from_file(manifest.parent / text_of(entry["file"]), reading).data, costs, options)
 
@@ -158,11 +152,15 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
     return projects
 
 
-def _as_typed(key: str, value: Any) -> Any:
-    if key == "continuous":
-        return plain_flag(key, value)
-    number = to_number(value) if to_number(value) is not None else to_number(value, ",")
-    return value if key in ("model", "currency") or number is None else number
+def _setting(place: str, kind: Kind, value: Any) -> Any:
+    """Numbers as a sheet or CSV spells them. `plan` reads dates and lengths itself."""
+    if kind is Kind.SWITCH:
+        return plain_flag(place, value)
+    if kind is Kind.TEXT or kind is Kind.SHAPE and value == "estimate":
+        return value
+    if kind in (Kind.MOMENT, Kind.LENGTH):
+        return next((number for mark in ".," if (number := to_number(value, mark)) is not None), value)
+    return plain_number(place, value)
 
 
 def file_stems(names: list[str], reserved: str) -> Iterator[str]:

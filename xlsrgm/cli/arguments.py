@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from xlsrgm import __version__
 from xlsrgm.core.errors import suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
+from xlsrgm.planning.options import OPTIONS, Kind
 from xlsrgm.readers.options import Options
 
 _DATA_HELP = "fault data: a text table, a workbook, or a tracker's export"
@@ -42,14 +43,13 @@ def _add_reading(parser: Any) -> None:
         )
 
 
-def _add_h(parser: Any) -> None:
-    parser.add_argument(
-        "--h", type=_number_or_text, help="shape of negative_binomial or discrete_weibull, or 'estimate' (default: 2)"
+def _add_option(parser: Any, name: str) -> None:
+    kind, description = OPTIONS[name][:2]
+    parse = {Kind.TEXT: str, Kind.NUMBER: float, Kind.CHANCE: float}.get(kind, _number_or_text)
+    taking = (
+        {"action": "store_true", "default": None} if kind is Kind.SWITCH else {"type": parse, "metavar": kind.value}
     )
-
-
-def _add_period(parser: Any) -> None:
-    parser.add_argument("--period", type=float, help="length of a planning period in the data's unit of time")
+    parser.add_argument(f"--{name.replace('_', '-')}", help=description, **taking)
 
 
 def _add_planning(parser: Any) -> None:
@@ -59,35 +59,12 @@ def _add_planning(parser: Any) -> None:
     for name, field in ALL_FIELDS.items():
         flags = dict.fromkeys(f"--{word.lower().replace('_', '-')}" for word in (name, field.symbol))
         group.add_argument(*flags, type=_number_or_text, metavar="N", help=field.title.lower() + hints.get(name, ""))
-    group.add_argument("--currency", help="shown beside the amounts, such as EUR")
-    group = parser.add_argument_group("dates (a period's number, or for dated data YYYY-MM-DD)")
-    for name, meaning in (
-        ("release", "the release is fixed: after this period"),
-        ("maintenance", "the contract is fixed: keep the team this long, such as 20 or '6 months'"),
-        ("earliest", "release no sooner than after this period"),
-        ("latest", "release no later than after this period"),
-        ("released", "the product came out after this period, and later rows are field faults"),
-    ):
-        group.add_argument(f"--{name}", type=_number_or_text, metavar="WHEN", help=meaning)
-    group = parser.add_argument_group("planning")
-    group.add_argument("--model", help="plan by this one model, in place of the blended forecast")
-    _add_h(group)
-    _add_period(group)
-    group.add_argument(
-        "--reliability", type=float, metavar="P", help="least chance of no failure in the mission after release"
-    )
-    group.add_argument(
-        "--mission",
-        type=_number_or_text,
-        metavar="N",
-        help="field periods in the mission of --reliability or --risk (default: 1)",
-    )
-    group.add_argument(
-        "--planned-effort", type=float, metavar="N", help="with --effort: that of each period to come (default: usual)"
-    )
-    group.add_argument(
-        "--continuous", action="store_true", default=None, help="do not round the policy to whole periods"
-    )
+    _add_option(group, "currency")
+    dates = parser.add_argument_group("dates (a period's number, or for dated data YYYY-MM-DD)")
+    others = parser.add_argument_group("planning")
+    for name, option in OPTIONS.items():
+        if name != "currency":
+            _add_option(dates if option.kind is Kind.MOMENT or name == "maintenance" else others, name)
     _add_reading(parser)
 
 
@@ -129,7 +106,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--draws", type=int, metavar="N", help="the test's draws (default: 499)")
     sub.add_argument("--seed", type=int, metavar="N", help="and their seed (default: 0)")
     sub.add_argument("--subsets", action="store_true", help="with --covariates: rank every choice of them")
-    _add_h(sub)
+    _add_option(sub, "h")
     sub.add_argument(
         "--dispersion",
         type=_number_or_text,
@@ -147,7 +124,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--horizon", type=_number_or_text, default=12, help="periods ahead, a length or a date (default: 12)"
     )
     sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
-    _add_period(sub)
+    _add_option(sub, "period")
     sub.add_argument(
         "--planned-effort",
         type=_number_or_text,
@@ -173,7 +150,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument(f"--field-{name}", help=f"--{name} for the field data")
     sub.add_argument("--model", help="use this one model (default: the best for each a)")
     sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
-    _add_period(sub)
+    _add_option(sub, "period")
     _add_reading(sub)
 
     command("paper", "reproduce the paper's tables and figures", "the workbook", "paper.xlsx")

@@ -24,9 +24,10 @@ from xlsrgm.planning.activities import allocation_sentence
 from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.forecast import forecast_sentence
 from xlsrgm.planning.json_values import describe_fit, json_ready
+from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.planner import PLAN_OPTIONS
 from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.sentences import open_faults
 from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import named_numbers
@@ -66,7 +67,7 @@ def _plan(arguments: Namespace, output: str | None) -> Plan:
             f"No costs were given. Use --costs FILE (TOML or a sheet), or flags: {flags}\n"
             "`xlsrgm new costs.toml` explains how to work them out, and `xlsrgm forecast` needs none."
         )
-    costs, options = complete_costs(values), {CURRENCY: values.get(CURRENCY, "")} | _given(arguments, PLAN_OPTIONS)
+    costs, options = complete_costs(values), {CURRENCY: values.get(CURRENCY, "")} | _given(arguments, OPTIONS)
     return xlsrgm.plan(_data(arguments), costs, **options).as_of(date.today())
 
 
@@ -174,7 +175,7 @@ def forecast(arguments: Namespace) -> Answer:
     timeline, backlog = Timeline(counted), backlog_of(counted)
     in_own_time = data.kind == "times" and arguments.period is None
     said = [forecast_sentence(found, "units of time" if in_own_time else f"{timeline.unit}s")]
-    said += [backlog.sentence(timeline)] if backlog else []
+    said += [open_faults(timeline, backlog)] if backlog else []
     text = paragraphs(said, warned(found.warnings), data.notes, f"Report written to {where}" if where else "")
     values = {name: value for name, value in vars(found).items() if name != "basis"}
     return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
@@ -224,7 +225,7 @@ def batch(arguments: Namespace) -> Answer:
         arguments.output,
         [arguments.costs, _cost_flags(arguments)],
         progress=progress,
-        **_given(arguments, ("template", "split", "workers", "force", *PLAN_OPTIONS, *OPTION_NAMES)),
+        **_given(arguments, ("template", "split", "workers", "force", *OPTIONS, *OPTION_NAMES)),
     )
     from xlsrgm.batches.portfolio import FAILED, PORTFOLIO_FILE, tally
 

@@ -71,7 +71,7 @@ def fits_text(fits: list[Fit], trend: Trend, dispersion: float | str, tests: lis
 
 
 def plan_text(plan: Plan) -> str:
-    results, found = plan.summary, plan.assessment
+    results = plan.summary
     names = ("cost", "cost_to_come", "budget", "saving", "late_cost")
     figures = [
         (f"  {summary.RESULTS[name].title}", money(value, results.currency))
@@ -84,7 +84,7 @@ def plan_text(plan: Plan) -> str:
         filter(None, (results.decision, results.why, how_sure, results.details)),
         columns(figures),
         warned(plan.warnings),
-        [sentences.window(plan.timeline, *found.window), str(results.driver), *found.explanation] if found else [],
+        filter(None, (results.driver, *plan.remarks)),
         [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in plan.costs.used().items())}."],
         plan.data.notes,
     )

@@ -16,6 +16,10 @@ Ints = NDArray[np.int64]
 LARGEST_WHOLE = 10**15  # every whole number up to here is exact in a float and in Excel
 
 
+class Default(int):
+    """A default that can be told from the same number, typed."""
+
+
 def number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{name} must be a number, not {value!r}.")

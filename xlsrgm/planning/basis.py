@@ -119,6 +119,11 @@ class Basis:
         """Where the fault rate never falls, "release now" would be the model's answer, and a reckless one."""
         return not self.outlook.curve.no_estimate and self.outlook.curve.fades
 
+    @cached_property
+    def unnamed(self) -> "Basis":
+        """With the recommended forecast, in place of any model that was named."""
+        return replace(self, model=None, h=DEFAULT_SHAPE) if self.model else self
+
     def until(self, period: int) -> "Basis":
         """As it stood at the end of an earlier period."""
         if period not in self._earlier:

@@ -13,11 +13,15 @@ from xlsrgm.core.models.pace import Pace, paced
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning.answers.after_release import FieldReview, in_calendar_time
+from xlsrgm.planning.answers.after_release import FieldReview
+from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.json_values import json_ready
+from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.explanation import explanation
 from xlsrgm.planning.words.summary import Summary
+from xlsrgm.planning.words.telling import timeline_of
 from xlsrgm.planning.words.wording import Timeline, without_flags
 
 
@@ -35,19 +39,48 @@ class Opinion(NamedTuple):
 class Plan:
     """The whole answer, with time in planning periods. Where the data support none, `reason` says why."""
 
-    policy: Policy | None
+    answer: Answer = field(repr=False)
+    policy: Policy | None = field(init=False)
     reason: str
     warnings: list[str]
-    data: FaultData = field(repr=False)
-    problem: Problem = field(repr=False)
-    trend: Trend = field(repr=False)
-    named: Fit | None = field(repr=False)  # the one model that was asked for
-    opinions: list[Opinion] = field(repr=False)  # lowest AIC first
-    outlook: Outlook = field(repr=False)
-    assessment: Assessment | None = field(repr=False)
     summary: Summary = field(repr=False)
-    review: FieldReview | None = field(repr=False)  # after the release, in place of the assessment
-    pace: Pace | None = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "policy", self.assessment and self.assessment.unrounded or self.whole_policy)
+
+    @property
+    def data(self) -> FaultData:
+        return self.answer.question.basis.data
+
+    @property
+    def problem(self) -> Problem:
+        return self.answer.question.problem
+
+    @property
+    def costs(self) -> Costs:
+        return self.problem.costs
+
+    @property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.answer.question)
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return self.answer.assessment
+
+    @property
+    def review(self) -> FieldReview | None:
+        """From the day of release on, in place of the assessment."""
+        return self.answer.review
+
+    @property
+    def whole_policy(self) -> Policy | None:
+        """The policy in whole periods, which tables and charts show."""
+        return self.answer.whole_policy
+
+    @property
+    def outlook(self) -> Outlook:
+        return self.answer.outlook
 
     @property
     def curve(self) -> Curve:
@@ -55,26 +88,48 @@ class Plan:
         return self.outlook.curve
 
     @property
+    def trend(self) -> Trend:
+        return self.answer.tested.evidence.trend
+
+    @property
+    def pace(self) -> Pace | None:
+        return self.answer.tested.pace
+
+    @property
+    def named(self) -> Fit | None:
+        """The one model that was asked for."""
+        return self.answer.tested.named
+
+    @property
     def fits(self) -> list[Fit]:
-        return [opinion.fit for opinion in self.opinions]
+        """Lowest AIC first."""
+        return self.answer.tested.evidence.fits
 
     @property
-    def costs(self) -> Costs:
-        return self.problem.costs
+    def opinions(self) -> list[Opinion]:
+        tested, others = self.answer.tested, self.assessment.alternatives if self.assessment else []
+        own = {other.fit: (other.policy, other.regret) for other in others}
+        return [
+            Opinion(
+                fit, tested.evidence.credible(fit), tested.outlook.shares.get(fit, 0.0), *own.get(fit, (None, None))
+            )
+            for fit in self.fits
+        ]
 
     @property
-    def whole_policy(self) -> Policy | None:
-        """The policy in whole periods, which tables and charts show."""
-        return self.assessment.policy if self.assessment else self.policy
+    def remarks(self) -> list[str]:
+        """The releases that are nearly as good, and the theorems' account."""
+        return [*window(self.timeline, self.assessment), *self._explanation] if self.assessment else []
+
+    @property
+    def _explanation(self) -> list[str]:
+        return explanation(self.answer.question, self.assessment.policy) if self.assessment else []
 
     def price(self, release: Any, maintenance: Any) -> Any:
         """The expected cost of other policies."""
-        problem = replace(self.problem, costs=in_calendar_time(self.costs)) if self.review else self.problem
-        return problem.price(self.curve, release, maintenance)
-
-    @property
-    def timeline(self) -> Timeline:
-        return Timeline(self.data)
+        if self.review:
+            return self.review.price(release, maintenance)
+        return self.problem.price(self.curve, release, maintenance)
 
     def in_periods(self, fit: Fit) -> Curve:
         """One of `fits` against calendar periods. With effort, its own time is in usual periods of testing."""
@@ -108,7 +163,7 @@ class Plan:
             "by_environment": found
             and [{"environment": a, "policy": _policy(best)} for a, best in found.by_environment],
             "history": found and [{"period": period, "policy": _policy(best)} for period, best in found.history],
-            "explanation": found and found.explanation,
+            "explanation": found and self._explanation,
         }
         return json_ready(described)
 

@@ -1,44 +1,35 @@
-"""`plan`: from fault data and costs to a recommendation, with how far it can be trusted."""
+"""`plan`: from fault data and costs to a recommendation, with how far it can be trusted.
 
-import math
+typed options -> Question -> before the release | no end in sight | after the release -> words -> Plan
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
-from xlsrgm.core import checks
-from xlsrgm.core.data.faults import FaultData, require_enough, shortage
-from xlsrgm.core.data.moments import date_among, length_of, period_of, undated
+from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.models.family import DEFAULT_SHAPE
-from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
-from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.searches.base import NoOptimum
-from xlsrgm.planning.answers.after_release import review
-from xlsrgm.planning.answers.before_release import Assessment, assess
+from xlsrgm.core.policy.costs import Costs, require_costs
+from xlsrgm.planning.answers.after_release import after_release
+from xlsrgm.planning.answers.answer import Answer, Found
+from xlsrgm.planning.answers.before_release import before_release
+from xlsrgm.planning.answers.no_end import no_end
 from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.plan import Opinion, Plan
-from xlsrgm.planning.words.cautions import ENDS_BEFORE_RELEASE, cost_cautions, field_cautions, plan_cautions
-from xlsrgm.planning.words.sentences import no_end
-from xlsrgm.planning.words.summary import summarise
-from xlsrgm.planning.words.wording import Timeline
+from xlsrgm.planning.options import Stage
+from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.question import Question, ask
+from xlsrgm.planning.words.telling import tell
 
-PLAN_OPTIONS = (
-    "model",
-    "h",
-    "period",
-    "earliest",
-    "reliability",
-    "mission",
-    "planned_effort",
-    "release",
-    "maintenance",
-    "latest",
-    "released",
-    "currency",
-    "continuous",
-)
 Moment = float | date | str
+_ANSWERS: dict[Stage, Callable[[Question], Found]] = {
+    Stage.BEFORE: before_release,
+    Stage.NO_END: no_end,
+    Stage.AFTER: after_release,
+}
 
 
 def plan(
@@ -67,22 +58,12 @@ def plan(
     `release` and `maintenance` fix one decision, and `latest` is a deadline. With `released`, later rows are field
     faults. For dated data, a period may be given as a date. If `continuous`, the policy and its cost are those of
     continuous time, and all else is about the best policy in whole periods.
+    An option that does not apply to the answer gets a warning.
     """
-    basis = basis_of(data, model, h, period, planned_effort)
+    given = dict(locals())
+    basis = basis_of(*map(given.pop, ("data", "model", "h", "period", "planned_effort")))
     require_costs(costs, placed=False)
-    return plan_on(
-        basis,
-        costs,
-        earliest=earliest,
-        reliability=reliability,
-        mission=mission,
-        release=release,
-        maintenance=maintenance,
-        latest=latest,
-        released=released,
-        currency=currency,
-        continuous=continuous,
-    )
+    return plan_on(basis, **given)
 
 
 def basis_of(
@@ -100,115 +81,8 @@ def basis_of(
     return Basis(replace(data, warnings=tuple(warnings)), model, h, planned_effort)
 
 
-def plan_on(
-    basis: Basis,
-    costs: Costs,
-    *,
-    earliest: Moment = 0,
-    reliability: float | None = None,
-    mission: float | str = 1.0,
-    release: Moment | None = None,
-    maintenance: Moment | None = None,
-    latest: Moment | None = None,
-    released: Moment | None = None,
-    currency: str = "",
-    continuous: bool = False,
-) -> Plan:
-    """The rest of a plan. Asked again with other costs, it fits nothing."""
-    data, today = basis.data, math.ceil(basis.data.duration)
-    earliest = period_of("earliest", earliest, data, at_least=True)
-    if checks.flag("continuous", continuous) and released is not None:
-        raise InputError("continuous does not apply once the product is released. Leave it out.")
-    if released is not None:
-        if release is not None or latest is not None:
-            raise InputError(
-                "released says that the release is past, so release and latest do not apply. Leave them out."
-            )
-        release = released = _released(released, data)
-    problem = Problem(
-        costs.placed(data),
-        max(today, earliest),
-        None if reliability is None else checks.probability("reliability", reliability),
-        checks.positive("mission", length_of("mission", mission, data)),
-        None if release is None else period_of("release", release, data),
-        latest=None if latest is None else period_of("latest", latest, data),
-    )
-    problem = replace(problem, maintenance=None if maintenance is None else _maintenance(maintenance, problem, data))
-    fitted, reason, assessment, field = basis, "", None, None
-    if isinstance(released, int) and released < data.duration:
-        fitted = basis.until(released)
-        field = review(fitted, data, problem.costs, problem.maintenance)
-        reason, warnings = "" if field.policy else no_end(fitted), [*data.warnings, *field_cautions(field)]
-    else:
-        _check_dates(problem, today)
-        if not (reason := no_end(basis)):
-            try:
-                assessment = assess(basis, problem, earliest, continuous)
-            except NoOptimum as error:
-                reason = str(error)
-        warnings = list(plan_cautions(basis, assessment))
-        if isinstance(released, int) and released > today:
-            warnings.insert(0, ENDS_BEFORE_RELEASE)
-    found = field or assessment
-    warnings += cost_cautions(costs, Timeline(data))
-    return Plan(
-        policy=assessment and assessment.unrounded or (found.policy if found else None),
-        reason=reason,
-        warnings=warnings,
-        data=data,
-        problem=problem,
-        trend=fitted.evidence.trend,
-        named=fitted.named,
-        opinions=_opinions(fitted, assessment),
-        outlook=field.outlook if field else basis.outlook,
-        assessment=assessment,
-        summary=summarise(basis, fitted, problem, found, reason, warnings, str(currency or "")[:10]),
-        review=field,
-        pace=fitted.pace,
-    )
-
-
-def _released(given: Moment, data: FaultData) -> int:
-    released = period_of("released", given, data)
-    if released < data.duration:
-        if data.kind == "counts" and released not in data.ends:
-            raise InputError(f"released is period {released}, and no row of the data ends with it. Name one that does.")
-        before = data.until(released)
-        if lack := shortage(before) if before.effort is None or before.effort.any() else "There is no effort.":
-            raise InputError(f"released is period {released}, which leaves too little testing before it. {lack}")
-    return released
-
-
-def _maintenance(given: Moment, problem: Problem, data: FaultData) -> int:
-    given = undated("maintenance", given)
-    if date_among(given, data) is None:
-        periods = checks.whole("maintenance", length_of("maintenance", given, data))
-    elif problem.release is None:
-        raise InputError("maintenance is a date, which needs a fixed release. Give a length, such as 20 or 6 months.")
-    else:
-        periods = checks.whole(
-            "maintenance, counted from the release,", period_of("maintenance", given, data) - problem.release
-        )
-    check_maintenance(problem.costs, periods)
-    return periods
-
-
-def _check_dates(problem: Problem, today: int) -> None:
-    for name, period in (("release", problem.release), ("latest", problem.latest)):
-        if period is not None and period < today:
-            raise InputError(
-                f"{name} is period {period}, but the data run to period {today}. Give a later one; if the product is "
-                "out, say when it was released with released (--released)."
-            )
-        if period is not None and period < problem.earliest:
-            raise InputError(
-                f"{name} is period {period}, before earliest, which is {problem.earliest}. Change one of them."
-            )
-
-
-def _opinions(basis: Basis, assessment: Assessment | None) -> list[Opinion]:
-    own = {other.fit: (other.policy, other.regret) for other in assessment.alternatives} if assessment else {}
-    return [
-        Opinion(each, basis.evidence.credible(each), basis.outlook.shares.get(each, 0.0), *own.get(each, (None, None)))
-        for each in basis.evidence.fits
-    ]
+def plan_on(basis: Basis, costs: Costs, **options: Any) -> Plan:
+    """The rest of a plan. Asked again with other costs or options, it fits nothing."""
+    question = ask(basis, costs, options)
+    answer = Answer(question, _ANSWERS[question.stage](question))
+    return Plan(answer, *tell(answer))

@@ -52,7 +52,7 @@ def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[s
         timeline,
         forecast_sentence(found, f"{unit}s"),
         f"Over the whole test, faults are {direction}.",
-        backlog.sentence(timeline) if backlog else None,
+        sentences.open_faults(timeline, backlog) if backlog else None,
     )
     recent = min(4, timeline.today)
     lately = data.total - data.until(timeline.today - recent).total

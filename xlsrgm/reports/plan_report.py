@@ -47,7 +47,7 @@ def report_content(plan: Plan, project: str = "") -> bytes:
     plan = plan.as_of(date.today())
     book, found = Book(), plan.assessment
     decision = book.page("Decision", first_page.WIDTHS)
-    data = _data(book, plan.timeline)
+    data = _data(book, Timeline(plan.data))
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
     cost = book.page("Cost", (54, 17, 17, 17)) if plan.whole_policy else None
     if found:
@@ -95,7 +95,7 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
     add_comparison(page, plan.fits)
     paper = [fit for fit in plan.fits if fit.family.discrete]
     shown = list(dict.fromkeys([plan.named or plan.fits[0], plan.fits[0], *paper]))
-    times = np.linspace(0, plan.review.released if plan.review else plan.data.duration, CHART_STEPS + 1)
+    times = np.linspace(0, plan.answer.tested.data.duration, CHART_STEPS + 1)
     curves = {fit.label: plan.in_periods(fit).mean(times) for fit in shown}
     lines = charts.add_lines(numbers, "Figure 1", Column("period", "Period", "amount"), times, curves)
     title = "Figure 1. Faults found and fitted curves"
@@ -116,7 +116,7 @@ def _cost_parts(page: Page, plan: Plan, found: Assessment) -> None:
     titles = ("This plan", f"Release today, team for {now.maintenance:,}", "Saving")
     columns = [Column("part", "Part", "text"), *(Column(title, title, "amount") for title in titles)]
     page.table(Table(columns, [(*row, row[2] - row[1]) for row in rows]))
-    for line in (sentences.window(plan.timeline, *found.window), *found.explanation):
+    for line in plan.remarks:
         page.text(line)
 
 

@@ -76,6 +76,15 @@ def period_of(name: str, value: Any, data: FaultData, at_least: bool = False) ->
     return period if at_least or end == day or by_friday else max(period - 1, 0)
 
 
+def time_of(name: str, value: Any, data: FaultData) -> float:
+    """As `period_of`, with the part of the next period that a date has used."""
+    period, day, calendar = period_of(name, value, data), date_among(value, data), data.calendar
+    if day is None or calendar is None or (calendar.unit, calendar.step) == ("workday", 1):
+        return period
+    over, following = (calendar.last_day(number) or date.max for number in (period, period + 1))
+    return period + max((day - over).days, 0) / max((following - over).days, 1)
+
+
 def spelt_length(value: Any) -> tuple[float, str] | None:
     """The amount and the unit of a text such as "3y"."""
     spelt = re.fullmatch(r"(\d+(?:\.\d+)?) *([a-z]+?)s?", value.strip().lower()) if isinstance(value, str) else None
@@ -85,17 +94,23 @@ def spelt_length(value: Any) -> tuple[float, str] | None:
 
 
 def length_of(name: str, value: Any, data: FaultData) -> float:
-    """A number of periods, from a number or from a text such as "3y"."""
+    """A number of periods, from a number or from a text such as "3y". Nothing is rounded."""
     if not (spelt := spelt_length(value)):
         wanted = "a number of periods, or a length such as 3y or 18 months"
         return checks.at_least_zero(name, _number(name, undated(name, value), wanted))
     amount, unit = spelt
     own, step = (data.calendar.unit, data.calendar.step) if data.calendar else (data.unit, 1)
     if unit == "period" or (own, unit) == ("workday", "day"):
-        return amount if unit == "period" else float(max(1, round(amount / step)))
-    if not own:
+        return amount if unit == "period" else amount / step
+    if own not in (*_DAYS, "workday"):
         raise InputError(
             f"{name} is {value!r}, but the length of the data's periods is not known. Give a number of periods, or "
             "head the periods' column Day, Week or Month."
         )
-    return float(max(amount > 0, round(amount * _DAYS[unit] / (_DAYS.get(own, 1.4) * step))))
+    return amount * _DAYS[unit] / (_DAYS.get(own, 1.4) * step)
+
+
+def whole_length_of(name: str, value: Any, data: FaultData) -> int:
+    """For a life or a maintenance period. A length such as "3y" is rounded, but never to 0."""
+    periods = length_of(name, value, data)
+    return checks.whole(name, max(int(periods > 0), round(periods)) if spelt_length(value) else periods)

@@ -26,10 +26,14 @@ class InField(Derived):
     release: float
     exposure: float
     factor: float
-    level: float
+    level: float = 1.0
+    in_test: float = 0.0  # what each period before the release exposes, where some of those are still to come
+
+    def _speed(self, t: Floats) -> Floats:
+        return np.where(t < self.release, self.in_test, self.factor)
 
     def _exposure(self, t: Floats) -> Floats:
-        return self.exposure + self.factor * np.maximum(t - self.release, 0.0)
+        return np.maximum(self.exposure + self._speed(t) * (t - self.release), 0.0)
 
     def faults_by(self, t: Floats) -> Floats:
         return self.level * self.curve.faults_by(self._exposure(t))
@@ -38,7 +42,7 @@ class InField(Derived):
         return self.level * self.curve.faults_after(self._exposure(t))
 
     def rate_at(self, t: Floats) -> Floats:
-        return self.level * self.factor * self.curve.rate_at(self._exposure(t))
+        return self.level * self._speed(t) * self.curve.rate_at(self._exposure(t))
 
 
 class Learnt(NamedTuple):
@@ -48,7 +52,19 @@ class Learnt(NamedTuple):
     factor: tuple[float, float, float]
 
 
-def learn_from_the_field(at_release: Outlook, data: FaultData, released: int, factor: float, ends: bool) -> Learnt:
+def as_released(outlook: Outlook, data: FaultData, released: int, factor: float) -> Outlook:
+    """An outlook in calendar periods, with a release that the data have not passed."""
+    start = float(outlook.curve.exposure_at(np.array(float(released))))
+
+    def placed(curve: Curve) -> Curve:
+        return InField(curve, released, start, factor, in_test=outlook.pace.coming if outlook.pace else 1.0)
+
+    scenarios = [each._replace(curve=placed(each.curve)) for each in outlook.scenarios]
+    mean = Blend(data, ((placed(outlook.mean), 1.0),), ends=True)
+    return Outlook(data.duration, None, mean, scenarios, outlook.dispersion, outlook.shares)
+
+
+def learn_from_the_field(at_release: Outlook, data: FaultData, released: int, factor: float) -> Learnt:
     field = data.ends > released
     counts, times = data.counts[field].astype(float), np.append(0.0, data.ends[field] - released)
     phi = max(at_release.dispersion, float(roughness(counts, np.diff(times))) if counts.size > 5 else 1.0)
@@ -75,7 +91,7 @@ def learn_from_the_field(at_release: Outlook, data: FaultData, released: int, fa
         row, column = divmod(pair, _SCORES.size)
         curve = InField(at_release.scenarios[row].curve, released, start, factors[column], levels[row, column])
         scenarios.append(Scenario(curve, share, 1 / shapes[row, 0]))
-    mean = Blend(data, tuple((each.curve, each.weight) for each in scenarios), ends)
+    mean = Blend(data, tuple((each.curve, each.weight) for each in scenarios), ends=True)
     below = np.cumsum(weights.sum(axis=0)) - weights.sum(axis=0) / 2
     middle, low, high = (factor * math.exp(FACTOR_SPREAD * x) for x in np.interp([0.5, 0.05, 0.95], below, _SCORES))
     return Learnt(Outlook(data.duration, None, mean, scenarios, phi, at_release.shares), (middle, low, high))

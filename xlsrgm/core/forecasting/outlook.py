@@ -1,7 +1,7 @@
 """The faults to come: one mean curve, and the weighted scenarios behind its ranges. See docs/forecast.md."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -106,6 +106,10 @@ class Outlook:
     @property
     def level_variances(self) -> Floats:
         return np.array([scenario.level_variance for scenario in self.scenarios])
+
+    def to_its_end(self) -> "Outlook":
+        """The same forecast, trusted for a whole life even where the data show no end."""
+        return replace(self, mean=replace(self.mean, ends=True)) if isinstance(self.mean, Blend) else self
 
     def futures(self, t: Any, in_field: Any = 0.0) -> Floats:
         """Each scenario's expected faults from today, by testing until t and then that much exposure in the field.

@@ -1,5 +1,6 @@
 """What things cost."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from scipy import special
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.data.moments import as_date, length_of, period_of, spelt_length
+from xlsrgm.core.data.moments import as_date, period_of, spelt_length, whole_length_of
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS, FURTHER, LATENESS
 from xlsrgm.core.spelling import folded
@@ -26,11 +27,7 @@ _REMEDIES = {"life": " Count in longer periods.", "discount": PER_PERIOD}
 CURRENCY = "currency"  # may stand among the costs, and is only shown
 
 
-class _NotGiven(int):
-    """A default of 0 that can be told from a 0 that was typed."""
-
-
-NO_DUE = _NotGiven()
+NO_DUE = checks.Default(0)
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,7 @@ class Costs:
         for name, field in ALL_FIELDS.items():
             place, value = f"{name} ({field.symbol})" if name in FIELDS else name, getattr(self, name)
             if name == "due":
-                given = value is not None and not isinstance(value, _NotGiven)
+                given = value is not None and not isinstance(value, checks.Default)
                 object.__setattr__(self, name, (as_date(value) or checks.whole(name, value)) if given else NO_DUE)
                 continue
             if name == "life" and spelt_length(value):
@@ -81,6 +78,12 @@ class Costs:
     def counts_lateness(self) -> bool:
         return self.late > 0 or self.late_step > 0
 
+    @property
+    def team_break_even(self) -> float:
+        """The field faults in a period above which the team pays for itself."""
+        saving = self.fix_unmaintained - self.fix_maintained
+        return self.team / saving if saving > 0 else math.inf
+
     def lateness(self, release: Any) -> Any:
         if not self.counts_lateness:
             return 0.0
@@ -100,7 +103,7 @@ class Costs:
     def placed(self, data: FaultData) -> "Costs":
         """With a due date and a life such as "3y" in the data's periods."""
         due = max(period_of("due", self.due, data), 1) if self.due else self.due
-        return replace(self, due=due, life=length_of("life", self.life, data))
+        return replace(self, due=due, life=whole_length_of("life", self.life, data))
 
     def used(self) -> dict[str, Any]:
         """The paper's seven, and the others where they are set."""

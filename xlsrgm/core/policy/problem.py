@@ -27,9 +27,6 @@ class Problem:
     def is_held(self) -> bool:
         return (self.release, self.maintenance, self.latest) != (None, None, None)
 
-    def freed(self) -> "Problem":
-        return replace(self, release=None, maintenance=None, latest=None)
-
     @property
     def releases(self) -> tuple[int, float]:
         """The first and the last that are allowed."""

@@ -1,79 +1,140 @@
-"""The paper's second question, asked in the field: keep the team, or let it go?"""
+"""The paper's second question, asked from the day of release on: keep the team, or let it go?"""
 
-import math
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import compare
-from xlsrgm.core.forecasting.field import learn_from_the_field
+from xlsrgm.core.forecasting.field import as_released, learn_from_the_field
 from xlsrgm.core.forecasting.outlook import Outlook
-from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.pricing import expected_cost
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.pricing import expected_cost, spent_testing
+from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.question import Question
 
 
-@dataclass(frozen=True)
-class FieldReview:
-    """`policy` counts the team's periods from the release, and takes it to have been kept until today."""
+class Seen(NamedTuple):
+    """What the field has shown."""
 
-    released: int
     found: int
     foreseen: tuple[float, float]  # the 90% range that those faults had at release
     factor: tuple[float, float, float]
-    outlook: Outlook
-    policy: Policy | None
-    spent: float
-    budget: float
-    to_come: tuple[float, float, float]
 
     @property
     def verdict(self) -> str:
         return "above" if self.found > self.foreseen[1] else "below" if self.found < self.foreseen[0] else "within"
 
 
-def review(at_release: Basis, data: FaultData, costs: Costs, maintenance: int | None) -> FieldReview:
-    released, today = round(at_release.data.duration), math.ceil(data.duration)
+class Prices(NamedTuple):
+    curve: Curve
+    costs: Costs
+
+    def __call__(self, release: Any, maintenance: Any) -> Any:
+        return expected_cost(self.curve, self.costs, release, maintenance)
+
+
+@dataclass(frozen=True)
+class FieldReview:
+    """`policy` counts the team's periods from the release. With no contract, it has been kept until today."""
+
+    tested: Basis  # the forecast at the release
+    seen: Seen | None  # None until there is a row of field faults
+    outlook: Outlook  # in calendar periods
+    price: Prices
+    policy: Policy
+    free: Policy | None  # the best policy without the contract, where one still runs
+    spent: float
+    budget: float
+    to_come: tuple[float, float, float]
+    rate: float  # the faults that the next period in the field should find
+
+    @property
+    def released(self) -> int:
+        return int(self.policy.release)
+
+
+def after_release(question: Question) -> FieldReview:
+    basis, released = question.basis, question.problem.release
+    assert released is not None
+    tested = basis.until(released) if released < basis.data.duration else basis
+    # The product is out whatever the data show, so a model that gives no end yields to the forecast.
+    tested = tested if tested.supports_a_plan else tested.unnamed
+    return (_in_the_field if released < basis.data.duration else _on_the_day)(question, tested, released)
+
+
+def _on_the_day(question: Question, tested: Basis, released: int) -> FieldReview:
+    """Nothing has been learnt yet, so this is the plan for a release that is fixed."""
+    costs, contract, data = question.problem.costs, question.problem.maintenance, tested.data
+    outlook = tested.outlook.to_its_end()
+    policy = optimal_policy(outlook.curve, costs, released, contract)
+    spent = spent_testing(outlook.curve, costs, data.duration) + float(costs.lateness(released))
+    return FieldReview(
+        tested,
+        None,
+        as_released(outlook, data, released, costs.environment),
+        Prices(outlook.curve, costs),
+        policy,
+        None if contract is None else optimal_policy(outlook.curve, costs, released),
+        spent,
+        max(risk.budget(outlook, replace(costs, late=0, late_step=0), policy), policy.cost - spent),
+        outlook.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
+        float(outlook.curve.faults_in_use(np.array(float(released)), costs.environment)),
+    )
+
+
+def _in_the_field(question: Question, tested: Basis, released: int) -> FieldReview:
+    costs, contract, data, today = (
+        question.problem.costs,
+        question.problem.maintenance,
+        question.basis.data,
+        question.today,
+    )
     kept, elapsed = today - released, data.duration - released
     if kept > costs.life:
         raise InputError(
             f"The data run {kept:,} periods past the release, and the life is {costs.life:,}. Give a longer life."
         )
-    before = at_release.outlook
-    ends = at_release.supports_a_plan or at_release.model is None and _shows_an_end(at_release, data, costs.environment)
-    outlook, factor = learn_from_the_field(before, data, released, costs.environment, ends)
-    found = data.total - at_release.data.total
-    spread = data.widths if data.kind == "counts" else 1e-9  # a row's faults come evenly, and a failure at once
+    outlook, factor = learn_from_the_field(tested.outlook, data, released, costs.environment)
+    foreseen = tested.outlook.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
+    price = Prices(outlook.curve, replace(costs, environment=1))  # this curve has the factor in it
+    totals = price(released, np.arange(kept, costs.life + 1))
+    best = Policy(released, kept + int(totals.argmin()), float(totals.min()))
+    policy = best if contract is None else Policy(released, contract, price(released, contract))
+    spent = _spent(data, costs, policy)
+    return FieldReview(
+        tested,
+        Seen(data.total - tested.data.total, foreseen, factor),
+        outlook,
+        price,
+        policy,
+        best if contract is not None and contract >= kept else None,
+        spent,
+        max(_budget(outlook, costs, today, policy.maintenance - kept, costs.life - kept), policy.cost - spent),
+        outlook.in_field(data.duration, costs.life - elapsed, risk.LEVEL),
+        float(outlook.curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
+    )
+
+
+def _spent(data: FaultData, costs: Costs, policy: Policy) -> float:
+    released, team_left = policy.release, policy.release + policy.maintenance
+    spread = data.widths if data.kind == "counts" else np.full(data.ends.size, 1e-9)  # a failure comes at once
     counted = data.counts * (costs.paid_for(data.ends - spread, spread) / spread)
+    unmaintained = np.clip((data.ends - team_left) / spread, 0, 1)
+    in_field = costs.fix_maintained + unmaintained * (costs.fix_unmaintained - costs.fix_maintained)
     spent = costs.fixed + costs.testing * costs.paid_for(0, released) + float(costs.lateness(released))
-    spent += costs.team * costs.paid_for(released, elapsed)
-    spent = float(spent + counted @ np.where(data.ends > released, costs.fix_maintained, costs.fix_testing))
-    policy, budget = None, math.nan
-    if ends:
-        limits = np.arange(kept, costs.life + 1) if maintenance is None else np.array([max(maintenance, kept)])
-        totals = expected_cost(outlook.curve, in_calendar_time(costs), released, limits)
-        policy = Policy(released, int(limits[totals.argmin()]), float(totals.min()))
-        fixes = (costs.fix_maintained, costs.fix_maintained, costs.fix_unmaintained)
-        rest = Costs(0, costs.team, *fixes, max(costs.life - kept, 1), discount=costs.discount)
-        budget = max(risk.budget(outlook, rest, Policy(today, policy.maintenance - kept, 0)), policy.cost - spent)
-    foreseen = before.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
-    to_come = outlook.in_field(data.duration, costs.life - elapsed, risk.LEVEL)
-    return FieldReview(released, found, foreseen, factor, outlook, policy, spent, budget, to_come)
+    spent += costs.team * costs.paid_for(released, min(data.duration, team_left) - released)
+    return float(spent + counted @ np.where(data.ends > released, in_field, costs.fix_testing))
 
 
-def in_calendar_time(costs: Costs) -> Costs:
-    """For the curve after a release, which has the environment factor in it. The risk has been taken by then."""
-    return replace(costs, environment=1, risk=0)
-
-
-def _shows_an_end(at_release: Basis, data: FaultData, factor: float) -> bool:
-    test, field = at_release.exposed, data.ends > at_release.data.duration
-    ends = test.duration + factor * (data.ends[field] - at_release.data.duration)
-    joined = FaultData(np.append(test.counts, data.counts[field]), np.append(test.ends, ends))
-    return Evidence(joined, compare(joined, CONTINUOUS)).shows_an_end
+def _budget(outlook: Outlook, costs: Costs, today: int, team_left: int, life_left: int) -> float:
+    """As for a release today, where what is left of an unfinished period stands for the testing."""
+    has_team = team_left >= 0
+    team, fix = (costs.team, costs.fix_maintained) if has_team else (0.0, costs.fix_unmaintained)
+    maintained, unmaintained = (costs.fix_maintained, costs.fix_unmaintained) if life_left else (0.0, 0.0)
+    rest = Costs(team, costs.team, fix, maintained, unmaintained, max(life_left, 1), discount=costs.discount)
+    return risk.budget(outlook, rest, Policy(today, max(team_left, 0), 0))

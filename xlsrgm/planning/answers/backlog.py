@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.planning.words.wording import Timeline, amount, counted
 
 
 class Backlog(NamedTuple):
@@ -14,15 +13,6 @@ class Backlog(NamedTuple):
     size: int
     pace: float
     clears: int | None
-
-    def sentence(self, timeline: Timeline) -> str:
-        if not self.size:
-            return f"All {counted(self.fixed, 'known fault')} are fixed."
-        state = f"Of {self.fixed + self.size:,} known faults, {self.fixed:,} are fixed and {self.size:,} still open."
-        if self.clears is None:
-            return f"{state} None has been fixed lately."
-        pace = f"{amount(self.pace)} fixes a {timeline.unit}"
-        return f"{state} At the recent {pace}, those clear in {timeline.when(self.clears)}."
 
 
 def backlog_of(data: FaultData) -> Backlog | None:

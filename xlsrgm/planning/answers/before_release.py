@@ -1,15 +1,27 @@
-"""The numbers that stand behind a policy."""
+"""Before the release: the best policy, why it is the best, and the numbers that stand behind it."""
 
-import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from xlsrgm.core.models.curve import Tabulated
+import numpy as np
+
+from xlsrgm.core.models.curve import Curve, Tabulated
 from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.planning.answers import risk
-from xlsrgm.planning.basis import Basis
-from xlsrgm.planning.words.explanation import explain
+from xlsrgm.planning.question import Question
+
+CONSTRAINTS = ("release", "maintenance", "earliest", "latest", "reliability")
+
+
+class Binding(NamedTuple):
+    """The options that set the date, and the best release without them; None if there would be no best one."""
+
+    names: tuple[str, ...]
+    release: int | None
 
 
 @dataclass(frozen=True)
@@ -28,37 +40,48 @@ class Assessment:
     drivers: list[risk.Driver]
     by_environment: list[tuple[float, Policy]]
     history: list[tuple[int, Policy | None]]
-    explanation: list[str]
     field_range: tuple[float, float]
-    free: Policy | None  # the best policy with no fixed date, contract or deadline, where there is one of those
-    break_even: float | None
+    constraints: tuple[str, ...]  # those in force
+    free: Policy | None  # the best policy with none of them, where there are any
+    binding: Binding | None
+    break_even: float | None  # the faults in a period at which testing stops paying
+    rate: float  # the faults that the next period of testing should find
     unrounded: Policy | None  # the best policy in continuous time, if that was asked for
 
 
-def assess(basis: Basis, problem: Problem, earliest: int, continuous: bool = False) -> Assessment:
-    """`earliest` is the user's own bound on the release, where the problem's is never before today."""
-    data, outlook, named = basis.data, basis.outlook, basis.named
-    costs, curve = problem.costs, outlook.curve
+class NoBestPolicy(NamedTuple):
+    """The faults show an end, but the costs or the constraints leave no policy that is best."""
+
+    reason: str
+
+
+def before_release(question: Question) -> Assessment | NoBestPolicy:
+    try:
+        return _assess(question)
+    except NoOptimum as error:
+        return NoBestPolicy(str(error))
+
+
+def _assess(question: Question) -> Assessment:
+    basis, problem, today = question.basis, question.problem, question.today
+    data, outlook, costs, curve = basis.data, basis.outlook, problem.costs, basis.outlook.curve
     policy = problem.solve(curve)
     spent = spent_testing(curve, costs, data.duration)
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     quick = curve if basis.pace or curve.is_endless else Tabulated(curve, problem.earliest, reach)
     history = [
-        (period, replace(problem, earliest=max(period, earliest)).attempt(then) if then else None)
+        (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves
     ]
-    beyond_the_paper = basis.pace or problem.is_held or costs.counts_lateness or costs.risk or costs.discount
-    explained = problem.reliability is None and not beyond_the_paper
-    free = problem.freed().attempt(quick) if problem.is_held else None
+    constraints = tuple(name for name in CONSTRAINTS if name in question.given)
+    unrounded = replace(problem, earliest=max(data.duration, question.earliest))
     return Assessment(
         policy=policy,
         parts=problem.parts(curve, policy.release, policy.maintenance),
         faults=Faults(*map(float, expected_faults(curve, costs, policy.release, policy.maintenance))),
         remaining=curve.remaining(data.duration),
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
-        release_now=optimal_policy(
-            curve, costs, math.ceil(data.duration), problem.maintenance, mission=problem.mission
-        ),
+        release_now=optimal_policy(curve, costs, today, problem.maintenance, mission=problem.mission),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
         budget=max(risk.budget(outlook, costs, policy, problem.mission), policy.cost - spent),
@@ -67,10 +90,34 @@ def assess(basis: Basis, problem: Problem, earliest: int, continuous: bool = Fal
         alternatives=risk.alternatives({fit: basis.in_periods(fit) for fit in basis.evidence.fits}, problem, policy),
         drivers=risk.drivers(quick, problem, policy),
         by_environment=risk.by_environment(quick, problem),
-        history=[*history, (math.ceil(data.duration), policy)],
-        explanation=explain(named, costs, policy, problem.earliest) if named and explained else [],
+        history=[*history, (today, policy)],
         field_range=outlook.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
-        free=free,
-        break_even=risk.break_even(curve, problem, free or policy),
-        unrounded=replace(problem, earliest=max(data.duration, earliest)).solve(curve, True) if continuous else None,
+        constraints=constraints,
+        free=without(question, constraints).attempt(quick) if constraints else None,
+        binding=_binding(question, quick, policy),
+        break_even=risk.break_even(curve, problem, policy),
+        rate=float(curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
+        unrounded=unrounded.solve(curve, True) if question.continuous else None,
     )
+
+
+def without(question: Question, names: Collection[str]) -> Problem:
+    """The problem with some constraints lifted. "late" stands for all the cost of lateness."""
+    problem = question.problem
+    lifted: dict[str, Any] = {name: question.today if name == "earliest" else None for name in names if name != "late"}
+    return replace(
+        problem, **lifted, costs=replace(problem.costs, late=0, late_step=0) if "late" in names else problem.costs
+    )
+
+
+def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None:
+    """One bound or target whose lifting moves the release; or else all of them together; or else lateness."""
+    if question.problem.release is not None:
+        return None
+    bounds = tuple(name for name in ("latest", "earliest", "reliability") if name in question.given)
+    trials = [(name,) for name in bounds] + [bounds] * (len(bounds) > 1)
+    for names in trials + [("late",)] * question.problem.costs.counts_lateness:
+        other = without(question, names).attempt(curve)
+        if other is None or other.release != policy.release:
+            return Binding(names, other.release if other else None)
+    return None

@@ -58,7 +58,10 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> 
 def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
     """The cost inputs, the one that moves the release most first."""
     found = []
-    for name in (*FIELDS, *(name for name in ("risk", "discount") if getattr(problem.costs, name))):
+    for name in (
+        *FIELDS,
+        *(name for name in ("risk", "discount", "late", "late_step") if getattr(problem.costs, name)),
+    ):
         values = [getattr(problem.costs, name) / NUDGE, getattr(problem.costs, name) * NUDGE]
         if name == "life":
             values = [min(max(round(value), 1), LONGEST_LIFE) for value in values]

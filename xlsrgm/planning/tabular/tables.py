@@ -10,6 +10,7 @@ import numpy as np
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.policy.cost_fields import LATENESS
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.forecast import forecast_from
@@ -100,7 +101,7 @@ def policy_axes(plan: Plan) -> tuple[Any, Any]:
     last_limit = min(plan.costs.life, max(2 * policy.maintenance, 20))
     spans = ((today, last_release), (0, last_limit))
     if plan.review:
-        spans = ((policy.release, policy.release), (today - policy.release, last_limit))
+        spans = ((policy.release, policy.release), (np.clip(today - policy.release, 0, policy.maintenance), last_limit))
     releases, limits = (np.round(np.linspace(*span, CHART_STEPS + 1)).astype(int) for span in spans)
     return releases, limits
 
@@ -180,7 +181,8 @@ def drivers_table(plan: Plan) -> Table:
         Column("maintenance_higher", "Team if a quarter higher", "whole"),
     )
     rows = []
-    for driver in plan.assessment.drivers if plan.assessment else []:
+    # The released planners have lateness among their costs, and no rows for it here.
+    for driver in (each for each in (plan.assessment.drivers if plan.assessment else []) if each.name not in LATENESS):
         lower, higher = policy_cells(driver.lower), policy_cells(driver.higher)
         rows.append((driver.name, lower[0], higher[0], lower[1], higher[1]))
     return Table(columns, rows)
@@ -193,7 +195,7 @@ def history_table(plan: Plan) -> Table:
 
 
 TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
-    "data": ("The faults as they were read", lambda plan: data_table(plan.timeline)),
+    "data": ("The faults as they were read", lambda plan: data_table(Timeline(plan.data))),
     "curve": ("The faults so far beside the named or best-fitting model", curve_table),
     "comparison": ("The models, lowest AIC first", lambda plan: fits_table(plan.fits)),
     "forecast": (

@@ -9,16 +9,13 @@ from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.answers.after_release import FieldReview
-from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.answers.answer import Answer
+from xlsrgm.planning.answers.backlog import Backlog
 from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.words.wording import Timeline, amount, counted
 
 FEW_FAULTS, FEW_PERIODS = 20, 8
-ENDS_BEFORE_RELEASE = (
-    "The data end before the release, so this is the plan for that fixed date. If no fault has been found since, set "
-    "the end of observation, or add rows of 0."
-)
 
 
 def age_cautions(data: FaultData, today: date) -> list[str]:
@@ -38,6 +35,15 @@ def age_cautions(data: FaultData, today: date) -> list[str]:
 
 
 def data_cautions(basis: Basis) -> Iterator[str]:
+    yield from _about_shifts(basis)
+    if basis.pace and basis.planned_effort is None:
+        yield (
+            f"No planned effort was given, so each {Timeline(basis.data).unit} to come is taken to have the usual "
+            f"{amount(basis.pace.planned)}."
+        )
+
+
+def _about_shifts(basis: Basis) -> Iterator[str]:
     timeline = Timeline(basis.data)
     if jump := basis.jump:
         per = f"usual {timeline.unit} of testing" if basis.pace else timeline.unit
@@ -59,14 +65,9 @@ def data_cautions(basis: Basis) -> Iterator[str]:
             f"From {timeline.when(first)} there is a lull: {counted(lull.found, 'fault')}, where about "
             f"{amount(lull.expected)} were due. {taken}"
         )
-    if basis.pace and basis.planned_effort is None:
-        yield (
-            f"No planned effort was given, so each {timeline.unit} to come is taken to have the usual "
-            f"{amount(basis.pace.planned)}."
-        )
 
 
-def cost_cautions(costs: Costs, timeline: Timeline) -> Iterator[str]:
+def _about_the_discount(costs: Costs, timeline: Timeline) -> Iterator[str]:
     if costs.discount:
         yield (
             f"Amounts are discounted to the start of testing, so the cash needed is higher. A cost today counts "
@@ -75,22 +76,42 @@ def cost_cautions(costs: Costs, timeline: Timeline) -> Iterator[str]:
         )
 
 
-def field_cautions(review: FieldReview) -> Iterator[str]:
-    if review.verdict == "above":
+def plan_cautions(answer: Answer, timeline: Timeline) -> Iterator[str]:
+    basis = answer.question.basis
+    yield from basis.data.warnings
+    if answer.review:
+        yield from _in_the_field(basis, answer.review)
+    else:
+        yield from _about_the_trend(basis)
+        yield from data_cautions(basis)
+    if answer.assessment:
+        yield from _about_the_policy(basis, answer.assessment, answer.backlog, timeline)
+    yield from _about_the_discount(answer.question.problem.costs, timeline)
+
+
+def _in_the_field(basis: Basis, review: FieldReview) -> Iterator[str]:
+    if review.released > math.ceil(basis.data.duration):
+        yield (
+            "The data end before the release, so the last testing is forecast too. If no fault has been found since, "
+            "set the end of observation, or add rows of 0."
+        )
+    if basis.model and not review.tested.model:
+        yield "The chosen model shows no end to the faults of the test, so this plan is by the recommended forecast."
+    if not review.tested.supports_a_plan:
+        yield f"Faults showed no end at the release, so expect this plan to move. {basis.data.versions}".strip()
+    if review.seen and review.seen.verdict == "above":
         yield (
             "The field is finding more than the test data can explain, so the team may be needed for longer than this. "
             "Check for new code or many new users, and plan again soon."
         )
+    if not review.seen:
+        yield from _about_shifts(basis)
 
 
-def plan_cautions(basis: Basis, assessment: Assessment | None) -> Iterator[str]:
+def _about_the_policy(
+    basis: Basis, assessment: Assessment, backlog: Backlog | None, timeline: Timeline
+) -> Iterator[str]:
     data, evidence = basis.data, basis.evidence
-    yield from data.warnings
-    yield from _about_the_trend(basis)
-    yield from data_cautions(basis)
-    if not assessment:
-        return
-    backlog, timeline = backlog_of(data), Timeline(data)
     if backlog and backlog.size and (backlog.clears is None or backlog.clears > assessment.policy.release):
         yield (
             f"At the recent pace, known faults will still be open at the release: {backlog.size:,} are open now. "
@@ -117,7 +138,7 @@ def plan_cautions(basis: Basis, assessment: Assessment | None) -> Iterator[str]:
         return
     theirs = [other.policy.release for other in assessment.alternatives if evidence.credible(other.fit)]
     low, high = assessment.window
-    if theirs and not assessment.free and (max(theirs) < low or high is not None and min(theirs) > high):
+    if theirs and not assessment.constraints and (max(theirs) < low or high is not None and min(theirs) > high):
         span = f"{min(theirs)} to {max(theirs)}" if max(theirs) > min(theirs) else f"{theirs[0]}"
         yield (
             f"The models that fit best would release at the end of {timeline.unit} {span}. This plan differs "

@@ -7,6 +7,19 @@ from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.core.policy.theorems import Verdict, broken_assumptions, theorem_1, theorem_2
+from xlsrgm.planning.question import Question
+
+
+def explanation(question: Question, policy: Policy) -> list[str]:
+    """Nothing where the question goes beyond the paper's."""
+    basis = question.basis
+    if (
+        not basis.named
+        or basis.pace
+        or question.given - {"earliest", "mission", "fixed", "due", "currency", "continuous"}
+    ):
+        return []
+    return explain(basis.named, question.problem.costs, policy, question.problem.earliest)
 
 
 def explain(model: Model, costs: Costs, policy: Policy, earliest: int = 0) -> list[str]:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 from xlsrgm.core.data.faults import FaultData
@@ -14,6 +15,14 @@ def amount(value: float) -> str:
     if size >= 1e15 or 0 < size < 0.1:
         return f"{value:.2g}" if size > 1e-4 else "nearly 0"
     return f"{value:,.0f}" if size >= 99.95 or size == 0 else f"{value:.1f}"
+
+
+def told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two numbers that a sentence compares, with as many digits as it takes to show which is larger."""
+    texts, decimals = (amount(first), amount(second)), 2
+    while first != second and decimals < 12 and texts[0] == texts[1]:
+        texts, decimals = (f"{first:,.{decimals}f}", f"{second:,.{decimals}f}"), decimals + 1
+    return texts
 
 
 def money(value: float, currency: str = "") -> str:
@@ -34,11 +43,21 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def spanned(length: float, noun: str) -> str:
+    """A length that need not be whole."""
+    return counted(round(length), noun) if length >= 1000 or length == round(length) else f"{length:.4g} {noun}s"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
 @dataclass(frozen=True)
 class Timeline:
-    """The periods of data whose time is counted in planning periods."""
+    """The periods of data whose time is counted in planning periods. `last_days` has those that end early."""
 
     data: FaultData
+    last_days: Mapping[int, date] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
@@ -50,7 +69,7 @@ class Timeline:
 
     def day(self, period: int | None) -> date | None:
         calendar = self.data.calendar
-        return calendar.last_day(period) if calendar and period is not None else None
+        return self.last_days.get(period) or calendar.last_day(period) if calendar and period is not None else None
 
     def when(self, period: int) -> str:
         dated = self.day(period)

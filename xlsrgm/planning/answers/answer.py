@@ -1,0 +1,45 @@
+"""A question, with what its stage has found."""
+
+from dataclasses import dataclass
+
+from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.answers.after_release import FieldReview
+from xlsrgm.planning.answers.backlog import Backlog, backlog_of
+from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
+from xlsrgm.planning.answers.no_end import NoEnd
+from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.question import Question
+
+Found = Assessment | NoBestPolicy | NoEnd | FieldReview
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: Question
+    found: Found
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return self.found if isinstance(self.found, Assessment) else None
+
+    @property
+    def review(self) -> FieldReview | None:
+        return self.found if isinstance(self.found, FieldReview) else None
+
+    @property
+    def tested(self) -> Basis:
+        """The basis as it stood at the release, or else today's."""
+        return self.review.tested if self.review else self.question.basis
+
+    @property
+    def outlook(self) -> Outlook:
+        return self.review.outlook if self.review else self.tested.outlook
+
+    @property
+    def whole_policy(self) -> Policy | None:
+        return self.found.policy if isinstance(self.found, Assessment | FieldReview) else None
+
+    @property
+    def backlog(self) -> Backlog | None:
+        return backlog_of(self.question.basis.data)

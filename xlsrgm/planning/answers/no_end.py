@@ -1,0 +1,31 @@
+"""With no end to the faults in sight there is no best date. If one is fixed, the near future can still be told."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from xlsrgm.planning.answers import risk
+from xlsrgm.planning.question import Question
+
+
+class NearFuture(NamedTuple):
+    """The faults of the first periods in the field."""
+
+    periods: int
+    expected: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class NoEnd:
+    near: NearFuture | None
+
+
+def no_end(question: Question) -> NoEnd:
+    costs, release = question.problem.costs, question.problem.release
+    if release is None:
+        return NoEnd(None)
+    periods = min(costs.life, max(1, question.today // 2))
+    # A model with no finite estimate has no ranges worth giving, so the forecast speaks.
+    faults = question.basis.unnamed.outlook.in_field(release, costs.environment * periods, risk.LEVEL)
+    return NoEnd(NearFuture(periods, *faults))

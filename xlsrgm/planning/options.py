@@ -1,0 +1,63 @@
+"""A plan's options, declared once. Flags, manifest settings, SRGM_PLAN and the checks all come from here.
+
+This module is light enough for `--help` to import.
+"""
+
+from enum import Enum, Flag, auto
+from typing import Any, NamedTuple
+
+
+class Stage(Flag):
+    BEFORE = auto()  # the release is still to come
+    NO_END = auto()  # so it is, but the faults show no end
+    AFTER = auto()  # from the day of release on
+    UNRELEASED = BEFORE | NO_END
+    ALWAYS = BEFORE | NO_END | AFTER
+
+
+class Kind(Enum):
+    """The value is what a command's help shows in place of one."""
+
+    MOMENT = "WHEN"  # a period's number, or a date
+    LENGTH = "LENGTH"  # periods, or a text such as 18 months
+    NUMBER = "N"
+    CHANCE = "P"
+    SHAPE = "H"  # a number, or "estimate"
+    TEXT = "NAME"
+    SWITCH = ""
+
+
+class Option(NamedTuple):
+    kind: Kind
+    help: str
+    stages: Stage = Stage.ALWAYS
+    default: Any = None
+
+
+OPTIONS = {
+    "model": Option(Kind.TEXT, "plan by this one model, in place of the blended forecast"),
+    "h": Option(Kind.SHAPE, "shape of negative_binomial or discrete_weibull, or 'estimate' (default: 2)", default=2.0),
+    "period": Option(
+        Kind.NUMBER, "length of a planning period in the data's unit of time (default: one row of counts)"
+    ),
+    "planned_effort": Option(
+        Kind.NUMBER, "for data with effort: that of each period to come (default: the usual so far)", Stage.UNRELEASED
+    ),
+    "release": Option(Kind.MOMENT, "the release is fixed: after this period", Stage.UNRELEASED),
+    "earliest": Option(Kind.MOMENT, "release no sooner than after this period", Stage.BEFORE, default=0),
+    "latest": Option(Kind.MOMENT, "release no later than after this period", Stage.BEFORE),
+    "released": Option(Kind.MOMENT, "the product came out after this period, and later rows are field faults"),
+    "maintenance": Option(Kind.LENGTH, "the contract is fixed: keep the team this long, such as 20 or '6 months'"),
+    "reliability": Option(Kind.CHANCE, "least chance of no failure in the mission after release", Stage.BEFORE),
+    "mission": Option(
+        Kind.LENGTH, "field periods in the mission of a reliability target or a risk (default: 1)", Stage.BEFORE, 1.0
+    ),
+    "currency": Option(Kind.TEXT, "shown beside the amounts, such as EUR", default=""),
+    "continuous": Option(Kind.SWITCH, "do not round the policy to whole periods", Stage.BEFORE, default=False),
+}
+
+# The optional costs that do not count at every stage.
+COST_STAGES = {
+    "risk": Stage.BEFORE,
+    **dict.fromkeys(("due", "late", "late_step", "fixed", "discount"), Stage.BEFORE | Stage.AFTER),
+}

@@ -1,0 +1,82 @@
+"""The answer from the day of release on, in words and single values."""
+
+import math
+from typing import Any
+
+from xlsrgm.planning.answers.after_release import FieldReview, Seen
+from xlsrgm.planning.json_values import finite
+from xlsrgm.planning.question import Question
+from xlsrgm.planning.words import sentences
+from xlsrgm.planning.words.wording import Timeline, counted
+
+
+def results(question: Question, found: FieldReview, timeline: Timeline) -> dict[str, Any]:
+    policy, seen, costs = found.policy, found.seen, question.problem.costs
+    expected, low, high = ((seen.found if seen else 0) + faults for faults in found.to_come)
+    contract = found.free and sentences.constraint_cost(
+        timeline, ["maintenance"], policy, found.free, question.currency, False
+    )
+    return {
+        **sentences.policy_values(timeline, costs, policy, found.spent, found.budget, found.free),
+        "decision": _decision(question, found, timeline),
+        "why": _why(question, found, timeline),
+        "confidence": _so_far(timeline, found.released, seen) if seen else sentences.field_faults(expected, low, high),
+        "field_faults": expected,
+        "field_faults_low": low,
+        "field_faults_high": high,
+        "remaining_faults": finite(found.outlook.curve.remaining(timeline.data.duration)),
+        "field_reliability": None if seen else math.exp(-found.rate),
+        "field_found": seen.found if seen else 0,
+        "field_verdict": seen and seen.verdict,
+        "environment_estimate": seen and seen.factor[0],
+        "details": [seen and _factor(timeline, seen), contract],
+    }
+
+
+def _life_is_over(question: Question, found: FieldReview) -> bool:
+    return bool(found.released + question.problem.costs.life <= question.today)
+
+
+def _decision(question: Question, found: FieldReview, timeline: Timeline) -> str:
+    end, is_agreed = found.released + found.policy.maintenance, question.problem.maintenance is not None
+    if not found.seen or not found.policy.maintenance:
+        return sentences.team_for(timeline, found.released, found.policy.maintenance, is_agreed)
+    if end > timeline.today:
+        more = counted(end - timeline.today, f"more {timeline.unit}")
+        return f"Keep the maintenance team for {more}, until {timeline.when(end)}{', as agreed' * is_agreed}."
+    if is_agreed:
+        verb = "ended" if end <= timeline.data.duration else "ends"
+        return f"The maintenance contract {verb} with {timeline.when(end)}."
+    return "Let the maintenance team go now."
+
+
+def _why(question: Question, found: FieldReview, timeline: Timeline) -> str:
+    costs, unit = question.problem.costs, timeline.unit
+    if _life_is_over(question, found):
+        life = counted(costs.life, unit)
+        return f"The life of {life} ends with {timeline.when(timeline.today)}, so no later fault counts."
+    margin = sentences.team_pays(timeline, costs, found.rate)
+    if question.problem.maintenance is not None:
+        return f"The contract sets the team's time. {margin}"
+    keeps = found.released + found.policy.maintenance > max(timeline.today, found.released)
+    if keeps == (found.rate > costs.team_break_even):
+        return margin
+    return (
+        f"{margin} {'The later ' + unit + 's make up for that.' if keeps else 'That will not last long enough to pay.'}"
+    )
+
+
+def _so_far(timeline: Timeline, released: int, seen: Seen) -> str:
+    periods, (low, high) = counted(timeline.today - released, timeline.unit), seen.foreseen
+    return (
+        f"The field has found {counted(seen.found, 'fault')} in {periods}, {seen.verdict} the range of {low:,.0f} to "
+        f"{high:,.0f} that was given at release."
+    )
+
+
+def _factor(timeline: Timeline, seen: Seen) -> str:
+    middle, low, high = seen.factor
+    return (
+        f"One {timeline.unit} in the field now seems to equal {middle:.2g} of testing; with 90% confidence, {low:.2g} "
+        f"to {high:.2g}."
+    )

@@ -1,0 +1,159 @@
+"""The answer before the release, in words and single values."""
+
+from typing import Any
+
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.answers.before_release import Assessment, Binding
+from xlsrgm.planning.answers.risk import Driver
+from xlsrgm.planning.json_values import finite
+from xlsrgm.planning.question import Question
+from xlsrgm.planning.words import sentences
+from xlsrgm.planning.words.wording import Timeline, counted, listed, money, spanned, told_apart
+
+
+def results(question: Question, found: Assessment, timeline: Timeline) -> dict[str, Any]:
+    problem, policy, (low, high) = question.problem, found.policy, found.release_range
+    field_faults, is_fixed = found.faults.maintained + found.faults.unmaintained, problem.release is not None
+    in_field = sentences.field_faults(field_faults, *found.field_range)
+    values = {
+        **sentences.policy_values(timeline, problem.costs, policy, found.spent, found.budget, found.free),
+        "decision": _decision(timeline, policy, problem),
+        "why": _why(question, found, timeline),
+        "confidence": in_field if is_fixed else _confidence(question, found, timeline),
+        "saving": found.release_now.cost - policy.cost,
+        "field_faults": field_faults,
+        "field_faults_low": found.field_range[0],
+        "field_faults_high": found.field_range[1],
+        "field_reliability": found.field_reliability,
+        "remaining_faults": finite(found.remaining),
+        "release_low": low,
+        "release_high": high,
+        "release_date_low": timeline.day(low),
+        "release_date_high": timeline.day(high),
+        "window_low": found.window[0],
+        "window_high": found.window[1],
+        "driver": _driver(timeline, found.drivers[0]),
+        "details": [
+            "" if is_fixed else in_field,
+            _mission(timeline, problem, found) if question.given & {"mission", "reliability", "risk"} else "",
+            _constraints(question, found, timeline),
+        ],
+    }
+    return values | _unrounded(timeline, found.unrounded, values) if found.unrounded else values
+
+
+def _decision(timeline: Timeline, policy: Policy, problem: Problem) -> str:
+    unit, more = timeline.unit, policy.release - timeline.today
+    unfinished = timeline.data.duration < timeline.today
+    if more:
+        test = f"Test {counted(more, 'more ' + unit)}" + f" after {unit} {timeline.today:,}" * unfinished
+        test += f", and release after {timeline.when(policy.release)}"
+    else:
+        test = f"Release at the end of {timeline.when(policy.release)}" if unfinished else "Release now"
+    team = sentences.team_for(timeline, policy.release, policy.maintenance, problem.maintenance is not None)
+    return f"{test}{', as fixed' * (problem.release is not None)}. {team}"
+
+
+def _unrounded(timeline: Timeline, policy: Policy, whole: dict[str, Any]) -> dict[str, Any]:
+    unit = timeline.unit
+    rest = f"The reason, dates, ranges, budget and charts are for whole {unit}s, in which the plan is:"
+    return {
+        "decision": (
+            f"In continuous time, release after {policy.release:,.2f} {unit}s of testing in all, and keep the "
+            f"maintenance team for {policy.maintenance:,.2f}."
+        ),
+        "release": policy.release,
+        "more": policy.release - timeline.data.duration,
+        "maintenance": policy.maintenance,
+        "cost": policy.cost,
+        "cost_to_come": max(policy.cost - whole["spent"], 0.0),
+        "details": [*whole["details"], f"{rest} {whole['decision']}"],
+    }
+
+
+def _why(question: Question, found: Assessment, timeline: Timeline) -> str:
+    problem, unit = question.problem, timeline.unit
+    if problem.release is not None:
+        if problem.maintenance is not None:
+            return "Both the release and the team's time are fixed."
+        return f"The release is fixed, so the team is the one choice. {sentences.team_pays(timeline, problem.costs)}"
+    if found.binding:
+        return _binding(timeline, found.binding, found.policy.release)
+    tests_on = found.policy.release > timeline.today
+    if found.break_even is not None and tests_on == (found.rate > found.break_even):
+        least, now = told_apart(found.break_even, found.rate)
+        return f"Testing pays while it finds more than {least} faults a {unit}, and it now finds about {now}."
+    if tests_on:
+        saving = money(found.release_now.cost - found.policy.cost, question.currency)
+        return f"Taken together, the {unit}s of testing until then save {saving} against releasing today."
+    if found.rate < 1e-4:
+        return "More testing would not pay: it is expected to find next to nothing."
+    return "More testing would not pay: what it finds would cost no more to fix after the release."
+
+
+def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
+    several = len(binding.names) > 1
+    cause = (
+        f"{listed([f'the {sentences.CONSTRAINTS[name]}' for name in binding.names])} set{'s' * (not several)} the date"
+    )
+    if binding.release is None:
+        otherwise = "no release would be best, as more testing would always be cheaper"
+    elif binding.release == timeline.data.duration:
+        otherwise = "the best would be to release now"
+    else:
+        verb = "go on until" if binding.release > release else "stop after"
+        otherwise = f"testing would {verb} {timeline.when(binding.release)}"
+    return f"T{cause[1:]}: without {'them' if several else 'it'}, {otherwise}."
+
+
+def _constraints(question: Question, found: Assessment, timeline: Timeline) -> str:
+    if not found.constraints or found.free is None:
+        return ""
+    return sentences.constraint_cost(timeline, found.constraints, found.policy, found.free, question.currency)
+
+
+def _mission(timeline: Timeline, problem: Problem, found: Assessment) -> str:
+    span = timeline.unit if problem.mission == 1 else spanned(problem.mission, timeline.unit)
+    return f"The chance of no failure in the first {span} in the field is {found.field_reliability:.1%}."
+
+
+def _confidence(question: Question, found: Assessment, timeline: Timeline) -> str:
+    early, late = found.release_range
+    if late is None:
+        where = f"is at the end of {timeline.when(early)} or later, and may be far later"
+    elif early == late:
+        where = f"is at the end of {timeline.when(early)}"
+    else:
+        where = f"lies between {timeline.when(early)} and {timeline.when(late)}"
+    premise = (
+        "If the chosen model is right, then with 90% confidence" if question.basis.named else "With 90% confidence,"
+    )
+    return f"{premise} the best {_allowed(found)}release {where}."
+
+
+def _allowed(found: Assessment) -> str:
+    return "allowed " * bool(set(found.constraints) - {"maintenance"})
+
+
+def window(timeline: Timeline, found: Assessment) -> list[str]:
+    """Nothing where the release is fixed."""
+    (low, high), release = found.window, f"{_allowed(found)}release"
+    if high is None:
+        releases = f"Any {release} from {timeline.when(low)} on"
+    else:
+        releases = (
+            f"Any {release} from {timeline.when(low)} to {timeline.when(high)}" if low < high else f"No other {release}"
+        )
+    return [f"{releases} is within 1% of the lowest cost still to come."] * ("release" not in found.constraints)
+
+
+def _driver(timeline: Timeline, top: Driver) -> str:
+    if not top.release_swing and not top.maintenance_swing:
+        return "No cost input changes the decision when it is a fifth lower or a quarter higher."
+    what, swing = ("release", top.release_swing) if top.release_swing else ("end of maintenance", top.maintenance_swing)
+    return (
+        f"The input that matters most is the {ALL_FIELDS[top.name].title.lower()}: from a fifth lower to a quarter "
+        f"higher, it moves the {what} by {counted(swing, timeline.unit)}."
+    )

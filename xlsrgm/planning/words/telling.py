@@ -1,0 +1,75 @@
+"""An answer in words: what every stage shares. Each stage's own sentences are in a module of its name."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from xlsrgm.planning.answers.after_release import FieldReview
+from xlsrgm.planning.answers.answer import Answer
+from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
+from xlsrgm.planning.answers.no_end import NoEnd
+from xlsrgm.planning.options import Stage
+from xlsrgm.planning.question import Question, Rounding
+from xlsrgm.planning.words import after_release, before_release, cautions, no_end, sentences
+from xlsrgm.planning.words.summary import Summary
+from xlsrgm.planning.words.wording import Timeline, counted, without_flags
+
+_WHY_UNUSED = {Stage.AFTER: "once the product is out", Stage.NO_END: "while the faults show no end"}
+
+
+class Told(NamedTuple):
+    reason: str  # why there is no policy
+    warnings: list[str]
+    summary: Summary
+
+
+def timeline_of(question: Question) -> Timeline:
+    return Timeline(question.basis.data, question.last_days)
+
+
+def tell(answer: Answer) -> Told:
+    question, tested, backlog = answer.question, answer.tested, answer.backlog
+    timeline, pace, reason = timeline_of(question), question.basis.pace, ""
+    own: dict[str, Any]
+    match found := answer.found:
+        case Assessment():
+            own = before_release.results(question, found, timeline)
+        case FieldReview():
+            own = after_release.results(question, found, timeline)
+        case NoEnd():
+            reason, own = no_end.reason(question), no_end.results(question, found, timeline)
+        case NoBestPolicy():
+            reason, own = found.reason, {}
+    warnings = [*_about_options(question), *cautions.plan_cautions(answer, timeline)]
+    details = [*own.pop("details", ()), backlog and sentences.open_faults(timeline, backlog)]
+    details += (_rounded(each, timeline) for each in question.roundings)
+    shared: dict[str, Any] = {
+        "decision": sentences.NO_DECISION,
+        "confidence": without_flags(reason),
+        "model": tested.named.label if tested.named else "blended forecast",
+        "faults": timeline.data.total,
+        "today": timeline.today,
+        "period": timeline.unit,
+        "trend": tested.evidence.trend.verdict,
+        "warnings": without_flags(" ".join(warnings)),
+        "jump": tested.jump.period if tested.jump else None,
+        "planned_effort": pace.planned if pace and question.tests_on else None,
+        "backlog": backlog.size if backlog else None,
+        "backlog_clears": backlog.clears if backlog else None,
+        "details": " ".join(filter(None, details)),
+        "currency": question.currency,
+    }
+    return Told(reason, warnings, Summary(**shared | own))
+
+
+def _about_options(question: Question) -> Iterator[str]:
+    for name in question.unused:
+        yield f"The option {name} does not apply {_WHY_UNUSED[question.stage]}, so it is left out."
+    if "due" in question.given and not question.problem.costs.counts_lateness:
+        yield "The option due has no effect, as being late costs nothing. Give late too, or a deadline with latest."
+
+
+def _rounded(rounding: Rounding, timeline: Timeline) -> str:
+    name, typed, periods = rounding
+    if isinstance(typed, str):
+        return f"The {name} of {typed} is rounded to {counted(periods, timeline.unit)}."
+    return f"The plan counts whole {timeline.unit}s, so for {name}, {typed} is taken as {timeline.when(periods)}."
