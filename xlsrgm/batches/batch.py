@@ -22,7 +22,7 @@ from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.words.cautions import age_cautions
-from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.options import options_from
@@ -100,7 +100,8 @@ def batch(
     shared_costs: dict[str, Any] = {}
     for layer in filter(None, layers):
         values = layer.used() if isinstance(layer, Costs) else layer
-        shared_costs |= typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values)
+        read = typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values)
+        shared_costs = layered_costs(shared_costs, read)
     shared_options = {key: options[key] for key in OPTIONS if options.get(key) is not None}
     reading = options_from({key: value for key, value in options.items() if key not in OPTIONS})
     projects = find_projects(source, split, reading, inputs)
@@ -123,8 +124,10 @@ def batch(
         own = project.load()
         # One period cannot suit every project's unit of time, so rows of counts keep their own.
         shared = {key: value for key, value in shared_options.items() if key != "period" or own.data.kind == "times"}
-        values = shared_costs | own.costs
+        values = layered_costs(shared_costs, own.costs)
+        # A project's own currency wins over the command line's, as all that a manifest says does.
         chosen = {CURRENCY: values.get(CURRENCY, "")} | shared | own.options
+        chosen |= {CURRENCY: own.costs[CURRENCY]} if CURRENCY in own.costs.keys() - own.options.keys() else {}
         return _Job(project.name, report, own.data, complete_costs(values), chosen, form)
 
     portfolio = target(PORTFOLIO_FILE)

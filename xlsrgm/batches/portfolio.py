@@ -8,6 +8,7 @@ from typing import Any
 
 from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.planning.words.wording import without_flags
+from xlsrgm.reports import look
 from xlsrgm.reports.page import Book
 
 PORTFOLIO_FILE = "portfolio.xlsx"
@@ -85,6 +86,9 @@ def portfolio_content(projects: list[ProjectResult]) -> bytes:
     page.sheet.freeze_panes = f"B{heading_row + 1}"
     for row, project in enumerate(projects, heading_row + 1):
         page.row = row
+        for column in (at for at, each in enumerate(_NUMBERS, 4) if each.kind == "money"):
+            cell = page.sheet.cell(row, column)
+            cell.number_format = look.in_currency(cell.number_format, project.results.get("currency") or "")
         if project.report:
             # As Excel writes them: it does not read other characters back from UTF-8 escapes.
             page.put(len(page.widths), "Open", "link:text").hyperlink = project.report.replace(" ", "%20")

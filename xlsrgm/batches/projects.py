@@ -13,7 +13,7 @@ from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.planning.options import OPTIONS, Kind
-from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import plain_flag, plain_number, to_number
 from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml, stored_value
 from xlsrgm.readers.formats.sources import EXTENSIONS, load_sheets
@@ -133,9 +133,9 @@ def _from_manifest(manifest: Path, entries: list[dict[str, Any]], shared: Option
         costs: dict[str, Any] = {}
         for given in filter(None, entry["costs"]):
             if isinstance(given, dict):
-                costs |= typed_costs(named_costs(given.items()), f"{manifest.name}: ")
+                costs = layered_costs(costs, typed_costs(named_costs(given.items()), f"{manifest.name}: "))
             else:
-                costs |= costs_file(manifest.parent / str(given))
+                costs = layered_costs(costs, costs_file(manifest.parent / str(given)))
         reading = options_from(vars(shared) | {key: entry[key] for key in OPTION_NAMES if key in entry})
         options = {
             key: _setting(f"{manifest.name}: {key}", OPTIONS[key].kind, entry[key]) for key in OPTIONS if key in entry

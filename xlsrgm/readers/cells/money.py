@@ -12,6 +12,22 @@ UNFILLED = "?"
 _SIGN = r"[A-Z]{0,2}[$€£¥￥₹₩₽₺₪]|[A-Z]{3}|zł|kr\.?|Kč|円|元"
 _AMOUNT = re.compile(rf"({_SIGN})?\s*([\d.,' \u00a0\u202f]+?)\s*({_SIGN})?")
 _NOT_MONEY = ("life", "environment", "due", "discount")
+_CODES = {
+    "$": "USD CAD AUD NZD SGD HKD TWD MXN BRL ARS CLP COP UYU",
+    "€": "EUR",
+    "£": "GBP EGP",
+    **dict.fromkeys("¥￥", "JPY CNY RMB"),
+    "円": "JPY",
+    "元": "CNY RMB TWD",
+    "₹": "INR",
+    "₩": "KRW",
+    "₽": "RUB",
+    "₺": "TRY",
+    "₪": "ILS NIS",
+    "zł": "PLN",
+    "kr": "SEK NOK DKK ISK",
+    "Kč": "CZK",
+}
 
 
 def _amount(place: str, cell: str, separator: str) -> tuple[float, str]:
@@ -45,6 +61,38 @@ def typed_costs(values: dict[str, Any], place: str = "", separator: str = "") ->
             signs |= {sign} - {""}
         else:
             costs[name] = plain_number(place + name, value, separator)
-    if len(signs) > 1:
-        raise InputError(f"{place}the costs are in {' and '.join(sorted(signs))}. Give them all in one currency.")
+    if len(signs) > 1 or any(_differ(sign, costs.get(CURRENCY)) for sign in signs):
+        named = sorted(signs | {str(costs[CURRENCY])} if costs.get(CURRENCY) else signs)
+        raise InputError(f"{place}the costs are in {' and '.join(named)}. Give them all in one currency.")
     return {CURRENCY: signs.pop(), **costs} if signs else costs
+
+
+def layered_costs(*layers: dict[str, Any]) -> dict[str, Any]:
+    """Costs from several places, of which later ones win. Amounts in two currencies cannot be added up."""
+    costs: dict[str, Any] = {}
+    for layer in layers:
+        kept = [name for name in _amounts(costs) if name not in layer]
+        if kept and _amounts(layer) and _differ(layer.get(CURRENCY), costs.get(CURRENCY)):
+            raise InputError(
+                f"{_amounts(layer)[0]} is in {layer[CURRENCY]}, but {kept[0]} is in {costs[CURRENCY]}. Give all the "
+                "costs in one currency."
+            )
+        costs |= layer
+    return costs
+
+
+def _amounts(costs: dict[str, Any]) -> list[str]:
+    return [name for name, value in costs.items() if value and name not in (*_NOT_MONEY, CURRENCY)]
+
+
+def _differ(first: Any, second: Any) -> bool:
+    """A sign such as $ serves several codes, and a name that is not known here may be any currency."""
+    one, other = (_codes(str(name or "").strip()) for name in (first, second))
+    return bool(one and other and not one & other)
+
+
+def _codes(name: str) -> set[str]:
+    if re.fullmatch("[A-Z]{3}", name):
+        return {name}
+    sign = re.sub("^[A-Z]{1,2}", "", name) if name.endswith(("$", "£", "¥")) else name.removesuffix(".")
+    return set(_CODES.get(sign, "").split())
