@@ -191,7 +191,7 @@ def test_the_decision_comes_first_and_the_first_page_is_in_plain_words(run):
 def test_a_status_report_needs_no_costs(run):
     run("demo --samples")
     still_open = Path("jira.csv").read_text().count(",Open,")
-    assert run("forecast jira.csv --horizon 3m --json -o status.xlsx")["horizon"] == 13
+    assert run("forecast jira.csv --horizon 3m --json -o status.xlsx")["horizon"] == pytest.approx(365.25 / 4 / 7)
     sheet = openpyxl.load_workbook("status.xlsx")["Status"]
     assert {row[3]: row[4] for row in sheet.values}["Still open"] == still_open and len(sheet._charts) == 2
 
@@ -216,7 +216,7 @@ def test_continuous_time_by_flag_and_by_manifest(run):
     Path("list.csv").write_text("name,file,model,continuous,fixed\nA,j3.csv,geometric,yes,100\nB,j3.csv,geometric,no,")
     first, second = run("batch list.csv --costs costs.toml --workers 1 --json")["projects"]
     assert (first["results"]["cost"], second["results"]["release"]) == (pytest.approx(2424.242, abs=1e-3), 90)
-    assert "does not apply" in run("plan j3.csv --costs costs.toml --continuous --released 35", code=2)
+    assert "continuous does not apply" in run("plan j3.csv --costs costs.toml --continuous --released 35")
 
 
 def test_covariates_reach_the_commands(run, shared):

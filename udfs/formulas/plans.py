@@ -8,6 +8,7 @@ import numpy as np
 import xlsrgm
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs
+from xlsrgm.planning.forecast import HORIZON
 from xlsrgm.planning.planner import basis_of, plan_on
 from xlsrgm.readers.options import Options
 
@@ -74,7 +75,8 @@ def SRGM_PLAN(
     "SRGM_FORECAST(B2:B42, 12)",
     data=DATA,
     horizon=Argument(
-        "How many more periods of testing; or a length, or a date. A range gives a row for each. Default 12.",
+        "How many more periods of testing; or a length, or a date. A range gives a row for each. Default 12; for "
+        "failure times with no period, a quarter of the test.",
         cells.moment_or_numbers,
     ),
     level=LEVEL,
@@ -87,7 +89,7 @@ def SRGM_PLAN(
 )
 def SRGM_FORECAST(
     data: Grid,
-    horizon: Any = 12.0,
+    horizon: Any = HORIZON,
     level: float = 0.9,
     period: float | None = None,
     options: Options | None = None,

@@ -121,7 +121,10 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("forecast", "forecast the faults that more testing will find", "also write a status report")
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument(
-        "--horizon", type=_number_or_text, default=12, help="periods ahead, a length or a date (default: 12)"
+        "--horizon",
+        type=_number_or_text,
+        default=12,
+        help="periods ahead, a length or a date (default: 12; for failure times, a quarter of the test)",
     )
     sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
     _add_option(sub, "period")

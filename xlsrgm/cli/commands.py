@@ -22,14 +22,14 @@ from xlsrgm.core.policy.costs import CURRENCY, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
 from xlsrgm.planning.answers.backlog import backlog_of
-from xlsrgm.planning.forecast import forecast_sentence
+from xlsrgm.planning.forecast import HORIZON, forecast_sentence
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.sentences import open_faults
 from xlsrgm.planning.words.wording import Timeline
-from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import named_numbers
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.options import OPTION_NAMES, options_from
@@ -54,13 +54,15 @@ def _data(arguments: Namespace) -> FaultData:
 
 
 def _cost_flags(arguments: Namespace) -> dict[str, Any]:
-    return typed_costs(_given(arguments, ALL_FIELDS))
+    flags = _given(arguments, ALL_FIELDS)
+    typed_costs(flags | _given(arguments, [CURRENCY]))  # a sign in a flag must agree with --currency
+    return typed_costs(flags)
 
 
 def _plan(arguments: Namespace, output: str | None) -> Plan:
     if output:
         refuse_overwriting(output, filter(None, (arguments.data, arguments.costs)))
-    values = (read_costs(arguments.costs) if arguments.costs else {}) | _cost_flags(arguments)
+    values = layered_costs(read_costs(arguments.costs) if arguments.costs else {}, _cost_flags(arguments))
     if not values:
         flags = " ".join(f"--{name.replace('_', '-')} N" for name in FIELDS)
         raise InputError(
@@ -166,15 +168,15 @@ def forecast(arguments: Namespace) -> Answer:
     data = _data(arguments)
     planned = arguments.planned_effort
     planned = named_numbers("planned_effort", planned) if isinstance(planned, str) else planned
+    horizon = HORIZON if isinstance(arguments.horizon, int) else arguments.horizon  # one that was typed is a float
     found = xlsrgm.forecast(
-        data, arguments.horizon, arguments.level, arguments.period, planned_effort=planned, model=arguments.model
+        data, horizon, arguments.level, arguments.period, planned_effort=planned, model=arguments.model
     )
     found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
     where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
     counted = found.basis.data if found.basis else in_periods(data, arguments.period)[0]
     timeline, backlog = Timeline(counted), backlog_of(counted)
-    in_own_time = data.kind == "times" and arguments.period is None
-    said = [forecast_sentence(found, "units of time" if in_own_time else f"{timeline.unit}s")]
+    said = [forecast_sentence(found, timeline.unit)]
     said += [open_faults(timeline, backlog)] if backlog else []
     text = paragraphs(said, warned(found.warnings), data.notes, f"Report written to {where}" if where else "")
     values = {name: value for name, value in vars(found).items() if name != "basis"}

@@ -80,18 +80,25 @@ def by_covariate(
     return list(values.values())
 
 
-def planned_rows(fit: Fit, planned: Any, periods: int) -> Floats:
-    """From a number for all the periods to come, or a number for each."""
+def planned_rows(fit: Fit, planned: Any, horizon: float) -> Floats:
+    """From an amount for all the periods to come, or one for each. A row of the data gets its share of them."""
+    periods, width = max(math.ceil(horizon - 1e-9), 1), fit.data.typical_period
 
     def column(place: str, values: Any) -> list[float]:
         numbers = [checks.number(place, value) for value in np.ravel(np.asarray(values, dtype=object))]
-        if len(numbers) != 1 and len(numbers) < max(periods, 1):
+        if len(numbers) != 1 and len(numbers) < periods:
             raise InputError(
                 f"{place} has {len(numbers)} values for a horizon of {periods}. Give one, or one a period."
             )
-        return numbers[: max(periods, 1)]
+        return numbers[:periods]
 
-    return np.column_stack(np.broadcast_arrays(*by_covariate("planned_effort", planned, fit, column)))
+    amounts = np.column_stack(np.broadcast_arrays(*by_covariate("planned_effort", planned, fit, column)))
+    if width == 1 or len(amounts) == 1:
+        return amounts * width
+    edges = width * np.arange(max(math.ceil(horizon / width - 1e-9), 1) + 1)
+    begun = np.minimum(edges.astype(int), periods - 1)
+    totals = (np.cumsum(amounts, axis=0) - amounts)[begun] + (edges - begun)[:, None] * amounts[begun]
+    return np.diff(totals, axis=0)
 
 
 def beyond_the_data(fit: Fit, rows: Floats) -> Iterator[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, require_enough
-from xlsrgm.core.data.moments import date_among, length_of, period_of
+from xlsrgm.core.data.moments import date_among, length_of, time_of, undated
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit, fit
@@ -19,7 +19,10 @@ from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.words.cautions import data_cautions
-from xlsrgm.planning.words.wording import amount
+from xlsrgm.planning.words.wording import amount, spanned
+
+HORIZON = checks.Default(12)
+TIME_UNIT = "time unit"
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Forecast:
 
 def forecast(
     data: FaultData,
-    horizon: Any = 12,
+    horizon: Any = HORIZON,
     level: float = 0.9,
     period: float | None = None,
     *,
@@ -52,7 +55,8 @@ def forecast(
     """Forecast the faults that `horizon` more periods of testing will find.
 
     `period` is a period's length in the data's unit of time. By default it is one row of counts, or one unit
-    of failure time. For data with effort, `planned_effort` is that of each period to come.
+    of failure time; the default horizon is then a quarter of the testing so far.
+    For data with effort, `planned_effort` is that of each period to come.
     For data with covariates it may map each to a number, or to one a period; the forecast is then that of one
     `model`, by default geometric.
     """
@@ -65,10 +69,18 @@ def forecast(
             "model is for a forecast from covariates. Give planned_effort for each of them, or leave it out."
         )
     data = replace(data, covariates={}) if by_activity else data
-    data, warnings = in_periods(data, 1.0 if period is None and data.kind == "times" else period)
-    if date_among(horizon, data):
-        horizon = period_of("horizon", horizon, data) - data.duration
-    horizon = checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
+    in_own_time = period is None and data.kind == "times"
+    data, warnings = in_periods(data, 1.0 if in_own_time else period)
+    if in_own_time and horizon is HORIZON:  # twelve of the data's units may be seconds, or years
+        horizon = float(f"{data.duration / 4:.2g}")
+    horizon = _in_periods(undated("horizon", horizon), data)
+    if in_own_time:
+        data = replace(data, unit=data.unit or TIME_UNIT)
+        if horizon.max(initial=0) < data.duration / 1000:
+            warnings.append(
+                f"The horizon is in the data's own unit of time, of which testing has had {data.duration:,.6g}. "
+                "To count it in periods, give their length with period (--period)."
+            )
     if by_activity:
         found = fit(replace(data, covariates=covariates), model or "geometric")
         return _from_covariates(found, planned_effort, horizon, level, warnings)
@@ -80,9 +92,17 @@ def forecast(
     return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis)
 
 
+def _in_periods(horizon: Any, data: FaultData) -> Floats:
+    if day := date_among(horizon, data):
+        if (horizon := time_of("horizon", day, data) - data.duration) < -1e-9:
+            raise InputError(f"horizon is {day}, which the data have passed. Give a later day.")
+        horizon = max(horizon, 0.0)
+    return checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
+
+
 def _from_covariates(found: Fit, planned: Any, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
     require_covariate_fit(found)
-    rows = planned_rows(found, planned, math.ceil(horizon.max(initial=0) / found.data.typical_period))
+    rows = planned_rows(found, planned, float(horizon.max(initial=0)))
     each = [forecast_from(planned_outlook(found, rows, ahead), ahead, level) for ahead in horizon.flat]
     numbers = (np.reshape([getattr(one, name) for one in each], horizon.shape) for name in ("expected", "low", "high"))
     expected, low, high = map(checks.plain, numbers)
@@ -103,6 +123,6 @@ def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[
 def forecast_sentence(found: Forecast, unit: str) -> str:
     horizon, expected, low, high = (np.ravel(x)[-1] for x in (found.horizon, found.expected, found.low, found.high))
     return (
-        f"Expect {amount(expected)} faults in the next {horizon:.4g} {unit} of testing "
+        f"Expect {amount(expected)} faults in the next {spanned(horizon, unit)} of testing "
         f"({100 * found.level:g}% interval: {low:,.0f} to {high:,.0f})."
     )

@@ -50,11 +50,11 @@ def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[s
         "Test status",
         project,
         timeline,
-        forecast_sentence(found, f"{unit}s"),
+        forecast_sentence(found, unit),
         f"Over the whole test, faults are {direction}.",
         sentences.open_faults(timeline, backlog) if backlog else None,
     )
-    recent = min(4, timeline.today)
+    recent = min(4 if data.kind == "counts" else math.ceil(timeline.today / 10), timeline.today)
     lately = data.total - data.until(timeline.today - recent).total
     left = [
         ("Faults found so far", data.total, "whole"),

@@ -99,15 +99,22 @@ def length_of(name: str, value: Any, data: FaultData) -> float:
         wanted = "a number of periods, or a length such as 3y or 18 months"
         return checks.at_least_zero(name, _number(name, undated(name, value), wanted))
     amount, unit = spelt
-    own, step = (data.calendar.unit, data.calendar.step) if data.calendar else (data.unit, 1)
-    if unit == "period" or (own, unit) == ("workday", "day"):
-        return amount if unit == "period" else amount / step
-    if own not in (*_DAYS, "workday"):
+    if unit == "period":
+        return amount
+    if not (days := days_in_a_period(data)):
         raise InputError(
             f"{name} is {value!r}, but the length of the data's periods is not known. Give a number of periods, or "
             "head the periods' column Day, Week or Month."
         )
-    return amount * _DAYS[unit] / (_DAYS.get(own, 1.4) * step)
+    if unit == "day" and data.calendar and data.calendar.unit == "workday":
+        return amount / data.calendar.step
+    return amount * _DAYS[unit] / days
+
+
+def days_in_a_period(data: FaultData) -> float | None:
+    """None where the data do not say."""
+    own, step = (data.calendar.unit, data.calendar.step) if data.calendar else (data.unit, 1)
+    return {**_DAYS, "workday": 7 / 5}.get(own, 0.0) * step or None
 
 
 def whole_length_of(name: str, value: Any, data: FaultData) -> int:

@@ -10,6 +10,7 @@ from scipy import optimize, special
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, require_enough
+from xlsrgm.core.data.moments import days_in_a_period
 from xlsrgm.core.data.periods import in_periods, period_length
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import dispersion
@@ -82,12 +83,22 @@ def estimate_environment(
 
 
 def _field_periods(test: FaultData, field: Any, period: float | None) -> FaultData:
+    """In the same periods as the test data, so that the factor does not depend on how long those are."""
     if not isinstance(field, FaultData):
-        return FaultData.from_counts(checks.wholes("field", field))
+        field = FaultData.from_counts(checks.wholes("field", field))
     if test.calendar and field.calendar and test.calendar.period_name != field.calendar.period_name:
         raise InputError(
             f"The test data are counted by the {test.calendar.period_name} and the field data by the "
             f"{field.calendar.period_name}. Use the same period for both."
         )
-    numbered = field.kind == "counts" and np.array_equal(field.ends, np.arange(1, field.ends.size + 1))
-    return field if numbered or field.calendar else field.in_units_of(period_length(test, period)).as_counts()
+    length = period_length(test, period)
+    if (ours := days_in_a_period(test)) and (theirs := days_in_a_period(field)):
+        return field.in_units_of(length * ours / theirs).as_counts()
+    # Beside a test that is timed in hours, say, numbered or dated rows can only be planning periods.
+    if field.calendar or _is_numbered(field) and not _is_numbered(test):
+        return field
+    return field.in_units_of(length).as_counts()
+
+
+def _is_numbered(data: FaultData) -> bool:
+    return data.kind == "counts" and np.array_equal(data.ends, np.arange(1, data.ends.size + 1))

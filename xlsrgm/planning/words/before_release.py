@@ -96,7 +96,7 @@ def _why(question: Question, found: Assessment, timeline: Timeline) -> str:
 def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
     several = len(binding.names) > 1
     cause = (
-        f"{listed([f'the {sentences.CONSTRAINTS[name]}' for name in binding.names])} set{'s' * (not several)} the date"
+        f"{listed([f'the {sentences.CONSTRAINTS[name]}' for name in binding.names])} set{'s' * (not several)} the release"
     )
     if binding.release is None:
         otherwise = "no release would be best, as more testing would always be cheaper"
