@@ -1,0 +1,150 @@
+"""Pairs and triples of all options: none is ignored, units do not matter, and the words agree with the numbers."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import xlsrgm
+from tests.planning.questions import DATA, drawn, merged, planned, sunday
+from xlsrgm.planning import planner
+
+CASES = list(drawn(triples=70))
+RELEASE_OPTIONS = {"earliest", "latest", "reliability", "mission", "risk", "continuous"}
+SETS_THE_DATE = {
+    "deadline": ["latest"],
+    "earliest date": ["earliest"],
+    "reliability target": ["reliability"],
+    "cost of being late": ["late", "late_step"],
+}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _fit_each_data_set_once():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planner, "basis_of", cache(planner.basis_of))
+        yield
+
+
+@cache
+def _answer(name, options):
+    try:
+        return planned(name, dict(options)).to_dict()
+    except xlsrgm.InputError as error:
+        return str(error)
+
+
+def answer(name, options, without=()):
+    return _answer(name, tuple(sorted((key, value) for key, value in options.items() if key not in without)))
+
+
+def number(text):
+    return 0.0 if text == "nearly 0" else float(text.replace(",", ""))
+
+
+def everything_said(found):
+    return " ".join(filter(None, (found[key] for key in ("decision", "why", "confidence", "details", "reason"))))
+
+
+def check_nothing_is_ignored(name, options, settings, found):
+    warned = " ".join(found["warnings"])
+    is_infeasible = re.search("target|No best release", found["reason"] or "")
+    for setting in settings:
+        # The seven costs are always given, so with no policy they need no warning.
+        if found["policy"] or not (
+            is_infeasible or setting.keys() <= {"life", "environment", "fix_maintained", "team"}
+        ):
+            other = answer(name, options, without=setting)
+            assert isinstance(other, str) or {**other, "costs": 0} != {**found, "costs": 0}, setting
+    for option in options:
+        if f"option {option} does not apply" in warned and option not in ("due", "late", "late_step"):
+            other = answer(name, options, without=[option])
+            assert (other["policy"], other["budget"]) == (found["policy"], found["budget"]), option
+    if "released" in options:
+        assert all(f"option {option} does not apply" in warned for option in RELEASE_OPTIONS & options.keys())
+
+
+def check_other_units(name, options, found):
+    spelt = {key: sunday(options[key]) for key in options.keys() & {"release", "earliest", "latest", "released", "due"}}
+    spelt |= {key: f"{7 * options[key]:g} days" for key in options.keys() & {"mission", "maintenance", "life"}}
+    assert answer(name, options | spelt) == found
+
+
+def check_the_constraints_hold(options, found):
+    release, maintenance = found["release"], found["maintenance"]
+    assert maintenance == options.get("maintenance", maintenance) or found["release"] is None
+    if "released" in options:
+        assert release == options["released"] and found["policy"]
+    elif found["policy"]:
+        assert options.get("earliest", 0) <= options.get("release", release) == release <= options.get("latest", 1e9)
+        assert found["field_reliability"] >= options.get("reliability", 0)
+    if found["policy"]:
+        assert found["budget"] >= found["cost_to_come"] - 1e-6 or "continuous" in options
+        assert found["cost"] == pytest.approx(found["spent"] + found["cost_to_come"])
+
+
+def check_the_reason(name, options, found):
+    why, more = found["why"], found["more"]
+    if margin := re.search(
+        r"Testing pays while it finds more than (.+) faults a week, and it now finds about (.+)\.$", why
+    ):
+        assert (number(margin[2]) > number(margin[1])) == (more > 0)
+    if "would not pay" in why:
+        assert more == 0
+    if " the release: without" in why:
+        lifted = [key for words, keys in SETS_THE_DATE.items() if words in why for key in keys]
+        free = answer(name, options, without=lifted)["release"]
+        named = re.search(r"(go on until|stop after) week ([\d,]+)", why)
+        assert free != found["release"] and (not named or number(named[2]) == free)
+        assert not named or (named[1] == "go on until") == (free > found["release"])
+    elif "release" not in options:
+        free = answer(name, options, without=["earliest", "latest", "reliability"])
+        assert free["release"] == found["release"]
+    if held := options.keys() & {"release", "maintenance", "earliest", "latest", "reliability"}:
+        free = answer(name, options, without=held)
+        if free["policy"]:
+            assert found["constraint_cost"] == pytest.approx(found["cost"] - free["cost"], abs=1e-6)
+            assert ("best plan anyway" in found["details"]) == (free["policy"] == found["policy"])
+
+
+def check_the_decision(options, found):
+    decision, said = found["decision"], everything_said(found)
+    if tested := re.search(r"Test ([\d,]+) more weeks?, and release after week ([\d,]+)", decision):
+        assert (number(tested[1]), number(tested[2])) == (found["more"], found["release"])
+    if kept := re.search(r"team for ([\d,]+) (more )?week", decision):
+        since = found["today"] - found["release"] if kept[2] else 0
+        assert number(kept[1]) + since == found["maintenance"]
+    if "maintenance" in options:
+        assert re.search("agreed|contract", said) and "no last day" not in said or "target" in said
+    if "released" in options:
+        assert not re.search(r"Release later|Keep testing|Test \d|Release now", said + " ".join(found["warnings"]))
+        margin = re.search(r"more than (.+) faults a week, and the next should find about (.+)\.$", found["why"])
+        if margin and "maintenance" not in options:
+            assert (number(margin[2]) > number(margin[1])) == decision.startswith("Keep")
+        if options["released"] + options.get("life", 200) == found["today"]:
+            assert found["budget"] == found["cost_to_come"] == 0
+
+
+@pytest.mark.parametrize(("name", "settings"), CASES, ids=[f"{name}-{'-'.join(merged(s))}" for name, s in CASES])
+def test_options_together(name, settings):
+    options = merged(settings)
+    if isinstance(found := answer(name, options), str):
+        # Only a contradiction is refused, and the message names it.
+        assert re.search("Change one of them|leave one of them out|longer than the life", found)
+        return
+    check_nothing_is_ignored(name, options, settings, found)
+    check_other_units(name, options, found)
+    check_the_constraints_hold(options, found)
+    check_the_decision(options, found)
+    if found["policy"] and not options.keys() & {"released", "continuous"}:
+        check_the_reason(name, options, found)
+
+
+@pytest.mark.parametrize("options", [{}, {"reliability": 0.9, "mission": 2}, {"released": 35}, {"maintenance": 9}])
+def test_the_datas_unit_of_time_does_not_matter(options):
+    weeks = replace(DATA["paper"], calendar=None, notes=())
+    hours = xlsrgm.FaultData.from_counts(weeks.counts, 40 * weeks.ends)
+    costs = xlsrgm.Costs(2, 1, 5, 10, 50, 200, 2)
+    one, other = xlsrgm.plan(weeks, costs, **options), xlsrgm.plan(hours, costs, period=40, **options)
+    assert one.to_dict() == other.to_dict()
