@@ -1,4 +1,4 @@
-"""How often a jump or a lull is reported where there is none, and found where there is one."""
+"""How often a jump, a lull or an end is reported where there is none, and found where there is one."""
 
 from dataclasses import replace
 from itertools import islice
@@ -13,6 +13,12 @@ from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.basis import Basis
 
 RUNS = 400
+RAMPS = {
+    "no rise": np.ones_like,
+    "a straight rise": lambda t: np.minimum(t, 1),
+    "an S-shaped rise": lambda t: 1 / (1 + np.exp(4 - 8 * t)),
+    "a step": lambda t: np.where(t < 1, 0.15, 1),
+}
 
 
 def basis(counts: Any) -> Basis:
@@ -47,6 +53,15 @@ def main() -> None:
             jump = basis(noisy(np.append(means[:at], factor * means[at:]), 1, random)).jump
             hits.append(jump is not None and abs(jump.time - at) <= 1)
         print(f"a jump by {factor} times in the later half is found, within a period, {np.mean(hits):.0%} of the time")
+    for dispersion in (1, 3):
+        for title, ramp in RAMPS.items():
+            levels = (
+                means * ramp((np.arange(means.size) + 0.5) / means.size / random.uniform(0.08, 0.5)) for means in flat
+            )
+            dated = np.mean([basis(noisy(means, dispersion, random)).supports_a_plan for means in levels])
+            verdict(
+                f"level after {title}, dispersion {dispersion}: false dates {dated:.1%} (at most 10%)", dated <= 0.1
+            )
     triggered = []
     for means in (*smooth, *flat):
         counts = noisy(means, 1, random)

@@ -134,3 +134,19 @@ def test_an_unfinished_week_is_named_by_its_number(testing):
     data = FaultData.from_counts(FALLING, [*range(1, 12), 11.6])
     found = xlsrgm.plan(replace(data, calendar=Calendar(date(2025, 1, 6))), replace(paper.COSTS, testing=testing))
     assert "week 12" in found.to_dict()["decision"] and "this" not in found.to_dict()["decision"]
+
+
+@pytest.mark.parametrize("rise", [[1], [0, 0, 1], [2, 4, 6], [1, 2, 3, 4, 5, 6, 7], [2] * 6])
+@pytest.mark.parametrize("scale", [1, 30])
+def test_a_rise_that_has_stopped_is_not_a_fall(rise, scale):
+    counts = [scale * count for count in [*rise, *[8] * 19]]
+    plan = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), paper.COSTS)
+    assert plan.policy is None and "last part of the test shows" not in plan.summary.warnings
+
+
+def test_few_level_series_with_a_ramp_get_a_date():
+    random, dates = np.random.default_rng(3), 0
+    for _ in range(40):
+        means = 12 * np.minimum((np.arange(30) + 0.5) / random.uniform(2, 15), 1)
+        dates += xlsrgm.plan(xlsrgm.FaultData.from_counts(random.poisson(means)), paper.COSTS).policy is not None
+    assert dates <= 5

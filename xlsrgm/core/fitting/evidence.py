@@ -9,7 +9,9 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.fitting.plateau import lead_over_plateaus
 from xlsrgm.core.fitting.trend import Trend, trend
+from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.families import CONTINUOUS
 
 CREDIBLE_GAP = 6.0  # in AIC: a model this far behind has a twentieth of the best one's weight
@@ -75,8 +77,9 @@ class Evidence:
         finite = [fit for fit in self.continuous if fit.status != "unbounded"]
         endless = max(fit.endless_loglik for fit in self.continuous)
         slowing = self.trend.statistic / math.sqrt(self.dispersion) < -_Z_ONE_SIDED
-        turning = any(2 * (fit.loglik - endless) / self.dispersion > _CHI_SQUARE for fit in finite)
-        if not slowing and not turning:
+        clear = _CHI_SQUARE * self.dispersion / 2
+        turning: list[Curve] = [fit for fit in finite if fit.loglik - endless > clear]
+        if not slowing and not (turning and lead_over_plateaus(self.data, turning).max() > clear):
             return Ending.NOT_SLOWING
         return Ending.SHOWN if any(map(self.credible, finite)) else Ending.TOO_SLOW
 
