@@ -227,10 +227,8 @@ def _plan(
         "note",
     )
     page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
-    sure, why = (f'VLOOKUP("{name}",plan_results,2,FALSE)' for name in ("confidence", "why"))
-    both = _shown(f'{sure}&SUBSTITUTE(" "&{why}," n/a","")', "input_problem")
-    page.name("plan_confidence", _sentence(page, both, f"{results['confidence']} {results['why']}", "sublead", 3))
-
+    rule = _shown(f'"Exit rule: "&{_call("exit_rule")}', "input_problem")
+    page.name("plan_exit_rule", _sentence(page, rule, f"Exit rule: {results['exit_rule']}", "sublead", 2))
     page.put(1, "Costs and choices", "heading")
     page.put(4, "The plan", "heading")
     top = page.row = page.row + 1
@@ -253,6 +251,9 @@ def _plan(
         )
         page.row += 1
     page.row = max(page.row, bottom)
+    sure, why = (f'VLOOKUP("{name}",plan_results,2,FALSE)' for name in ("confidence", "why"))
+    both = _shown(f'{sure}&SUBSTITUTE(" "&{why}," n/a","")', "input_problem")
+    page.name("plan_confidence", _sentence(page, both, f"{results['confidence']} {results['why']}", "sublead", 3))
     _sentence(page, f'=IFERROR({_call("details")},"")', _stored("details"), "body", 3)
     _sentence(page, f'=SUBSTITUTE({looked_up("driver")[1:]},"n/a","")', results["driver"], "body", 2)
 

@@ -24,7 +24,8 @@ def build() -> bytes:
     page.text("Release report: {{project}}", "title")
     page.text("{{report_date}}. {{faults}} faults found up to {{period}} {{today}}.", "note")
     sentence("{{decision}}", "lead", 58)
-    sentence("{{why}}", "sublead", 20)
+    sentence("Exit rule: {{exit_rule}}", "sublead", 48)
+    sentence("{{why}}", "sublead", 33)
     sentence("{{confidence}}", "sublead", 48)
     page.row += 1
     page.put(1, "Schedule", "heading")
@@ -35,7 +36,7 @@ def build() -> bytes:
             page.put(column, summary.RESULTS[name].title, "body:text")
             page.put(column + 1, None, f"strong:{look.rounded(summary.RESULTS[name].kind)}").value = f"{{{{{name}}}}}"
     page.row += 1
-    sentence("{{details}} {{driver}}", "body", 80)
+    sentence("{{details}} {{driver}}", "body", 110)
 
     def columns(first: int, table: str, kinds: tuple[str, ...]) -> list[Reference]:
         for offset, kind in enumerate(kinds):

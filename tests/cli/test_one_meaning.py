@@ -41,9 +41,17 @@ def test_plan_takes_just_the_options_that_are_declared():
 @pytest.mark.parametrize(
     ("options", "key", "said"),
     [
-        ("--due 60 --late 100", "why", "The cost of being late sets the release: without it, testing would go on until"),
+        (
+            "--due 60 --late 100",
+            "why",
+            "The cost of being late sets the release: without it, testing would go on until",
+        ),
         ("--fix-maintained 4 --team 0.1 --maintenance 0", "why", "Testing pays while"),
-        ("--earliest 150 --latest 200", "why", "The earliest date sets the release: without it, testing would stop after"),
+        (
+            "--earliest 150 --latest 200",
+            "why",
+            "The earliest date sets the release: without it, testing would stop after",
+        ),
         ("--earliest 150 --latest 200", "details", "Keeping to the earliest date and the deadline costs 74"),
         ("--released 41 --reliability 0.9", "decision", "Keep the maintenance team for 69 weeks."),
         ("--released 35 --maintenance 2", "decision", "The maintenance contract ended with week 37."),

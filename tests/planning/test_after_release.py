@@ -53,3 +53,28 @@ def test_a_backlog_that_outlasts_the_release_is_a_warning(tmp_path):
     results = plan.to_dict()
     assert (results["backlog"], results["backlog_clears"], results["period"]) == (351 - 82, 41 + 135, "week")
     assert any("still be open at the release" in warning for warning in plan.warnings)
+
+
+@pytest.mark.parametrize("model", [None, "geometric", "crow_amsaa"])
+@pytest.mark.parametrize("released", [10, 14])
+def test_there_is_an_answer_for_the_team_even_if_faults_never_slowed(model, released):
+    rising = xlsrgm.FaultData.from_counts([3, 2, 5, 4, 7, 6, 9, 8, 12, 11, 13, 12, 15, 14])
+    plan = xlsrgm.plan(rising, paper.COSTS, model, released=released)
+    assert plan.summary.decision.startswith("Keep the maintenance team for") and plan.summary.field_faults_high > 100
+    assert "showed no end at the release" in plan.summary.warnings
+
+
+def test_the_fields_own_counts_decide_how_far_use_fades():
+    """Two products that tested alike. In one the field goes on as the test did, and in the other it dies away."""
+    test, weeks = [40] * 30, np.arange(1, 105)
+    for rate in (40 * np.exp(-weeks / 200), 40 * np.exp(-weeks / 15)):
+        data = xlsrgm.FaultData.from_counts([*test, *np.round(rate[:24])])
+        said = xlsrgm.plan(data, replace(paper.COSTS, life=104, environment=1), released=30).summary
+        assert said.field_faults - said.field_found == pytest.approx(rate[24:].sum(), rel=0.35)
+
+
+def test_the_range_on_real_releases_gets_no_worse(shared):
+    from benchmarks import field
+
+    cover, score, ratio = field.judged([field.ranges(each) for each in field.all_releases(shared)])
+    assert 0.86 <= cover <= 0.95 and score <= 3.8 and ratio <= 1.4

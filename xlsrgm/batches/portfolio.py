@@ -32,7 +32,7 @@ _NUMBERS = (
     Column("release", "Release after", "whole"),
     Column("release_low", "90% range: from", "whole"),
     Column("release_high", "90% range: to", "whole"),
-    Column("release_date", "Last day of testing", "date"),
+    Column("release_date", "Expected last day of testing", "date"),
     Column("maintenance", "Keep team for", "whole"),
     Column("cost", "Expected cost", "money"),
     Column("cost_to_come", "Cost to come", "money"),
@@ -62,7 +62,7 @@ def _attention(project: ProjectResult) -> tuple[int, bool, bool, float]:
 
 def portfolio_content(projects: list[ProjectResult]) -> bytes:
     book = Book()
-    page = book.page("Portfolio", (17, 10, 33, 9, 9, 8, 8, 12, 8, 13, 13, 13, 48, 9), landscape=True)
+    page = book.page("Portfolio", (17, 10, 48, 9, 9, 8, 8, 12, 8, 13, 13, 13, 44, 9), landscape=True)
     page.text("Portfolio", "title")
     page.text(f"{tally(projects)} Those that need attention come first.", "note")
     projects = sorted(projects, key=_attention)
@@ -76,9 +76,11 @@ def portfolio_content(projects: list[ProjectResult]) -> bytes:
         numbers = [date.fromisoformat(value) if isinstance(value, str) else value for value in numbers]
         reason = project.reason if project.status == FAILED else without_flags(project.reason)
         remarks = " ".join(filter(None, (reason, results.get("warnings"), results.get("details"))))
+        rule = results.get("exit_rule")
+        decision = " ".join(filter(None, (results.get("decision"), rule and f"Exit rule: {rule}")))
         if project.report:
             remarks = textwrap.shorten(remarks, 260, placeholder=" ... (more in the report)")
-        rows.append((project.name, project.status, results.get("decision"), *numbers, remarks or None, None))
+        rows.append((project.name, project.status, decision or None, *numbers, remarks or None, None))
     heading_row = page.row
     page.long_table(Table([*texts[:3], *_NUMBERS, *texts[3:]], rows))
     page.sheet.auto_filter.ref = f"A{heading_row}:N{page.row - 1}"

@@ -81,7 +81,9 @@ def plan_text(plan: Plan) -> str:
     # The reason may name a flag, which the summary's own words leave out.
     how_sure = plan.reason if results.release is None else results.confidence
     return paragraphs(
-        filter(None, (results.decision, results.why, how_sure, results.details)),
+        filter(None, (results.decision, results.why or how_sure)),
+        [f"Exit rule: {results.exit_rule}"],
+        filter(None, (results.why and how_sure, results.details)),
         columns(figures),
         warned(plan.warnings),
         filter(None, (results.driver, *plan.remarks)),

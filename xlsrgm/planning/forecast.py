@@ -19,6 +19,7 @@ from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.words.cautions import data_cautions
+from xlsrgm.planning.words.sentences import FAR_AHEAD
 from xlsrgm.planning.words.wording import amount, spanned
 
 HORIZON = checks.Default(12)
@@ -88,6 +89,8 @@ def forecast(
     warnings += data_cautions(basis)
     if basis.outlook.curve.no_estimate:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
+    elif horizon.max(initial=0) > data.duration:
+        warnings.append(f"This looks further ahead than testing has lasted. {FAR_AHEAD}")
     warnings += filter(None, [data.versions])
     return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis)
 

@@ -44,20 +44,20 @@ OPTIONS = {
         Kind.NUMBER, "for data with effort: that of each period to come (default: the usual so far)", Stage.UNRELEASED
     ),
     "release": Option(Kind.MOMENT, "the release is fixed: after this period", Stage.UNRELEASED),
-    "earliest": Option(Kind.MOMENT, "release no sooner than after this period", Stage.BEFORE, default=0),
-    "latest": Option(Kind.MOMENT, "release no later than after this period", Stage.BEFORE),
+    "earliest": Option(Kind.MOMENT, "release no sooner than after this period", Stage.UNRELEASED, default=0),
+    "latest": Option(Kind.MOMENT, "release no later than after this period", Stage.UNRELEASED),
     "released": Option(Kind.MOMENT, "the product came out after this period, and later rows are field faults"),
     "maintenance": Option(Kind.LENGTH, "the contract is fixed: keep the team this long, such as 20 or '6 months'"),
-    "reliability": Option(Kind.CHANCE, "least chance of no failure in the mission after release", Stage.BEFORE),
+    "reliability": Option(Kind.CHANCE, "least chance of no failure in the mission after release", Stage.UNRELEASED),
     "mission": Option(
-        Kind.LENGTH, "field periods in the mission of a reliability target or a risk (default: 1)", Stage.BEFORE, 1.0
+        Kind.LENGTH,
+        "field periods in the mission of a reliability target or a risk (default: 1)",
+        Stage.UNRELEASED,
+        1.0,
     ),
     "currency": Option(Kind.TEXT, "shown beside the amounts, such as EUR", default=""),
     "continuous": Option(Kind.SWITCH, "do not round the policy to whole periods", Stage.BEFORE, default=False),
 }
 
 # The optional costs that do not count at every stage.
-COST_STAGES = {
-    "risk": Stage.BEFORE,
-    **dict.fromkeys(("due", "late", "late_step", "fixed", "discount"), Stage.BEFORE | Stage.AFTER),
-}
+COST_STAGES = {"risk": Stage.UNRELEASED, "fixed": Stage.BEFORE | Stage.AFTER}

@@ -1,7 +1,7 @@
 """What was typed, checked and turned into planning periods. Nothing after this reads an option as it was typed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -48,6 +48,12 @@ class Question:
     def tests_on(self) -> bool:
         """Whether there may be more testing. There is until a release that the data do not reach."""
         return self.stage is not Stage.AFTER or (self.problem.release or 0) > self.basis.data.duration
+
+    def without(self, names: Collection[str]) -> Problem:
+        """The problem with some constraints lifted. "late" stands for all the cost of lateness."""
+        costs = replace(self.problem.costs, late=0, late_step=0) if "late" in names else self.problem.costs
+        lifted: dict[str, Any] = {name: self.today if name == "earliest" else None for name in names if name != "late"}
+        return replace(self.problem, **lifted, costs=costs)
 
 
 def ask(basis: Basis, costs: Costs, options: Mapping[str, Any]) -> Question:

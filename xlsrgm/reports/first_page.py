@@ -31,7 +31,9 @@ def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
             if value is not None
         ]
 
-    _head(page, "Release plan", project, plan.timeline, results.decision, results.why, results.confidence)
+    rule = f"Exit rule: {results.exit_rule}"
+    said = (results.decision, results.why or results.confidence, rule, results.why and results.confidence)
+    _head(page, "Release plan", project, plan.timeline, *said)
     _figures(page, figures(_SCHEDULE[bool(plan.review) :]), figures(_MONEY), results.currency)
     for sentence in filter(None, (results.details, results.driver)):
         page.text(sentence)

@@ -7,13 +7,14 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.forecasting.field import as_released, learn_from_the_field
+from xlsrgm.core.forecasting.field import AS_MODELLED, DEFAULTS, as_released, learn_from_the_field
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost, spent_testing
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning.answers import risk
+from xlsrgm.planning.answers.exit_rule import ExitRule, team_rule
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.question import Question
 
@@ -52,6 +53,7 @@ class FieldReview:
     budget: float
     to_come: tuple[float, float, float]
     rate: float  # the faults that the next period in the field should find
+    rule: ExitRule
 
     @property
     def released(self) -> int:
@@ -84,6 +86,7 @@ def _on_the_day(question: Question, tested: Basis, released: int) -> FieldReview
         max(risk.budget(outlook, replace(costs, late=0, late_step=0), policy), policy.cost - spent),
         outlook.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
         float(outlook.curve.faults_in_use(np.array(float(released)), costs.environment)),
+        team_rule(question),
     )
 
 
@@ -99,7 +102,8 @@ def _in_the_field(question: Question, tested: Basis, released: int) -> FieldRevi
         raise InputError(
             f"The data run {kept:,} periods past the release, and the life is {costs.life:,}. Give a longer life."
         )
-    outlook, factor = learn_from_the_field(tested.outlook, data, released, costs.environment)
+    constants = AS_MODELLED if tested.named else DEFAULTS
+    outlook, factor = learn_from_the_field(tested.outlook, data, released, costs.environment, costs.life, constants)
     foreseen = tested.outlook.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
     price = Prices(outlook.curve, replace(costs, environment=1))  # this curve has the factor in it
     totals = price(released, np.arange(kept, costs.life + 1))
@@ -117,6 +121,7 @@ def _in_the_field(question: Question, tested: Basis, released: int) -> FieldRevi
         max(_budget(outlook, costs, today, policy.maintenance - kept, costs.life - kept), policy.cost - spent),
         outlook.in_field(data.duration, costs.life - elapsed, risk.LEVEL),
         float(outlook.curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
+        team_rule(question),
     )
 
 

@@ -1,17 +1,17 @@
 """Before the release: the best policy, why it is the best, and the numbers that stand behind it."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from xlsrgm.core.models.curve import Curve, Tabulated
 from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
-from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.planning.answers import risk
+from xlsrgm.planning.answers.close_call import CloseCall, close_call
+from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule
 from xlsrgm.planning.question import Question
 
 CONSTRAINTS = ("release", "maintenance", "earliest", "latest", "reliability")
@@ -44,7 +44,9 @@ class Assessment:
     constraints: tuple[str, ...]  # those in force
     free: Policy | None  # the best policy with none of them, where there are any
     binding: Binding | None
-    break_even: float | None  # the faults in a period at which testing stops paying
+    rule: ExitRule
+    close_call: CloseCall | None
+    break_even: float  # the faults in a period at which testing stops paying; infinite if it never pays
     rate: float  # the faults that the next period of testing should find
     unrounded: Policy | None  # the best policy in continuous time, if that was asked for
 
@@ -53,13 +55,14 @@ class NoBestPolicy(NamedTuple):
     """The faults show an end, but the costs or the constraints leave no policy that is best."""
 
     reason: str
+    rule: ExitRule
 
 
 def before_release(question: Question) -> Assessment | NoBestPolicy:
     try:
         return _assess(question)
     except NoOptimum as error:
-        return NoBestPolicy(str(error))
+        return NoBestPolicy(str(error), release_rule(question, break_even(question)))
 
 
 def _assess(question: Question) -> Assessment:
@@ -73,6 +76,7 @@ def _assess(question: Question) -> Assessment:
         (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves
     ]
+    margin = break_even(question)
     constraints = tuple(name for name in CONSTRAINTS if name in question.given)
     unrounded = replace(problem, earliest=max(data.duration, question.earliest))
     return Assessment(
@@ -93,20 +97,13 @@ def _assess(question: Question) -> Assessment:
         history=[*history, (today, policy)],
         field_range=outlook.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         constraints=constraints,
-        free=without(question, constraints).attempt(quick) if constraints else None,
+        free=question.without(constraints).attempt(quick) if constraints else None,
         binding=_binding(question, quick, policy),
-        break_even=risk.break_even(curve, problem, policy),
+        rule=release_rule(question, margin),
+        close_call=close_call(question) if policy.release == today < problem.releases[1] else None,
+        break_even=margin,
         rate=float(curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
         unrounded=unrounded.solve(curve, True) if question.continuous else None,
-    )
-
-
-def without(question: Question, names: Collection[str]) -> Problem:
-    """The problem with some constraints lifted. "late" stands for all the cost of lateness."""
-    problem = question.problem
-    lifted: dict[str, Any] = {name: question.today if name == "earliest" else None for name in names if name != "late"}
-    return replace(
-        problem, **lifted, costs=replace(problem.costs, late=0, late_step=0) if "late" in names else problem.costs
     )
 
 
@@ -117,7 +114,7 @@ def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None
     bounds = tuple(name for name in ("latest", "earliest", "reliability") if name in question.given)
     trials = [(name,) for name in bounds] + [bounds] * (len(bounds) > 1)
     for names in trials + [("late",)] * question.problem.costs.counts_lateness:
-        other = without(question, names).attempt(curve)
+        other = question.without(names).attempt(curve)
         if other is None or other.release != policy.release:
             return Binding(names, other.release if other else None)
     return None

@@ -1,9 +1,10 @@
-"""With no end to the faults in sight there is no best date. If one is fixed, the near future can still be told."""
+"""With no end to the faults in sight there is no best date. There is a rule, and for a fixed date the near future."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from xlsrgm.planning.answers import risk
+from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule
 from xlsrgm.planning.question import Question
 
 
@@ -19,13 +20,15 @@ class NearFuture(NamedTuple):
 @dataclass(frozen=True)
 class NoEnd:
     near: NearFuture | None
+    rule: ExitRule
 
 
 def no_end(question: Question) -> NoEnd:
     costs, release = question.problem.costs, question.problem.release
+    rule = release_rule(question, break_even(question))
     if release is None:
-        return NoEnd(None)
+        return NoEnd(None, rule)
     periods = min(costs.life, max(1, question.today // 2))
     # A model with no finite estimate has no ranges worth giving, so the forecast speaks.
     faults = question.basis.unnamed.outlook.in_field(release, costs.environment * periods, risk.LEVEL)
-    return NoEnd(NearFuture(periods, *faults))
+    return NoEnd(NearFuture(periods, *faults), rule)

@@ -164,13 +164,16 @@ def _discounted(totals: Floats, edges: Floats, costs: Costs) -> Floats:
 
 
 def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
-    """The faults that one more period of testing must find to pay for itself; None if finding them saves nothing."""
+    """The faults that one more period of testing must find to pay for itself.
+
+    Infinite if finding them saves nothing, and None if there are too few to tell.
+    """
     releases = policy.release + np.arange(2)
     found = float(np.diff(curve.faults_by(releases.astype(float)))[0])
     parts = problem.parts(curve, releases, policy.maintenance)
     price = float(np.diff(parts.testing)[0])
     saved = price - float(np.diff(sum(parts))[0])
-    return price * found / saved if found > 1e-9 and saved > 0 else None
+    return None if found < 1e-6 else price * found / saved if saved > 0 else math.inf
 
 
 def budget(outlook: Outlook, costs: Costs, policy: Policy, mission: float = 1.0) -> float:

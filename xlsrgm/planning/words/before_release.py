@@ -1,5 +1,6 @@
 """The answer before the release, in words and single values."""
 
+import math
 from typing import Any
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
@@ -17,9 +18,10 @@ def results(question: Question, found: Assessment, timeline: Timeline) -> dict[s
     problem, policy, (low, high) = question.problem, found.policy, found.release_range
     field_faults, is_fixed = found.faults.maintained + found.faults.unmaintained, problem.release is not None
     in_field = sentences.field_faults(field_faults, *found.field_range)
+    in_field += f" {sentences.FAR_AHEAD}" * (not question.basis.named)
     values = {
         **sentences.policy_values(timeline, problem.costs, policy, found.spent, found.budget, found.free),
-        "decision": _decision(timeline, policy, problem),
+        "decision": _decision(timeline, policy, problem) + " It is a close call." * bool(found.close_call),
         "why": _why(question, found, timeline),
         "confidence": in_field if is_fixed else _confidence(question, found, timeline),
         "saving": found.release_now.cost - policy.cost,
@@ -82,7 +84,7 @@ def _why(question: Question, found: Assessment, timeline: Timeline) -> str:
     if found.binding:
         return _binding(timeline, found.binding, found.policy.release)
     tests_on = found.policy.release > timeline.today
-    if found.break_even is not None and tests_on == (found.rate > found.break_even):
+    if found.break_even < math.inf and tests_on == (found.rate > found.break_even):
         least, now = told_apart(found.break_even, found.rate)
         return f"Testing pays while it finds more than {least} faults a {unit}, and it now finds about {now}."
     if tests_on:
@@ -95,9 +97,7 @@ def _why(question: Question, found: Assessment, timeline: Timeline) -> str:
 
 def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
     several = len(binding.names) > 1
-    cause = (
-        f"{listed([f'the {sentences.CONSTRAINTS[name]}' for name in binding.names])} set{'s' * (not several)} the release"
-    )
+    cause = listed([f"the {sentences.CONSTRAINTS[name]}" for name in binding.names])
     if binding.release is None:
         otherwise = "no release would be best, as more testing would always be cheaper"
     elif binding.release == timeline.data.duration:
@@ -105,7 +105,9 @@ def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
     else:
         verb = "go on until" if binding.release > release else "stop after"
         otherwise = f"testing would {verb} {timeline.when(binding.release)}"
-    return f"T{cause[1:]}: without {'them' if several else 'it'}, {otherwise}."
+    return (
+        f"T{cause[1:]} {'set the release: without them' if several else 'sets the release: without it'}, {otherwise}."
+    )
 
 
 def _constraints(question: Question, found: Assessment, timeline: Timeline) -> str:

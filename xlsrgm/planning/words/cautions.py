@@ -112,6 +112,12 @@ def _about_the_policy(
     basis: Basis, assessment: Assessment, backlog: Backlog | None, timeline: Timeline
 ) -> Iterator[str]:
     data, evidence = basis.data, basis.evidence
+    if call := assessment.close_call:
+        instead = "give no release date" if call.release is None else f"test on until {timeline.when(call.release)}"
+        yield (
+            f"One ordinary {timeline.unit} could overturn this: if the next found {counted(call.faults, 'fault')}, "
+            f"which is within its 90% range, the plan would {instead}."
+        )
     if backlog and backlog.size and (backlog.clears is None or backlog.clears > assessment.policy.release):
         yield (
             f"At the recent pace, known faults will still be open at the release: {backlog.size:,} are open now. "

@@ -33,8 +33,8 @@ class Summary:
     release_high: int | None = _result("whole", "Best release, 90% range: to")
     window_low: int | None = _result("whole", "Within 1% of the best cost to come: from")
     window_high: int | None = _result("whole", "Within 1% of the best cost to come: to")
-    release_date: date | None = _result("date", "Last day of testing")
-    maintenance_end: date | None = _result("date", "Last day of maintenance")
+    release_date: date | None = _result("date", "Expected last day of testing")
+    maintenance_end: date | None = _result("date", "Expected last day of maintenance")
     release_date_low: date | None = _result("date", "Last day of testing, 90% range: from")
     release_date_high: date | None = _result("date", "Last day of testing, 90% range: to")
     driver: str | None = _result("text", "The cost input that moves the decision most")
@@ -60,6 +60,9 @@ class Summary:
     environment_estimate: float | None = _result("amount", "The environment factor, as the field shows it")
     details: str = _result("text", "What a constraint costs, the open faults, and what the field shows, as one text")
     currency: str = _result("text", "The currency of the costs")
+    exit_periods: int | None = _result("whole", "Exit rule: stop once this many periods in a row")
+    exit_faults: int | None = _result("whole", "Exit rule: find at most this many faults in all")
+    exit_rule: str = _result("text", "The exit rule in words: for the release, or after it for the team")
 
     def values(self) -> dict[str, Any]:
         return dict(vars(self))

@@ -9,9 +9,9 @@ from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
 from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question, Rounding
-from xlsrgm.planning.words import after_release, before_release, cautions, no_end, sentences
+from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, sentences
 from xlsrgm.planning.words.summary import Summary
-from xlsrgm.planning.words.wording import Timeline, counted, without_flags
+from xlsrgm.planning.words.wording import Timeline, counted, listed, without_flags
 
 _WHY_UNUSED = {Stage.AFTER: "once the product is out", Stage.NO_END: "while the faults show no end"}
 
@@ -58,7 +58,9 @@ def tell(answer: Answer) -> Told:
         "details": " ".join(filter(None, details)),
         "currency": question.currency,
     }
-    return Told(reason, warnings, Summary(**shared | own))
+    values = shared | own | exit_rule.results(answer, timeline)
+    values["confidence"] = f"{values['confidence']} {exit_rule.look_again(answer, timeline)}".strip()
+    return Told(reason, warnings, Summary(**values))
 
 
 def _about_options(question: Question) -> Iterator[str]:
@@ -66,6 +68,11 @@ def _about_options(question: Question) -> Iterator[str]:
         yield f"The option {name} does not apply {_WHY_UNUSED[question.stage]}, so it is left out."
     if "due" in question.given and not question.problem.costs.counts_lateness:
         yield "The option due has no effect, as being late costs nothing. Give late too, or a deadline with latest."
+    if question.stage is Stage.NO_END:
+        if "mission" in question.given and not question.given & {"reliability", "risk"}:
+            yield "The option mission has no effect, as there is no reliability target or risk for it to be about."
+        if names := sorted(question.given & {"reliability", "risk", "late", "late_step", "discount"}):
+            yield f"With no end in sight, {listed(names)} can change only the exit rule."
 
 
 def _rounded(rounding: Rounding, timeline: Timeline) -> str:

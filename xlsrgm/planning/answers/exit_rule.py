@@ -1,0 +1,107 @@
+"""A criterion that can be checked by eye: stop once so many periods in a row find so few faults."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.policy.costs import LONGEST_LIFE
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.answers import risk
+from xlsrgm.planning.options import Stage
+from xlsrgm.planning.question import Question
+
+SHORTEST, USUAL, LONG, LONGEST = 4, 8, 26, 1000
+STEADY_COUNT = 3
+
+
+class Criterion(NamedTuple):
+    periods: int
+    faults: int
+
+
+class ExitRule(NamedTuple):
+    criterion: Criterion | None  # None where going on never pays, whatever is found
+    when_late: Criterion | None  # the one from the due date on, if that is still to come
+    periods: int  # the last whole periods that count towards it, which may be too few
+    found: int
+
+    @property
+    def is_met(self) -> bool:
+        return not self.criterion or self.periods == self.criterion.periods and self.found <= self.criterion.faults
+
+
+def criterion_for(break_even: float, longest: int = LONGEST) -> Criterion | None:
+    """A short window is fooled by chance, and a long one lags. docs/forecast.md has the replays behind this one.
+
+    It holds three faults at the break-even rate, within four to eight periods; or one, if that takes longer. Past 26
+    periods it is a run with no fault, long enough to hold half of one.
+    """
+    if break_even == math.inf:
+        return None
+    rate = max(break_even, 1e-9) * (1 + 1e-9)
+    steady, for_one = min(math.ceil(STEADY_COUNT / rate), USUAL), min(math.ceil(1 / rate), LONG)
+    periods = min(max(SHORTEST, steady, for_one, math.ceil(0.5 / rate)), longest)
+    return Criterion(periods, math.floor(periods * rate))
+
+
+def team_rule(question: Question) -> ExitRule:
+    problem = question.problem
+    criterion = criterion_for(problem.costs.team_break_even, min(math.ceil(problem.costs.life / 2), LONGEST))
+    return _checked(criterion, None, question.basis.data, problem.release or 0)
+
+
+def break_even(question: Question) -> float:
+    """The faults in a period at which testing stops paying, with no date, target or lateness in the way."""
+    curve, problem = _outlook(question, question.without(("release", "earliest", "latest", "reliability", "late")))
+    return _at_the_best_release(curve, problem)
+
+
+def release_rule(question: Question, on_time: float) -> ExitRule:
+    """`on_time` is the break-even."""
+    problem, pace, costs = question.problem, question.basis.pace, question.problem.costs
+    most = math.inf
+    if problem.reliability is not None:
+        most = -math.log(problem.reliability) / (costs.environment * problem.mission) * (pace.coming if pace else 1)
+    first, later = criterion_for(min(on_time, most)), None
+    if costs.counts_lateness and first:
+        assert isinstance(costs.due, int)
+        curve, late = _outlook(question, question.without(("release", "earliest", "latest", "reliability")))
+        rate = max(_at_the_best_release(curve, replace(late, earliest=max(costs.due, question.today))), on_time)
+        later = criterion_for(min(rate, most, max(question.basis.data.total, on_time)))
+        first, later = (later, None) if costs.due <= question.today else (first, None if later == first else later)
+    return _checked(first, later, question.basis.data)
+
+
+def _outlook(question: Question, problem: Problem) -> tuple[Curve, Problem]:
+    if question.stage is Stage.BEFORE:
+        return question.basis.outlook.curve, problem
+    # The rule is for the day when faults have died down, and by then the end of the life plays no part.
+    life = min(max(problem.costs.life, math.ceil(20 * question.today / problem.costs.environment)), LONGEST_LIFE)
+    return question.basis.unnamed.outlook.to_its_end().curve, replace(problem, costs=replace(problem.costs, life=life))
+
+
+def _at_the_best_release(curve: Curve, problem: Problem) -> float:
+    policy: Policy | None = problem.attempt(curve)
+    if policy and (rate := risk.break_even(curve, problem, policy)) is not None:
+        return rate
+    # With next to no faults left, only a contract would keep a team.
+    costs = problem.costs
+    saving = (costs.fix_maintained if problem.maintenance else costs.fix_unmaintained) - costs.fix_testing
+    price = costs.testing + costs.lateness(problem.earliest + 1) - costs.lateness(problem.earliest)
+    return float(price / saving) if saving > 0 else math.inf
+
+
+def _checked(criterion: Criterion | None, when_late: Criterion | None, data: FaultData, since: int = 0) -> ExitRule:
+    end = math.floor(data.duration)
+    periods = min(criterion.periods, max(end - since, 0)) if criterion else 0
+    times, totals = np.append(0, data.ends), np.append(0, np.cumsum(data.counts))
+    edges = [end - periods, end]
+    found = (
+        np.interp(edges, times, totals) if data.kind == "counts" else totals[np.searchsorted(times, edges, "right") - 1]
+    )
+    return ExitRule(criterion, when_late, periods, round(found[1] - found[0]))
