@@ -64,20 +64,21 @@ class Series(NamedTuple):
         return Basis(xlsrgm.FaultData.from_counts(self.counts[:t]), compared=CONTINUOUS, constants=constants)
 
 
-def all_series(shared: Path) -> list[Series]:
-    with open(shared / "data/series.csv", newline="") as stream:
+def all_series(shared: Path, name: str = "series") -> list[Series]:
+    with open(shared / f"data/{name}.csv", newline="") as stream:
         rows = list(csv.DictReader(stream))
     return [Series(row["project"], row["kind"], np.array(row["counts"].split(), int)) for row in rows]
 
 
 def forecasts(series: Series, constants: Constants = DEFAULTS) -> list[tuple[Any, ...]]:
-    """Rows of kind, horizon, expected, low, high, outcome and faults so far."""
+    """Rows of kind, horizon, expected, low, high, outcome, faults so far, and whether the origin gets a plan."""
     rows = []
     for t in series.origins:
-        ahead = forecast_from(series.basis(t, constants).outlook, np.array([t // 2, 2 * t]), 0.9)
+        basis = series.basis(t, constants)
+        ahead = forecast_from(basis.outlook, np.array([t // 2, 2 * t]), 0.9)
         for horizon, *numbers in zip(HORIZONS, ahead.expected, ahead.low, ahead.high, series.outcomes(t), strict=True):
             if not np.isnan(numbers[-1]):
-                rows.append((series.kind, horizon, *numbers, series.counts[:t].sum()))
+                rows.append((series.kind, horizon, *numbers, series.counts[:t].sum(), basis.supports_a_plan))
     return rows
 
 
@@ -89,11 +90,42 @@ class Score(NamedTuple):
 
 
 def score(rows: Iterable[tuple[Any, ...]], kind: str, horizon: str) -> Score:
-    expected, low, high, came, so_far = np.array([row[2:] for row in rows if row[:2] == (kind, horizon)]).T
+    expected, low, high, came, so_far = np.array([row[2:7] for row in rows if row[:2] == (kind, horizon)]).T
     ratio = (expected / so_far).sum() / (came / so_far).sum()
+    held, scores = interval_scores(low, high, came)
+    return Score(came.size, held.mean(), ratio, scores.mean())
+
+
+def interval_scores(low: Any, high: Any, came: Any) -> tuple[Any, Any]:
+    """Whether each range held, and its score."""
     low, high, came = np.log1p([low, high, came])
     miss = np.maximum(low - came, 0) + np.maximum(came - high, 0)
-    return Score(came.size, (miss == 0).mean(), ratio, (high - low + 20 * miss).mean())
+    return miss < 1e-9, high - low + 20 * miss
+
+
+def first_met(counts: Any, periods: int, faults: int, checks: range) -> int:
+    """The first check at which an exit rule is met, or else the last."""
+    return next((t for t in checks if t >= periods and counts[t - periods : t].sum() <= faults), checks[-1])
+
+
+def by_the_rule(series: Series) -> float:
+    """The excess of following the first review's rule, and then the team's, with no further planning."""
+    real, first = series.real_costs(), series.reviews[0]
+    said = plan_on(series.basis(first), series.costs).summary
+    release = first_met(series.counts, said.exit_periods, said.exit_faults, range(first, len(real), 4))
+    team = plan_on(series.basis(first), series.costs, released=first).summary
+    kept = first_met(series.counts[release:], team.exit_periods, team.exit_faults, range(4, LIFE + 1, 4))
+    return float(real[release, kept] / real[first:].min() - 1)
+
+
+def where_a_plan_is_given(title: str, series: list[Series]) -> None:
+    with ProcessPoolExecutor() as pool:
+        rows = [row for some in pool.map(forecasts, series) for row in some if row[-1]]
+    for kind in sorted({each.kind for each in series}):
+        for horizon in HORIZONS:
+            found = score(rows, kind, horizon)
+            figures = f"cover {found.cover:.0%}, score {found.score:.2f}, ratio {found.ratio:.2f}"
+            print(f"{title}, {kind}, {horizon}: {found.cases} cases, {figures}")
 
 
 class Replay(NamedTuple):
@@ -142,4 +174,11 @@ def run(series: list[Series], constants_for: Callable[[Series], Constants]) -> N
 
 if __name__ == "__main__":
     print("With the shipped constants, which were chosen on these series. benchmarks.tuning leaves projects out.")
-    run(all_series(require_shared()), lambda series: DEFAULTS)
+    tuned_on = all_series(require_shared())
+    where_a_plan_is_given("with a plan", tuned_on)
+    others = [each for each in all_series(require_shared(), "more_series") if each.kind == "test"]
+    where_a_plan_is_given("with a plan, on other series", others)
+    run(tuned_on, lambda series: DEFAULTS)
+    with ProcessPoolExecutor() as workers:
+        mean = np.mean(list(workers.map(by_the_rule, [each for each in tuned_on if each.reviews])))
+    verdict(f"the first plan's rule costs {mean:.1%} above hindsight (at most 12%)", mean <= 0.12)

@@ -1,41 +1,134 @@
-"""Planning again in the field, against keeping to the first plan, where the user's environment factor is off."""
+"""Real releases after their release: the range of the faults to come, and when to let the team go.
 
-from dataclasses import replace
-from itertools import islice
+docs/forecast.md has the protocol. With --tune, the field's constants are chosen anew, with each project left out.
+"""
+
+import csv
+import itertools
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import xlsrgm
-from benchmarks.common import verdict
-from benchmarks.simulation import COSTS, draw, projects
+from benchmarks.backtest import LIFE, REVIEW, first_met, interval_scores
+from benchmarks.common import require_shared, verdict
+from xlsrgm.core.forecasting.field import FieldConstants, learn_from_the_field
+from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.planner import plan_on
 
-RUNS, REVIEW_EVERY = 220, 4
+ORIGINS = (4, 12, 24, 52)
+TRIALS = [FieldConstants(*each) for each in itertools.product((0.1, 0.3, 0.6), (0.2, 0.3, 0.5, 0.8), (0.15, 0.3, 0.5))]
+
+
+class Release(NamedTuple):
+    project: str
+    released: int
+    counts: Any
+    team: float = 10  # its cost, for each fault a week before the release
+
+    @property
+    def field(self) -> Any:
+        return self.counts[self.released :]
+
+    @property
+    def costs(self) -> xlsrgm.Costs:
+        return xlsrgm.Costs(1, self.team * self.counts[: self.released][-13:].mean(), 5, 10, 50, LIFE)
+
+    def basis(self, weeks: int) -> Basis:
+        return Basis(xlsrgm.FaultData.from_counts(self.counts[: self.released + weeks]), compared=CONTINUOUS)
+
+    def plan(self, weeks: int) -> Any:
+        return plan_on(self.basis(weeks), self.costs, released=self.released).summary
+
+    def excess(self, kept: int) -> float:
+        """Of the field's cost with the faults that really came, over hindsight's best."""
+        found = np.append(0, self.field.cumsum())
+        costs = self.costs.team * np.arange(LIFE + 1) + 10 * found + 50 * (found[-1] - found)
+        return float(costs[kept] / costs.min() - 1)
+
+
+def all_releases(shared: Path) -> list[Release]:
+    with open(shared / "data/field.csv", newline="") as stream:
+        rows = list(csv.DictReader(stream))
+    releases = [Release(row["project"], int(row["released"]), np.array(row["counts"].split(), int)) for row in rows]
+    whole = [each._replace(counts=each.counts[: each.released + LIFE]) for each in releases if each.field.size >= LIFE]
+    return [each for each in whole if each.field.any()]
+
+
+def ranges(release: Release) -> list[tuple[float, ...]]:
+    """Rows of expected, low, high and outcome, for the faults still to come."""
+    rows = []
+    for weeks in ORIGINS:
+        said = release.plan(weeks)
+        ahead = np.array([said.field_faults, said.field_faults_low, said.field_faults_high]) - said.field_found
+        rows.append((*ahead, release.field[weeks:].sum()))
+    return rows
+
+
+def judged(rows: Any) -> tuple[float, float, float]:
+    """Cover, score and ratio."""
+    expected, low, high, came = np.reshape(rows, (-1, 4)).T
+    held, scores = interval_scores(low, high, came)
+    return held.mean(), scores.mean(), float(np.median(expected / np.maximum(came, 1e-9)))
+
+
+def teams(release: Release) -> tuple[float, float, float]:
+    """The excess of planning again, of the first plan's rule, and of its date."""
+    first = release.plan(0)
+    weeks, kept = 0, first.maintenance
+    while kept >= weeks + REVIEW and weeks + REVIEW < LIFE:
+        weeks += REVIEW
+        kept = release.plan(weeks).maintenance
+    by_rule = first_met(release.field, first.exit_periods, first.exit_faults, range(4, LIFE + 1, 4))
+    return release.excess(kept), release.excess(by_rule), release.excess(first.maintenance)
+
+
+def ranges_by_trial(release: Release) -> list[Any]:
+    outlook, rows = release.basis(0).outlook, []
+    for constants, weeks in itertools.product(TRIALS, ORIGINS):
+        data = release.basis(weeks).data
+        learnt = learn_from_the_field(outlook, data, release.released, 1, LIFE, constants).outlook
+        rows.append((*learnt.in_field(data.duration, LIFE - weeks, 0.9), release.field[weeks:].sum()))
+    return rows
+
+
+def report(title: str, rows: Any) -> None:
+    cover, score, ratio = judged(rows)
+    verdict(
+        f"{title}: cover {cover:.1%} (86-95%), score {score:.2f} (at most 3.8), ratio {ratio:.2f} (at most 1.4)",
+        0.86 <= cover <= 0.95 and score <= 3.8 and ratio <= 1.4,
+    )
+
+
+def tune(releases: list[Release], pool: ProcessPoolExecutor) -> None:
+    rows = np.reshape(list(pool.map(ranges_by_trial, releases)), (len(releases), len(TRIALS), -1))
+    projects = np.array([each.project for each in releases])
+
+    def best(among: Any) -> int:
+        _, scores, ratios = np.transpose([judged(rows[among, trial]) for trial in range(len(TRIALS))])
+        return int(np.argmin(scores + np.abs(np.log(ratios))))
+
+    print(f"To ship: {TRIALS[best(projects != '')]}")
+    report("each project left out", [rows[at, best(projects != name)] for at, name in enumerate(projects)])
 
 
 def main() -> None:
-    extra, held = [], []
-    for truth, released, random in islice(projects(303, (0.7, 0.95)), RUNS):
-        real = replace(COSTS, environment=round(COSTS.environment * float(np.exp(random.normal(0, 0.6))), 2))
-        times = np.append(np.arange(released), released + real.environment * np.arange(COSTS.life + 1))
-        counts = draw(truth, random, times)
-        first = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts[:released]), COSTS, release=released).policy
-        if first is None:
-            continue
-        kept, limit = 0, first.maintenance
-        while limit > kept + REVIEW_EVERY or kept == 0 < limit:
-            kept += min(REVIEW_EVERY, limit)
-            plan = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts[: released + kept]), COSTS, released=released)
-            limit = plan.policy.maintenance
-            if kept == 2 * REVIEW_EVERY:
-                held.append(plan.summary.field_faults_low <= counts[released:].sum() <= plan.summary.field_faults_high)
-        best = xlsrgm.optimal_policy(truth, real, release=released).cost
-        extra.append([xlsrgm.expected_cost(truth, real, released, nw) - best for nw in (first.maintenance, limit)])
-    once, again = np.transpose(extra)
-    gain, error = (once - again).mean(), (once - again).std() / np.sqrt(once.size)
-    print(f"{once.size} projects. Mean extra cost: first plan {once.mean():.1f}, planning again {again.mean():.1f}")
-    print(f"Median: {np.median(once):.1f} and {np.median(again):.1f}. Dearer in {np.mean(again > once + 1e-9):.0%}")
-    print(f"After {2 * REVIEW_EVERY} periods, the 90% range of field faults holds {np.mean(held):.0%} of the time")
-    verdict(f"planning again costs less (by {gain:.1f}, standard error {error:.1f})", gain > 2 * error)
+    releases = all_releases(require_shared())
+    with ProcessPoolExecutor() as pool:
+        if "--tune" in sys.argv:
+            return tune(releases, pool)
+        report(f"{len(releases)} releases, on which the constants were chosen", list(pool.map(ranges, releases)))
+        again, by_rule, by_date = np.mean(list(pool.map(teams, releases)), axis=0)
+        for team in (5, 20):
+            other = np.mean(list(pool.map(teams, [each._replace(team=team) for each in releases])), axis=0)
+            print("with a team of {}: planning again {:.1%}, the rule {:.1%}, the date {:.1%}".format(team, *other))
+    verdict(f"planning again costs {again:.1%} above hindsight (at most 21%)", again <= 0.211)
+    verdict(f"the release day's rule costs {by_rule:.1%} (at most 27%), and its date {by_date:.1%}", by_rule <= 0.27)
+    return None
 
 
 if __name__ == "__main__":
