@@ -1,14 +1,21 @@
 """Formula engines other than LibreOffice's, on a copy of a workbook that has no stored results."""
 
+import os
 import re
+import shutil
+import subprocess
+import warnings
 import zipfile
 
+import ironcalc
 import openpyxl
+import pytest
+from openpyxl.utils import coordinate_to_tuple
 from pyopenvba.apps.excel import ExcelApplication
 
 
-def without_results(workbook, copy, inputs=()):
-    """`inputs` maps defined names, or places such as Plan!B7, to new values."""
+def without_results(workbook, copy, inputs=(), rewrite=(b"", b""), typed_blanks=False):
+    """`inputs` maps defined names, or places such as Plan!B7, to new values. `rewrite` changes the formulas' text."""
     book = openpyxl.load_workbook(workbook)
     for name, value in dict(inputs).items():
         sheet, cell = name.split("!") if "!" in name else next(book.defined_names[name].destinations)
@@ -16,12 +23,37 @@ def without_results(workbook, copy, inputs=()):
     book.save(draft := copy.with_suffix(".draft"))
     with zipfile.ZipFile(draft) as source, zipfile.ZipFile(copy, "w") as target:
         for part in source.namelist():
-            target.writestr(part, re.sub(rb"</f><v ?(/>|></v>)", b"</f>", source.read(part)))
+            xml = re.sub(rb"</f><v ?(/>|></v>)", b"</f>", source.read(part))
+            xml = xml if typed_blanks else re.sub(rb' t="n"( ?/>|></c>)', b"/>", xml)
+            target.writestr(part, xml.replace(*rewrite))
     return copy
 
 
 def by_pyopenvba(workbook, names):
     """Its author measured this engine against Excel."""
-    excel, defined = ExcelApplication.open(workbook), openpyxl.load_workbook(workbook).defined_names
-    places = (next(defined[name].destinations) for name in names)
-    return tuple(excel.sheet(sheet).value(cell.replace("$", "")) for sheet, cell in places)
+    excel = ExcelApplication.open(workbook)
+    return tuple(excel.sheet(sheet).value(cell) for sheet, cell in _places(workbook, names))
+
+
+def by_gnumeric(workbook, names):
+    if not shutil.which("ssconvert"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Gnumeric is not installed")
+    calculated = workbook.with_name("gnumeric.xlsx")
+    subprocess.run(["ssconvert", "--recalc", workbook, calculated], check=True, capture_output=True, timeout=300)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about its styles
+        book = openpyxl.load_workbook(calculated, data_only=True)
+    return tuple(book[sheet][cell].value for sheet, cell in _places(workbook, names))
+
+
+def by_ironcalc(workbook, names):
+    model = ironcalc.load_from_xlsx(str(workbook), "en", "UTC", "en")
+    model.evaluate()
+    sheets = openpyxl.load_workbook(workbook, read_only=True).sheetnames
+    places = _places(workbook, names)
+    return tuple(model.get_cell_value(sheets.index(sheet), *coordinate_to_tuple(cell)) for sheet, cell in places)
+
+
+def _places(workbook, names):
+    defined = openpyxl.load_workbook(workbook, read_only=True).defined_names
+    return [(sheet, cell.replace("$", "")) for name in names for sheet, cell in defined[name].destinations]

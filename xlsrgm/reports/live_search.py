@@ -1,4 +1,8 @@
-"""The joint search in plain formulas. docs/method.md says why it is exact, and when its rows are too few."""
+"""The joint search in plain formulas. docs/method.md says why it is exact, and when its rows are too few.
+
+Spreadsheet programs agree on little more than this: a function takes single values or whole ranges, and only operators
+work through a range inside SUMPRODUCT. So there is no array formula, range that ends in INDEX, or EXP of a range.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,6 +15,7 @@ from xlsrgm.core.policy.costs import Costs
 from xlsrgm.reports.page import Page
 
 BEYOND = "The best policy may lie beyond this sheet's rows. Use xlsrgm plan."
+UNSOUND = "This program calculates the sheet's formulas differently. Open it in Excel, LibreOffice or Gnumeric."
 _TITLES = (
     "Periods on",
     "Faults left",
@@ -22,7 +27,14 @@ _TITLES = (
     "Part that the team does not change",
     "Best cost",
     "Least beyond the rows",
+    "The team's cost",
 )
+WIDTH = len(_TITLES)
+
+
+def decaying(amounts: str, exponents: str) -> str:
+    """The sum of amounts x exp(-exponents) over ranges. A power that underflows is an error in LibreOffice."""
+    return f"SUMPRODUCT({amounts}*({exponents}<600)*EXP(1)^(-{exponents}*({exponents}<600)))"
 
 
 class Remaining(NamedTuple):
@@ -34,13 +46,15 @@ class Remaining(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Formulas for the result, which holds only where `is_sure`; and what those four give now."""
+    """Formulas for the result, which holds only where `is_sound` and `is_sure`; and what the last four give now."""
 
+    is_sound: str
     is_sure: str
     release: str
     maintenance: str
     cost: str
-    first_row: int
+    break_even: str  # the faults that one more period must find, after the best release; negative if there are none
+    costs: str  # the best cost of each release
     stored: tuple[bool, int, int, float]
 
 
@@ -62,14 +76,14 @@ def add_search(
     for column, title in enumerate(_TITLES, left):
         page.sheet.cell(page.row, column, title)
     top = page.row + 1
-    on, rest, team, at_best, release, at_end, least, base, best, beyond = (
-        get_column_letter(left + k) for k in range(10)
+    on, rest, team, at_best, release, at_end, least, base, best, beyond, paid = (
+        get_column_letter(left + k) for k in range(WIDTH)
     )
     k0, kw, c0, cw, cl, a = (
         at[x] for x in ("testing", "team", "fix_testing", "fix_maintained", "fix_unmaintained", "environment")
     )
     life = f"{page.reference}${rest}${top - 2}"
-    span, bests = f"MIN({life},{steps})", f"${best}${top}:${best}${top + releases}"
+    bests = f"${best}${top}:${best}${top + releases}"
     row_of_best = f"MATCH(MIN({bests}),{bests},0)"
 
     ahead, saving = np.arange(releases + steps + 1), costs.fix_unmaintained - costs.fix_maintained
@@ -101,18 +115,18 @@ def add_search(
             priced = (
                 f"{kw}*{team}{row}+({cl}-{cw})*INDEX(${rest}${top}:${rest}${top + ahead.size - 1},${on}${top - 2}+{k})"
             )
+            put(paid, row, f"IF({k}>{life},1E+200,{kw}*{team}{row})", costs.team * limits[k] if k < width else 1e200)
             put(at_best, row, f'IF({k}>{life},"",{priced})', windows[chosen, k] if k < width else "")
         if k <= releases:
             over = f"MAX({release}{row}-{at.get('due')},0)"
             late = f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
             fixed = f"+{at['fixed']}" if "fixed" in at else ""
-            teams = f"${team}${top}:INDEX(${team}${top}:${team}${top + steps},{span}+1)"
-            lefts = f"{rest}{row}:INDEX({rest}{row}:{rest}{row + steps},{span}+1)"
+            teams, lefts = f"${paid}${top}:${paid}${top + steps}", f"{rest}{row}:{rest}{row + steps}"
             put(release, row, f"{at['first']}+{on}{row}", n[k])
             put(at_end, row, remaining.formula(f"({on}{row}+{life})"), left_at_end[k])
             put(least, row, f"{k0}*{release}{row}{late}{fixed}+{c0}*({at['total']}-{rest}{row})", floors[k])
             put(base, row, f"{least}{row}+{cw}*{rest}{row}-{cl}*{at_end}{row}", bases[k])
-            put(best, row, f"{base}{row}+SUMPRODUCT(MIN({kw}*{teams}+({cl}-{cw})*{lefts}))", totals[k])
+            put(best, row, f"{base}{row}+SUMPRODUCT(SMALL({teams}+({cl}-{cw})*{lefts},1))", totals[k])
             put(beyond, row, f"{base}{row}+{kw}*${team}${top + steps + 1}+({cl}-{cw})*{at_end}{row}", outside[k])
     put(on, top - 2, row_of_best, chosen + 1)
     put(rest, top - 2, f"INT(ROUND({a}*{at['life']},9))", exposure)
@@ -123,11 +137,23 @@ def add_search(
     cost, by_limit = f"MIN({whole(best, releases)})", whole(at_best, steps)
     long_enough = f"OR({life}<={steps},{cl}<={cw},MIN({whole(beyond, releases)})>={cost})"
     is_sure = floors[-1] >= totals[chosen] and (exposure <= steps or saving <= 0 or outside.min() >= totals[chosen])
+    at_row, step = f"{page.reference}${on}${top - 2}", f"MATCH(MIN({by_limit}),{by_limit},0)"
+
+    def falls(letter: str, place: str) -> str:
+        return f"(INDEX({whole(letter, ahead.size - 1)},{place})-INDEX({whole(letter, ahead.size - 1)},{place}+1))"
+
+    found = falls(rest, at_row)
+    saved = f"({cw}-{c0})*{found}+({cl}-{cw})*{falls(rest, f'{at_row}+{step}-1')}-{cl}*{falls(at_end, at_row)}"
+    # The best release is priced a second time cell by cell, and a sum over a range is tried on known numbers.
+    again = f"INDEX({whole(base, releases)},{at_row})+MIN({by_limit})"
+    known = decaying(whole(on, 2), f"{whole(on, 2)}*LN(2)")
     return Found(
+        f"IFERROR(AND(ABS({again}-{cost})<=1E-9*(1+ABS({cost})),ABS({known}-1)<1E-9),FALSE)",
         f"AND({k0}>0,{page.reference}${least}${top + releases}>={cost},{long_enough})",
-        f"INDEX({whole(release, releases)},{page.reference}${on}${top - 2})",
-        f"INDEX({whole(team, steps)},MATCH(MIN({by_limit}),{by_limit},0))",
+        f"INDEX({whole(release, releases)},{at_row})",
+        f"INDEX({whole(team, steps)},{step})",
         cost,
-        top,
+        f"IF({found}<1E-6,-1,IF({saved}>0,{k0}*{found}/({saved}),1E+99))",
+        whole(best, releases),
         (bool(is_sure and costs.testing), int(n[chosen]), int(limits[windows[chosen].argmin()]), float(totals[chosen])),
     )

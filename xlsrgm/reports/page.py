@@ -41,10 +41,11 @@ def _style(name: str) -> NamedStyle:
         "warning": (11, False, look.WARNING, None),
         "head": (11, True, "FFFFFF", look.INK),
         "strong": (11, True, "000000", None),
+        "figure": (11, True, "000000", None),
         "input": (11, False, "000000", look.INPUT),
         "link": (11, False, look.ACCENT, None),
     }.get(role, (11, False, "000000", None))
-    right = kind not in ("", "text")
+    right = kind not in ("", "text") or role == "figure"
     style = NamedStyle(
         f"xlsrgm {name}",
         font=Font(name="Calibri", size=size, bold=bold, color=colour, underline="single" if role == "link" else None),
@@ -65,6 +66,12 @@ class Book:
         self.workbook.properties.creator = "xlsrgm"
         self.pages: list[Page] = []
         self._styles: dict[str, StyleArray] = {}
+
+    def chart_data(self, widths: Sequence[float]) -> "Page":
+        """A sheet of the numbers behind the charts. Hidden, and with no print area, it is not printed."""
+        page = self.page("Chart data", widths)
+        page.sheet.sheet_state, page.grows = "hidden", True
+        return page
 
     def page(self, title: str, widths: Sequence[float], landscape: bool = False) -> "Page":
         self.pages.append(Page(self, title, widths, landscape))
@@ -114,6 +121,7 @@ def _with_values(xml: str, values: dict[str, float | str]) -> str:
         kind, text = (' t="str"', escape(value)) if isinstance(value, str) else ("", repr(float(value)))
         return f'<c r="{match[1]}"{match[2]}{kind}>{match[3]}<v>{text}</v>'
 
+    xml = re.sub(r' t="n"( ?/>|></c>)', "/>", xml)  # some programs would take such an empty cell for 0
     return re.sub(r'<c r="(\w+)"([^>]*)>(<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)', cell, xml)
 
 

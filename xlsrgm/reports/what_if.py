@@ -14,7 +14,7 @@ from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.pricing import CostParts, cost_parts
 from xlsrgm.planning.plan import Plan
-from xlsrgm.reports.live_search import BEYOND, Remaining, add_search
+from xlsrgm.reports.live_search import BEYOND, UNSOUND, Remaining, add_search, decaying
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.worksheet_curves import ENDLESS, SURVIVAL
 
@@ -116,6 +116,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
     page.formula(2, f'=IF({valid},"OK","{advice}")', "OK", "body:text", span=7)
     page.row += 1
 
+    page.last_printed = page.row
     page.heading("The fault curve")
     start = f"{plan.outlook.exposure!r}+({release}-{plan.outlook.today!r})*{pace.coming!r}" if pace else release
     times = (start, f"{start}+INT(ROUND({a}*{limit},9))", f"{start}+INT(ROUND({a}*{life},9))")
@@ -127,7 +128,6 @@ def add_what_if(book: Book, plan: Plan) -> None:
     page.row += 1
     assert page.row == found_row
     terms = _curve(page, plan, clocks, values)
-    page.last_printed = page.row
     _search(page, plan, at, check, terms)
 
 
@@ -149,7 +149,7 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
         clock = f"({start!r}+{ahead})"
         parts = [_left(term.model, row, clock, "$") for row, term in terms if row not in rates]
         faults, origins, speeds = (f"${letter}${top}:${letter}${bottom}" for letter in "BCD")
-        return "+".join(parts + [f"SUMPRODUCT({faults}*EXP(-{speeds}*({clock}-{origins})))"] * bool(rates))
+        return "+".join(parts + [decaying(faults, f"{speeds}*({clock}-{origins})")] * bool(rates))
 
     cells = {name: absolute_coordinate(cell) for name, cell in at.items()}
     cells |= {"valid": "$K$1", "first": str(first), "total": f"$B${terms[0][0] - 3}"}
@@ -166,10 +166,10 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
     releases = int(np.clip(1.6 * (reach - first), 150, 500))
     steps = int(np.clip(1.25 * plan.costs.exposure(plan.costs.life), 100, 600))
     found = add_search(page, 11, cells, plan.costs, first, _all_faults(plan), remaining, releases, steps)
-    page.sheet.column_dimensions.group("K", "T", hidden=True)
+    page.sheet.column_dimensions.group("K", "U", hidden=True)
     is_sure, *stored = found.stored
     page.row = 9
-    formula = f'=IF(NOT($K$1),"Check the costs.",IF({found.is_sure},"","{BEYOND}"))'
+    formula = f'=IF(NOT($K$1),"Check the costs.",IF({found.is_sound},IF({found.is_sure},"","{BEYOND}"),"{UNSOUND}"))'
     page.formula(4, formula, BEYOND, "warning", span=5)
     page.stored["D9"] = "" if is_sure else BEYOND
     titles = {
