@@ -3,19 +3,20 @@
 from openpyxl.chart import Reference
 
 from xlsrgm.planning.tabular.course import CHART_STEPS
+from xlsrgm.planning.tabular.lines import LINES, POINTS
 from xlsrgm.planning.words import sentences, summary
-from xlsrgm.reports import charts, look
+from xlsrgm.reports import charts, look, time_charts
 from xlsrgm.reports.page import Book
+from xlsrgm.reports.time_charts import Place
 
 _LEFT = ("more", "release", "release_date", "maintenance", "field_faults")
-_TIME = "End of period"
 _RIGHT = ("cost", "spent", "cost_to_come", "budget", "saving")
 
 
 def build() -> bytes:
     book = Book()
     page = book.page("Report", (36, 14, 3, 42, 16))
-    numbers = book.page("Chart data", (16,) * 26)
+    numbers = book.page("Chart data", (16,) * 28)
 
     def sentence(text: str, style: str, height: int) -> None:
         page.text(text, style)
@@ -46,22 +47,22 @@ def build() -> bytes:
             numbers.put(first + offset, None, f"body:{kind}")
         return [Reference(numbers.sheet, at, 2, at, CHART_STEPS + 2) for at in range(first, first + len(kinds))]
 
-    forecast = columns(1, "chart", ("amount",) * 5 + ("whole",))
-    costs = columns(8, "cost_curves", ("whole", "amount", "whole", "amount"))
-    marks = columns(13, "marks", ("amount",) * 4 + ("text",))
-    each = columns(19, "per_period", ("amount",) * 4 + ("text",))
+    costs = columns(1, "cost_curves", ("whole", "amount", "whole", "amount"))
+    keys = list(LINES)
+    columns(9, "lines", ("amount",) * 2 * len(keys))
+    places = {key: Place(numbers, 1, 10 + 2 * at, POINTS) for at, key in enumerate(keys) if key != "each_fixed"}
     numbers.row = 2
-    for column, name in ((25, "release"), (26, "cost")):
+    for column, name in ((6, "release"), (7, "cost")):
         numbers.put(column, None, "body:amount").value = f"{{{{{name}}}}}"
-    best = ("The plan", Reference(numbers.sheet, 25, 2, 25, 2), Reference(numbers.sheet, 26, 2, 26, 2))
+    best = ("The plan", Reference(numbers.sheet, 6, 2, 6, 2), Reference(numbers.sheet, 7, 2, 7, 2))
     numbers.sheet.row_dimensions[1].height, numbers.sheet.sheet_state, numbers.grows = 32, "hidden", True
     page.row -= 1
-    page.chart(charts.band_chart(_TIME, forecast, marks, expected_title="Expected"), 16)
-    row = page.row = page.row - 1
-    page.chart(charts.period_chart("period", _TIME, each, every=20), 14, 1, 3)
-    page.row, line = row, ("Expected cost", costs[0], costs[1])
+    page.chart(time_charts.total_chart(places), 16)
+    page.row -= 1
+    page.chart(time_charts.period_chart(places), 14)
+    page.row, line = page.row - 1, ("Expected cost", costs[0], costs[1])
     cost_chart = charts.line_chart("Cost against release", "Release after period", "Expected cost", [line], best, True)
-    page.chart(cost_chart, 14, 4, 5)
+    page.chart(cost_chart, 14)
     sentence("{{warnings}}", "warning", 110)
     page.text(sentences.ASSUMPTIONS, "note")
     page.sheet.page_setup.fitToHeight = 1

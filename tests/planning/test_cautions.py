@@ -1,7 +1,6 @@
 """When the counts mislead."""
 
 import json
-import zipfile
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -44,11 +43,10 @@ def test_a_jump_is_named_and_a_smooth_rise_is_not(counts, period):
 def test_a_jump_is_marked_on_the_chart(tmp_path):
     path = xlsrgm.report(plan([*FALLING, 28, 22, 17, 12, 9, 6, 4, 3, 2, 1]), tmp_path / "plan.xlsx")
     rows = list(openpyxl.load_workbook(path)["Chart data"].values)
-    top = next(at for at, row in enumerate(rows) if row[0] == "Rate jumps in period 13")
-    periods = [row[0] for row in rows[4:65]]
-    (marked,) = (period for period, row in zip(periods, rows[top + 1 :], strict=False) if row[0])
-    assert abs(marked - 12) <= periods[1] / 2
-    assert b"<barChart>" in zipfile.ZipFile(path).read("xl/charts/chart1.xml")
+    ((top, column),) = (
+        (at, row.index(name)) for at, row in enumerate(rows) if (name := "Rate jumps: period 13") in row
+    )
+    assert [row[column - 1] for row in rows[top + 1 : top + 4]] == [12, 12, 12]
 
 
 def test_more_testing_is_no_jump_once_its_effort_is_given():

@@ -1,6 +1,8 @@
 import math
+import re
 import zipfile
 from dataclasses import astuple, replace
+from datetime import date
 
 import numpy as np
 import openpyxl
@@ -11,6 +13,7 @@ from tests import calc_host
 from tests.libreoffice import convert, named
 from tests.reference import TYPICAL, share
 from xlsrgm import FaultData, InputError
+from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.paper_report import paper_content
@@ -36,7 +39,8 @@ def test_the_first_sheet_gives_the_decision(tmp_path):
         [2324.25] * 2, abs=0.005
     )
     assert [len(book[name]._charts) for name in ("Decision", "Fits", "Cost")] == [2, 1, 2]
-    assert all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+    shown = [sheet for sheet in book if sheet.sheet_state == "visible"]
+    assert len(shown) == 6 and all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in shown)
 
 
 def test_users_text_stays_text(tmp_path):
@@ -136,3 +140,24 @@ def test_the_what_if_sheet_finds_the_best_policy_for_other_costs(calc, tmp_path,
     calc_host.named(document, "what_if_testing").Value = 0
     assert calc_host.named(document, "what_if_best_release").String == "n/a" and not calc_host.error_cells(document)
     document.close(True)
+
+
+def test_the_charts_over_time_share_an_axis_and_their_marks_are_exact(tmp_path):
+    data = replace(paper.DATA, calendar=Calendar(date(2026, 1, 5), "week"))
+    book = openpyxl.load_workbook(xlsrgm.report(xlsrgm.plan(data, paper.COSTS), tmp_path / "plan.xlsx"))
+    first, second = (chart.x_axis for chart in book["Decision"]._charts)
+    assert (first.scaling.min, first.scaling.max, first.majorUnit) == (46026, second.scaling.max, second.majorUnit)
+    columns = [
+        [cell for cell in column if cell is not None] for column in book["Chart data"].iter_cols(values_only=True)
+    ]
+    marks = {
+        up[0]: (across[1:], up[-1]) for across, up in zip(columns[::2], columns[1::2], strict=True) if len(up) == 4
+    }
+    height = marks["Today: week 41"][1]
+    weeks = {"Today: week 41": 41, "Release: week 73": 73, "Team leaves: week 126": 126}
+    assert marks == {name: ([46026 + 7 * week] * 3, height) for name, week in weeks.items()}
+
+
+def test_a_report_prints_one_page_a_sheet_and_no_chart_data(tmp_path):
+    printed = convert(xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx"), "pdf", tmp_path)
+    assert len(re.findall(rb"/Type ?/Page\b", printed.read_bytes())) == 6

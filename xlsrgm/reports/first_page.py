@@ -8,10 +8,11 @@ from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.forecast import Forecast, forecast_sentence
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.course import LABEL_STEPS, Course
+from xlsrgm.planning.tabular.course import Course
+from xlsrgm.planning.tabular.lines import lines_of
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.wording import Timeline, counted, without_flags
-from xlsrgm.reports import charts, look
+from xlsrgm.reports import look, time_charts
 from xlsrgm.reports.page import Page
 
 WIDTHS = (37, 13, 2, 44, 14)
@@ -91,17 +92,12 @@ def _figures(page: Page, left: list[_Figure], right: list[_Figure], currency: st
 def _foot(page: Page, numbers: Page, course: Course, warnings: Iterable[str], assumptions: str) -> None:
     for warning in warnings:
         page.text(f"Warning: {without_flags(warning)}", "warning")
-    drawn, each = [], course.per_period
-    needed = sum(row[0] < course.reach for row in each.rows)
-    each = each._replace(rows=each.rows[: LABEL_STEPS * math.ceil(needed / LABEL_STEPS) + 1])
-    for title, table in (("Forecast", course.chart), ("Marks", course.marks), ("Each period", each)):
-        numbers.heading(title)
-        drawn.append(numbers.table(table))
-    timeline = course.timeline
-    x_title = f"{timeline.unit.capitalize()}{' ending' * bool(timeline.data.calendar)}"
-    shown = [bool(course.jump), bool(course.team_leaves), bool(course.release), True]
-    page.chart(charts.band_chart(x_title, drawn[0], drawn[1], shown, course.per_period.titles[2]), 17)
+    numbers.heading("Faults over time")
+    lines, timeline = lines_of(course), course.timeline
+    places, is_dated = time_charts.write_lines(numbers, lines), timeline.data.calendar is not None
+    x_title = "Date" if is_dated else timeline.unit.capitalize()
+    page.chart(time_charts.fix_time_axis(time_charts.total_chart(places, x_title), lines, is_dated), 17)
     page.row -= 1
-    page.chart(charts.period_chart(timeline.unit, x_title, drawn[2], timeline.data.fixed is not None), 14)
+    page.chart(time_charts.fix_time_axis(time_charts.period_chart(places, timeline.unit, x_title), lines, is_dated), 14)
     page.text(assumptions, "note")
     page.sheet.page_setup.fitToHeight = 1

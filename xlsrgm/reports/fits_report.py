@@ -36,7 +36,7 @@ def fits_content(fits: Sequence[Fit], project: str, dispersion: float | str, tes
     ranking = book.page(
         "Fits", (max(longest, 28), 16, 15, 15, 15, 15, 15, 13, 12, *(12, 12) * bool(tests)), landscape=True
     )
-    rows, numbers = book.page("Data", (16,) * 6), book.page("Chart data", (22,) * 5)
+    rows, numbers = book.page("Data", (16,) * 6), book.chart_data((22,) * 5)
 
     pictures.text(f"Fitted models: {project}" if project else "Fitted models", "title")
     pictures.text(f"The lowest AIC is that of {fits[0].label}. {sentences.laplace(trend(data))}")

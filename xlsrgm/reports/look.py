@@ -6,7 +6,7 @@ INK, ACCENT, MUTED, WARNING = "1F3A5F", "2A78C2", "5F6B7A", "9A4A00"
 PANEL, BAND, RULE, INPUT = "EAF2FB", "C9DEF4", "D9DEE5", "FFF6D6"
 SERIES = (ACCENT, "D9772B", "3C9D6B", "8B5FBF", "B8404F")
 EXPECTED = "8DB8E4"
-MARKS = ("B8404F", "8B5FBF", "3C9D6B", "D9772B")  # a jump, the team leaving, the release, today
+MARKS = ("C4631A", "2E8557", "8B5FBF", "B8404F")  # today, the release, the team leaving, a jump
 
 FORMATS = {
     "text": "General",

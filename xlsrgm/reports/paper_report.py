@@ -65,7 +65,7 @@ def paper_content() -> tuple[bytes, int, int]:
             if e.table == number
         ]
         page.table(Table(_COLUMNS, rows))
-    _figures(book.page("Figures", (45, 45)), book.page("Chart data", (18,) * 6))
+    _figures(book.page("Figures", (45, 45)), book.chart_data((18,) * 6))
     return book.content(), matching, len(results)
 
 

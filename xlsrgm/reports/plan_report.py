@@ -5,7 +5,6 @@ from datetime import date
 
 import numpy as np
 from openpyxl.chart import Reference
-from openpyxl.worksheet.pagebreak import Break
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.search import Policy
@@ -38,7 +37,7 @@ def status_content(found: Forecast, basis: Basis, project: str) -> bytes:
 
 
 def _chart_data(book: Book) -> Page:
-    numbers = book.page("Chart data", (16,) * 8)
+    numbers = book.chart_data((16,) * 20)
     numbers.text("The numbers behind the charts", "title")
     return numbers
 
@@ -85,6 +84,7 @@ def _data(book: Book, timeline: Timeline) -> list[Reference]:
         if values is not None:
             rows = [(*row, value) for row, value in zip(table.rows, values.tolist(), strict=True)]
             table = Table([*table.columns, Column(title, title, "plain")], rows)
+    page.sheet.page_setup.fitToHeight = 1 if data.ends.size <= 60 else 0
     return page.long_table(table)
 
 
@@ -100,7 +100,7 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
     lines = charts.add_lines(numbers, "Figure 1", Column("period", "Period", "amount"), times, curves)
     title = "Figure 1. Faults found and fitted curves"
     page.chart(charts.line_chart(title, _unit(plan), "Faults so far", lines, ("Found", data[0], data[2])), 24)
-    page.sheet.row_breaks.append(Break(page.row))
+    page.last_printed, page.sheet.page_setup.fitToHeight = page.row, 1
     page.heading(f"Parameters, with time in {'usual periods of testing' if plan.pace else 'planning periods'}")
     page.table(tables.parameters_table(plan.fits))
 

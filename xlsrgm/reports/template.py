@@ -21,7 +21,7 @@ from xlsrgm.reports.filling.placeholders import Fields
 
 # A template that was stored before these fields existed may have given their names to cells of its own.
 # So a cell asks for one only by a placeholder, or by a name that starts with srgm_.
-_PREFIXED = frozenset((*list(summary.RESULTS)[list(summary.RESULTS).index("jump") :], "marks", "per_period"))
+_PREFIXED = frozenset((*list(summary.RESULTS)[list(summary.RESULTS).index("jump") :], "marks", "per_period", "lines"))
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:

@@ -17,6 +17,7 @@ from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.course import CHART_STEPS, Course
+from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.words.wording import Timeline
 
@@ -68,7 +69,7 @@ def forecast_table(timeline: Timeline, outlook: Outlook, reach: int) -> Table:
     return of_columns(columns, periods, *totals, [timeline.day(int(period)) for period in periods])
 
 
-@lru_cache(maxsize=1)  # three tables are drawn from it
+@lru_cache(maxsize=1)  # several tables are drawn from it
 def course_of(plan: Plan) -> Course:
     summary = plan.summary
     policy = plan.whole_policy
@@ -210,4 +211,5 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "history": ("The recommendation as it stood in earlier periods", history_table),
     "marks": ("Bars that mark periods on the chart, and its axis labels", lambda plan: course_of(plan).marks),
     "per_period": ("Faults found and fixed in each period, and the forecast", lambda plan: course_of(plan).per_period),
+    "lines": ("Points of each line of the charts over time", lambda plan: lines_table(lines_of(course_of(plan)))),
 }

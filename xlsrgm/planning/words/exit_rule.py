@@ -64,7 +64,7 @@ def _for_the_release(answer: Answer, timeline: Timeline) -> list[str]:
         late = (
             f"From the end of {timeline.when(due)} lateness counts, so then release {_once(rule.when_late, timeline)}."
         )
-    limits = f", but {' and '.join(bounds)}" * bool(bounds)
+    limits = f", {'but' if problem.earliest > timeline.today else 'and'} {' and '.join(bounds)}" * bool(bounds)
     return [f"R{release}{limits}.", late, _so_far(rule, timeline), _against_the_release(answer, timeline)]
 
 

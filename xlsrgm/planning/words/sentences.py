@@ -17,7 +17,7 @@ KS_NOTE = (
     "A Kolmogorov-Smirnov (KS) p-value below 0.05 rejects the model. Where the counts vary much more than a Poisson "
     "process's do, it usually rejects even the right curve."
 )
-FAR_AHEAD = "In real system tests such far ranges held only about 6 times in 10, and the misses were too low."
+FAR_AHEAD = "In real system tests, a 90% range so far ahead held only about 6 times in 10, and the misses were too low."
 NO_DECISION = "No release date can be given."
 CONSTRAINTS = {
     "release": "fixed date",

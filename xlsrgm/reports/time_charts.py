@@ -1,0 +1,110 @@
+"""The two charts over time: the running total with its forecast and marks, and the faults in each period."""
+
+import math
+from typing import Any, NamedTuple
+
+from openpyxl.chart import Reference, ScatterChart, Series
+from openpyxl.chart.label import DataLabel, DataLabelList
+from openpyxl.chart.layout import Layout, ManualLayout
+from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.text import RichText
+from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RichTextProperties
+
+from xlsrgm.planning.tabular.lines import ABSENT, MARKS, Line
+from xlsrgm.reports import look
+from xlsrgm.reports.charts import drawn_as, labelled
+from xlsrgm.reports.page import Page
+
+_PERIOD_OR_DATE = "[>=30000]yyyy-mm-dd;#,##0"
+_STYLES = {
+    "range": (look.EXPECTED, 1.5),
+    "expected": (look.ACCENT, 2.0),
+    "found": (look.INK, 2.5),
+    "each_found": (look.INK, 1.75),
+    "each_expected": (look.ACCENT, 2.0),
+    "each_fixed": (look.SERIES[2], 1.25),
+    **{key: (colour, 1.25) for key, colour in zip(MARKS, look.MARKS, strict=True)},
+}
+_NOTHING_SHOWN = dict.fromkeys(("showLegendKey", "showVal", "showCatName", "showPercent", "showBubbleSize"), False)
+
+
+class Place(NamedTuple):
+    """Where a line's cells are: its name is in `row`, over its values, and its times are in the column before."""
+
+    page: Page
+    row: int
+    column: int
+    points: int
+
+    def series(self) -> Any:
+        sheet, last = self.page.sheet, self.row + self.points
+        times = Reference(sheet, self.column - 1, self.row + 1, self.column - 1, last)
+        return Series(Reference(sheet, self.column, self.row, self.column, last), times, title_from_data=True)
+
+
+def write_lines(page: Page, lines: dict[str, Line]) -> dict[str, Place]:
+    """Those that are not absent, side by side from the page's current row."""
+    top, places = page.row, {}
+    for at, (key, line) in enumerate((key, line) for key, line in lines.items() if line.name != ABSENT):
+        places[key] = Place(page, top, 2 * at + 2, line.times.size)
+        page.row = top
+        page.put(2 * at + 1, "Time", "head:amount")
+        page.put(2 * at + 2, line.name, "head:amount")
+        for row, point in enumerate(zip(line.times.tolist(), line.values.tolist(), strict=True), top + 1):
+            for column, value in enumerate(point, 2 * at + 1):
+                page.sheet.cell(row, column, value)
+    page.row = top + max(place.points for place in places.values()) + 1
+    return places
+
+
+def _text(colour: str, size: int) -> RichText:
+    style = CharacterProperties(sz=100 * size, solidFill=colour)
+    return RichText(
+        RichTextProperties(wrap="none"), p=[Paragraph(ParagraphProperties(defRPr=style), r=[], endParaRPr=style)]
+    )
+
+
+def _chart(places: dict[str, Place], keys: tuple[str, ...], titles: tuple[str, str, str], bottom: float) -> Any:
+    chart = ScatterChart(scatterStyle="lineMarker")
+    labelled(chart, *titles)
+    chart.legend.legendEntry = []
+    for key in filter(places.__contains__, keys):
+        series = drawn_as(places[key].series(), *_STYLES[key])
+        if key == "range":
+            series.graphicalProperties.line.prstDash = "sysDash"
+        if key in MARKS:  # named on the line itself, so that one which is absent leaves no trace
+            side, text = "l" if key in ("today", "team_leaves") else "r", _text(_STYLES[key][0], 8)
+            name = DataLabel(idx=1, txPr=text, dLblPos=side, showSerName=True, **_NOTHING_SHOWN)
+            series.dLbls = DataLabelList([name], showSerName=False, **_NOTHING_SHOWN)
+            chart.legend.legendEntry.append(LegendEntry(idx=len(chart.series), delete=True))
+        chart.series.append(series)
+    chart.x_axis.number_format, chart.y_axis.number_format, chart.y_axis.scaling.min = _PERIOD_OR_DATE, "General", 0
+    chart.x_axis.numFmt.sourceLinked = chart.y_axis.numFmt.sourceLinked = False
+    chart.x_axis.txPr = _text("000000", 8)
+    # The same left and right edges in both charts, whatever the width of their numbers.
+    chart.layout = Layout(ManualLayout("inner", "edge", "edge", x=0.11, y=0.14, w=0.83, h=0.86 - bottom))
+    return chart
+
+
+def total_chart(places: dict[str, Place], x_title: str = "Time") -> Any:
+    titles = ("Faults found, and the forecast", x_title, "Faults so far")
+    return _chart(places, ("found", "expected", "range", *MARKS), titles, 0.27)
+
+
+def period_chart(places: dict[str, Place], unit: str = "", x_title: str = "Time") -> Any:
+    titles = (f"Faults in each {unit}" if unit else "The fault rate", x_title, "Faults")
+    return _chart(places, ("each_found", "each_expected", "each_fixed"), titles, 0.32)
+
+
+def fix_time_axis(chart: Any, lines: dict[str, Line], is_dated: bool) -> Any:
+    """For a chart whose numbers will not change: from the start of testing to the end of the forecast."""
+    start, end = float(lines["found"].times[0]), float(lines["expected"].times[-1])
+    week = 7 if is_dated and end - start > 35 else 1
+    rough = max((end - start) / week / (6 if is_dated else 8), 1)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = week * (math.ceil(rough) if is_dated else next(power * x for x in (1, 2, 5, 10) if power * x >= rough))
+    axis = chart.x_axis
+    axis.scaling.min, axis.scaling.max, axis.majorUnit = start, start + step * math.ceil((end - start) / step), step
+    axis.number_format = "yyyy-mm-dd" if is_dated else "#,##0"
+    axis.numFmt.sourceLinked = False
+    return chart
