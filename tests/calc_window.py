@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
-from PIL import ImageGrab
+from PIL import ImageChops, ImageGrab
 
 from tests.calc_host import driver
 from tests.libreoffice import require_soffice
@@ -149,7 +149,13 @@ class Window:
         other.close(True)
 
     def picture(self):
-        return ImageGrab.grab(xdisplay=self._environment["DISPLAY"])
+        """Charts are drawn again on a timer, so wait until the screen has been still for a while."""
+        pictures = []
+        while len(pictures) < 4 or any(ImageChops.difference(pictures[-1], each).getbbox() for each in pictures[-4:]):
+            assert len(pictures) < 60, "the screen never came to rest"
+            self.settle()
+            pictures.append(ImageGrab.grab(xdisplay=self._environment["DISPLAY"]))
+        return pictures[-1]
 
     def close(self):
         with contextlib.suppress(ProcessLookupError):

@@ -9,7 +9,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.cost_fields import OPTIONAL
-from xlsrgm.core.policy.costs import Costs, complete_costs, named_costs
+from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_number
 from xlsrgm.readers.options import Options, options_from
@@ -62,9 +62,14 @@ def to_model(name: str, grid: Grid) -> Model:
 
 
 def to_costs(name: str, grid: Grid) -> Costs:
+    return to_costs_and_currency(name, grid)[0]
+
+
+def to_costs_and_currency(name: str, grid: Grid) -> tuple[Costs, str]:
     values = named_costs(cells.pairs(name, grid, "SRGM_COSTS"))
     given = {key: value for key, value in values.items() if value is not None or key not in _OPTIONAL_COSTS}
-    return complete_costs(typed_costs(given))
+    typed = typed_costs(given)
+    return complete_costs(typed), text_of(typed.get(CURRENCY))
 
 
 def to_options(name: str, grid: Grid) -> Options:

@@ -35,11 +35,15 @@ class Arrays:
     def show(
         self, page: Page, column: int, formula: str, values: Sequence[Sequence[Any]], styles: Sequence[Sequence[str]]
     ) -> None:
-        """Show an array formula's result from a page's current row down, and leave that row current."""
+        """Show an array formula's result from a page's current row down, and leave that row current.
+
+        A cell with no style is left out.
+        """
         source, top = self.page.row, page.row
         self.add(formula, values)
         for offset, (row, row_styles) in enumerate(zip(values, styles, strict=True)):
             page.row = top + offset
             for at, (value, style) in enumerate(zip(row, row_styles, strict=True)):
-                page.formula(column + at, f"=Arrays!{get_column_letter(at + 1)}{source + offset}", value, style)
+                if style:
+                    page.formula(column + at, f"=Arrays!{get_column_letter(at + 1)}{source + offset}", value, style)
         page.row = top

@@ -10,17 +10,19 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
-from xlsrgm.core.policy.cost_fields import LATENESS
+from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import CHART_STEPS
-from xlsrgm.planning.words import summary
-from xlsrgm.reports import charts, look
+from xlsrgm.planning.tabular.lines import LINES, MARKS, POINTS
+from xlsrgm.reports import look
 from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.time_charts import Place
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
+from .front import CURRENCY, NUMBER, WHOLE, Cell, Front, Setting, options_sheet
 from .live import Arrays
 
 _DATA: list[list[Any]] = [
@@ -56,18 +58,64 @@ _SHOWN = (
     "backlog",
     "field_found",
     "trend",
+    "exit_periods",
+    "exit_faults",
 )
+_WHEN = "the number of a {unit}, or for dated data a date"
+_FURTHER = {
+    "due": ("due date", _WHEN),
+    "late": ("lateness", "an amount{money} for each {unit}"),
+    "late_step": ("rising lateness", "an amount{money} for each {unit}"),
+    "fixed": ("set-up cost", "an amount{money}"),
+    "risk": ("risk", "an amount{money}"),
+    "discount": ("discount", "a rate for each {unit}: 10% a year is about 0.002 a week"),
+}
+_OPTIONS = {
+    "Dates and constraints": (
+        Setting("fixed_release", "Fixed release", "fixed release", _WHEN, rule=WHOLE),
+        Setting("earliest_release", "Earliest release", "earliest release", _WHEN, rule=WHOLE),
+        Setting("latest_release", "Latest release", "latest release", _WHEN, rule=WHOLE),
+        Setting("released_after", "Already released after", "already released", _WHEN, rule=WHOLE),
+        Setting("fixed_maintenance", "Fixed maintenance", "fixed maintenance", "{unit}s, or a length such as 6 months"),
+        Setting(
+            "reliability_target",
+            "Least chance of no failure in the mission",
+            "reliability target",
+            "a chance between 0 and 1, such as 0.9",
+            rule={"type": "decimal", "formula1": "0", "formula2": "1"},
+        ),
+        Setting("mission_length", "Mission", "mission", "{unit}s in the field, or a length such as 1d; by default 1"),
+    ),
+    "Further costs": (
+        *(Setting(f"cost_{name}", OPTIONAL[name].label, *words, rule=NUMBER) for name, words in _FURTHER.items()),
+        CURRENCY,
+    ),
+    "Data and model": (
+        Setting(
+            "model_choice", "Model", "model", "the tested forecast, or one model", RECOMMENDED, [RECOMMENDED, *FAMILIES]
+        ),
+        Setting("reading_options", "Reading options", "reading options", "settings such as by=month; effort=Hours"),
+        Setting(
+            "period_length",
+            "Length of a period",
+            "period length",
+            "a length in the data's unit, for failure times",
+            rule=NUMBER,
+        ),
+        Setting("planned_effort", "Planned effort", "planned effort", "the effort in each {unit} to come", rule=NUMBER),
+    ),
+}
 
 
 def _call(result: str, data: str = "read_data", options: str = '""') -> str:
     choices = f"period_length,earliest_release,reliability_target,mission_length,{options},planned_effort"
     choices += ",fixed_release,fixed_maintenance,latest_release,released_after"
-    return f'SRGM_PLAN({data},cost_inputs,model_choice,"{result}",{choices})'
+    return f'SRGM_PLAN({data},all_costs,model_choice,"{result}",{choices})'
 
 
 def _shown(result: str, otherwise: str = '""') -> str:
     """With no extension, Calc passes no first edit on through an array formula. input_problem is a plain one."""
-    return f'=IF(input_problem="",IFERROR({result},{otherwise}),{otherwise})'
+    return f'IF(input_problem="",IFERROR({result},{otherwise}),{otherwise})'
 
 
 def _stored(result: str) -> Any:
@@ -81,14 +129,16 @@ def _example() -> Plan:
 
 def build() -> bytes:
     book = Book()
-    front = book.page("Plan", (54, 16, 3, 52, 16))
+    advice = "Clear the Data sheet, paste your faults there with their headings, and replace the yellow cells."
+    front = Front(book, "Release planner", f"{advice} The examples are the paper's.")
     _data(book.page("Data", (14, 14)))
+    options = book.page("Options", (58, 22, 62))
     details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
     _environment(book.page("Environment", (20, 20, 3, 30, 18)))
-    workings = book.page("Workings", (18,) * 6)
+    workings = book.page("Workings", (44,) + (18,) * 19)
     arrays = Arrays(book)
     _details(arrays, details)
-    _plan(front, *_workings(arrays, workings))
+    _plan(front, options, workings, arrays)
     return book.content()
 
 
@@ -133,7 +183,7 @@ def _details(arrays: Arrays, page: Page) -> None:
         ("The choice of model", "models", len(STANDARD) + 1),
         ("The fits", "comparison", len(STANDARD) + 1),
         ("The environment factor", "sensitivity", 8),
-        ("Each cost input", "drivers", 7),
+        ("Each cost input", "drivers", 9),
         ("The last periods of data", "history", 5),
     ):
         page.heading(title)
@@ -164,9 +214,9 @@ def _environment(page: Page) -> None:
     page.grows = True
 
 
-def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
+def _reading(arrays: Arrays, page: Page) -> None:
     page.text("Workings", "title")
-    page.text("The charts read these cells. There is nothing to change here.", "note")
+    page.text("The Plan sheet reads these cells. There is nothing to change here.", "note")
     first, second = (f"INDEX({_AREA},0,{column})" for column in (1, 2))
     ends = [f"IFERROR(MATCH({last},{column}),0)" for column in (first, second) for last in ("9E+307", 'REPT("z",99)')]
     top = f"INDEX({_AREA},1,1):INDEX({_AREA},20,{_COLUMNS})"
@@ -191,108 +241,77 @@ def _workings(arrays: Arrays, page: Page) -> tuple[list[Reference], ...]:
     arrays.page.row += 2
     unread = _call("problem", "fault_data", "reading_options")
     page.named_formula("input_problem", f'=IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")', "")
-    page.heading("Forecast chart")
-    forecast = _table(arrays, page, "chart", CHART_STEPS + 1)
-    page.heading("Its marks")
-    marks = _table(arrays, page, "marks", CHART_STEPS + 1)
-    page.heading("Each period")
-    each = _table(arrays, page, "per_period", CHART_STEPS + 1)
-    page.heading("Cost charts")
-    costs = _table(arrays, page, "cost_curves", CHART_STEPS + 1)
-    block = f"summary:{_SUMMARY_ROWS}"
-    arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
-    return forecast, marks, each, costs
 
 
-def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> str:
+def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> None:
     """A text whose length will change, so its row is as high as the longest needs."""
-    cell = page.formula(1, formula, value, style, span=len(page.widths))
-    page.sheet.row_dimensions[page.row].height = lines * (20 if style == "lead" else 15) + 6
+    page.formula(1, formula, value, style, span=len(page.widths))
+    page.sheet.row_dimensions[page.row].height = lines * 15 + 6
     page.row += 1
-    return cell
 
 
-def _plan(
-    page: Page, forecast: list[Reference], marks: list[Reference], each: list[Reference], costs: list[Reference]
-) -> None:
+def _all_costs(page: Page, seven: dict[str, str]) -> None:
+    """One block, from the Plan and Options sheets."""
+    page.heading("The costs")
+    top = page.row
+    for name, cell in (seven | {name: f"cost_{name}" for name in OPTIONAL} | {"currency": CURRENCY.name}).items():
+        page.put(1, name, "body:text")
+        page.formula(2, f'=IF({cell}="","",{cell})', paper.COSTS.used().get(name, ""), "body:plain")
+        page.row += 1
+    page.name("all_costs", f"A{top}:B{page.row - 1}")
+
+
+def _lines(arrays: Arrays, page: Page) -> dict[str, Place]:
+    page.heading("Charts over time")
+    values, top = _stored("lines"), page.row
+    sizes = {key: 3 if key in MARKS else POINTS for key in LINES if key != "each_fixed"}
+    styles = [
+        [("body:amount" if row else "head:amount") * (row <= sizes.get(key, -1)) for key in LINES for _ in "xy"]
+        for row in range(POINTS + 1)
+    ]
+    arrays.show(page, 1, f'=IFERROR({_call("lines")},"")', values, styles)
+    page.row += POINTS + 1
+    return {key: Place(page, top, 2 * LINES.index(key) + 2, size) for key, size in sizes.items()}
+
+
+def _plan(front: Front, options: Page, workings: Page, arrays: Arrays) -> None:
     results = dict(map(tuple, _stored("summary")))
 
-    def looked_up(name: str, otherwise: str = '""') -> str:
-        return _shown(f'VLOOKUP("{name}",plan_results,2,FALSE)', otherwise)
+    def looked_up(name: str) -> str:
+        return f'VLOOKUP("{name}",plan_results,2,FALSE)'
 
-    page.text("Release planner", "title")
-    page.text(
-        "Clear the Data sheet's contents and paste your faults there with their headings, then replace the yellow "
-        "cells. The example data and costs are the paper's.",
-        "note",
+    def whole_text(name: str) -> Cell:
+        """A text in the block of results is cut at 255 characters."""
+        return Cell(_shown(_call(name)), _stored(name))
+
+    front.decision(
+        Cell(_shown(_call("decision"), '"No plan yet."'), results["decision"]),
+        Cell(_shown(f'"Exit rule: "&{_call("exit_rule")}', "input_problem"), f"Exit rule: {results['exit_rule']}"),
     )
-    page.name("plan_decision", _sentence(page, looked_up("decision", '"No plan yet."'), results["decision"], "lead", 2))
-    rule = _shown(f'"Exit rule: "&{_call("exit_rule")}', "input_problem")
-    page.name("plan_exit_rule", _sentence(page, rule, f"Exit rule: {results['exit_rule']}", "sublead", 2))
-    page.put(1, "Costs and choices", "heading")
-    page.put(4, "The plan", "heading")
-    top = page.row = page.row + 1
-    cells = list(page.cost_entries(paper.COSTS, LATENESS).values())
-    page.name("cost_inputs", f"A{top}:{cells[-1]}")
-    _choices(page)
-    bottom, page.row = page.row, top
-    rows = {}
-    for name in _SHOWN:
-        result, rows[name] = summary.RESULTS[name], page.row
-        page.put(4, result.title, "body:text")
-        page.name(
-            f"plan_{name}",
-            page.formula(
-                5,
-                looked_up(name),
-                results[name],
-                f"strong:{look.rounded(result.kind) if result.kind != 'text' else 'plain'}",
-            ),
-        )
-        page.row += 1
-    page.row = max(page.row, bottom)
-    sure, why = (f'VLOOKUP("{name}",plan_results,2,FALSE)' for name in ("confidence", "why"))
-    both = _shown(f'{sure}&SUBSTITUTE(" "&{why}," n/a","")', "input_problem")
-    page.name("plan_confidence", _sentence(page, both, f"{results['confidence']} {results['why']}", "sublead", 3))
-    _sentence(page, f'=IFERROR({_call("details")},"")', _stored("details"), "body", 3)
-    _sentence(page, f'=SUBSTITUTE({looked_up("driver")[1:]},"n/a","")', results["driver"], "body", 2)
+    seven = front.costs(takes_lengths=True)
+    _reading(arrays, workings)
+    workings.named_formula("period_name", "=" + _shown(looked_up("period"), '"period"'), results["period"])
+    workings.named_formula("plan_warnings", f"={whole_text('warnings').formula}", _stored("warnings"))
+    _all_costs(workings, seven)
+    places = _lines(arrays, workings)
+    workings.heading("Cost charts")
+    costs = _table(arrays, workings, "cost_curves", CHART_STEPS + 1)
+    block = f"summary:{_SUMMARY_ROWS}"
+    arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
 
-    page.chart(charts.band_chart("End of period", forecast, marks), 16)
-    row = page.row = page.row - 1
-    page.chart(charts.period_chart("period", "End of period", each, every=20), 14, 1, 2)
-    page.row, line = row, ("Expected cost", costs[0], costs[1])
-    x, y = (Reference(page.sheet, 5, rows[name], 5, rows[name]) for name in ("release", "cost"))
-    titles = ("Cost against release", "Release after period", "Expected cost")
-    page.chart(charts.line_chart(*titles, [line], ("The plan", x, y), live=True), 14, 4, 5)
-    _sentence(page, f'=IFERROR({_call("warnings")},"")', _stored("warnings"), "warning", 6)
-    page.sheet.page_setup.fitToHeight = 1
-
-
-def _choices(page: Page) -> None:
-    def labelled(label: str, name: str, cell: str) -> None:
-        page.put(1, label, "body:text")
-        page.name(name, cell)
-        page.row += 1
-
-    models = f'"{",".join([RECOMMENDED, *FAMILIES])}"'
-    labelled(
-        "Model",
-        "model_choice",
-        page.entry(2, RECOMMENDED, "Choose a model from the list.", type="list", formula1=models),
+    in_force, see = options_sheet(options, _OPTIONS), " There are warnings below."
+    in_force = Cell(
+        f'{in_force.formula}&IF(plan_warnings="","","{see}")', in_force.value + see * bool(_stored("warnings"))
     )
-    for label, name in (
-        ("Fixed release: a period or a date (optional)", "fixed_release"),
-        ("Earliest release (optional)", "earliest_release"),
-        ("Latest release (optional)", "latest_release"),
-        ("Already released after period or date (optional)", "released_after"),
-    ):
-        labelled(label, name, page.number_entry(2, None, whole=True))
-    labelled("Fixed maintenance, such as 20 or 6 months (optional)", "fixed_maintenance", page.entry(2, None, ""))
-    target = page.entry(
-        2, None, "Type a chance between 0 and 1, such as 0.9.", type="decimal", formula1="0", formula2="1"
-    )
-    labelled("Least chance of no failure in the mission (optional)", "reliability_target", target)
-    labelled("Mission, in field periods (optional)", "mission_length", page.number_entry(2, None))
-    labelled("Length of a period (for failure times)", "period_length", page.number_entry(2, None))
-    labelled("Reading options, such as by=month (optional)", "reading_options", page.entry(2, None, ""))
-    labelled("Planned effort a period (with the option effort=...)", "planned_effort", page.number_entry(2, None))
+    both = f'SUBSTITUTE({looked_up("why")}&" ","n/a ","")&{_call("confidence")}'
+    confidence = Cell(_shown(both, "input_problem"), f"{results['why']} {results['confidence']}")
+    front.rest_of_the_screen(in_force, confidence, places)
+    front.sentence(Cell("plan_warnings", _stored("warnings")), "warning", 64)
+    workings.heading("Results")
+    rows = {name: row for row, name in enumerate(_SHOWN, workings.row)}
+    front.figures(workings, {name: Cell(_shown(looked_up(name)), results[name]) for name in _SHOWN}, places)
+    x, y = (Reference(workings.sheet, 2, rows[name], 2, rows[name]) for name in ("release", "cost"))
+    front.cost_chart(costs[0], costs[1], (x, y))
+    driver = _shown(f'SUBSTITUTE(" "&{looked_up("driver")}," n/a","")')
+    details = Cell(f"{whole_text('details').formula}&{driver}", f"{_stored('details')} {results['driver']}")
+    front.sentence(details, "body", 80)

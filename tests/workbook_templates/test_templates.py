@@ -12,6 +12,7 @@ from lxml import etree
 import xlsrgm
 from tests.calc_host import error_cells, named
 from xlsrgm.core.policy import paper
+from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.workbook_templates.__main__ import BUILDERS
 
 
@@ -37,6 +38,8 @@ def test_the_committed_template_is_not_stale(name):
     built, committed = io.BytesIO(BUILDERS[name]()), io.BytesIO(shipped(name).read_bytes())
     for stored in (False, True):
         assert_same_values(cell_values(committed, stored), cell_values(built, stored))
+
+    assert not any(str(value).startswith("==") for value in cell_values(built, False).values())
 
     def layout(content):
         """All but the cells' values, whose last digits differ between machines, and the time of writing."""
@@ -170,7 +173,7 @@ def test_the_planner_survives_deleting_the_data_sheets_columns_and_rows(planner)
     assert shown_policy(planner) == core_policy(xlsrgm.FaultData.from_counts([30, 21, 12, 9, 4, 3, 1, 1]), paper.COSTS)
 
 
-@pytest.mark.parametrize("name", ["planner", "paper_tables", "plan"])
+@pytest.mark.parametrize("name", ["planner", "portable", "paper_tables", "plan"])
 def test_charts_carry_their_own_values(name, tmp_path):
     path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "p.xlsx") if name == "plan" else shipped(name)
     book = openpyxl.load_workbook(path, data_only=True)
@@ -190,8 +193,44 @@ def test_the_planner_takes_a_fixed_date_lateness_and_a_past_release(planner):
     named(planner, "fixed_release").Value = 50
     assert shown_policy(planner) == core_policy(paper.DATA, paper.COSTS, "geometric", release=50)
     named(planner, "fixed_release").String = ""
-    planner.Sheets.getByName("Plan").getCellRangeByName("B13:B14").setDataArray(((45,), (6,)))
+    named(planner, "cost_due").Value, named(planner, "cost_late").Value = 45, 6
     assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, due=45, late=6), "geometric")
     named(planner, "released_after").Value = 35
     assert "The field has found" in named(planner, "plan_confidence").String
     assert error_cells(planner) == []
+
+
+def first_sheet(document):
+    return {row[0]: row[1] for row in document.Sheets.getByName("Plan").getCellRangeByName("A1:B45").DataArray}
+
+
+def test_the_first_sheet_shows_what_applies_in_the_datas_own_words(planner):
+    assert "n/a" not in str(first_sheet(planner)) and "Expected last day of testing" not in first_sheet(planner)
+    paste(planner, [["Month", "Faults"], *enumerate(paper.DATA.counts.tolist(), 1)])
+    named(planner, "currency_sign").String, named(planner, "cost_risk").Value = "EUR", 500
+    named(planner, "cost_discount").Value, named(planner, "latest_release").Value = 0.002, 60
+    plan = xlsrgm.plan(paper.DATA, replace(paper.COSTS, risk=500, discount=0.002), latest=60)
+    shown = first_sheet(planner)
+    assert (shown["Cost of one month of testing, in EUR (k0)"], shown["Release after month"]) == (2, "60")
+    assert shown["Expected total cost, in EUR"] == f"{plan.policy.cost:,.0f}" and " EUR more than" in str(shown)
+    assert "Options sheet: latest release, risk, discount." in named(planner, "options_in_force").String
+    assert "discount" in str(planner.Sheets.getByName("Details").getCellRangeByName("A1:A99").DataArray)
+
+
+def test_a_planner_serves_as_a_cost_file_with_its_further_costs(calc, planner, tmp_path):
+    named(planner, "currency_sign").String, named(planner, "cost_risk").Value = "$", 500
+    calc.export(planner, tmp_path / "saved.xlsx", "Calc MS Excel 2007 XML")
+    assert read_costs(tmp_path / "saved.xlsx") == paper.COSTS.used() | {"risk": 500, "currency": "$"}
+
+
+def test_the_portable_planners_stored_values_are_what_it_calculates(calc, tmp_path):
+    calc.export(document := calc.open(shipped("portable")), tmp_path / "c.xlsx", "Calc MS Excel 2007 XML")
+    document.close(True)
+    stored, calculated = cell_values(shipped("portable"), True), cell_values(tmp_path / "c.xlsx", True)
+    lines = {place: value for place, value in stored.items() if place[0] == "Lines" and not isinstance(value, str)}
+    assert_same_values(
+        {place: calculated[place] for place in stored.keys() - lines},
+        {place: stored[place] for place in stored.keys() - lines},
+    )
+    # The chart's band is an approximation.
+    assert {place: calculated[place] for place in lines} == pytest.approx(lines, rel=0.02, abs=1e-6)

@@ -37,7 +37,7 @@ _QUESTION = ("earliest", "reliability", "mission", "release", "maintenance", "la
 @formula(
     "SRGM_PLAN(B2:B42, G2:H8)",
     data=DATA,
-    costs=COSTS,
+    costs=COSTS._replace(convert=blocks.to_costs_and_currency),
     model=Argument('A model\'s name, to plan by it alone. Blank or "recommended": the blended forecast.', cells.text),
     result=Argument(
         'A field such as "release", a table such as "models", "read" for what was read, or "problem" for the cause of '
@@ -49,7 +49,7 @@ _QUESTION = ("earliest", "reliability", "mission", "release", "maintenance", "la
 )
 def SRGM_PLAN(
     data: Grid,
-    costs: Costs,
+    costs: tuple[Costs, str],
     model: str | None = None,
     result: str = "summary",
     period: float | None = None,
@@ -68,7 +68,7 @@ def SRGM_PLAN(
     asked = {name: value for name, value in locals().items() if name in _QUESTION}
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
     basis = _basis(blocks.to_data("data", data, options), named, DEFAULT_SHAPE, period, planned_effort)
-    return plan_results.select(_plan(basis, costs, **asked), result)
+    return plan_results.select(_plan(basis, costs[0], currency=costs[1], **asked), result)
 
 
 @formula(

@@ -7,9 +7,9 @@ from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
-from xlsrgm.core.policy.costs import field_named, named_costs
+from xlsrgm.core.policy.costs import CURRENCY, field_named, named_costs
 from xlsrgm.files import StrPath
-from xlsrgm.readers.cells.money import typed_costs
+from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.formats.encodings import decode
 from xlsrgm.readers.formats.sources import file_content, load_sheets
@@ -33,12 +33,24 @@ def read_costs(path: StrPath) -> dict[str, Any]:
             return typed_costs(named_costs([*document.items(), *table.items()]))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    sheets = [sheet for sheet in load_sheets(path, Options()) if holds_costs(sheet)]
+    all_sheets = load_sheets(path, Options())
+    sheets = [sheet for sheet in all_sheets if holds_costs(sheet)]
     named = [sheet for sheet in sheets if sheet.name.strip().lower() in ("costs", "plan")]
     if len(named or sheets) != 1:
         problem = "several sheets of costs. Name the right one Costs" if sheets else "no costs"
         raise InputError(f"{path} has {problem}. Put each cost beside its label: {', '.join(FIELDS)}.")
-    return sheet_costs((named or sheets)[0])
+    chosen = (named or sheets)[0]
+    return layered_costs(sheet_costs(chosen), _planners_options(all_sheets) if chosen.name == "Plan" else {})
+
+
+def _planners_options(sheets: list[Sheet]) -> dict[str, Any]:
+    """The planner keeps its further costs and its currency on a sheet of their own."""
+    for sheet in sheets:
+        if sheet.name == "Options" and any("Further costs" in row[:1] for row in sheet.rows[:50]):
+            named = [(CURRENCY if row[0] == "Currency" else _label(row[0]), row[1]) for row in sheet.rows if row[1:]]
+            given = {name: stored_value(value) for name, value in named if name and not is_blank(value)}
+            return typed_costs(given, f"{sheet.source}: ")
+    return {}
 
 
 def stored_value(cell: Any) -> Any:
