@@ -6,26 +6,55 @@ from importlib.resources import files
 import pytest
 
 import xlsrgm
-from tests.other_engines import by_pyopenvba, without_results
+from tests.other_engines import by_gnumeric, by_ironcalc, by_pyopenvba, without_results
 from xlsrgm.core.policy import paper
+from xlsrgm.reports.live_search import UNSOUND
 
+PORTABLE = files("xlsrgm.workbook_templates") / "portable.xlsx"
 PARTS = ("release", "maintenance", "cost")
+BEST = [f"best_{part}" for part in PARTS]
 
 
-def test_the_portable_planner(tmp_path):
-    shipped = files("xlsrgm.workbook_templates") / "portable.xlsx"
-    copy = without_results(shipped, tmp_path / "copy.xlsx", {"model_choice": "geometric"})
-    assert by_pyopenvba(copy, [f"best_{part}" for part in PARTS]) == (90, 34, pytest.approx(2324.25, abs=0.005))
+@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc, pytest.param(by_pyopenvba, marks=pytest.mark.slow)])
+def test_the_portable_planner(tmp_path, engine):
+    said = xlsrgm.plan(replace(paper.DATA, unit="week"), replace(paper.COSTS, testing=6)).summary
+    copy = without_results(PORTABLE, tmp_path / "copy.xlsx", {"Plan!B7": 6})
+    *numbers, decision, rule = engine(copy, [*BEST, "plan_field_faults_high", "plan_decision", "plan_exit_rule"])
+    assert numbers == pytest.approx([46, 66, said.cost, said.field_faults_high])
+    assert (decision, rule) == (said.decision, f"Exit rule: {said.exit_rule}")
 
 
+@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc])
+def test_the_papers_model_and_bug_dates(tmp_path, engine):
+    days = [46027 + 7 * week + 6 for week, count in enumerate(paper.DATA.counts) for _ in range(count)]
+    inputs = {"model_choice": "geometric"} | {f"Data!B{row}": day for row, day in enumerate(days, 2)}
+    *policy, decision = engine(without_results(PORTABLE, tmp_path / "copy.xlsx", inputs), [*BEST, "plan_decision"])
+    assert policy == [90, 34, pytest.approx(2324.25, abs=0.005)] and "week 90 (2027-09-26)" in decision
+
+
+@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc, by_pyopenvba])
 @pytest.mark.parametrize("model", [None, "lnorm"])
-def test_the_what_if_sheet(tmp_path, model):
+def test_the_what_if_sheet(tmp_path, model, engine):
     plan, costs = xlsrgm.plan(paper.DATA, paper.COSTS, model), replace(paper.COSTS, testing=3.5, environment=0.7)
     inputs = {"what_if_testing": 3.5, "what_if_environment": 0.7, "what_if_release": 45, "what_if_maintenance": 90}
     copy = without_results(xlsrgm.report(plan, tmp_path / "plan.xlsx"), tmp_path / "copy.xlsx", inputs)
-    best, priced = (
-        xlsrgm.optimal_policy(plan.curve, costs, earliest=41),
-        xlsrgm.expected_cost(plan.curve, costs, 45, 90),
-    )
-    found = by_pyopenvba(copy, [*(f"what_if_best_{part}" for part in PARTS), "what_if_cost"])
-    assert found == pytest.approx((*astuple(best), priced))
+    best = xlsrgm.optimal_policy(plan.curve, costs, earliest=41)
+    found = engine(copy, [*(f"what_if_{name}" for name in BEST), "what_if_cost"])
+    assert found == pytest.approx((*astuple(best), xlsrgm.expected_cost(plan.curve, costs, 45, 90)))
+
+
+@pytest.mark.parametrize("rewrite", [(b"SUMPRODUCT(SMALL(", b"SUMPRODUCT(LARGE("), (b"EXP(1)^(", b"EXP(")])
+def test_an_engine_that_calculates_otherwise_shows_a_reason_and_no_policy(tmp_path, rewrite):
+    """The second is how Gnumeric really differs: it takes EXP of only one cell of a range."""
+    copy = without_results(PORTABLE, tmp_path / "copy.xlsx", rewrite=rewrite)
+    assert by_gnumeric(copy, [*BEST, "plan_decision"]) == ("n/a", "n/a", "n/a", f"No plan. {UNSOUND}")
+    report = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx")
+    copy = without_results(report, tmp_path / "copy.xlsx", rewrite=rewrite)
+    assert by_gnumeric(copy, [f"what_if_{name}" for name in BEST]) == ("n/a",) * 3
+
+
+def test_an_engine_that_takes_empty_cells_for_0_shows_no_policy(tmp_path):
+    """IronCalc does, in a file that openpyxl has saved."""
+    copy = without_results(PORTABLE, tmp_path / "copy.xlsx", typed_blanks=True)
+    release, decision = by_ironcalc(copy, ["best_release", "plan_decision"])
+    assert release == "n/a" and decision.startswith("No plan.")

@@ -1,6 +1,8 @@
 """The portable planner, in a LibreOffice that has no extension."""
 
 import re
+from dataclasses import replace
+from datetime import date, timedelta
 from importlib.resources import files
 
 import numpy as np
@@ -9,13 +11,15 @@ import pytest
 
 import xlsrgm
 from tests.calc_host import Calc, error_cells, named
+from xlsrgm.core.forecasting.outlook import blended_outlook
 from xlsrgm.core.policy import paper
-from xlsrgm.workbook_templates.portable_fits import MODELS
+from xlsrgm.planning.basis import Basis
+from xlsrgm.workbook_templates.portable_planner.fits import MODELS
 
 SHIPPED = files("xlsrgm.workbook_templates") / "portable.xlsx"
 EXCEL_2010 = (
-    "ABS AND COUNT COUNTA EXP GAMMALN IF IFERROR INDEX INT ISBLANK ISERROR ISNUMBER LN MATCH MAX MIN NOT OR ROUND "
-    "ROUNDUP ROW ROWS SUM SUMPRODUCT TANH"
+    "ABS AND BETADIST COUNTA COUNTIF DATE DAY EXP FIXED GAMMALN IF IFERROR INDEX INT ISNUMBER LEFT LEN LN LOWER "
+    "MATCH MAX MID MIN MOD MONTH NOT OR ROUND ROUNDUP ROWS SMALL SQRT SUM SUMPRODUCT TANH TEXT UPPER WEEKDAY YEAR"
 )
 
 
@@ -27,8 +31,8 @@ def planner(tmp_path_factory):
 
 
 def answer(planner, counts, costs=paper.COSTS, model="geometric"):
-    sheets, values = planner.Sheets, [*counts, *[""] * (500 - len(counts))]
-    sheets.getByName("Data").getCellRangeByName("B2:B501").DataArray = tuple((value,) for value in values)
+    sheets, values = planner.Sheets, [*counts, *[""] * (1000 - len(counts))]
+    sheets.getByName("Data").getCellRangeByName("B2:B1001").DataArray = tuple((value,) for value in values)
     sheets.getByName("Plan").getCellRangeByName("B7:B13").DataArray = tuple((x,) for x in costs.used().values())
     named(planner, "model_choice").String = model
     assert error_cells(planner) == []
@@ -83,6 +87,8 @@ def test_random_cases_agree_with_the_core_or_are_flagged(planner):
         ([9, 14, "x", 8, 3], paper.COSTS, "only numbers"),
         ([9, 4.5, 3, 1], paper.COSTS, "whole"),
         ([], paper.COSTS, "at least 3"),
+        ([46027, 46040, 46050, 3], paper.COSTS, "both counts and dates"),
+        ([1] * 501, paper.COSTS, "more than 500 periods"),
         ([9, 5, 3, 1], xlsrgm.Costs(0, 1, 5, 10, 50, 200), "above 0"),
         ([100 - n // 5 for n in range(50)], xlsrgm.Costs(0.1, 1, 5, 100, 500, 400), "beyond"),
         ([100 - n // 5 for n in range(50)], xlsrgm.Costs(900, 1, 5, 10, 50, 5000), "beyond"),
@@ -97,3 +103,81 @@ def test_it_uses_only_plain_functions_of_excel_2010():
         cell for sheet in openpyxl.load_workbook(SHIPPED) for row in sheet for cell in row if cell.data_type == "f"
     ]
     assert {name for cell in cells for name in re.findall(r"([\w.]+)\(", cell.value)} <= set(EXCEL_2010.split())
+    assert max(len(cell.value) for cell in cells) <= 8192 and not any(":INDEX(" in cell.value for cell in cells)
+    assert max(len(text) for cell in cells for text in cell.value.split('"')[1::2]) <= 255
+
+
+def two_futures(data, costs):
+    """The core's forecast with no share for the models, which is all that the sheet leaves out."""
+    basis = Basis(data)
+    outlook = blended_outlook(basis.evidence, False, basis.lull).to_its_end()
+    best = xlsrgm.optimal_policy(outlook.curve, costs, earliest=int(np.ceil(data.duration)))
+    field = outlook.in_field(best.release, float(costs.exposure(costs.life)), 0.9)
+    return (best.release, best.maintenance, pytest.approx(best.cost, rel=1e-8)), pytest.approx(field, rel=1e-7)
+
+
+def in_the_field(planner):
+    return tuple(named(planner, f"plan_field_faults{end}").Value for end in ("", "_low", "_high"))
+
+
+def test_by_default_it_says_what_a_plan_says(planner):
+    said = xlsrgm.plan(replace(paper.DATA, unit="week"), paper.COSTS).summary
+    assert answer(planner, paper.DATA.counts.tolist(), model="") == (73, 53, pytest.approx(said.cost))
+    assert named(planner, "plan_decision").String == said.decision
+    assert named(planner, "plan_exit_rule").String == f"Exit rule: {said.exit_rule}"
+    assert in_the_field(planner) == pytest.approx((said.field_faults, said.field_faults_low, said.field_faults_high))
+
+
+def test_the_recommended_forecast_is_the_cores_on_random_cases(planner):
+    random, answered = np.random.default_rng(23), 0
+    for case in range(30):
+        periods = int(random.integers(10, 120))
+        means = 10 ** random.uniform(0.7, 1.8) * np.exp(-np.arange(periods) / periods * random.uniform(1, 4))
+        counts = random.poisson(random.gamma(means / 1.5, 1.5)).tolist() + [0, 0] * (case % 3 == 0)
+        prices = (10 ** random.uniform([0.3, -0.5, 0, 1, 1.4], [1.3, 1, 0.9, 1.4, 2])).tolist()
+        costs = xlsrgm.Costs(*prices, int(random.integers(20, 300)), float(random.choice([0.7, 1, 1.5, 2])))
+        if not isinstance(shown := answer(planner, counts, costs, "recommended"), str):
+            assert (shown, in_the_field(planner)) == two_futures(xlsrgm.FaultData.from_counts(counts), costs), case
+            answered += 1
+    assert answered >= 24
+
+
+def test_a_quiet_fortnight_is_taken_for_a_pause(planner):
+    counts = [90, 80, 77, 70, 61, 60, 52, 50, 44, 41, 37, 35, 0, 0]
+    data, costs = xlsrgm.FaultData.from_counts(counts), replace(paper.COSTS, testing=60)
+    assert Basis(data).lull and answer(planner, counts, costs, "recommended") == two_futures(data, costs)[0]
+
+
+@pytest.mark.parametrize("counts", [[10, 11, 9, 10, 12, 10, 9, 11], [1] + [8] * 19, [9] * 12 + [0, 0]])
+def test_faults_that_are_not_slowing_get_a_rule_and_no_date(planner, counts):
+    assert answer(planner, counts, model="recommended").startswith("No release date can be given. Faults are not")
+    assert "Release once 8 weeks in a row find 2 faults or fewer" in named(planner, "plan_exit_rule").String
+
+
+@pytest.mark.parametrize(
+    ("unit", "weekdays", "last"),
+    [("week", 7, 150), ("week", 5, 148), ("week", 5, 144), ("month", 7, 170), ("day", 7, 99)],
+)
+def test_bug_dates_are_counted_as_the_reader_counts_them(planner, tmp_path, unit, weekdays, last):
+    offsets = np.random.default_rng(1).exponential(last / 3, 300).astype(int).tolist()
+    days = [date(2026, 1, 7) + timedelta(offset) for offset in [0, last, *offsets] if offset <= last]
+    days = [day for day in days if day.weekday() < weekdays]
+    (tmp_path / "bugs.csv").write_text("Created\n" + "\n".join(map(str, days)))
+    data, costs = xlsrgm.read(tmp_path / "bugs.csv", by=unit), replace(paper.COSTS, testing=9, life=60)
+    named(planner, "period_unit").String = unit
+    try:
+        shown = answer(planner, [(day - date(1899, 12, 30)).days + 0.4 for day in days], costs, "recommended")
+        assert shown == two_futures(data, costs)[0]
+        assert f"({data.calendar.last_day(int(shown[0]))})" in named(planner, "release_text").String
+    finally:
+        named(planner, "period_unit").String = "week"
+
+
+def test_counts_with_a_first_day_get_dates(planner):
+    named(planner, "first_day").Value, named(planner, "earliest_release").Value = 46027, 46027 + 7 * 99 + 3
+    try:
+        assert answer(planner, paper.DATA.counts.tolist(), model="recommended")[0] == 100
+        assert f"week 100 ({date(2026, 1, 4) + timedelta(700)})" in named(planner, "plan_decision").String
+        assert named(planner, "options_in_force").String.endswith(": first day, earliest release.")
+    finally:
+        named(planner, "first_day").Formula = named(planner, "earliest_release").Formula = ""

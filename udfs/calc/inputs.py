@@ -79,11 +79,18 @@ def _pasted(cell: Any, separator: str) -> Any:
     )
 
 
-def _counts(path: StrPath, sheet: str | None) -> list[list[Any]]:
+def _counts(book: Workbook, path: StrPath, sheet: str | None) -> list[list[Any]]:
     data = read(path, sheet)
     if data.kind != "counts" or (data.widths != data.widths[0]).any() or data.warnings:
         problem = " ".join(data.warnings) or "Its periods are not all whole and equally long."
         raise InputError(f"this workbook takes plain counts, and {path} is more than that. {problem}")
+    if named_area(book, "bug_dates") and named_area(book, "period_unit"):  # the portable planner
+        calendar = data.calendar
+        unit = calendar.period_name if calendar else data.unit if data.typical_period == 1 else ""
+        is_known = unit in ("day", "week", "month")
+        set_value(book, "period_unit", unit if is_known else "period")
+        set_value(book, "first_day", calendar.start if calendar and is_known else None)
+        set_value(book, "last_day", None)
     return [[count] for count in data.counts.tolist()]
 
 
@@ -91,7 +98,7 @@ def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> None:
     """Into the range named fault_counts or fault_data, or else the sheet named Data."""
     area = named_area(book, "fault_counts")
     if area:
-        rows = _counts(path, sheet)
+        rows, area = _counts(book, path, sheet), named_area(book, "bug_dates") or area
     else:
         source = only_sheet(load_sheets(path, Options(sheet=sheet)), Options(sheet=sheet))
         rows = [[_pasted(cell, source.separator) for cell in row] for row in source.rows]

@@ -23,7 +23,7 @@ pytestmark = pytest.mark.screen
 SHIPPED, RELEASED = files("xlsrgm.workbook_templates"), Path(__file__).parents[2] / "released"
 FOLDERS = {"new": SHIPPED, "v1": RELEASED / "v1/files", "v2": RELEASED / "v2/files"}
 PAPERS = paper.DATA.counts.tolist()
-OTHERS = [round(40 * 0.93**week) + week % 3 for week in range(45)]
+OTHERS = [round(40 * 0.93**week * (0.3, 1.7, 1)[week % 3]) for week in range(45)]
 CELLS = (0, 165, 1280, 700)  # the screen without toolbars and the status bar
 
 
@@ -63,6 +63,13 @@ def live_results(counts, costs):
 
 
 def portable_results(counts, costs):
+    """On these data the models have no share in the recommended forecast."""
+    results = live_results(counts, costs)
+    wanted = ("decision", "exit_rule", "release", "maintenance", "cost", "field_faults_low", "field_faults_high")
+    return {f"{kind}_{name}": results[f"plan_{name}"] for name in wanted for kind in ("plan", "best")}
+
+
+def lowest_aic_results(counts, costs):
     best = xlsrgm.compare(weekly(counts), ["geometric", "negative_binomial", "discrete_weibull"])[0]
     policy = xlsrgm.optimal_policy(best, costs, earliest=len(counts))
     return {f"best_{name}": value for name, value in vars(policy).items()}
@@ -151,14 +158,15 @@ def test_a_warm_start_from_a_virtual_environment(start, with_extension, tmp_path
 
 @pytest.mark.parametrize("version", ["new", "v2"])
 def test_the_portable_planner_follows_each_edit_with_no_extension(version, start, tmp_path):
+    results = portable_results if version == "new" else lowest_aic_results
     workbook = Path(shutil.copy(FOLDERS[version] / "portable.xlsx", tmp_path))
     window = start(quiet_profile(tmp_path / "plain"), workbook)
-    saved = work_through(window, portable_results, ("$Data.B2", [(count,) for count in OTHERS]))
-    reopen_and_edit(window, workbook, portable_results, saved)
+    saved = work_through(window, results, ("$Data.B2", [(count,) for count in OTHERS]))
+    reopen_and_edit(window, workbook, results, saved)
     # The file as it was shipped holds formulas with no stored value.
     window.open(shutil.copy(FOLDERS[version] / "portable.xlsx", tmp_path / "fresh.xlsx"))
     window.enter("$Data.B42", "9")
-    assert differences(on_the_sheet(window), portable_results([*PAPERS[:-1], 9], paper.COSTS)) == {}
+    assert differences(on_the_sheet(window), results([*PAPERS[:-1], 9], paper.COSTS)) == {}
 
 
 def test_with_no_extension_an_edit_leaves_no_old_answer(start, tmp_path):
@@ -166,4 +174,16 @@ def test_with_no_extension_an_edit_leaves_no_old_answer(start, tmp_path):
     window.enter(cost_cell(window, 1), "6")
     shown = on_the_sheet(window)
     assert shown.pop("plan_decision") == "No plan yet." and "not running" in shown.pop("plan_confidence")
+    assert "not running" in shown.pop("plan_exit_rule")
     assert set(shown.values()) == {""}
+
+
+@pytest.mark.parametrize("name", ["planner", "portable"])
+def test_the_first_screen_holds_the_costs_the_decision_and_the_forecast(name, start, with_extension, tmp_path):
+    document = start(with_extension, Path(shutil.copy(SHIPPED / f"{name}.xlsx", tmp_path))).document
+    seen, sheet = document.CurrentController.VisibleRange, document.Sheets.getByName("Plan")
+    corner = sheet.getCellByPosition(seen.EndColumn + 1, seen.EndRow + 1).Position
+    chart = min(sheet.DrawPage, key=lambda shape: shape.Position.Y)
+    assert chart.Position.X + chart.Size.Width <= corner.X and chart.Position.Y + chart.Size.Height <= corner.Y + 20
+    for each in ("cost_inputs", "plan_decision", "plan_exit_rule", "options_in_force"):
+        assert document.NamedRanges.getByName(each).ReferredCells.RangeAddress.EndRow < seen.EndRow

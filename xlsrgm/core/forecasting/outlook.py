@@ -19,7 +19,7 @@ from xlsrgm.core.models.pace import Pace, paced
 
 DEFAULTS = Constants()
 _LEAST_SHARE = 0.002
-_PAUSE = 0.75  # the chance given to that reading of a lull
+PAUSE = 0.75  # the chance given to that reading of a lull
 _MANY_FAULTS = 150  # with this many faults, and counts as regular as Poisson's, the models weigh half
 
 
@@ -158,7 +158,7 @@ def blended_outlook(
     shares = _model_shares(evidence) if ends and not lull else {}
     pasts = [(counts, 1 - sum(shares.values()))]
     if lull:
-        pasts = [(counts.first_rows(counts.ends.size - lull.rows), _PAUSE), (counts, 1 - _PAUSE)]
+        pasts = [(counts.first_rows(counts.ends.size - lull.rows), PAUSE), (counts, 1 - PAUSE)]
     scenarios: list[Scenario] = []
     parts: list[tuple[Curve, float]] = []
     roughness = 1.0

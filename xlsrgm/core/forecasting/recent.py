@@ -14,9 +14,9 @@ from xlsrgm.core.forecasting.noise import roughness
 from xlsrgm.core.models.curve import Curve
 
 DRIFT = 0.12  # the relative variance of any scenario's level, beyond what the counts leave open
-_DECAY_SCORES = np.linspace(-1, 1, 11)
-_LEVEL_SCORES = np.linspace(-2.4, 2.4, 7)
-_LEVEL_WEIGHTS = special.softmax(-(_LEVEL_SCORES**2) / 2)
+DECAY_SCORES = np.linspace(-1, 1, 11)
+LEVEL_SCORES = np.linspace(-2.4, 2.4, 7)
+LEVEL_WEIGHTS = special.softmax(-(LEVEL_SCORES**2) / 2)
 
 
 class Constants(NamedTuple):
@@ -81,10 +81,10 @@ def recent_futures(counts: Floats, ends: Floats, constants: Constants) -> Future
         + constants.fall_power * np.log(recent_rate / mean_rate)
         + constants.roughness_power * np.log(phi)
     )
-    levels = np.sqrt(recent_rate * mean_rate) * np.exp(constants.level_spread * _LEVEL_SCORES)
+    levels = np.sqrt(recent_rate * mean_rate) * np.exp(constants.level_spread * LEVEL_SCORES)
     slow = constants.slow_decay * np.sqrt(np.maximum(mean_rate / recent_rate, 1))  # what has fallen falls on faster
     return Futures(
-        np.concatenate([(1 - goes_on) * weights, goes_on * _LEVEL_WEIGHTS], axis=-1),
+        np.concatenate([(1 - goes_on) * weights, goes_on * LEVEL_WEIGHTS], axis=-1),
         np.concatenate([left, levels / slow], axis=-1),
         np.concatenate([decays, np.broadcast_to(slow, levels.shape)], axis=-1),
         np.concatenate([np.broadcast_to(DRIFT + 1 / faults, left.shape), np.full_like(levels, DRIFT)], axis=-1),
@@ -102,7 +102,7 @@ def _decay_posterior(
     faults = evidence.sum(axis=-1, keepdims=True)
     centre, reach = np.zeros_like(faults), np.full_like(faults, 3.5)
     for _ in range(4):
-        scores = centre + reach * _DECAY_SCORES
+        scores = centre + reach * DECAY_SCORES
         decays = constants.decay * np.exp(constants.decay_spread * np.clip(scores, -5, 3.5))
         column = decays[..., None]
         in_period = np.log(-np.expm1(-column * widths) / column) - column * starts

@@ -11,10 +11,10 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.forecasting.noise import roughness, steps
 from xlsrgm.core.models.curve import Curve
 
-_LEAST_JUMP, _DEEPEST_LULL = 2.0, 0.25  # as ratios of rates
+_LEAST_JUMP, DEEPEST_LULL = 2.0, 0.25  # as ratios of rates
 _JUMP_CHANCE = 0.001  # at each place tried; docs/forecast.md gives the false alarms over a whole series
-_LULL_SCORE = 2.3
-_LEAST_HISTORY = 6
+LULL_SCORE = 2.3
+LEAST_HISTORY = 6
 
 
 class Jump(NamedTuple):
@@ -37,7 +37,7 @@ class Lull(NamedTuple):
 def find_jump(data: FaultData, best: Curve) -> Jump | None:
     """The clearest place where the rate at least doubles, by more than noise or the best smooth curve explains."""
     counts, rows = data.counts.astype(float), data.counts.size
-    if rows < _LEAST_HISTORY:
+    if rows < LEAST_HISTORY:
         return None
     at = np.arange(3, rows)
     times = np.append(0, data.ends)
@@ -63,20 +63,20 @@ def find_jump(data: FaultData, best: Curve) -> Jump | None:
 def find_lull(data: FaultData, longest: int) -> Lull | None:
     """The last rows, `longest` at most, if they found far fewer faults than the trend before them promised."""
     counts, widths, size = data.counts.astype(float), data.widths, data.counts.size
-    score, lull = _LULL_SCORE, None
+    score, lull = LULL_SCORE, None
     for rows in np.unique(np.geomspace(1, longest, 16).round().astype(int)).tolist():
         start = size - rows
-        if start < _LEAST_HISTORY:
+        if start < LEAST_HISTORY:
             break
         window = min(max(4, 2 * rows), start // 2)
         last, earlier = slice(start - window, start), slice(start - 2 * window, start - window)
         faults, span, length = counts[last].sum(), widths[last].sum(), widths[start:].sum()
-        if faults < _LEAST_HISTORY:
+        if faults < LEAST_HISTORY:
             continue
         fall = min(faults / span / max(counts[earlier].sum() / widths[earlier].sum(), 1e-300), 1.0)
         expected = faults / span * length * fall ** ((span + length) / (span + widths[earlier].sum()))
         found = counts[start:].sum()
-        if found < _DEEPEST_LULL * expected:
+        if found < DEEPEST_LULL * expected:
             variance = roughness(counts[:start], widths[:start]) * (1 + expected / faults)
             if (clarity := math.sqrt(_surprise(found, expected) / variance)) > score:
                 score, lull = clarity, Lull(rows, int(found), float(expected))

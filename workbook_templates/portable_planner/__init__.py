@@ -1,0 +1,1 @@
+"""The portable planner's workings. `xlsrgm/reports/live_search.py` says which constructs they may use."""

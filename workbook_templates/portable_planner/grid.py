@@ -1,0 +1,53 @@
+"""Writing workings: named values, and tables whose formulas name their own columns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from openpyxl.utils import get_column_letter
+
+from xlsrgm.reports.page import Page
+
+
+class Grid:
+    """Every formula gives 0 unless `guard` holds, so that bad input leaves no error value."""
+
+    def __init__(self, page: Page, guard: str) -> None:
+        self.page, self.guard = page, guard
+
+    def _guarded(self, formula: Any) -> Any:
+        if not isinstance(formula, str):
+            return formula
+        return f"=IF({self.guard},{formula},0)" if self.guard else f"={formula}"
+
+    def value(self, name: str, formula: str, stored: Any = None) -> None:
+        self.page.named_formula(name, self._guarded(formula), stored)
+
+    def table(self, prefix: str, rows: int, columns: Mapping[str, str | Sequence[Any]]) -> None:
+        """Each column is named prefix_key, and is one formula or a list of cells.
+
+        In a formula, {key} is that column's cell in the same row; {key_above} and {key_below} are its neighbours.
+        Above the first row and below the last there is a 0.
+        """
+        page, letters = self.page, {key: get_column_letter(at) for at, key in enumerate(columns, 1)}
+        top = page.row + 2
+        for key, letter in letters.items():
+            page.sheet[f"{letter}{top - 2}"] = f"{prefix}_{key}"
+            page.sheet[f"{letter}{top - 1}"] = page.sheet[f"{letter}{top + rows}"] = 0
+            page.name(f"{prefix}_{key}", f"{letter}{top}:{letter}{top + rows - 1}")
+        for row in range(top, top + rows):
+            near = (("", 0), ("_above", -1), ("_below", 1))
+            cells = {key + where: f"{letter}{row + step}" for key, letter in letters.items() for where, step in near}
+            for key, given in columns.items():
+                cell = given if isinstance(given, str) else given[row - top]
+                page.sheet[cells[key]] = self._guarded(cell.format(**cells) if isinstance(cell, str) else cell)
+        page.row = top + rows + 2
+
+
+def first_problem(problems: Mapping[str, str], otherwise: str = '""') -> str:
+    """The message of the first test that holds."""
+    nested = "".join(f'IF({test},"{message}",' for test, message in problems.items())
+    return f'IFERROR({nested}{otherwise}{")" * len(problems)},"An input is an error value.")'
+
+
+def one_of(cell: str, texts: Sequence[str]) -> str:
+    return "OR(" + ",".join(f'{cell}="{text}"' for text in texts) + ")"
