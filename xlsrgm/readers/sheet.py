@@ -45,11 +45,16 @@ class Sheet:
     warnings: tuple[str, ...] = ()
     merged: frozenset[tuple[int, int]] = frozenset()  # the cells that only repeat a merged cell above them
     guessed_encoding: str = ""
+    hidden: frozenset[int] = frozenset()  # rows
+    row_names: tuple[str, ...] = ()  # where the rows have been moved from
 
     def turned(self) -> Sheet:
-        return replace(self, rows=list(zip_longest(*self.rows)), transposed=not self.transposed, merged=frozenset())
+        rows = list(zip_longest(*self.rows))
+        return replace(self, rows=rows, transposed=not self.transposed, merged=frozenset(), hidden=frozenset())
 
     def row_name(self, index: int) -> str:
+        if self.row_names:
+            return self.row_names[index]
         return f"column {letter(index)}" if self.transposed else f"{self.row_word} {index + self.first_number}"
 
     def column_name(self, index: int) -> str:

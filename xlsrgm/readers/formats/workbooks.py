@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError, suggest
@@ -23,6 +24,7 @@ class _Tab(NamedTuple):
     visible: bool
     rows: Iterable[list[Any]]
     merges: Iterable[_Merge]
+    hidden_rows: Iterable[int]
 
 
 def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[Sheet]:
@@ -82,7 +84,8 @@ def _sheet(tab: _Tab, source: str) -> Sheet:
                     cells = [*rows[row], *[None] * (column + 1 - len(rows[row]))]
                     rows[row] = [*cells[:column], rows[top][column], *cells[column + 1 :]]
                     merged.add((row, column))
-    return Sheet(f"{source}, sheet {tab.name!r}", rows, tab.name, merged=frozenset(merged))
+    hidden = takewhile(lambda row: row < len(rows), tab.hidden_rows)
+    return Sheet(f"{source}, sheet {tab.name!r}", rows, tab.name, merged=frozenset(merged), hidden=frozenset(hidden))
 
 
 def _bounded(rows: Iterable[list[Any]], source: str) -> list[list[Any]]:
@@ -116,8 +119,38 @@ def _xlsx(content: bytes, package: zipfile.ZipFile) -> Iterator[_Tab]:
                     values[index] = UNCALCULATED
             yield values
 
-    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False).worksheets:
-        yield _Tab(sheet.title, sheet.sheet_state == "visible", rows(sheet), merges(sheet))
+    def hidden_rows(sheet: Any) -> Iterator[int]:
+        xml = package.read(sheet._worksheet_path)
+        for tag in re.findall(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*', xml) if b'hidden="' in xml else ():
+            yield from (int(number) - 1 for number in re.findall(rb' r="(\d+)"', tag))
+
+    settings = {"read_only": True, "data_only": True, "keep_links": False}
+    try:
+        book = load_workbook(io.BytesIO(content), **settings)
+    except (TypeError, ValueError, IndexError):
+        book = load_workbook(_with_plain_styles(package), **settings)
+    for sheet in book.worksheets:
+        yield _Tab(sheet.title, sheet.sheet_state == "visible", rows(sheet), merges(sheet), hidden_rows(sheet))
+
+
+def _with_plain_styles(package: zipfile.ZipFile) -> io.BytesIO:
+    """openpyxl rejects much that other programs write in their styles. Only the number formats matter here."""
+    from lxml import etree
+
+    root = etree.fromstring(package.read("xl/styles.xml"), etree.XMLParser(resolve_entities=False))
+    for part in root.findall("*"):
+        name = etree.QName(part).localname
+        if name not in ("numFmts", "cellXfs"):
+            root.remove(part)
+        for style in part.findall("{*}xf") if name == "cellXfs" else ():
+            number_format = style.get("numFmtId", "0")
+            style.clear()
+            style.set("numFmtId", number_format)
+    plain = io.BytesIO()
+    with zipfile.ZipFile(plain, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in package.namelist():
+            copy.writestr(name, etree.tostring(root) if name == "xl/styles.xml" else package.read(name))
+    return plain
 
 
 def _uncalculated(xml: bytes) -> set[str]:
@@ -151,7 +184,10 @@ def _xls(content: bytes) -> Iterator[_Tab]:
 
     for sheet in book.sheets():
         merges = [(top, past - 1, left) for top, past, left, _ in sheet.merged_cells]
-        yield _Tab(sheet.name, not sheet.visibility, (list(map(value, row)) for row in sheet.get_rows()), merges)
+        hidden = sorted(row for row, described in sheet.rowinfo_map.items() if described.hidden)
+        yield _Tab(
+            sheet.name, not sheet.visibility, (list(map(value, row)) for row in sheet.get_rows()), merges, hidden
+        )
 
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -177,7 +213,11 @@ def _ods(package: zipfile.ZipFile) -> Iterator[_Tab]:
     for table in root.iter(f"{_TABLE}table"):
         rows = _repeated(((cells(row), row) for row in table.iter(f"{_TABLE}table-row")), "rows", 1 << 20, [])
         yield _Tab(
-            table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden, rows, _ods_merges(table)
+            table.get(f"{_TABLE}name", ""),
+            table.get(f"{_TABLE}style-name") not in hidden,
+            rows,
+            _ods_merges(table),
+            _ods_hidden_rows(table),
         )
 
 
@@ -190,6 +230,14 @@ def _ods_merges(table: Any) -> Iterator[_Merge]:
                 yield top, top + height - 1, left
             left += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         top += int(row.get(f"{_TABLE}number-rows-repeated", 1))
+
+
+def _ods_hidden_rows(table: Any) -> Iterator[int]:
+    top = 0
+    for row in table.iter(f"{_TABLE}table-row"):
+        height = int(row.get(f"{_TABLE}number-rows-repeated", 1))
+        yield from range(top, top + height) if row.get(f"{_TABLE}visibility", "visible") != "visible" else ()
+        top += height
 
 
 def _repeated(items: Iterable[tuple[Any, Any]], direction: str, most: int, empty: Any) -> Iterator[Any]:
