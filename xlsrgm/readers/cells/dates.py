@@ -16,7 +16,7 @@ from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import is_blank, shown
 
-_LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
+LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
 _CLOCK = re.compile(r"[ T]\d\d?:[\d:.]*")  # enough to make the times of one day the same text
 _ZONE = re.compile(
     r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*"
@@ -37,19 +37,19 @@ class _Parts(NamedTuple):
     order: str = ""
 
 
-def _plain(text: str) -> str:
+def unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
 
 
 @cache
-def _names(language: str) -> dict[str, int]:
+def month_names(language: str) -> dict[str, int]:
     """Month names to their numbers, and names of weekdays to 0."""
     from babel import Locale
 
     locale = Locale.parse(language.replace("-", "_"))
     spellings = [(context, width) for context in ("format", "stand-alone") for width in ("wide", "abbreviated")]
-    names = {_plain(name).strip("."): 0 for c, w in spellings for name in locale.days[c][w].values()}
-    months = {_plain(name).strip("."): month for c, w in spellings for month, name in locale.months[c][w].items()}
+    names = {unaccented(name).strip("."): 0 for c, w in spellings for name in locale.days[c][w].values()}
+    months = {unaccented(name).strip("."): month for c, w in spellings for month, name in locale.months[c][w].items()}
     clipped = [(name[:length], month) for name, month in months.items() for length in (3, 4)]
     unique = {name: month for name, month in clipped if len({m for n, m in clipped if n == name}) == 1}
     return {**names, **unique, **months, **({"mrz": 3} if locale.language == "de" else {})}
@@ -59,7 +59,7 @@ def _month(word: str, languages: Sequence[str]) -> int | None:
     """A month's number in the first language that has it; 0 for a weekday; None for any other word."""
     weekday = None
     for language in languages:
-        if month := _names(language).get(word):
+        if month := month_names(language).get(word):
             return month
         if month == 0 and language == "en":
             return 0
@@ -67,7 +67,7 @@ def _month(word: str, languages: Sequence[str]) -> int | None:
     return weekday
 
 
-def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
+def _split(text: str, languages: Sequence[str] = LANGUAGES) -> _Parts | None:
     if len(text) > 120:
         return None
     text = _CLOCK.sub("@", unicodedata.normalize("NFKC", text).strip().lstrip("'"), 1).lower()
@@ -75,7 +75,9 @@ def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
         return _Parts((week[1], week[2], "1"), order="week")
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:@.*|t\d+z?)?", text):
         return _Parts(compact.groups(), order="ymd")
-    text = _plain(_FILLER.sub(" ", re.sub(r"(?<=午[前後])\d\d?:[\d:]*|(?<=@)\s*\d\d?:[\d:]*", "", _ZONE.sub("", text))))
+    text = unaccented(
+        _FILLER.sub(" ", re.sub(r"(?<=午[前後])\d\d?:[\d:]*|(?<=@)\s*\d\d?:[\d:]*", "", _ZONE.sub("", text)))
+    )
     if re.search(r"[^\w\s.,/'-]", text):
         return None
     tokens = re.findall(r"[0-9]+|[^\W\d]+", text)
@@ -102,7 +104,7 @@ def _split(text: str, languages: Sequence[str] = _LANGUAGES) -> _Parts | None:
     return _Parts(fields, position, "mdy" if position == 0 else "dmy" if name and years else "")
 
 
-def _day(parts: _Parts, order: str, languages: Sequence[str] = _LANGUAGES) -> int | None:
+def _day(parts: _Parts, order: str, languages: Sequence[str] = LANGUAGES) -> int | None:
     if parts.month == 1 and order == "mdy":
         order = "dmy"
     order = parts.order or order
@@ -161,7 +163,7 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
         what = "the date is empty" if is_blank(cells[index]) else f"{shown(cells[index])} {problem}"
         return InputError(f"{place(index)}: {what}. Correct it, or remove the row.")
 
-    languages: Sequence[str] = _LANGUAGES if options.language is None else [_known_language(options.language)]
+    languages: Sequence[str] = LANGUAGES if options.language is None else [_known_language(options.language)]
     days: dict[Any, int | None] = {}
     written: dict[Any, _Parts] = {}
     for key in distinct:
@@ -207,7 +209,7 @@ def lenient_days(cells: Sequence[Any], options: Options) -> tuple[Floats, str | 
     keys = _without_times(cells)
     distinct = [key for key in dict.fromkeys(keys) if not is_blank(key)]
     days = {key: key.toordinal() if isinstance(key, date) else numeric_day(key) for key in distinct}
-    languages = _LANGUAGES if options.language is None else [_known_language(options.language)]
+    languages = LANGUAGES if options.language is None else [_known_language(options.language)]
     texts = (key for key in distinct if not days[key] and isinstance(key, str))
     written = {key: parts for key in texts if (parts := _split(key, languages))}
     orders = [options.date_order] if options.date_order else _ORDER_WORDS
@@ -247,7 +249,7 @@ def _known_language(language: Any) -> str:
     from babel import UnknownLocaleError
 
     try:
-        _names(str(language))
+        month_names(str(language))
     except (UnknownLocaleError, ValueError):
         raise InputError(f"language {language!r} is unknown. Use a code such as pl, fr or pt_BR.") from None
     return str(language)
@@ -256,9 +258,9 @@ def _known_language(language: Any) -> str:
 def _language_of(written: dict[Any, _Parts], languages: Sequence[str], place: str) -> Sequence[str]:
     """The language that has every month name in the column. "lip" is July in Polish and June in Croatian."""
     words = sorted({parts.fields[parts.month] for parts in written.values() if parts.month is not None})
-    if not words or all(_names(languages[0]).get(word) for word in words):
+    if not words or all(month_names(languages[0]).get(word) for word in words):
         return languages
-    meanings = {tuple(_names(language).get(word) for word in words): language for language in languages}
+    meanings = {tuple(month_names(language).get(word) for word in words): language for language in languages}
     fitting = [language for months, language in meanings.items() if all(months)]
     if len(fitting) > 1:
         raise InputError(f"{place}: the month names differ by language. Say which with {flag('language', *fitting)}.")

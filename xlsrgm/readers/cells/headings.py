@@ -44,6 +44,10 @@ def _role(text: str) -> str:
         return _SYMBOLS[text]
     if has("created"):
         return CREATED
+    for start in entries("count_of").parts:
+        counted_field = f" {text}".removeprefix(start)
+        if counted_field != f" {text}" and (_role(counted_field) in (IDENTIFIER, TYPE, STATUS, SUMMARY, CREATED)):
+            return COUNTS
     for name in (IDENTIFIER, TYPE, STATUS, SUMMARY, INTERVALS):
         if has(name):
             return name

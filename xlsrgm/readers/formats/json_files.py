@@ -2,11 +2,12 @@
 
 import json
 import re
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
-from xlsrgm.readers.cells.headings import CREATED, role
+from xlsrgm.readers.cells.headings import CREATED, VALUE_ROLES, role
 from xlsrgm.readers.formats.paging import json_warning
 from xlsrgm.readers.sheet import Sheet
 
@@ -24,7 +25,7 @@ def json_sheet(text: str, source: str) -> Sheet:
     ):
         documents = [[each for each in documents if each]]  # one row on each line
     pages = list(map(_page, documents))
-    records = [record for page, _ in pages for record in page]
+    records = [record for page in pages for record in page.records]
     if not all(isinstance(record, dict) for record in records):
         return Sheet(
             source,
@@ -38,8 +39,11 @@ def json_sheet(text: str, source: str) -> Sheet:
     if len(keys) * len(issues) > limits.WORKBOOK_CELLS:
         raise InputError(f"{source} has more than {limits.WORKBOOK_CELLS:,} values. Export fewer fields.")
     rows = [keys, *([issue.get(key) for key in keys] for issue in issues)]
-    envelopes = [envelope for _, envelope in pages if envelope is not None]
+    envelopes = [page.envelope for page in pages if page.envelope is not None]
     warnings = json_warning(envelopes, len(records)) if any(role(key) == CREATED for key in keys) else ()
+    if pages and pages[0].rivals:
+        others = ", ".join(map(repr, pages[0].rivals))
+        warnings += (f"The list under {pages[0].key!r} is read, and not {others}. To read another, export it alone.",)
     return Sheet(source, rows, notes=notes, row_word="record", first_number=0, warnings=warnings)
 
 
@@ -70,34 +74,62 @@ def _too_deep(level: list[Any]) -> bool:
     return True
 
 
-def _page(document: Any) -> tuple[list[Any], dict[str, Any] | None]:
-    """A document's records, and what stands around them; None if it is itself a record."""
+class _Page(NamedTuple):
+    records: list[Any]
+    envelope: dict[str, Any] | None = None  # what stands around them; None if the document is itself a record
+    key: str = ""
+    rivals: tuple[str, ...] = ()
+
+
+def _page(document: Any) -> _Page:
     if isinstance(document, list):
         if document and all(isinstance(page, list) and all(isinstance(x, dict) for x in page) for page in document):
-            return [record for page in document for record in page], None
-        return document, {}
+            return _Page([record for page in document for record in page])
+        return _Page(document, {})
     if not isinstance(document, dict):
-        return [document], None
-    lists = {key: value for key, value in document.items() if isinstance(value, list)}
-    is_bug = any(role(key) == CREATED and key not in lists for key in document)
-    for key in () if is_bug else (*_LIST_KEYS, *(lists if len(document) == 1 else ())):
-        if key in lists and all(isinstance(record, dict) for record in lists[key]):
-            return [record.get("node", record) if key == "edges" else record for record in lists[key]], document
-    if lists and len(lists) == len(document):
-        rows = range(max(map(len, lists.values())))
-        return [{key: column[row] for key, column in lists.items() if row < len(column)} for row in rows], None
-    # GraphQL wraps its list in one object after another.
-    inner = [value for value in document.values() if isinstance(value, dict)]
-    if len(inner) == 1 and not is_bug and (len(document) == 1 or "data" in document) and (page := _page(inner[0]))[1]:
-        return page
-    return [document], None
+        return _Page([document])
+    weighed = sorted(_lists(document), key=_weight, reverse=True)
+    if weighed and (any(_weight(weighed[0])[:2]) or len(document) == len(weighed[0].envelope or ()) == 1):
+        rivals = tuple(page.key for page in weighed[1:] if _weight(page)[0] and len(page.records) > 2)
+        return weighed[0]._replace(rivals=rivals)
+    if document and all(isinstance(value, list) for value in document.values()):
+        rows = range(max(map(len, document.values())))
+        return _Page([{key: column[row] for key, column in document.items() if row < len(column)} for row in rows])
+    inner = next(iter(document.values()), None)
+    return (
+        page
+        if len(document) == 1 and isinstance(inner, dict) and (page := _page(inner)).envelope
+        else _Page([document])
+    )
+
+
+def _lists(holder: dict[str, Any]) -> Iterator[_Page]:
+    """Every list of records, however it is wrapped. One inside a bug, such as its comments, is not a list of bugs."""
+    if any(role(key) == CREATED and not isinstance(value, list) for key, value in _merged(holder).items()):
+        return
+    for key, value in holder.items():
+        if isinstance(value, dict):
+            yield from _lists(value)
+        elif isinstance(value, list) and all(isinstance(record, dict) for record in value):
+            yield _Page([record.get("node", record) if key == "edges" else record for record in value], holder, key)
+
+
+def _weight(page: _Page) -> tuple[bool, bool, int]:
+    """Whether its records hold faults or their dates, whether its key is a usual one, and its length."""
+    keys = {key for record in page.records[:20] if isinstance(record, dict) for key in _merged(record)}
+    is_usual = page.key in _LIST_KEYS
+    return any(role(key) in VALUE_ROLES for key in keys), is_usual, len(page.records)
+
+
+def _merged(record: dict[str, Any]) -> dict[str, Any]:
+    """Some trackers keep an issue's values under "fields" or "attributes"."""
+    inner = next((key for key in ("fields", "attributes") if isinstance(record.get(key), dict)), None)
+    merged = {**record, **record[inner]} if inner else record
+    return {key.removeprefix("System."): value for key, value in merged.items() if key != (inner or "fields")}
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
-    """Jira and Azure DevOps keep an issue's values under "fields"."""
-    inner = record.get("fields")
-    merged = {**record, **inner} if isinstance(inner, dict) else record
-    return {key.removeprefix("System."): _cell(value) for key, value in merged.items() if key != "fields"}
+    return {key: _cell(value) for key, value in _merged(record).items()}
 
 
 def _cell(value: Any) -> Any:
