@@ -15,7 +15,7 @@ from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.table import Table, find_table, items
 from xlsrgm.readers.options import SHAPES, Options
-from xlsrgm.readers.reading import doubting_the_encoding, only_sheet, read_selection, select
+from xlsrgm.readers.reading import advising, only_sheet, read_selection, select
 from xlsrgm.readers.sheet import letter
 
 _SHOWN_VALUES = 8
@@ -50,7 +50,7 @@ class Account(NamedTuple):
 def account(path: StrPath, options: Options) -> Account:
     sheet = only_sheet(load_sheets(path, options), options)
     try:
-        with doubting_the_encoding(sheet):
+        with advising(sheet, options):
             selection = select(sheet, options)
             data = read_selection(selection, options)
     except InputError as error:

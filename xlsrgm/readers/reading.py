@@ -10,19 +10,22 @@ from typing import Any, NamedTuple
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
+from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.vocabulary import words
-from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.formats.sources import load_sheets
+from xlsrgm.readers.meaning.blocks import stacked
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.failure_times import read_failure_times
 from xlsrgm.readers.meaning.filters import apply_filters
 from xlsrgm.readers.meaning.fixes import with_fix_counts
 from xlsrgm.readers.meaning.layout import Layout, choose_layout
 from xlsrgm.readers.meaning.period_counts import read_period_counts
+from xlsrgm.readers.meaning.row_warnings import warn_of_hidden_rows
 from xlsrgm.readers.meaning.series import trim_rows
 from xlsrgm.readers.meaning.table import Table, find_table, items
 from xlsrgm.readers.options import SHAPES, Options, flag, options_from
-from xlsrgm.readers.sheet import NoFaultData, Sheet
+from xlsrgm.readers.sheet import Sheet
+from xlsrgm.readers.sheet_choice import choose_sheet
 
 Outcome = FaultData | InputError
 
@@ -46,43 +49,31 @@ def read(path: StrPath, sheet: str | None = None, **options: Any) -> FaultData:
 
 
 def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
-    if len(sheets) == 1:
-        return sheets[0]
-    candidates = [sheet for sheet in sheets if _may_hold_faults(sheet, options)]
-    if len(candidates) != 1:
-        names = ", ".join(sheet.name for sheet in candidates or sheets)
-        problem = "Several sheets could hold" if candidates else "No sheet seems to hold"
-        raise InputError(f"{problem} the fault data: {names}. Choose one with {flag('sheet')}.")
-    others = ", ".join(sheet.name for sheet in sheets if sheet is not candidates[0])
-    return replace(
-        candidates[0],
-        notes=(
-            *candidates[0].notes,
-            f"The other sheets hold no fault data: {others}.",
-        ),
-    )
-
-
-def _may_hold_faults(sheet: Sheet, options: Options) -> bool:
-    """A flawed sheet counts too: passing over it in favour of another would be a silent misread."""
-    try:
-        table = find_table(sheet, options)
-        layout = choose_layout(table, options)
-    except NoFaultData:
-        return False
-    except InputError:
-        return not holds_costs(sheet)
-    enough = sum(map(table.is_filled, table.rows[:100])) > 2
-    return bool(table.role(layout.column)) or enough and not holds_costs(sheet)
+    return choose_sheet(sheets, options, _untried)
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
-    with doubting_the_encoding(sheet):
+    with advising(sheet, options, bare_shape):
         return read_selection(select(sheet, options, bare_shape), options)
 
 
+def _untried(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
+    """A refusal has no advice, since that would try further options in its turn."""
+    table, whole = _filtered(sheet, options)
+    return read_selection(Selection(table, choose_layout(table, options, bare_shape), whole), options)
+
+
 @contextmanager
-def doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
+def advising(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Iterator[None]:
+    with _doubting_the_encoding(sheet):
+        try:
+            yield
+        except Mendable as error:
+            raise error.advised(options, lambda others: _untried(sheet, others, bare_shape)) from None
+
+
+@contextmanager
+def _doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -94,7 +85,7 @@ def doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
 
 def select(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Selection:
     table, whole = _filtered(sheet, options)
-    layout = choose_layout(table, options, bare_shape, lambda others: read_sheet(sheet, others))
+    layout = choose_layout(table, options, bare_shape, lambda others: _untried(sheet, others))
     return Selection(table, layout, whole)
 
 
@@ -106,7 +97,7 @@ def read_selection(selection: Selection, options: Options) -> FaultData:
 
 def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcome]:
     """One data set for each value in a column. A bug with several values counts for each of them."""
-    with doubting_the_encoding(sheet):
+    with _doubting_the_encoding(sheet):
         table, whole = _filtered(sheet, options)
         groups: dict[str, list[int]] = {}
         for row, cells in zip(table.rows, table.values(table.find(column, "split")), strict=True):
@@ -133,6 +124,7 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
 def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
     whole = find_table(sheet, options)
     _check_width(whole)
+    whole = stacked(whole, options)
     table = whole.with_rows(whole.rows)
     apply_filters(table, options)
     if not table.kinds and whole.kinds:
@@ -163,8 +155,9 @@ def _read_table(table: Table, layout: Layout, options: Options, export: Export |
         data = reader(table, layout, options)
         if data.kind == "counts":
             data = with_fix_counts(data, table, layout, options)
-        if layout.time is not None and not data.calendar:
+        if layout.time is not None and not data.calendar and not data.unit:
             data = replace(data, unit=_unit(table.heading(layout.time)))
+    warn_of_hidden_rows(table)
     return _described(data, table, layout)
 
 

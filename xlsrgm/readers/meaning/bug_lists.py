@@ -10,12 +10,14 @@ import numpy as np
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.dates import lenient_days, option_day
-from xlsrgm.readers.cells.headings import SUMMARY, is_summary_label
+from xlsrgm.readers.cells.headings import IDENTIFIER, SUMMARY, is_summary_label
 from xlsrgm.readers.meaning.binning import bin_days, last_plausible, observed
 from xlsrgm.readers.meaning.bug_notes import several_versions, warn_of_other_types
 from xlsrgm.readers.meaning.fixes import with_fix_dates
 from xlsrgm.readers.meaning.layout import Layout
+from xlsrgm.readers.meaning.row_warnings import dropping, warn_of_rejected_reports
 from xlsrgm.readers.meaning.table import Table, kind_of
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
@@ -39,8 +41,9 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
     if not table.rows:
         raise InputError(f"{table.sheet.source}: no rows are left to read. Check the file, and any keep and drop.")
     options = export.with_its_date_order(options) if export else options
-    days = table.days(layout.column, options)
+    days = _days(table, layout.column, options)
     warn_of_other_types(table, options)
+    warn_of_rejected_reports(table, options)
     kept = observed(table, layout.column, days, options)
     # A part that has gone quiet was still observed until the export was made.
     last_day = last_plausible(export.days, int(days[kept].max())) if export else None
@@ -48,6 +51,20 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
     found = np.full(days.size, np.nan)
     found[kept] = days[kept]
     return with_fix_dates(data, table, layout, options, found, option_day("end", options.end) or np.inf)
+
+
+def _days(table: Table, column: int, options: Options) -> Ints:
+    try:
+        return table.days(column, options)
+    except InputError as error:
+        cells = table.cells(column)
+        undated = [text_of(cells[at]) for at in np.flatnonzero(np.isnan(lenient_days(cells, options)[0]))]
+        # Leaving out most of a list would read something, but not its bugs.
+        if not undated or 2 * len(undated) >= len(cells) or len(set(undated)) > 6:
+            raise
+        rows = "the one row" if len(undated) == 1 else f"the {len(undated):,} rows"
+        remedy = dropping(table, column, dict.fromkeys(undated), f"To leave out {rows} with no date, say {{}}")
+        raise Mendable(str(error), [remedy]) from None
 
 
 def _leave_out_other_rows(table: Table, layout: Layout) -> None:
@@ -128,6 +145,11 @@ def _no_bug(table: Table, layout: Layout, row: int, heading: str, last_dated: in
             return "the title of a section"
         if index in prose and signs.identifiers:
             return "text with no number or date of its own"
+    # Other columns may hold keys too, such as those of linked test cases.
+    own = sorted(signs.identifiers, key=lambda each: each.role != IDENTIFIER)[:1]
+    naming = {each.index for each in own} | {at for at in prose if table.role(at) == SUMMARY} or prose
+    if naming and row > table.rows[0] and not naming & used.keys() and layout.column not in used:
+        return "the bug above runs on, as there is no number, summary or date"
     return ""
 
 

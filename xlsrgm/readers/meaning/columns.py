@@ -13,6 +13,7 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.readers.cells.dates import lenient_days, numeric_day
 from xlsrgm.readers.cells.headings import CREATED, LATER, PERIOD, is_summary_label
+from xlsrgm.readers.cells.months import is_group_of_months, month_numbers
 from xlsrgm.readers.cells.numbers import decimal_mark, to_number
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options
@@ -121,7 +122,17 @@ class Column:
     def labels_periods(self) -> bool:
         if self.kind != "text" or self.looks_like_keys:
             return False
-        return bool(self.keys.size and self.is_unique) or all(map(_MONTH.fullmatch, self.texts[:12]))
+        return bool(self.keys.size and self.is_unique or self.months) or all(map(_MONTH.fullmatch, self.texts[:12]))
+
+    @cached_property
+    def months(self) -> list[int] | None:
+        names = [text for text in self.texts if not is_group_of_months(text)] if self.kind == "text" else []
+        return month_numbers(names, self.options.language) if self.role in ("", PERIOD) else None
+
+    def stands_beside(self, other: "Column") -> bool:
+        """Whether it has a cell in most of the rows in which another has a number, as that one's time would."""
+        beside = [not is_blank(cell) for cell, x in zip(self.cells, other.by_row, strict=True) if not np.isnan(x)]
+        return sum(beside) >= 0.6 * len(beside)
 
     @cached_property
     def is_prose(self) -> bool:

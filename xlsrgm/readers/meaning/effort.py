@@ -54,7 +54,7 @@ def _effort(table: Table, layout: Layout, options: Options) -> Floats | None:
         return None
     effort, name = numbers(table, layout.effort, options), table.name(layout.effort)
     if means(table.heading(layout.effort), "running"):
-        require_rising(table, layout.effort, effort, "the running total falls", "Correct it.")
+        require_rising(table, layout.effort, effort, "the running total falls")
         table.notes.append(f"Effort is the rise of the running total in {name}.")
         return np.diff(effort, prepend=0.0)
     if not effort.any():

@@ -5,10 +5,11 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.advice import Remedy
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.meaning.layout import Layout
-from xlsrgm.readers.meaning.series import numbers, require_rising
+from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
 
@@ -25,8 +26,10 @@ def indicators(table: Table, options: Options) -> Floats | None:
 def read_failure_times(table: Table, layout: Layout, options: Options) -> FaultData:
     values = numbers(table, layout.column, options)
     times = np.cumsum(values) if layout.shape == "intervals" else values
-    remedy = f"Correct it; for times between failures, say {flag('shape', 'intervals')}."
-    require_rising(table, layout.column, times, "time runs backwards", remedy)
+    gaps = [Remedy("For times between failures, say {}", "shape", ("intervals",))] * falls_often(times)
+    require_rising(
+        table, layout.column, times, "time runs backwards", lambda: [*one_series(table, layout.column), *gaps]
+    )
     if layout.check is not None:
         _check_against_intervals(table, layout, times, numbers(table, layout.check, options))
     return failure_data(table, times, indicators(table, options), options)

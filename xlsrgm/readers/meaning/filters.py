@@ -11,7 +11,7 @@ from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
 
 
-def _matches(cell: Any) -> set[str]:
+def selectable_by(cell: Any) -> set[str]:
     """What a cell can be selected by: its text, and each item of a list such as "ui; regression"."""
     text = text_of(cell).casefold()
     return {text, *(item.strip() for item in re.split("[;,]", text))}
@@ -22,7 +22,7 @@ def apply_filters(table: Table, options: Options) -> None:
         for column, wanted in conditions_in(option, getattr(options, option)).items():
             values = table.values(table.find(column, option))
             folded = {value.casefold() for value in wanted}
-            hit = {row: any(_matches(cell) & folded for cell in row) for row in set(values)}
+            hit = {row: any(selectable_by(cell) & folded for cell in row) for row in set(values)}
             rule = f"{column} is {' or '.join(map(repr, wanted))}"
             if not any(hit.values()):
                 common = Counter(text_of(cell) for row in values for cell in row if not is_blank(cell)).most_common(12)

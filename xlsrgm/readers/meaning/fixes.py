@@ -9,18 +9,20 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.readers.cells.dates import lenient_days
+from xlsrgm.readers.cells.headings import STATUS
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options
-from xlsrgm.readers.sheet import is_blank
+from xlsrgm.readers.sheet import is_blank, text_of
 
 _NOT_FIXES = re.compile(r"(?i)%|\b(by|in|not|to|plan\w*|target|due|versions?|time|days|hours|rate|cost)\b")
 
 
 def _columns(table: Table, layout: Layout) -> list[int]:
     free = [at for at, text in enumerate(table.header) if at not in layout.used and not _NOT_FIXES.search(text)]
+    free = [at for at in free if not means(table.heading(at), "promised")]
     return [at for meaning in ("fixed", "closed") for at in free if means(table.heading(at), meaning)]
 
 
@@ -47,9 +49,20 @@ def with_fix_dates(
             days = lenient_days([*cells, *table.cells(layout.column)], options)[0][: len(cells)]
         undated = np.flatnonzero(np.isnan(days)).tolist()
         flawed = sum(not is_blank(cells[at]) and cells[at] != "-" for at in undated) + int((days < found).sum())
-        if len(undated) < len(cells) and flawed <= len(cells) // 20:
+        if len(undated) < len(cells) and flawed <= len(cells) // 20 and not _is_promised(table, days):
             return _with(data, _by_day(data, days[(days <= end) & ~np.isnan(found)]), table, column)
     return data
+
+
+def _is_promised(table: Table, days: Floats) -> bool:
+    """Whatever its heading, a date that most open bugs have is not the day of their fix. A sample is enough to tell."""
+    sample = table.with_rows(table.rows[:2000])
+    for column in [at for at in range(len(table.header)) if table.role(at) == STATUS][:1]:
+        statuses = sample.cells(column)
+        unfixed = {status for status in set(statuses) if means(text_of(status), "unfixed")}
+        dated = [not np.isnan(day) for status, day in zip(statuses, days, strict=False) if status in unfixed]
+        return len(dated) > 2 and 2 * sum(dated) > len(dated)
+    return False
 
 
 def with_fix_counts(data: FaultData, table: Table, layout: Layout, options: Options) -> FaultData:

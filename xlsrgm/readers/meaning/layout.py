@@ -8,26 +8,16 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.headings import (
-    COUNTS,
-    CREATED,
-    CUMULATIVE,
-    ELAPSED,
-    IDENTIFIER,
-    INTERVALS,
-    LATER,
-    LENGTH,
-    NOT_FAULTS,
-    PERIOD,
-    TIMES,
-)
-from xlsrgm.readers.cells.vocabulary import means, words
+from xlsrgm.readers.advice import Mendable
+from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
+from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.meaning.columns import Column, columns_of
 from xlsrgm.readers.meaning.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, weigh
 from xlsrgm.readers.meaning.signs import Signs
 from xlsrgm.readers.meaning.table import Table
+from xlsrgm.readers.meaning.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import SHAPES, Options, flag, quoted
-from xlsrgm.readers.sheet import NoFaultData, letter, text_of
+from xlsrgm.readers.sheet import NoFaultData, text_of
 
 _PARTNERS = {COUNTS: CUMULATIVE, TIMES: INTERVALS}
 _PREFERRED = (COUNTS, TIMES, CUMULATIVE, INTERVALS, CREATED)
@@ -70,7 +60,7 @@ def choose_layout(
     best = _winner(table, signs, _allowed(table, signs, readings, options), options, trial)
     column, shape = best.column, best.shape
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
-        time = _time_column(signs, column)
+        time = time_column(signs, column)
     if (effort is not None or covariates) and shape not in (COUNTS, CUMULATIVE):
         option = "covariates" if covariates else "effort"
         raise InputError(
@@ -79,6 +69,12 @@ def choose_layout(
         )
     partners = _partners(signs, best) if options.column is None else []
     table.warnings += _doubts(table, signs, best, options)
+    is_vouched_for = bare_shape or (options.column, options.time_column, effort) != (None,) * 3 or covariates
+    if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(signs, column, time)):
+        table.warnings.append(
+            f"The rows are taken as periods, in order, though {doubt}. If they are periods, confirm the faults' column "
+            f"with {flag('column', quoted(table.reference(column.index)))}."
+        )
     return Layout(
         shape,
         column.index,
@@ -147,8 +143,11 @@ def _winner(
     possible = [each for each in readings if each.points > -CLEAR - 3 and each.column.role != LATER]
     names = ", ".join(filter(None, table.header[:30])) or "none"
     lack = f"has no column of fault counts, failure times or creation dates that is clear (headings: {names})"
-    if later := next((each for each in signs.dated if each.role == LATER), None):
+    if not signs.spans and (later := next((each for each in signs.dated if each.role == LATER), None)):
         lack += f". {table.name(later.index)} is when a bug was changed or resolved, so export the day it was created"
+    elif signs.spans:
+        start, end = (table.name(each.index) for each in signs.spans)
+        lack += f". Its rows run from {start} to {end}, so they are periods, not bugs"
     elif periods := next((each for each in signs.dated if each.role == PERIOD), None):
         lack += f". {table.name(periods.index)} dates periods, but no column counts their faults"
     elif signs.bug_details and not signs.dated:
@@ -179,27 +178,27 @@ def _choices(
     lines, failing, shapes = [], [], []
     for reading in sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index)):
         index = reading.column.index
-        name = next(x for x in (table.heading(index), letter(index), str(index + 1)) if _finds(table, x, index))
+        name = table.reference(index)
         line = (
             f"  --column {quoted(name)} --shape {reading.shape}  reads {table.name(index)} as {SHAPES[reading.shape]}"
         )
+        chosen = replace(options, column=name, shape=reading.shape)
         try:
-            data = trial and trial(replace(options, column=name, shape=reading.shape))
+            data = trial and trial(chosen)
         except InputError as error:
-            failing.append(f"{line}, once this is mended: {error}")
+            if trial and isinstance(error, Mendable):
+                error = error.advised(options, trial, or_with=chosen)
+            failing.append(f"  {table.name(index)} could be {SHAPES[reading.shape]}, but: {error}")
         else:
             lines.append(f"{line}: {data.total:,} faults." if data else f"{line}.")
             shapes.append(reading.shape)
     if not lines and not failing:
         return f"{table.sheet.source} {problem}. If a column does hold the faults, name it with {flag('column')}."
+    if not lines:
+        return "\n".join([f"{table.sheet.source} {problem}.", *failing[:2]])
     by_shape = len(shapes) > 1 and len(set(shapes)) == len(shapes)
     ask = f"Say which with {flag('shape', *shapes)}, or in full:" if by_shape else "Choose one of these:"
-    return "\n".join([f"{table.sheet.source} {problem}. {ask}", *(lines or failing[:2])])
-
-
-def _finds(table: Table, name: str, index: int) -> bool:
-    plain = 0 < len(name) <= 60 and not name.startswith("-") and not set(name) & set('"$`;\\\n!%')
-    return plain and table.find(name, "column")[0] == index or name == str(index + 1)
+    return "\n".join([f"{table.sheet.source} {problem}. {ask}", *lines])
 
 
 def _partners(signs: Signs, best: Reading) -> list[Column]:
@@ -225,27 +224,12 @@ def _doubts(table: Table, signs: Signs, best: Reading, options: Options) -> list
         if mostly_rises(values) and not (np.diff(values) < 0).any() and not means(column.heading, "each_period"):
             return [f"The counts in {name} never fall. If they are running totals, say {flag('shape', CUMULATIVE)}."]
     unsure = best.shape == CREATED and options.column is None and column.heading and not column.role
-    if unsure and len(signs.dated) == 1 and not signs.follows_the_ids(column):
+    # That it comes before other dates says little, unless the rows look like bugs in some other way.
+    is_numbered = any(each.is_serial and not each.counts_up for each in signs.used)
+    like_bugs = len(signs.dated) > 1 and (is_numbered or column.has_times_of_day or not column.is_unique)
+    if unsure and not like_bugs and not signs.follows_the_ids(column):
         return [
             f"The heading of {name} is not known, and its dates are taken as the days on which the bugs were found. "
-            f"If that is right, confirm it with {flag('column')}."
+            f"If that is right, confirm it with {flag('column', quoted(table.reference(column.index)))}."
         ]
     return []
-
-
-def _time_column(signs: Signs, value: Column) -> int | None:
-    others = [each for each in signs.used if each.index != value.index]
-    sfrat = [each for each in others if words(each.heading) == "t"]
-    dated = [each for each in others if each.is_dated and each.role not in NOT_FAULTS]
-    for found in (
-        sfrat,
-        dated,
-        *([each for each in others if each.role == role] for role in (PERIOD, ELAPSED, LENGTH)),
-    ):
-        if found:
-            return found[0].index
-    first = others[0] if others and others[0].index < value.index else None
-    if first is None or first.kind == "text":
-        return first.index if first else None
-    rising = not first.role and (np.diff(first.numbers) > 0).all() and signs.total_of(first) is None
-    return first.index if first.counts_up and first.role in ("", IDENTIFIER, *NOT_FAULTS) or rising else None

@@ -1,20 +1,25 @@
 """Tables with one row a period: counts or running totals, against numbers, lengths, labels or dates."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.cells.headings import ELAPSED, LENGTH
+from xlsrgm.readers.advice import Mendable, Remedy
+from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD
+from xlsrgm.readers.cells.months import month_numbers
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_work
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
 from xlsrgm.readers.meaning.layout import Layout
-from xlsrgm.readers.meaning.series import numbers, require_rising
+from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
 from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import text_of
@@ -24,6 +29,13 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     time = layout.time
     numbers(table, layout.column, options, whole=True)  # a flaw in the faults is named before one in the time
     dated = time is not None and layout.column_at(time).is_dated
+    months = (
+        None
+        if time is None or not layout.column_at(time).months
+        else month_numbers(table.cells(time), options.language)
+    )
+    if months and time is not None:
+        return _by_month(table, layout, np.array(months), options)
     marks = None if time is None else _marks(table, time, dated, options)
     lengths = marks is not None and time is not None and not dated and _are_lengths(table, time, layout, marks, options)
     if marks is not None and not lengths and marks.size > 1 and (np.diff(marks) < 0).all():
@@ -44,22 +56,58 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
         table.warnings.append(
             "Failures marked by the indicator are counted with their interval; their exact time is not used."
         )
-    if (options.start, options.end, options.by) != (None, None, None):
-        raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
+    _require_no_dates(table, options)
     if marks is None or time is None:
         return FaultData.from_counts(counts, None, *work)
     if lengths:
         table.notes.append(f"The values in {table.name(time)} are the lengths of the periods.")
-    ends = np.cumsum(marks) if lengths else _ends(table, time, marks, counts, options)
+        if _number_periods(marks):
+            table.warnings.append(f"The values in {table.name(time)} count up as periods' numbers do, not as lengths.")
+    ends = np.cumsum(marks) if lengths else _ends(table, layout, marks, counts, options)
     # A row of no length belongs to the period before it.
     last_of_period = np.flatnonzero(np.append(np.diff(ends) > 0, True) & (ends > 0))
     if not last_of_period.size:
-        raise InputError(
-            f"{table.sheet.source}: no time passes in {table.name(time)}. Say {flag('time_column', 'none')}."
-        )
+        counted = Remedy("To take each row as one period, say {}", "time_column", ("none",))
+        raise Mendable(f"{table.sheet.source}: no time passes in {table.name(time)}. Correct that column.", [counted])
     firsts = np.append(0, last_of_period[:-1] + 1)
     work = work.arranged(lambda values: np.add.reduceat(values, firsts))
     return FaultData.from_counts(np.add.reduceat(counts, firsts), ends[last_of_period], *work)
+
+
+def _require_no_dates(table: Table, options: Options) -> None:
+    if (options.start, options.end, options.by) != (None, None, None):
+        raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
+
+
+def _by_month(table: Table, layout: Layout, months: Ints, options: Options) -> FaultData:
+    """With no year, the months are taken the shorter way round. One left out had no fault, as in a pivot table."""
+    assert layout.time is not None
+    _require_no_dates(table, options)
+    forward, backward = np.diff(months) % 12, -np.diff(months) % 12
+    if backward.sum() < forward.sum():
+        table.rows, forward = table.rows[::-1], backward[::-1]
+        table.notes.append("The rows run from the newest to the oldest.")
+    is_even = bool(forward.min() == forward.max() > 0)
+    for position in np.flatnonzero((forward == 0) | (forward > 6) & (forward.sum() > 11) & ~np.bool_(is_even))[:1] + 1:
+        raise Mendable(
+            f"{table.place(position, layout.time)}: this month repeats or is out of order. Sort the rows by time, and "
+            "if they span years, add the year.",
+            one_series(table, layout.time, layout.column),
+        )
+    counts, work = _counts(table, layout, options), read_work(table, layout, options)
+    if is_even and (forward[0] == 1 or forward.size > 1):
+        return replace(FaultData.from_counts(counts, None, *work), unit={1: "month", 3: "quarter"}.get(forward[0], ""))
+    places = np.append(0, np.cumsum(forward))
+    table.warnings.append(
+        f"{table.name(layout.time)} leaves out {places[-1] + 1 - places.size} of its {places[-1] + 1} months. They are "
+        "taken to have had no fault; if they had any, add their rows."
+    )
+    work = work.arranged(lambda values: np.bincount(places, values).astype(float))
+    return replace(FaultData.from_counts(np.bincount(places, counts), None, *work), unit="month")
+
+
+def _number_periods(marks: Floats) -> bool:
+    return bool(marks.size > 3 and (np.abs(np.diff(marks)) == 1).mean() > 0.5 and (np.diff(marks) > 0).mean() > 0.55)
 
 
 def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultData:
@@ -106,8 +154,9 @@ def _are_lengths(table: Table, time: int, layout: Layout, marks: Floats, options
 def _counts(table: Table, layout: Layout, options: Options) -> Floats:
     values = numbers(table, layout.column, options, whole=True)
     if layout.shape == "cumulative":
-        remedy = f"Correct it; for faults in each period, say {flag('shape', 'counts')}."
-        require_rising(table, layout.column, values, "the running total falls", remedy)
+        each = [Remedy("For faults in each period, say {}", "shape", ("counts",))] * falls_often(values)
+        stacked = partial(one_series, table, layout.column, layout.time)
+        require_rising(table, layout.column, values, "the running total falls", lambda: [*stacked(), *each])
         return np.diff(values, prepend=0.0)
     if layout.check is not None and table.kinds.get(layout.check) == "number":
         stated, sums = numbers(table, layout.check, options, whole=True), np.cumsum(values)
@@ -121,21 +170,39 @@ def _counts(table: Table, layout: Layout, options: Options) -> Floats:
     return values
 
 
-def _ends(table: Table, time: int, marks: Floats, counts: Floats, options: Options) -> Floats:
+def _renamed_at(layout: Layout, restarts: np.ndarray) -> bool:
+    """Whether a name that is no year changes just where the numbers start again, as that of a release does."""
+    return bool(restarts.any()) and any(
+        each.kind == "text"
+        and each.role != PERIOD
+        and len(each.texts) == restarts.size + 1
+        and not all(re.search(r"(?<![\d.])(\d\d){1,2}(?![\d.])", text) for text in set(each.texts))
+        and [before != after for before, after in pairwise(each.texts)] == restarts.tolist()
+        for each in layout.signs.used
+    )
+
+
+def _ends(table: Table, layout: Layout, marks: Floats, counts: Floats, options: Options) -> Floats:
+    time = layout.time
+    assert time is not None
+
+    def remedies() -> Iterator[Remedy]:
+        yield from one_series(table, time, layout.column)
+        if not _number_periods(marks) and (falls_often(marks) or (np.diff(marks) == 0).mean() > 0.7):
+            yield Remedy("If the column holds each period's length, say {}", "time_as", ("lengths",))
+
     elapsed = table.role(time) == ELAPSED or options.time_as == "ends"
     steps = np.diff(marks)
     if not elapsed:
         new_year = (marks[1:] == 1) & np.isin(marks[:-1], (12, 52, 53))
+        new_year &= not _renamed_at(layout, new_year)
         marks = marks[0] + np.append(0, np.cumsum(steps := np.where(new_year, 1, steps)))
-    remedy = f"Correct it; if the column holds each period's length, say {flag('time_as', 'lengths')}."
-    require_rising(table, time, marks, "time runs backwards", remedy)
+    require_rising(table, time, marks, "time runs backwards", remedies)
     if elapsed and (marks[0] > 0 or not counts[0]):
         return marks
     for position in np.flatnonzero(steps == 0)[:1] + 1:
-        raise InputError(
-            f"{table.place(position, time)}: period {marks[position]:g} appears twice. "
-            f"Add its rows together, or select one series with {flag('keep')}."
-        )
+        place = table.place(position, time)
+        raise Mendable(f"{place}: period {marks[position]:g} appears twice. Keep one row a period.", remedies())
     step = float(np.median(steps)) if steps.size else 1.0
     if step != 1 and marks[0] > 0 and not (steps.min() == 1 and marks[0] > steps.max()):
         return marks

@@ -5,6 +5,7 @@ than any rival, to be taken.
 """
 
 from collections.abc import Iterator
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ from xlsrgm.readers.meaning.signs import Signs
 
 CLEAR = 2
 RULED_OUT = -20
+_EARLIEST_BUG, _LATEST_BUG = date(1985, 1, 1).toordinal(), date(2060, 1, 1).toordinal()
 
 
 class Reason(NamedTuple):
@@ -57,9 +59,17 @@ def weigh(signs: Signs, bare_shape: str | None = None) -> list[Reading]:
                 readings.append(Reading(column, shape, list(_as_faults(signs, column, shape, bare_shape))))
             for shape in (TIMES, INTERVALS):
                 readings.append(Reading(column, shape, list(_as_failures(signs, column, shape))))
-            if column.could_be_days:
+            if _could_be_bugs_days(signs, column):
                 readings.append(Reading(column, CREATED, [Reason(0, "its numbers could be dates")]))
     return sorted(readings, key=lambda reading: -reading.points)
+
+
+def _could_be_bugs_days(signs: Signs, column: Column) -> bool:
+    if not column.could_be_days or column.role in (*NOT_FAULTS, COUNTS, CUMULATIVE) or column in signs.identifiers:
+        return False
+    return bool(
+        np.nanmin(column.days, initial=np.inf) >= _EARLIEST_BUG and np.nanmax(column.days, initial=0) <= _LATEST_BUG
+    )
 
 
 def _named(column: Column) -> str:
@@ -82,6 +92,8 @@ def _as_days(signs: Signs, column: Column) -> Iterator[Reason]:
             word in words(column.heading) for word in ("week", "month", "period", "sprint")
         ):
             yield Reason(-6, "its heading dates periods, not bugs")
+        if column in signs.spans:
+            yield Reason(-12, "the rows have a start and an end, one after another, as periods do")
         # With a heading that leaves no doubt, the other dates need not be parsed.
         if signs.with_role(CREATED) and any(other.role == CREATED for other in signs.dated):
             yield Reason(-4, "another column is headed as the day found")
@@ -118,7 +130,8 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
     named = role == COUNTS or role == CUMULATIVE and _names_only_faults(column)
     if named and column.kind != "number":
         # Reading it will say where the numbers are missing.
-        spoilt = not signs.with_role(CREATED) and not (column.kind and signs.dated and role == COUNTS)
+        describes = column.kind == "text" and not column.numbers.size and (column.is_prose or bool(details))
+        spoilt = not describes and not signs.with_role(CREATED) and not (column.kind and signs.dated and role == COUNTS)
         yield Reason(3 if spoilt and shape == role else RULED_OUT, "its heading means faults, though it lacks numbers")
         return
     if role == CUMULATIVE:
@@ -135,17 +148,18 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
     elif bare_shape == shape:
         yield Reason(4, "in a formula, numbers with no telling heading are counts")
 
+    dated = [each for each in signs.dated if each.stands_beside(column)]
     if axis:
         yield Reason(2, f"{_named(axis)} makes each row a period")
     elif len(signs.used) == 1:
         yield Reason(2, "it is the only column")
-    elif not signs.dated and (label := signs.row_names(column)):
+    elif not dated and (label := signs.row_names(column)):
         yield Reason(-5, f"the rows are named by {_named(label)}, and nothing shows that they are periods")
     elif details:
         points = -min(2 * len(details), 5) if named else -6
         yield Reason(points, f"columns such as {_named(details[0])} describe one bug a row")
-    elif signs.dated:
-        repeats = not named and (not signs.dated[0].is_unique or len(signs.dated) > 1)
+    elif dated:
+        repeats = not named and (not dated[0].is_unique or len(dated) > 1)
         yield Reason(0 if repeats else 2, "its dates are not those of periods" if repeats else "the rows are dated")
     else:
         yield Reason(2, "nothing suggests that a row is anything but a period")

@@ -1,13 +1,17 @@
 """A column of numbers, with nothing skipped in silence."""
 
 import re
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from xlsrgm.core.checks import LARGEST_WHOLE, Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.advice import Mendable, Remedy
 from xlsrgm.readers.cells.headings import is_summary_label
+from xlsrgm.readers.cells.months import is_group_of_months
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
+from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.meaning.layout import Layout
 from xlsrgm.readers.meaning.table import Table, kind_of
 from xlsrgm.readers.options import Options, flag
@@ -32,6 +36,11 @@ def trim_rows(table: Table, layout: Layout) -> None:
         [row for row in filled if [text_of(cell) for cell in rows[row]] == table.header], "the headings again"
     )
 
+    if layout.time is not None and layout.column_at(layout.time).months:
+        groups = [
+            row for row, cell in zip(table.rows, table.cells(layout.time), strict=True) if is_group_of_months(cell)
+        ]
+        table.leave_out(groups, "the sum of a year or a quarter")
     _leave_out_sections(table, layout)
     _leave_out_merged(table, layout)
 
@@ -116,14 +125,36 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False, si
         elif value < 0 and not signed:
             problem = f"{shown(cell)} is negative. Give a number that is 0 or more"
         elif whole and (value != int(value) or value > LARGEST_WHOLE):
-            problem = f"{shown(cell)} is not a whole number of faults. Correct it, or set {flag('shape')}"
+            problem = f"{shown(cell)} is not a whole number of faults. Correct it"
         else:
             continue
-        raise InputError(f"{table.place(position, column)}: {problem}.")
+        gaps = whole and value is not None and value != int(value) and len(table.kinds) == 1
+        remedies = [Remedy("For times between failures, say {}", "shape", ("intervals",))] * gaps
+        raise Mendable(f"{table.place(position, column)}: {problem}.", remedies)
     return np.array(values, dtype=float)
 
 
-def require_rising(table: Table, column: int, values: Floats, what: str, remedy: str) -> None:
+def one_series(table: Table, *used: int | None) -> Iterator[Remedy]:
+    """Where several series stand one under another, or by turns: a column that may tell them apart."""
+    for index in [at for at in table.kinds if at not in used][:8]:
+        names = [name for name in dict.fromkeys(map(text_of, table.cells(index))) if name]
+        is_label = (
+            table.kinds[index] == "text" or means(table.heading(index), "version") or index < min(x or 0 for x in used)
+        )
+        if is_label and 2 <= len(names) <= len(table.rows) // 2:
+            listed = ", ".join(name[:30] for name in names[:5]).replace("{}", "") + " and more" * (len(names) > 5)
+            words = f"If {table.name(index)} tells several series apart ({listed}), select one, as with {{}}"
+            yield Remedy(words, "keep", (f"{table.reference(index)}={names[0]}",))
+
+
+def falls_often(values: Floats) -> bool:
+    """More often than a slip of the pen, or the start of another series, would explain."""
+    return bool(4 * (np.diff(values) < 0).sum() > values.size)
+
+
+def require_rising(
+    table: Table, column: int, values: Floats, what: str, remedies: Callable[[], Iterable[Remedy]] = list
+) -> None:
     for position in np.flatnonzero(np.diff(values) < 0)[:1] + 1:
         change = f"from {values[position - 1]:.10g} to {values[position]:.10g}"
-        raise InputError(f"{table.place(position, column)}: {what}, {change}. {remedy}")
+        raise Mendable(f"{table.place(position, column)}: {what}, {change}. Correct it.", remedies())

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
@@ -88,12 +89,12 @@ class Signs:
 
     def period_axis(self, value: Column) -> Column | None:
         """A column that numbers, dates or times one period a row."""
-        others = self._besides(value)
+        others = [column for column in self._besides(value) if column.stands_beside(value)]
         for column in others:
             if column.is_dated:
-                if column.role not in headings.NOT_FAULTS and column.dates_periods:
+                if column.role not in headings.NOT_FAULTS and (column.dates_periods or column in self.spans):
                     return column
-            elif column.role == PERIOD or words(column.heading) == "t":
+            elif column.months or column.role == PERIOD or words(column.heading) == "t":
                 return column
         for column in others:
             if column.role == ELAPSED and column.is_numeric and not self.identifiers:
@@ -107,6 +108,22 @@ class Signs:
             ):
                 return column
         return None
+
+    @cached_property
+    def spans(self) -> list[Column]:
+        """A start and an end of which each row's follows the last one's, as sprints do and bugs do not."""
+        for start, end in permutations([each for each in self.dated if each.role != CREATED][:6], 2):
+            known = ~np.isnan(start.days + end.days)
+            order = np.argsort(start.days[known], kind="stable")
+            first, last = start.days[known][order], end.days[known][order]
+            if (
+                first.size > 2
+                and np.median(last - first) >= 3
+                and (first <= last).all()
+                and (last[:-1] <= first[1:]).all()
+            ):
+                return [] if self.with_role(CREATED) else [start, end]
+        return []
 
     def row_names(self, value: Column) -> Column | None:
         """A column that names each row as a bug or a module would be named, and not as a period would."""
@@ -150,5 +167,7 @@ class Signs:
 
     def runs_backwards(self, value: Column) -> bool:
         axis = self.period_axis(value)
+        if axis is not None and axis.months:
+            return bool((np.diff(axis.months) % 12).sum() > (-np.diff(axis.months) % 12).sum())
         marks = np.array([]) if axis is None else axis.days if axis.is_dated else axis.keys
         return bool(marks.size > 1 and (np.diff(marks[~np.isnan(marks)]) < 0).all())

@@ -86,6 +86,13 @@ class Table:
         place = self.sheet.column_name(index)
         return f"{place} ({self.heading(index)[:60]!r})" if self.heading(index) else place
 
+    def reference(self, index: int) -> str:
+        """What names a column in an option, in any shell."""
+        name = self.heading(index)
+        is_plain = 0 < len(name) <= 60 and not name.startswith("-") and not set(name) & set('"$`;\\\n!%=')
+        names = [name] * is_plain + [letter(index)]
+        return next((each for each in names if self.find(each, "column")[0] == index), str(index + 1))
+
     def place(self, position: int, index: int) -> str:
         return f"{self.sheet.source}, {self.sheet.row_name(self.rows[position])}, {self.name(index)}"
 
@@ -200,7 +207,8 @@ def _plain_header(sheet: Sheet, top: list[int]) -> tuple[int | None, int]:
     is_data = [bool({"number", "date", "bad"} & set(row)) for row in kinds]
     if not any(is_data):
         raise NoFaultData(
-            f"{sheet.source} has no numbers or dates. Give a file of fault counts, failure times or bug dates."
+            f"{sheet.source} has no numbers or dates. Give a file of fault counts or failure times; or if it lists "
+            "bugs, add the day on which each was found."
         )
     first = is_data.index(True)
     # A preamble such as "Release, 4" is followed by a row of headings, and then by more data than came before.

@@ -1,0 +1,108 @@
+"""Which of a workbook's sheets holds the fault data. They are weighed as a table's columns are."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from enum import IntEnum
+from typing import NamedTuple
+
+from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.errors import InputError
+from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
+from xlsrgm.readers.cost_files import holds_costs
+from xlsrgm.readers.meaning.blocks import stacked
+from xlsrgm.readers.meaning.columns import columns_of
+from xlsrgm.readers.meaning.layout import choose_layout
+from xlsrgm.readers.meaning.readings import CLEAR, Reading, weigh
+from xlsrgm.readers.meaning.signs import Signs
+from xlsrgm.readers.meaning.table import find_table
+from xlsrgm.readers.meaning.time_axis import doubt_of_periods, time_column
+from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
+
+Read = Callable[[Sheet, Options], FaultData]
+
+
+class Evidence(IntEnum):
+    NONE = 0
+    DOUBTFUL = 1  # it has numbers or dates that could be read, but too few, or nothing shows time
+    SERIES = 2  # under a heading that does not say of what
+    CLEAR = 3
+
+
+class Candidate(NamedTuple):
+    sheet: Sheet
+    evidence: Evidence
+    shape: str = ""
+
+
+def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
+    """A flawed sheet is a rival too: passing over it in favour of another would be a silent misread."""
+    if len(sheets) == 1:
+        return sheets[0]
+    if not sheets:
+        raise InputError(f"The workbook has no visible sheet. Name a hidden one with {flag('sheet')}.")
+    weighed = [_weighed(sheet, options) for sheet in sheets]
+    top = max(each.evidence for each in weighed)
+    rivals = [each for each in weighed if each.evidence == top]
+    if top is Evidence.NONE:  # reading the fullest will give the real cause
+        rivals = [
+            max(rivals, key=lambda each: sum(not is_blank(cell) for row in each.sheet.rows[:200] for cell in row))
+        ]
+    chosen = rivals[0].sheet if len(rivals) == 1 else _among(rivals, options, read)
+    others = ", ".join(sheet.name for sheet in sheets if sheet is not chosen)
+    weaker = (each.sheet for each in weighed if Evidence.SERIES == each.evidence < top)
+    names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options, read), FaultData))
+    passed_over = f"{names} could be read too, though less clearly. To read that, name it with {flag('sheet')}."
+    warnings = (*chosen.warnings, *[passed_over] * bool(names))
+    return replace(chosen, notes=(*chosen.notes, f"The other sheets are not read: {others}."), warnings=warnings)
+
+
+def _weighed(sheet: Sheet, options: Options) -> Candidate:
+    try:
+        table = stacked(find_table(sheet, options), options)
+    except InputError:
+        return Candidate(sheet, Evidence.NONE)
+    try:
+        layout = choose_layout(table, options)
+        signs, readings = layout.signs, [Reading(layout.column_at(layout.column), layout.shape, [])]
+    except NoFaultData:
+        return Candidate(sheet, Evidence.NONE)
+    except InputError:
+        signs = Signs(columns_of(table, options))
+        # An option that names a column which this sheet lacks is for another sheet.
+        readings = [each for each in weigh(signs) if each.points >= CLEAR and options.column is None]
+    found = [Candidate(sheet, _evidence(signs, each), each.shape) for each in readings]
+    best = max(found, key=lambda each: each.evidence, default=Candidate(sheet, Evidence.NONE))
+    return best._replace(evidence=Evidence.NONE) if best.evidence < Evidence.CLEAR and holds_costs(sheet) else best
+
+
+def _evidence(signs: Signs, reading: Reading) -> Evidence:
+    column, is_named = reading.column, reading.column.role in VALUE_ROLES
+    if len(column.texts) < 3:
+        return Evidence.DOUBTFUL if is_named else Evidence.NONE
+    if reading.shape in (COUNTS, CUMULATIVE) and doubt_of_periods(signs, column, time_column(signs, column)):
+        return Evidence.DOUBTFUL
+    return Evidence.CLEAR if is_named else Evidence.SERIES
+
+
+def _outcome(sheet: Sheet, options: Options, read: Read) -> FaultData | InputError:
+    try:
+        return read(sheet, options)
+    except InputError as error:
+        return error
+
+
+def _among(rivals: list[Candidate], options: Options, read: Read) -> Sheet:
+    """A list of bugs beside its own sums is the list. Otherwise the user must choose, among the sheets that work."""
+    outcomes = [_outcome(each.sheet, options, read) for each in rivals]
+    totals = [each.total if isinstance(each, FaultData) else None for each in outcomes]
+    logs = [each.sheet for each in rivals if each.shape == CREATED]
+    if len(logs) == 1 and None not in totals and len(set(totals)) == 1:
+        return logs[0]
+    working = [
+        f"{each.sheet.name} ({total:,} faults)" for each, total in zip(rivals, totals, strict=True) if total is not None
+    ]
+    flaws = [str(each) for each in outcomes if isinstance(each, InputError)]
+    names = ", ".join(each.sheet.name for each in rivals)
+    choice = f"Choose one with {flag('sheet')}: {', '.join(working)}." if working else "None can be read as it stands."
+    raise InputError("\n".join([f"Several sheets could hold the fault data: {names}. {choice}", *flaws[:3]]))
