@@ -13,19 +13,19 @@ from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.formats.sources import load_sheets
-from xlsrgm.readers.meaning.blocks import stacked
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.failure_times import read_failure_times
 from xlsrgm.readers.meaning.filters import apply_filters
 from xlsrgm.readers.meaning.fixes import with_fix_counts
-from xlsrgm.readers.meaning.layout import Layout, choose_layout
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.row_warnings import warn_of_hidden_rows
 from xlsrgm.readers.meaning.series import trim_rows
-from xlsrgm.readers.meaning.table import Table, find_table, items
 from xlsrgm.readers.options import SHAPES, Options, flag, options_from
 from xlsrgm.readers.sheet import Sheet
 from xlsrgm.readers.sheet_choice import choose_sheet
+from xlsrgm.readers.weighing.blocks import stacked
+from xlsrgm.readers.weighing.layout import Layout, choose_layout
+from xlsrgm.readers.weighing.table import Table, find_table, items
 
 Outcome = FaultData | InputError
 

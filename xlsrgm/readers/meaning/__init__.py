@@ -1,1 +1,1 @@
-"""What the rows and columns of a sheet mean."""
+"""From the chosen rows and columns to fault data."""

@@ -7,8 +7,8 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.readers.cells.headings import TYPE
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.meaning.filters import conditions_in
-from xlsrgm.readers.meaning.table import Table, items
 from xlsrgm.readers.options import Options, flag, quoted
+from xlsrgm.readers.weighing.table import Table, items
 
 _MANY_VERSIONS, _SHOWN_VERSIONS = 4, 5
 

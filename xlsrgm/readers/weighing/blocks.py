@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from xlsrgm.readers.cells.headings import CREATED, ELAPSED, IDENTIFIER, PERIOD, TIMES, is_summary_label
-from xlsrgm.readers.meaning.columns import columns_of
-from xlsrgm.readers.meaning.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
+from xlsrgm.readers.weighing.columns import columns_of
+from xlsrgm.readers.weighing.table import Table
 
 _MOST_ROWS = 5000
 

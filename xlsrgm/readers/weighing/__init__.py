@@ -1,0 +1,1 @@
+"""Where the table is on a sheet, and which of its columns hold the faults and the time."""
