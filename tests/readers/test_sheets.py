@@ -188,3 +188,26 @@ def test_summing_stacked_releases_by_force_is_warned_of():
     assert (
         "count up as periods' numbers do" in xlsrgm.read(SHEETS / "releases_stacked.csv", time_as="lengths").warnings[0]
     )
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Week,Faults,Week,Faults,Notes", "1,5,4,2,quiet", "2,4,5,1,", "3,3,,,"],
+        ["Faults,Week,Week,Faults", "5,1,4,2", "4,2,5,1", "3,3,,"],
+    ],
+)
+def test_blocks_may_have_a_note_beside_them_or_another_order(tmp_path, rows):
+    (path := tmp_path / "data.csv").write_text("\n".join(rows))
+    assert xlsrgm.read(path).counts.tolist() == WEEKLY
+
+
+def test_a_flawed_time_is_named_in_its_block(tmp_path):
+    (path := tmp_path / "data.csv").write_text("Week,Faults,Week,Faults\n1,9,5,4\n2,8,n/a,3\n3,7,7,2\n4,5,8,1")
+    with pytest.raises(InputError, match=r"row 3 of block 2.*'n/a'"):
+        xlsrgm.read(path)
+
+
+def test_a_misspelt_month_is_warned_of(tmp_path):
+    (path := tmp_path / "data.csv").write_text("Month,Defects\nJan,15\nFeb,11\nAprl,7\nMay,4\nAug,2")
+    assert "Only some of the labels" in " ".join(xlsrgm.read(path).warnings)

@@ -36,6 +36,8 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     )
     if months and time is not None:
         return _by_month(table, layout, np.array(months), options)
+    if time is not None and layout.column_at(time).kind == "text":
+        _warn_of_stray_months(table, time, options)
     marks = None if time is None else _marks(table, time, dated, options)
     lengths = marks is not None and time is not None and not dated and _are_lengths(table, time, layout, marks, options)
     if marks is not None and not lengths and marks.size > 1 and (np.diff(marks) < 0).all():
@@ -77,6 +79,15 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
 def _require_no_dates(table: Table, options: Options) -> None:
     if (options.start, options.end, options.by) != (None, None, None):
         raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
+
+
+def _warn_of_stray_months(table: Table, time: int, options: Options) -> None:
+    cells = table.cells(time)
+    if any(month_numbers(part, options.language) for part in (cells[:2], cells[-2:])):
+        table.warnings.append(
+            f"Only some of the labels in {table.name(time)} are months, so each row is taken as the next period, and "
+            "a month that is skipped or out of order goes unseen. Correct the other labels."
+        )
 
 
 def _by_month(table: Table, layout: Layout, months: Ints, options: Options) -> FaultData:
