@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import xlsrgm
 from xlsrgm.cli import terminal
 from xlsrgm.cli.output import say
-from xlsrgm.cli.terminal import paragraphs, warned
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
@@ -22,11 +21,13 @@ from xlsrgm.core.policy.costs import CURRENCY, complete_costs
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
 from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.comparison import fits_text
 from xlsrgm.planning.forecast import HORIZON, forecast_sentence
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.display import columns, paragraphs, warned
 from xlsrgm.planning.words.sentences import open_faults
 from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
@@ -80,7 +81,7 @@ def _project(arguments: Namespace) -> str:
 def _planned(found: Plan, written: Path | None) -> Answer:
     where = written and str(written.resolve())
     return Answer(
-        lambda: paragraphs(terminal.plan_text(found), f"Report written to {where}" if where else ""),
+        lambda: paragraphs(str(found), f"Report written to {where}" if where else ""),
         lambda: {**found.to_dict(), "report": where},
     )
 
@@ -117,7 +118,7 @@ def fields(arguments: Namespace) -> Answer:
         "{{table.column}} is one column, without its heading."
     ]
     values = [dict(zip(("name", "kind", "meaning"), row, strict=True)) for row in listed]
-    return _answer(paragraphs(terminal.columns(listed, left=3), advice), {"fields": values})
+    return _answer(paragraphs(columns(listed, left=3), advice), {"fields": values})
 
 
 def read(arguments: Namespace) -> Answer:
@@ -159,7 +160,7 @@ def fit(arguments: Namespace) -> Answer:
             fits, arguments.output, _project(arguments), dispersion=arguments.dispersion, ks_tests=tests
         )
         where = str(written.resolve())
-    said = terminal.fits_text(fits, trend, arguments.dispersion, tests)
+    said = fits_text(fits, trend, arguments.dispersion, tests)
     text = paragraphs(said, warned(warnings), data.notes, f"Report written to {where}" if where else "")
     return _answer(text, {**values, "read": data.notes, "warnings": warnings, "report": where})
 

@@ -19,10 +19,11 @@ from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.display import columns, paragraphs, warned
 from xlsrgm.planning.words.explanation import explanation
-from xlsrgm.planning.words.summary import Summary
+from xlsrgm.planning.words.summary import RESULTS, Summary
 from xlsrgm.planning.words.telling import timeline_of
-from xlsrgm.planning.words.wording import Timeline, without_flags
+from xlsrgm.planning.words.wording import Timeline, money, without_flags
 
 
 class Opinion(NamedTuple):
@@ -140,6 +141,27 @@ class Plan:
         warnings = list(dict.fromkeys([*age_cautions(self.data, today), *self.warnings]))
         return replace(
             self, warnings=warnings, summary=replace(self.summary, warnings=without_flags(" ".join(warnings)))
+        )
+
+    def __str__(self) -> str:
+        results = self.summary
+        names = ("cost", "cost_to_come", "budget", "saving", "late_cost")
+        figures = [
+            (f"  {RESULTS[name].title}", money(value, results.currency))
+            for name in names
+            if (value := getattr(results, name)) is not None
+        ]
+        # The reason may name a flag, which the summary's own words leave out.
+        how_sure = self.reason if results.release is None else results.confidence
+        return paragraphs(
+            filter(None, (results.decision, results.why or how_sure)),
+            [f"Exit rule: {results.exit_rule}"],
+            filter(None, (results.why and how_sure, results.details)),
+            columns(figures),
+            warned(self.warnings),
+            filter(None, (results.driver, *self.remarks)),
+            [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in self.costs.used().items())}."],
+            self.data.notes,
         )
 
     def to_dict(self) -> dict[str, Any]:
