@@ -1,18 +1,17 @@
 """The one path from a sheet to fault data, for files and for ranges."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.vocabulary import words
-from xlsrgm.readers.formats.sources import load_sheets
+from xlsrgm.readers.formats.sources import file_behind, load_sheets
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.failure_times import read_failure_times
 from xlsrgm.readers.meaning.filters import apply_filters
@@ -38,14 +37,15 @@ class Selection(NamedTuple):
     whole: Table
 
 
-def read(path: StrPath, sheet: str | None = None, **options: Any) -> FaultData:
+def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any) -> FaultData:
     """Fault data from a table, a workbook or a tracker's export. Its `notes` say what was read.
 
+    `path` is the name of a file, an open file, or a pandas or polars table.
     The options, listed in docs/data.md, override each guess: column, shape, by, start, end, keep, drop and more.
     """
     settings = options_from({"sheet": sheet, **options})
     data = read_sheet(only_sheet(load_sheets(path, settings), settings), settings)
-    return replace(data, sources=(os.path.abspath(path),))
+    return replace(data, sources=tuple(filter(None, [file_behind(path)])))
 
 
 def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:

@@ -29,7 +29,7 @@ def json_sheet(text: str, source: str) -> Sheet:
     if not all(isinstance(record, dict) for record in records):
         return Sheet(
             source,
-            [list(map(_cell, row)) if isinstance(row, list) else [_cell(row)] for row in records],
+            [list(map(flat_cell, row)) if isinstance(row, list) else [flat_cell(row)] for row in records],
             row_word="entry",
         )
     # GitHub's REST interface lists pull requests among the issues.
@@ -129,14 +129,14 @@ def _merged(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
-    return {key: _cell(value) for key, value in _merged(record).items()}
+    return {key: flat_cell(value) for key, value in _merged(record).items()}
 
 
-def _cell(value: Any) -> Any:
+def flat_cell(value: Any) -> Any:
     if isinstance(value, dict):
         if isinstance(value.get("nodes"), list):
-            return _cell(value["nodes"])
-        return next((_cell(value[key]) for key in _NAME_KEYS if key in value), None)
+            return flat_cell(value["nodes"])
+        return next((flat_cell(value[key]) for key in _NAME_KEYS if key in value), None)
     if isinstance(value, list):
-        return "; ".join(str(name) for item in value if (name := _cell(item)) is not None)
+        return "; ".join(str(name) for item in value if (name := flat_cell(item)) is not None)
     return value

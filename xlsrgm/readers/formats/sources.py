@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers import limits
 from xlsrgm.readers.formats.encodings import decode
+from xlsrgm.readers.formats.frames import frame_sheet, is_frame
 from xlsrgm.readers.formats.json_files import json_sheet
 from xlsrgm.readers.formats.markup import is_markup, markup_sheet
 from xlsrgm.readers.formats.text_files import text_sheet
@@ -58,8 +60,44 @@ def file_content(path: StrPath) -> bytes:
     return content
 
 
-def load_sheets(path: StrPath, options: Options) -> list[Sheet]:
-    content, source = file_content(path), Path(path).name
+def file_behind(given: Any) -> str | None:
+    """The file that was named, or that an open one reads."""
+    name = given if isinstance(given, str | os.PathLike) else None if is_frame(given) else getattr(given, "name", None)
+    return os.path.abspath(name) if isinstance(name, str | os.PathLike) else None
+
+
+def _stream_content(stream: Any, source: str) -> tuple[bytes, bool]:
+    """What is left of an open file, and whether that has decoded it already."""
+    pieces, size, is_text = [], 0, False
+    try:
+        while size <= limits.FILE_BYTES and (piece := stream.read(2**20)):
+            is_text = isinstance(piece, str)
+            pieces.append(piece.encode(errors="replace") if is_text else piece)
+            size += len(pieces[-1])
+    except (OSError, ValueError) as error:
+        raise InputError(f'Cannot read {source}: {error}. Give its name, or open it anew in the mode "rb".') from None
+    if size > limits.FILE_BYTES:
+        raise InputError(f"{source} is larger than {limits.FILE_BYTES >> 20} MB. Export fewer columns or rows.")
+    return b"".join(pieces), is_text
+
+
+def load_sheets(given: Any, options: Options) -> list[Sheet]:
+    """From the name of a file, an open file, or a pandas or polars table."""
+    if is_frame(given):
+        if options.sheet is not None:
+            raise InputError(f"A table has no sheet {options.sheet!r}. Leave sheet out.")
+        with _collector_paused():
+            return [frame_sheet(given)]
+    if isinstance(given, str | os.PathLike):
+        content, source = file_content(given), Path(given).name
+    elif hasattr(given, "read"):
+        source = Path(file_behind(given) or "the open file").name
+        content, is_text = _stream_content(given, source)
+        options = replace(options, encoding="utf-8-sig") if is_text else options
+    else:
+        raise InputError(
+            f"Expected the name of a file, an open file, or a pandas or polars table, not {type(given).__name__}."
+        )
     with _collector_paused():
         if content.startswith((ZIP_MARK, XLS_MARK)):
             return workbook_sheets(content, source, options.sheet)
