@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from xlsrgm.core.data.faults import FaultData as FaultData
     from xlsrgm.core.errors import InputError as InputError
     from xlsrgm.core.fitting.environment import estimate_environment as estimate_environment
-    from xlsrgm.core.fitting.fit import compare as compare
     from xlsrgm.core.fitting.fit import fit as fit
     from xlsrgm.core.fitting.goodness import ks_test as ks_test
     from xlsrgm.core.fitting.trend import running_trend as running_trend
@@ -21,9 +20,12 @@ if TYPE_CHECKING:
     from xlsrgm.core.policy.pricing import expected_cost as expected_cost
     from xlsrgm.core.policy.search import optimal_policy as optimal_policy
     from xlsrgm.planning.activities import allocate as allocate
+    from xlsrgm.planning.comparison import compare as compare
     from xlsrgm.planning.forecast import forecast as forecast
     from xlsrgm.planning.planner import plan as plan
     from xlsrgm.readers.reading import read as read
+    from xlsrgm.reports.columns import table as table
+    from xlsrgm.reports.figures import plot as plot
     from xlsrgm.reports.report import report as report
     from xlsrgm.reports.template import fill as fill
     from xlsrgm.udfs.calc.recalc import recalc as recalc
@@ -34,7 +36,7 @@ _HOMES = {
     "FaultData": "core.data.faults",
     "InputError": "core.errors",
     "allocate": "planning.activities",
-    "compare": "core.fitting.fit",
+    "compare": "planning.comparison",
     "cost_parts": "core.policy.pricing",
     "estimate_environment": "core.fitting.environment",
     "expected_cost": "core.policy.pricing",
@@ -49,6 +51,8 @@ _HOMES = {
     "read": "readers.reading",
     "fill": "reports.template",
     "report": "reports.report",
+    "table": "reports.columns",
+    "plot": "reports.figures",
     "recalc": "udfs.calc.recalc",
     "batch": "batches.batch",
 }

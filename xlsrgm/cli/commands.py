@@ -13,23 +13,21 @@ import xlsrgm
 from xlsrgm.cli import terminal
 from xlsrgm.cli.output import say
 from xlsrgm.core.data.faults import FaultData, shortage
-from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import CURRENCY, complete_costs
+from xlsrgm.core.progress import with_progress
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
 from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.comparison import fits_text
-from xlsrgm.planning.forecast import HORIZON, forecast_sentence
+from xlsrgm.planning.forecast import HORIZON
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.display import columns, paragraphs, warned
-from xlsrgm.planning.words.sentences import open_faults
-from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import named_numbers
 from xlsrgm.readers.cost_files import read_costs
@@ -148,8 +146,12 @@ def fit(arguments: Namespace) -> Answer:
     data = _data(arguments)
     fits = xlsrgm.compare(data, arguments.model, **_given(arguments, ("h", "subsets")))
     trend, drawing = xlsrgm.trend(data), _given(arguments, ("draws", "seed"))
-    tests = [xlsrgm.ks_test(each, **drawing) for each in fits] if arguments.ks or drawing else []
-    described = [describe_fit(each, arguments.dispersion) for each in fits]
+    tests = (
+        [xlsrgm.ks_test(each, **drawing) for each in with_progress(fits, "Testing the fits")]
+        if arguments.ks or drawing
+        else []
+    )
+    described = [describe_fit(each, arguments.dispersion) for each in with_progress(fits, "Finding intervals")]
     for each, test in zip(described, tests, strict=False):
         each["ks"] = asdict(test)
     values = {"fits": described, "trend": asdict(trend), "faults": data.total}
@@ -175,12 +177,9 @@ def forecast(arguments: Namespace) -> Answer:
     )
     found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
     where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
-    counted = found.basis.data if found.basis else in_periods(data, arguments.period)[0]
-    timeline, backlog = Timeline(counted), backlog_of(counted)
-    said = [forecast_sentence(found, timeline.unit)]
-    said += [open_faults(timeline, backlog)] if backlog else []
-    text = paragraphs(said, warned(found.warnings), data.notes, f"Report written to {where}" if where else "")
-    values = {name: value for name, value in vars(found).items() if name != "basis"}
+    backlog = found.data and backlog_of(found.data)
+    text = paragraphs(str(found), f"Report written to {where}" if where else "")
+    values = {name: value for name, value in vars(found).items() if name not in ("basis", "data")}
     return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
 
 

@@ -17,10 +17,12 @@ from xlsrgm.core.forecasting.activities import planned_outlook
 from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
+from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.words.cautions import data_cautions
-from xlsrgm.planning.words.sentences import FAR_AHEAD
-from xlsrgm.planning.words.wording import amount, spanned
+from xlsrgm.planning.words.display import html_table, paragraphs, warned
+from xlsrgm.planning.words.sentences import FAR_AHEAD, open_faults
+from xlsrgm.planning.words.wording import Timeline, amount, spanned
 
 HORIZON = checks.Default(12)
 TIME_UNIT = "time unit"
@@ -37,6 +39,24 @@ class Forecast:
     level: float
     warnings: tuple[str, ...] = ()
     basis: Basis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
+    data: FaultData | None = field(default=None, repr=False, compare=False)  # in the periods that are counted
+
+    def _said(self) -> list[str]:
+        if self.data is None:
+            return [forecast_sentence(self, "period")]
+        timeline, backlog = Timeline(self.data), backlog_of(self.data)
+        return [forecast_sentence(self, timeline.unit), *([open_faults(timeline, backlog)] if backlog else [])]
+
+    def __str__(self) -> str:
+        return paragraphs(self._said(), warned(self.warnings), self.data.notes if self.data else ())
+
+    def _repr_html_(self) -> str:
+        unit, level = Timeline(self.data).unit if self.data else "period", f"{100 * self.level:g}%"
+        rows = [
+            (spanned(horizon, unit), amount(expected), f"{low:,.0f}", f"{high:,.0f}")
+            for horizon, expected, low, high in np.broadcast(self.horizon, self.expected, self.low, self.high)
+        ]
+        return html_table(rows, ("In the next", "Expected faults", f"{level} low", f"{level} high"), self.warnings)
 
     @property
     def last_period(self) -> int:
@@ -84,7 +104,7 @@ def forecast(
             )
     if by_activity:
         found = fit(replace(data, covariates=covariates), model or "geometric")
-        return _from_covariates(found, planned_effort, horizon, level, warnings)
+        return replace(_from_covariates(found, planned_effort, horizon, level, warnings), data=data)
     basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)
     warnings += data_cautions(basis)
     if basis.outlook.curve.no_estimate:
@@ -92,7 +112,7 @@ def forecast(
     elif horizon.max(initial=0) > data.duration:
         warnings.append(f"This looks further ahead than testing has lasted. {FAR_AHEAD}")
     warnings += filter(None, [data.versions])
-    return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis)
+    return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis, data=basis.data)
 
 
 def _in_periods(horizon: Any, data: FaultData) -> Floats:

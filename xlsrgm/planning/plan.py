@@ -19,7 +19,7 @@ from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
-from xlsrgm.planning.words.display import columns, paragraphs, warned
+from xlsrgm.planning.words.display import columns, html_table, paragraphs, warned
 from xlsrgm.planning.words.explanation import explanation
 from xlsrgm.planning.words.summary import RESULTS, Summary
 from xlsrgm.planning.words.telling import timeline_of
@@ -36,15 +36,15 @@ class Opinion(NamedTuple):
     regret: float | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """The whole answer, with time in planning periods. Where the data support none, `reason` says why."""
 
-    answer: Answer = field(repr=False)
+    answer: Answer
     policy: Policy | None = field(init=False)
     reason: str
     warnings: list[str]
-    summary: Summary = field(repr=False)
+    summary: Summary
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "policy", self.assessment and self.assessment.unrounded or self.whole_policy)
@@ -143,21 +143,32 @@ class Plan:
             self, warnings=warnings, summary=replace(self.summary, warnings=without_flags(" ".join(warnings)))
         )
 
-    def __str__(self) -> str:
-        results = self.summary
-        names = ("cost", "cost_to_come", "budget", "saving", "late_cost")
-        figures = [
-            (f"  {RESULTS[name].title}", money(value, results.currency))
-            for name in names
-            if (value := getattr(results, name)) is not None
+    @property
+    def _figures(self) -> list[tuple[str, str]]:
+        return [
+            (RESULTS[name].title, money(value, self.summary.currency))
+            for name in ("cost", "cost_to_come", "budget", "saving", "late_cost")
+            if (value := getattr(self.summary, name)) is not None
         ]
-        # The reason may name a flag, which the summary's own words leave out.
-        how_sure = self.reason if results.release is None else results.confidence
+
+    @property
+    def _how_sure(self) -> str:
+        """The reason may name a flag, which the summary's own words leave out."""
+        return self.reason if self.summary.release is None else self.summary.confidence
+
+    def _repr_html_(self) -> str:
+        results = self.summary
+        said = {"Decision": results.decision, "Why": results.why, "Exit rule": results.exit_rule}
+        rows = [*said.items(), ("How sure", self._how_sure), *self._figures]
+        return html_table(((title, text) for title, text in rows if text), warnings=self.warnings)
+
+    def __repr__(self) -> str:
+        results, how_sure = self.summary, self._how_sure
         return paragraphs(
             filter(None, (results.decision, results.why or how_sure)),
             [f"Exit rule: {results.exit_rule}"],
             filter(None, (results.why and how_sure, results.details)),
-            columns(figures),
+            columns([(f"  {title}", value) for title, value in self._figures]),
             warned(self.warnings),
             filter(None, (results.driver, *self.remarks)),
             [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in self.costs.used().items())}."],

@@ -10,6 +10,7 @@ from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import Course
 from xlsrgm.planning.tabular.lines import lines_of
+from xlsrgm.planning.tabular.tables import status_course
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.wording import Timeline, counted, without_flags
 from xlsrgm.reports import look, time_charts
@@ -46,7 +47,7 @@ def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[s
     basis, data = found.basis, found.basis.data
     timeline, backlog = Timeline(data), backlog_of(data)
     unit, trend = timeline.unit, basis.evidence.trend.verdict
-    course = Course(timeline, basis.outlook, found.last_period, jump=basis.jump.period if basis.jump else None)
+    course = status_course(found)
     direction = "slowing" if trend == "slowing" else "coming faster" if trend == "rising" else "not clearly slowing"
     _head(
         page,

@@ -1,14 +1,13 @@
 """The workbook of fitted models, which needs no costs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.fitting.trend import trend
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.diagnostics import Diagnostics, rows_table, time_title
-from xlsrgm.planning.tabular.table import Column, Table
+from xlsrgm.planning.tabular.table import Table
 from xlsrgm.planning.words import sentences
 from xlsrgm.planning.words.wording import without_flags
 from xlsrgm.reports import charts
@@ -61,42 +60,14 @@ def fits_content(fits: Sequence[Fit], project: str, dispersion: float | str, tes
 
 
 def _charts(page: Page, numbers: Page, found: Diagnostics) -> None:
-    axis = time_title(found.data)
-    per = {"Time": "unit of time", "Effort": "unit of effort"}.get(axis, axis.lower())
-    units = per.replace("unit", "units") if "unit" in per else f"{per}s"
-
     def lines(title: str, table: Table) -> list[charts.Line]:
         numbers.heading(title)
         across, *ups = numbers.table(table)
         return [(name, across, up) for name, up in zip(table.titles[1:], ups, strict=True)]
 
-    def fitted(title: str, y_title: str, curves: Table, points: Table | None = None) -> Any:
+    for at, (title, y_title, caption, curves, points) in enumerate(found.pictures()):
         observed = lines(f"{title}: the data", points)[0] if points else None
-        return charts.line_chart(title, axis, y_title, lines(title, curves), observed)
-
-    def scores(title: str, points: Table, limit: float) -> Any:
-        columns = [Column(name, name, "precise") for name in (axis, f"+{limit:g}", f"-{limit:g}")]
-        return fitted(
-            title, "Standard errors", Table(columns, [(x, limit, -limit) for x in (0, found.data.duration)]), points
-        )
-
-    past = f"The data end after {found.data.duration:,.6g} {units}."
-    mission = f"Chance of no failure in the next {found.mission:,g} {units if found.mission != 1 else per}."
-    pictures = [
-        (fitted("Faults found and fitted curves", "Faults so far", *found.totals()), past),
-        (fitted("Failure intensity", f"Faults per {per}", *found.intensity()), "How fast faults come."),
-        (
-            fitted("Time between failures", units.capitalize(), *found.waits()),
-            "The curves are cut off where they soar.",
-        ),
-        (fitted("Reliability growth", "Reliability", found.reliability()), mission),
-        (scores("Running Laplace test", found.trend(), 1.645), "Below the lower line, faults are slowing."),
-        (
-            scores(f"Residuals of {found.fits[0].label}", found.residuals(), 2),
-            "If the model is right, 19 in 20 lie between the lines, in no pattern.",
-        ),
-    ]
-    for at, (chart, caption) in enumerate(pictures):
+        chart = charts.line_chart(title, time_title(found.data), y_title, lines(title, curves), observed)
         top, first = page.row, 1 + at % 2 * _HALF
         page.chart(chart, _CHART_ROWS, first, first + _HALF - 1)
         page.put(first, caption, "note", _HALF)

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.files import StrPath, require_suffix, write_atomically
+from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.reports.fits_report import fits_content
@@ -35,16 +33,10 @@ def report(
         if plan.basis is None:
             raise InputError("A forecast from covariates has no status report. For that, leave planned_effort out.")
         return write_atomically(output, status_content(plan, plan.basis, project), plan.basis.data.sources)
-    fits = list(plan) if isinstance(plan, list | tuple) else [plan]
-    if not fits or not all(isinstance(each, Fit) for each in fits):
-        raise InputError(f"plan must come from xlsrgm.plan, forecast, fit or compare, and is {type(plan).__name__}.")
-    return _write_fits(fits, output, project, dispersion, list(ks_tests))
+    return _write_fits(fits_in(plan, "plan"), output, project, dispersion, list(ks_tests))
 
 
-def _write_fits(fits: list[Any], output: StrPath, project: str, dispersion: float | str, tests: list[KsTest]) -> Path:
-    data = fits[0].data
-    if not all(np.array_equal([fit.data.counts, fit.data.ends], [data.counts, data.ends]) for fit in fits):
-        raise InputError("The fits are of different data, so they cannot be ranked. Write a report for each data set.")
+def _write_fits(fits: list[Fit], output: StrPath, project: str, dispersion: float | str, tests: list[KsTest]) -> Path:
     if tests and len(tests) != len(fits):
         raise InputError(f"ks_tests has {len(tests)} tests for {len(fits)} fits. Give one for each, in their order.")
     order = sorted(range(len(fits)), key=lambda at: fits[at].aic)

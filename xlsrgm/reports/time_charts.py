@@ -16,7 +16,7 @@ from xlsrgm.reports.charts import drawn_as, labelled
 from xlsrgm.reports.page import Page
 
 _PERIOD_OR_DATE = "[>=30000]yyyy-mm-dd;#,##0"
-_STYLES = {
+STYLES = {
     "range": (look.EXPECTED, 1.5),
     "expected": (look.ACCENT, 2.0),
     "found": (look.INK, 2.5),
@@ -69,11 +69,11 @@ def _chart(places: dict[str, Place], keys: tuple[str, ...], titles: tuple[str, s
     labelled(chart, *titles)
     chart.legend.legendEntry = []
     for key in filter(places.__contains__, keys):
-        series = drawn_as(places[key].series(), *_STYLES[key])
+        series = drawn_as(places[key].series(), *STYLES[key])
         if key == "range":
             series.graphicalProperties.line.prstDash = "sysDash"
         if key in MARKS:  # named on the line itself, so that one which is absent leaves no trace
-            side, text = "l" if key in ("today", "team_leaves") else "r", _text(_STYLES[key][0], 8)
+            side, text = "l" if key in ("today", "team_leaves") else "r", _text(STYLES[key][0], 8)
             name = DataLabel(idx=1, txPr=text, dLblPos=side, showSerName=True, **_NOTHING_SHOWN)
             series.dLbls = DataLabelList([name], showSerName=False, **_NOTHING_SHOWN)
             chart.legend.legendEntry.append(LegendEntry(idx=len(chart.series), delete=True))

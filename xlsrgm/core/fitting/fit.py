@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models import families
 from xlsrgm.core.models.distribution import Anchored, Cox, Scaled
 from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
+from xlsrgm.core.progress import with_progress
 
 HELD_OUT_SHARE = 0.2
 MOST_COVARIATES_TO_RANK = 8
@@ -133,10 +134,7 @@ def compare(
     *,
     subsets: bool = False,
 ) -> list[Fit]:
-    """Fit several models, the standard ones by default, and list them with the lowest AIC first.
-
-    With `subsets`, each model is fitted with every choice of the data's covariates, from none to all.
-    """
+    """The lowest AIC first."""
     require_enough(data)
     names = families.STANDARD if models is None else [models] if isinstance(models, str) else models
     wanted = dict.fromkeys(
@@ -145,7 +143,8 @@ def compare(
     if not wanted:
         raise InputError("models is empty. Name at least one model, or leave it out for all.")
     choices = _subsets(data) if checks.flag("subsets", subsets) else [data.by_effort()]
-    fits = [_fit(likelihood, family, shape) for likelihood in map(likelihood_of, choices) for family, shape in wanted]
+    steps = with_progress(list(product(map(likelihood_of, choices), wanted)), "Fitting")
+    fits = [_fit(likelihood, family, shape) for likelihood, (family, shape) in steps]
     return sorted(fits, key=lambda found: found.aic)
 
 

@@ -13,6 +13,7 @@ from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of
 from xlsrgm.core.models.families.gaps import GapFamily
+from xlsrgm.core.progress import with_progress
 
 DRAWS = 499
 _Random = np.random.RandomState  # this generator's stream is the same in every numpy version
@@ -37,7 +38,10 @@ def ks_test(fit: Estimate, draws: int = DRAWS, seed: int = 0) -> KsTest:
     if fit.loglik == -math.inf:
         return KsTest(math.nan, math.nan, 0)
     observed, draw = _distance(fit), partial(_sampler(fit), _Random(seed))
-    distances = [_distance(estimate(likelihood_of(draw()), fit.family, fit.held_shape)) for _ in range(draws)]
+    distances = [
+        _distance(estimate(likelihood_of(draw()), fit.family, fit.held_shape))
+        for _ in with_progress(range(draws), "Drawing")
+    ]
     # Counts can tie exactly, and the search's last digits must not break a tie.
     return KsTest(observed, (1 + sum(each >= observed - 1e-7 for each in distances)) / (draws + 1), draws)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,14 @@ def rows_table(fit: Fit) -> Table:
     )
     scores = (list(map(finite, values.tolist())) for values in (fit.residuals, running_trend(data)))
     return of_columns(columns, data.ends, data.counts, np.cumsum(data.counts), fit.mean(data.ends), *scores)
+
+
+class Picture(NamedTuple):
+    title: str
+    y_title: str
+    caption: str
+    curves: Table
+    points: Table | None = None
 
 
 @dataclass(frozen=True)
@@ -119,3 +127,27 @@ class Diagnostics:
 
     def residuals(self) -> Table:
         return self._points("Residual", self.data.ends, self.fits[0].residuals)
+
+    def pictures(self) -> list[Picture]:
+        axis, duration = time_title(self.data), self.data.duration
+        per = {"Time": "unit of time", "Effort": "unit of effort"}.get(axis, axis.lower())
+        units = per.replace("unit", "units") if "unit" in per else f"{per}s"
+
+        def scores(title: str, caption: str, points: Table, limit: float) -> Picture:
+            columns = [Column(name, name, "precise") for name in (axis, f"+{limit:g}", f"-{limit:g}")]
+            limits = Table(columns, [(x, limit, -limit) for x in (0, duration)])
+            return Picture(title, "Standard errors", caption, limits, points)
+
+        past = f"The data end after {duration:,.6g} {units}."
+        mission = f"Chance of no failure in the next {self.mission:,g} {units if self.mission != 1 else per}."
+        scatter = "If the model is right, 19 in 20 lie between the lines, in no pattern."
+        return [
+            Picture("Faults found and fitted curves", "Faults so far", past, *self.totals()),
+            Picture("Failure intensity", f"Faults per {per}", "How fast faults come.", *self.intensity()),
+            Picture(
+                "Time between failures", units.capitalize(), "The curves are cut off where they soar.", *self.waits()
+            ),
+            Picture("Reliability growth", "Reliability", mission, self.reliability()),
+            scores("Running Laplace test", "Below the lower line, faults are slowing.", self.trend(), 1.645),
+            scores(f"Residuals of {self.fits[0].label}", scatter, self.residuals(), 2),
+        ]

@@ -13,7 +13,7 @@ from xlsrgm.core.forecasting.outlook import Outlook
 from xlsrgm.core.policy.cost_fields import LATENESS
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers import risk
-from xlsrgm.planning.forecast import forecast_from
+from xlsrgm.planning.forecast import Forecast, forecast_from
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.course import CHART_STEPS, Course
@@ -78,6 +78,14 @@ def course_of(plan: Plan) -> Course:
     return Course(plan.timeline, plan.outlook, _reach(plan), release, end, summary.jump, plan.review is not None)
 
 
+def status_course(found: Forecast) -> Course:
+    basis = found.basis
+    assert basis
+    return Course(
+        Timeline(basis.data), basis.outlook, found.last_period, jump=basis.jump.period if basis.jump else None
+    )
+
+
 def cost_table(plan: Plan) -> Table:
     """The expected cost along each of the two decisions, with the other held at its best."""
     columns = (
@@ -134,7 +142,7 @@ def fits_table(fits: Sequence[Fit], tests: Sequence[KsTest] = ()) -> Table:
     return Table((*columns, Column("ks", "KS distance", "fraction"), Column("ks_p", "KS p-value", "fraction")), tested)
 
 
-def parameters_table(fits: Sequence[Fit], dispersion: float | str = 1.0) -> Table:
+def parameters_table(fits: Sequence[Fit], dispersion: float | str = 1.0, keep_infinite: bool = False) -> Table:
     columns = (
         Column("model", "Model", "text"),
         Column("parameter", "Parameter", "text"),
@@ -146,7 +154,7 @@ def parameters_table(fits: Sequence[Fit], dispersion: float | str = 1.0) -> Tabl
     for fit in fits:
         intervals = fit.intervals(dispersion=dispersion)
         for name, value in fit.params.items() if fit.status != "unbounded" else ():
-            ends = [end if math.isfinite(end) else "no limit" for end in intervals.get(name, ())]
+            ends = [end if keep_infinite or math.isfinite(end) else "no limit" for end in intervals.get(name, ())]
             rows.append((fit.label, name, value, *(ends or (None, None))))
     return Table(columns, rows)
 

@@ -1,5 +1,6 @@
-"""Sentences and rows, laid out for a terminal."""
+"""Sentences and rows, laid out for a terminal or a notebook."""
 
+import html
 import textwrap
 from collections.abc import Iterable, Sequence
 
@@ -33,3 +34,18 @@ def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
         ).rstrip()
         for row in rows
     )
+
+
+def html_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), warnings: Iterable[str] = ()) -> str:
+    """Each row is headed by its first cell. The classes keep a notebook from reading $...$ as mathematics."""
+
+    def line(cells: Sequence[str], rest: str) -> str:
+        side = "right" if headings else "left"
+        first, *others = map(html.escape, cells)
+        tagged = "".join(f'<{rest} style="text-align:{side}">{cell}</{rest}>' for cell in others)
+        return f'<tr><th style="text-align:left">{first}</th>{tagged}</tr>'
+
+    head = f"<thead>{line(headings, 'th')}</thead>" if headings else ""
+    body = "".join(line(row, "td") for row in rows)
+    notes = "".join(f"<p>{html.escape(warning)}</p>" for warning in warned(warnings))
+    return f'<div class="tex2jax_ignore mathjax_ignore"><table>{head}<tbody>{body}</tbody></table>{notes}</div>'

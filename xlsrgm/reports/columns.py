@@ -1,0 +1,56 @@
+"""`table`: a result's tables as plain columns, for a data frame."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.planning.comparison import fits_in
+from xlsrgm.planning.forecast import Forecast
+from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.tabular import tables
+from xlsrgm.planning.tabular.diagnostics import rows_table
+from xlsrgm.planning.tabular.lines import lines_of, lines_table
+from xlsrgm.planning.tabular.table import Table
+from xlsrgm.planning.words.wording import Timeline
+
+Builders = dict[str, Callable[[], Table]]
+
+
+def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str, list[Any]]:
+    """One table of a plan, a forecast or fits, as a list for each column. A missing value is None.
+
+    `xlsrgm fields` lists the tables and their columns.
+    """
+    if isinstance(result, Plan):
+        builders: Builders = {key: partial(build, result) for key, (_, build) in tables.TABLES.items()}
+    else:
+        builders = _of_forecast(result) if isinstance(result, Forecast) else _of_fits(fits_in(result, "result"))
+    if not isinstance(name, str) or name not in builders:
+        raise InputError(f"This result has no table {name!r}. Choose one of: {', '.join(builders)}.")
+    found = builders[name]()
+    return {column.key: [row[at] for row in found.rows] for at, column in enumerate(found.columns)}
+
+
+def _of_forecast(found: Forecast) -> Builders:
+    if found.basis is None:
+        raise InputError("A forecast from covariates has no tables. Use its .expected, .low and .high.")
+    course = tables.status_course(found)
+    return {
+        "data": lambda: tables.data_table(course.timeline),
+        "forecast": lambda: tables.forecast_table(course.timeline, course.outlook, course.reach),
+        "chart": lambda: course.chart,
+        "marks": lambda: course.marks,
+        "per_period": lambda: course.per_period,
+        "lines": lambda: lines_table(lines_of(course)),
+    }
+
+
+def _of_fits(fits: list[Fit]) -> Builders:
+    return {
+        "data": lambda: tables.data_table(Timeline(fits[0].data)),
+        "comparison": lambda: tables.fits_table(fits),
+        "parameters": lambda: tables.parameters_table(fits, keep_infinite=True),
+        "residuals": lambda: rows_table(min(fits, key=lambda fit: fit.aic)),
+    }
