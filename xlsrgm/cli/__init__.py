@@ -38,8 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "doctor":
             return _doctor(arguments)
         from xlsrgm.cli import commands
+        from xlsrgm.cli.piping import standard_input_as_file
 
-        answer = getattr(commands, arguments.command)(arguments)
+        with standard_input_as_file(arguments):
+            answer = getattr(commands, arguments.command)(arguments)
         say(json.dumps(answer.json(), indent=2, allow_nan=False) if arguments.json else answer.text(), sys.stdout)
     except InputError as error:
         say(f"xlsrgm: {error}", sys.stderr)

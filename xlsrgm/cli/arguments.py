@@ -10,7 +10,7 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.planning.options import OPTIONS, Kind
 from xlsrgm.readers.options import Options
 
-_DATA_HELP = "fault data: a text table, a workbook, or a tracker's export"
+_DATA_HELP = "fault data: a text table, a workbook, or a tracker's export; - for standard input"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -103,9 +103,11 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
     sub.add_argument("--ks", action="store_true", help="test each fit by a bootstrapped Kolmogorov-Smirnov test")
-    sub.add_argument("--draws", type=int, metavar="N", help="the test's draws (default: 499)")
+    sub.add_argument("--draws", type=int, metavar="N", help="the test's draws (default: 499; from 19 to 100,000)")
     sub.add_argument("--seed", type=int, metavar="N", help="and their seed (default: 0)")
-    sub.add_argument("--subsets", action="store_true", help="with --covariates: rank every choice of them")
+    sub.add_argument(
+        "--subsets", action="store_true", help="with --covariates: rank every choice of up to 8 of them (256 choices)"
+    )
     _add_option(sub, "h")
     sub.add_argument(
         "--dispersion",
@@ -201,7 +203,9 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("workbook", nargs="+", help=".xlsx or .xlsm files, which are left as they are")
     sub.add_argument("-o", "--output", required=True, help="the calculated copy; for several workbooks, a folder")
     sub.add_argument("--set", action="append", metavar="NAME=VALUE", help="a defined name, a cost, or a cell")
-    sub.add_argument("--data", metavar="FILE", help="replace the fault data with this file's table")
+    sub.add_argument(
+        "--data", metavar="FILE", help="replace the fault data with this file's table; - for standard input"
+    )
     sub.add_argument("--sheet", help="the sheet of that file")
     sub.add_argument("--timeout", type=float, default=120, help="seconds for each workbook (default: 120)")
     command("doctor", "check the installation").add_argument(
