@@ -145,7 +145,7 @@ class Tabulated(Curve):
     """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
 
     def __init__(self, curve: Curve, first: int, count: int) -> None:
-        self._curve, self._first = curve, first
+        self._curve, self._first, self.last = curve, first, first + count - 1
         self._table = curve.faults_after(np.arange(float(first), first + count))
         self._total = curve.mean(first) + self._table[0]
 

@@ -12,6 +12,8 @@ from xlsrgm.core.policy.searches.base import CELLS, FAR_AHEAD, PROBES, NoOptimum
 from xlsrgm.core.policy.searches.priced import TIE, PricedSearch
 
 _TRIALS = 24
+_PIECES = 4
+_CELLS = 8 * CELLS
 _MOST_RELEASES = 400_000
 _MOST_POLICIES = 200_000_000
 
@@ -35,24 +37,36 @@ class DiscountedSearch(PricedSearch):
         horizon = self._horizon(earliest, latest, PROBES.astype(float))
         if horizon.release - earliest > _MOST_RELEASES:
             raise NoOptimum(f"With a discount, the search covers {_MOST_RELEASES:,} releases, and {FAR_AHEAD}.")
-        releases = np.arange(earliest, horizon.release + 1.0)
-        blocks = np.array_split(releases, math.ceil(releases.size * _TRIALS / CELLS))
-        totals, floors = np.concatenate([self._bracket(block, earliest) for block in blocks], axis=1)
-        waiting = np.flatnonzero((floors <= totals.min() * (1 + TIE)) & (floors < totals * (1 - TIE)))
-        if waiting.size * self._limits.size > _MOST_POLICIES:
-            raise NoOptimum(f"The search would price over {_MOST_POLICIES:,} policies. Count in longer periods.")
-        together = max(1, 8 * CELLS // self._limits.size)
-        for rows in (waiting[at : at + together] for at in range(0, waiting.size, together)):
-            totals[rows] = np.min(sum(self._parts(releases[rows, None], self._limits, earliest)), axis=1)
+        totals = self._totals(np.arange(earliest, horizon.release + 1.0), earliest)
         self._require_optimum(totals, horizon, latest)
         return earliest + int(np.argmax(totals <= totals.min() * (1 + TIE)))
 
-    def _bracket(self, releases: Floats, earliest: int) -> tuple[Floats, Floats]:
-        """Each release's best trial, and a floor under all its limits.
+    def _totals(self, releases: Floats, earliest: int) -> Floats:
+        """Each release's lowest cost, exact wherever that could win. Only the gaps that could are searched further."""
+        totals, rows = np.full(releases.size, math.inf), np.arange(releases.size)
+        places = np.searchsorted(self._limits, self._trials)
+        unsearched, priced = np.diff(places) > 1, 0
+        while True:
+            if (priced := priced + rows.size * places.size) > _MOST_POLICIES:
+                raise NoOptimum(f"The search would price over {_MOST_POLICIES:,} policies. Count in longer periods.")
+            promising_rows, promising_gaps = [], np.zeros(places.size - 1, bool)
+            for block in np.array_split(rows, min(math.ceil(rows.size * places.size / _CELLS), rows.size)):
+                best, floors = self._bracket(releases[block], self._limits[places], earliest)
+                best = totals[block] = np.minimum(totals[block], best)
+                promising = (floors <= totals.min() * (1 + TIE)) & (floors < best[:, None] * (1 - TIE)) & unsearched
+                promising_rows.append(block[promising.any(axis=1)])
+                promising_gaps |= promising.any(axis=0)
+            if not promising_gaps.any():
+                return totals
+            rows, lows, highs = np.concatenate(promising_rows), places[:-1][promising_gaps], places[1:][promising_gaps]
+            places = np.unique(np.linspace(lows, highs, _PIECES + 1).round().astype(np.int64))
+            unsearched = (np.diff(places) > 1) & ~np.isin(places[:-1], np.setdiff1d(highs, lows))
 
-        Between two trials, the team costs at least what it does at the shorter, and the fixes at the longer.
+    def _bracket(self, releases: Floats, limits: Ints, earliest: int) -> tuple[Floats, Floats]:
+        """Each release's best of these limits, and a floor under each gap between two of them.
+
+        In a gap, the team costs at least what it does at the shorter limit, and the fixes at the longer.
         """
-        totals, parts = self._best_of_trials(releases, earliest)
-        between = (sum(parts) - parts.team)[:, 1:] + parts.team[:, :-1]
-        between[:, np.diff(np.searchsorted(self._limits, self._trials)) == 1] = math.inf
-        return totals, np.where(totals < math.inf, np.minimum(between.min(axis=1, initial=math.inf), totals), totals)
+        parts = self._parts(releases[:, None], limits, earliest)
+        totals = np.where(self.allows(releases)[:, None], sum(parts), math.inf)
+        return totals.min(axis=1), totals[:, 1:] - np.diff(parts.team, axis=1)
