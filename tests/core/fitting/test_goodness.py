@@ -7,6 +7,7 @@ from scipy import stats
 
 import xlsrgm
 from xlsrgm import FaultData, InputError
+from xlsrgm.core.fitting.refits import Refits, can_share_a_search
 from xlsrgm.core.policy import paper
 
 TIMES = np.sort(np.random.default_rng(1).exponential(10, 40))
@@ -73,3 +74,20 @@ def test_bad_input_is_named():
         xlsrgm.ks_test(xlsrgm.fit(paper.DATA), 5)
     with pytest.raises(InputError, match="must come from xlsrgm.fit"):
         xlsrgm.ks_test(paper.DATA)
+
+
+@pytest.mark.parametrize("kind", ["counts", "level counts", "times"])
+def test_draws_fitted_together_get_the_curves_that_they_get_alone(kind):
+    random = np.random.default_rng(3)
+    means = np.full(15, 5) if kind == "level counts" else 12 * np.exp(-np.arange(15) / 6)
+
+    def draw():
+        if kind == "times":
+            return xlsrgm.FaultData.from_times(np.sort(100 * random.beta(1.2, 3, 50)), 100)
+        return xlsrgm.FaultData.from_counts(random.multinomial(70, means / means.sum()))
+
+    data, *draws = (draw() for _ in range(9))
+    for fit in xlsrgm.compare(data):
+        assert can_share_a_search(fit, draws)
+        alone = np.array([xlsrgm.fit(each, fit.name).mean(each.ends) / each.total for each in draws])
+        assert Refits(fit, draws).shares() == pytest.approx(alone, abs=2e-5), fit.name

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of
+from xlsrgm.core.fitting.refits import Refits, can_share_a_search
 from xlsrgm.core.models.families.gaps import GapFamily
 from xlsrgm.core.progress import with_progress
 
 DRAWS = 499
+_TOGETHER = 500
 _Random = np.random.RandomState  # this generator's stream is the same in every numpy version
 
 
@@ -38,17 +41,29 @@ def ks_test(fit: Estimate, draws: int = DRAWS, seed: int = 0) -> KsTest:
     if fit.loglik == -math.inf:
         return KsTest(math.nan, math.nan, 0)
     observed, draw = _distance(fit), partial(_sampler(fit), _Random(seed))
-    distances = [
-        _distance(estimate(likelihood_of(draw()), fit.family, fit.held_shape))
-        for _ in with_progress(range(draws), "Drawing")
-    ]
+    together = min(_TOGETHER, 1 + _TOGETHER * 1000 // fit.data.ends.size)
+    batches = [min(together, draws - done) for done in range(0, draws, together)]
+    distances = chain.from_iterable(
+        _refitted_distances(fit, [draw() for _ in range(size)]) for size in with_progress(batches, "Drawing")
+    )
     # Counts can tie exactly, and the search's last digits must not break a tie.
     return KsTest(observed, (1 + sum(each >= observed - 1e-7 for each in distances)) / (draws + 1), draws)
 
 
+def _refitted_distances(fit: Estimate, draws: list[FaultData]) -> list[float]:
+    if can_share_a_search(fit, draws):
+        return list(map(_gap, draws, Refits(fit, draws).shares()))
+    steps = with_progress(draws, "Fitting the draws")
+    return [_distance(estimate(likelihood_of(draw), fit.family, fit.held_shape)) for draw in steps]
+
+
 def _distance(fit: Estimate) -> float:
-    data, means = fit.data, fit.faults_by(fit.data.ends)
-    gaps = np.cumsum(data.counts) / data.total - means / means[-1]
+    means = fit.faults_by(fit.data.ends)
+    return _gap(fit.data, means / means[-1])
+
+
+def _gap(data: FaultData, shares: Floats) -> float:
+    gaps = np.cumsum(data.counts) / data.total - shares
     just_before = gaps - data.counts / data.total if data.kind == "times" else gaps
     return float(max(gaps.max(), -just_before.min()))
 

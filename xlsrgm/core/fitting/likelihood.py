@@ -89,7 +89,7 @@ class Likelihood:
         return Likelihood(data.grouped(np.append(by_time, by_faults)))
 
     @cached_property
-    def _coarse(self) -> Likelihood:
+    def coarse(self) -> Likelihood:
         """Enough to choose a starting point."""
         small = self.data.ends.size <= 2 * _COARSE_ROWS and not self._exact_times
         return self if small else self._summarised(_COARSE_ROWS)
@@ -126,14 +126,11 @@ class Likelihood:
                 value = value + family.log_density(times[first : first + _BLOCK], *arguments) @ weights
             else:
                 log_hazard = family.log_hazard(times[max(first - 1, 0) : first + _BLOCK], *arguments)
-                value = value + _log_masses(log_hazard)[:, -weights.size :] @ weights
+                value = value + log_masses(log_hazard)[:, -weights.size :] @ weights
         if self._exact_times:
             log_hazard = family.log_hazard(self._end / step, *arguments)
             value = value - math.log(step)
-        last = np.minimum(log_hazard[:, -1], 700.0)
-        value = value - last - np.log(special.exprel(-np.exp(last)))
-        # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
-        return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
+        return given_found(family, value, log_hazard[:, -1])
 
     def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
         return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))
@@ -191,7 +188,7 @@ class Likelihood:
                 u, v = float(np.clip(u, us[0] - 3, us[-1] + 3)), float(np.clip(v, vs[0] - 3, vs[-1] + 3))
             return newton.climb(objective, u, v, free, tolerance, rival)
 
-        grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self._coarse).reshape(us.size, vs.size)
+        grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self.coarse).reshape(us.size, vs.size)
         starts = summits(grid)
         climbs = [climb(*start) for start in starts]
         # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
@@ -201,7 +198,15 @@ class Likelihood:
         return max(climbs, key=lambda found: found.point.value)
 
 
-def _log_masses(log_hazard: Floats) -> Floats:
+def given_found(family: SearchedFamily, value: Floats, final_log_hazard: Floats) -> Floats:
+    """A log-probability, given that the fault was found by the end."""
+    last = np.minimum(final_log_hazard, 700.0)
+    value = value - last - np.log(special.exprel(-np.exp(last)))
+    # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
+    return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
+
+
+def log_masses(log_hazard: Floats) -> Floats:
     """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
     hazard = np.exp(np.minimum(log_hazard, 700.0))
     growth = np.ones_like(hazard)

@@ -13,12 +13,13 @@ from xlsrgm.core.checks import Floats
 
 Objective = Callable[[Floats, Floats], Floats]
 
-_ALONG = np.array([0.0, 1, -1, 0, 0, 1, -1])
-_ACROSS = np.array([0.0, 0, 0, 1, -1, 1, -1])
-_FRACTIONS = np.array([1.0, 0.7, 0.45, 0.25, 0.1, 0.03, 5e-3, 5e-4])
-_WIDEST_PROBE = 2e-3
-_LONGEST_STEP = 2.0
-_NOISE = 2e-15  # in an objective of order 1
+ALONG = np.array([0.0, 1, -1, 0, 0, 1, -1])
+ACROSS = np.array([0.0, 0, 0, 1, -1, 1, -1])
+FRACTIONS = np.array([1.0, 0.7, 0.45, 0.25, 0.1, 0.03, 5e-3, 5e-4])
+WIDEST_PROBE = 2e-3
+LONGEST_STEP = 2.0
+MOST_STEPS = 200
+NOISE = 2e-15  # in an objective of order 1
 
 
 class Point(NamedTuple):
@@ -51,13 +52,13 @@ class Quadratic(NamedTuple):
 def expand(objective: Objective, u: float, v: float, angle: float, flat: bool, last: Quadratic | None) -> Quadratic:
     """Differences are taken along the last known axes, so that a narrow ridge does not drown its own slope."""
     bends = last.bends if last else (1.0, 1.0)
-    h, k = (min(_WIDEST_PROBE, math.sqrt(2e-9 / (abs(bend) + 1e-300))) for bend in bends)
+    h, k = (min(WIDEST_PROBE, math.sqrt(2e-9 / (abs(bend) + 1e-300))) for bend in bends)
     cos, sin = math.cos(angle), math.sin(angle)
     if flat:
-        here, ahead, behind = objective(u + cos * h * _ALONG[:3], v + sin * h * _ALONG[:3]).tolist()
+        here, ahead, behind = objective(u + cos * h * ALONG[:3], v + sin * h * ALONG[:3]).tolist()
         slope, bend = (ahead - behind) / (2 * h), (2 * here - ahead - behind) / h**2
         return Quadratic(Point(here, u, v), angle, (slope, 0.0), (bend, 1.0))
-    values = objective(u + cos * h * _ALONG - sin * k * _ACROSS, v + sin * h * _ALONG + cos * k * _ACROSS)
+    values = objective(u + cos * h * ALONG - sin * k * ACROSS, v + sin * h * ALONG + cos * k * ACROSS)
     here, ahead, behind, left, right, both, neither = values.tolist()
     g1, g2 = (ahead - behind) / (2 * h), (left - right) / (2 * k)
     a, c = (2 * here - ahead - behind) / h**2, (2 * here - left - right) / k**2
@@ -79,28 +80,28 @@ def climb(objective: Objective, u: float, v: float, free: str, tolerance: float,
     flat = free != "uv"
     now = expand(objective, u, v, math.pi / 2 if free == "v" else 0.0, flat, None)
     radius = 1.0
-    for _ in range(200):
+    for _ in range(MOST_STEPS):
         value, u, v = now.point
         along, across = now.steps(radius)
         gain = now.slopes[0] * along + now.slopes[1] * across
         du, dv = now.turned(along, across)
-        if not gain > max(tolerance, _NOISE):
+        if not gain > max(tolerance, NOISE):
             # The value has settled, but one more step doubles the digits of the position.
             return now._replace(point=Point(value, u + du, v + dv)) if math.hypot(du, dv) < 1e-3 else now
         if gain < 1e5 * tolerance and value + 0.9 * gain < rival:
             return now
         trial = expand(objective, u + du, v + dv, now.angle, flat, now)
         if trial.point.value > value:
-            now, radius = trial, min(2 * radius, _LONGEST_STEP)
+            now, radius = trial, min(2 * radius, LONGEST_STEP)
             continue
         # Try shorter steps, both straight and bent back onto the ridge that the full step left.
         bend_u, bend_v = trial.turned(trial.steps(radius)[0], 0.0)
-        us, vs = u + _FRACTIONS * du, v + _FRACTIONS * dv
-        us, vs = np.append(us, us + _FRACTIONS**2 * bend_u), np.append(vs, vs + _FRACTIONS**2 * bend_v)
+        us, vs = u + FRACTIONS * du, v + FRACTIONS * dv
+        us, vs = np.append(us, us + FRACTIONS**2 * bend_u), np.append(vs, vs + FRACTIONS**2 * bend_v)
         values = objective(us, vs)
         best = int(values.argmax())
         if not values[best] > value:
             return now
-        radius = max(_FRACTIONS[best % _FRACTIONS.size] * math.hypot(du, dv), 1e-6)
+        radius = max(FRACTIONS[best % FRACTIONS.size] * math.hypot(du, dv), 1e-6)
         now = expand(objective, float(us[best]), float(vs[best]), now.angle, flat, now)
     return now
