@@ -1,54 +1,75 @@
-"""Newton's method in any number of dimensions, on a function that gives its own derivatives."""
+"""Newton's method in any number of dimensions, on a function that gives its own derivatives.
 
-import math
+Several starts climb side by side, so that one numpy call serves them all.
+"""
+
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from xlsrgm.core.checks import Floats
 
-Expansion = tuple[float, Floats, Floats]  # the value, the gradient, and minus the Hessian
+Expansion = tuple[Floats, Floats, Floats]  # for each point: the value, the gradient, and minus the Hessian
+Surface = Callable[[Floats], Expansion]
 
 
 class Local(NamedTuple):
-    """The function near a point: slopes and downward curvatures along the columns of `axes`, flattest first."""
+    """The function near each point: slopes and downward curvatures along the columns of `axes`, flattest first."""
 
     point: Floats
-    value: float
-    slopes: list[float]
-    bends: list[float]
+    value: Floats
+    slopes: Floats
+    bends: Floats
     axes: Floats
 
-    def steps(self, radius: float) -> list[float]:
+    def steps(self, radii: Floats) -> Floats:
         """Newton's step on each axis, uphill even where the function is convex."""
-        pairs = zip(self.slopes, self.bends, strict=True)
-        return [slope / max(abs(bend), abs(slope) / radius, 1e-300) for slope, bend in pairs]
+        return self.slopes / np.maximum(np.maximum(abs(self.bends), abs(self.slopes) / radii[:, None]), 1e-300)
+
+    def after(self, steps: Floats) -> Floats:
+        return self.point + (self.axes @ steps[..., None])[..., 0]
+
+    def at(self, rows: Any) -> "Local":
+        return Local(*(each[rows] for each in self))
+
+    def put(self, rows: Any, other: "Local") -> None:
+        for mine, theirs in zip(self, other, strict=True):
+            mine[rows] = theirs
 
 
-def _local(surface: Callable[[Floats], Expansion], point: Floats) -> Local:
-    value, gradient, curvature = surface(point)
-    bends, axes, failed = lapack.dsyev(curvature)  # for so small a matrix, numpy's checks take longer than the work
-    if failed or not math.isfinite(value + sum(bends.tolist())):
-        return Local(point, -math.inf, [0.0] * point.size, [0.0] * point.size, np.eye(point.size))
-    return Local(point, value, gradient.dot(axes).tolist(), bends.tolist(), axes)
+def _local(surface: Surface, points: Floats) -> Local:
+    values, gradients, curvatures = surface(points)
+    if (failed := ~np.isfinite(values + curvatures.sum(axis=(1, 2)))).any():
+        values[failed], gradients[failed], curvatures[failed] = -np.inf, 0.0, 0.0
+    bends, axes = np.linalg.eigh(curvatures, "U")
+    return Local(points, values, (gradients[:, None] @ axes)[:, 0], bends, axes)
 
 
-def ascend(surface: Callable[[Floats], Expansion], start: Floats, tolerance: float, rival: float) -> Local:
-    """To a maximum, or until it is plainly creeping up to `rival`, a value known to be reached in a limit."""
-    now, radius = _local(surface, start), 1.0
+def ascend(surface: Surface, starts: Floats, tolerance: float, rival: float) -> Local:
+    """The best of the climbs. Each ends at a maximum, or once it plainly creeps up to `rival`, a limit's value."""
+    now, radii, ended = _local(surface, starts), np.ones(len(starts)), []
     for _ in range(300):
-        steps = now.steps(radius)
-        gain = sum(slope * step for slope, step in zip(now.slopes, steps, strict=True))
-        if not gain > tolerance or gain < 1e-4 and now.value + 0.9 * gain < rival:
-            break
-        trial = _local(surface, now.point + now.axes.dot(steps))
-        if -math.inf < trial.value <= now.value:
+        steps = now.steps(radii)
+        gains = (now.slopes * steps).sum(axis=1)
+        going = (gains > tolerance) & ~((gains < 1e-4) & (now.value + 0.9 * gains < rival))
+        if not going.all():
+            ended.append(now.at(~going))
+            now, radii, steps = now.at(going), radii[going], steps[going]
+            if not radii.size:
+                break
+        trial = _local(surface, now.after(steps))
+        if (trial.value > now.value).all():
+            now, radii = trial, np.minimum(2 * radii, 8.0)
+            continue
+        if (astray := (trial.value > -np.inf) & (trial.value <= now.value)).any():
             # A long step leaves a curved ridge, and a step across it comes back.
-            trial = _local(surface, trial.point + trial.axes.dot([0.0, *trial.steps(radius)[1:]]))
-        if trial.value > now.value:
-            now, radius = trial, min(2 * radius, 8.0)
-        else:
-            radius = max(map(abs, steps)) / 4
-    return now
+            beyond = trial.at(astray)
+            across = beyond.steps(radii[astray])
+            across[:, 0] = 0.0
+            trial.put(astray, _local(surface, beyond.after(across)))
+        better = trial.value > now.value
+        now.put(better, trial.at(better))
+        radii = np.where(better, np.minimum(2 * radii, 8.0), abs(steps).max(axis=1) / 4)
+    ends = Local(*map(np.concatenate, zip(*ended, now, strict=True)))
+    return ends.at(ends.value.argmax())

@@ -3,7 +3,6 @@
 A point of the search is a family's two coordinates, and then each coefficient times its covariate's spread.
 """
 
-import math
 from functools import partial
 from typing import Any
 
@@ -62,8 +61,7 @@ class CoxLikelihood(Likelihood):
         else:
             surface = partial(self._curved, family, held, free, values)
             starts = self._grid_starts(family, us, vs, values, at_edge)[:, [*free, *range(2, 2 + count)]]
-        climbs = [ascend(surface, start, 1e-10 + 1e-14 * self.total, rival * self.total) for start in starts]
-        best = max(climbs, key=lambda each: each.value)
+        best = ascend(surface, starts, 1e-10 + 1e-14 * self.total, rival * self.total)
 
         moving = [*free, *range(2, 2 + count)]
         point, directions = np.append(held, np.zeros(count)), np.zeros((len(moving), 2 + count))
@@ -72,7 +70,8 @@ class CoxLikelihood(Likelihood):
         distribution = Distribution(
             family, tuple(map(float, self.arguments(family, *point[:2]))), self.step(family), cox
         )
-        return Peak(family, best.value + self.constant, distribution, point, tuple(map(Axis, directions, best.bends)))
+        axes = tuple(map(Axis, directions, best.bends.tolist()))
+        return Peak(family, float(best.value) + self.constant, distribution, point, axes)
 
     def _regressions(self, base: Floats, effects: Floats) -> Floats:
         """Starts for exp. Given omega it has one peak, so regress the periods' own hazards at several omegas."""
@@ -116,38 +115,39 @@ class CoxLikelihood(Likelihood):
         found = np.log(-np.expm1(-hazards)) @ self._counts - hazards @ self._later
         return np.fmax(found - self.total * np.log(-np.expm1(-hazards.sum(axis=-1))), -np.inf)
 
-    def _expand(self, logs: Floats, effects: Floats) -> tuple[float, Floats, Floats]:
-        """The log-likelihood, its slope in each of the logs, and its curvature in coordinates with these effects."""
-        hazards = _hazards(logs, logs.max())
-        chances, whole = -np.expm1(-hazards), float(hazards.sum())
-        found = -math.expm1(-whole)
-        value = float(np.log(chances).dot(self._counts) - hazards.dot(self._later)) - self.total * math.log(found)
+    def _expand(self, logs: Floats, effects: Floats) -> Expansion:
+        """By row: the log-likelihood, its slope in each log, and its curvature in coordinates with these effects."""
+        hazards = _hazards(logs, logs.max(axis=1, keepdims=True))
+        chances, found = -np.expm1(-hazards), -np.expm1(-hazards.sum(axis=1))
+        values = np.log(chances) @ self._counts - hazards @ self._later - self.total * np.log(found)
         ratios, unfound = hazards / chances, self.total * (1 / found - 1)
         gains = self._counts * (ratios - hazards)
-        slopes, pooled = gains - hazards * (self._later + unfound), effects.dot(hazards)
-        bends = (effects * (gains * ratios - slopes)).dot(effects.T) - (unfound / found * pooled)[:, None] * pooled
-        return value, slopes, bends
+        slopes, pooled = gains - hazards * (self._later + unfound[:, None]), effects @ hazards[..., None]
+        bends = (effects * (gains * ratios - slopes)[:, None]) @ effects.swapaxes(-1, -2)
+        return values, slopes, bends - (unfound / found)[:, None, None] * pooled * pooled.swapaxes(1, 2)
 
-    def _linear(self, base: Floats, effects: Floats, point: Floats) -> Expansion:
-        value, slopes, bends = self._expand(base + point.dot(effects), effects)
-        return value, effects.dot(slopes), bends
+    def _linear(self, base: Floats, effects: Floats, points: Floats) -> Expansion:
+        values, slopes, bends = self._expand(base + points @ effects, effects)
+        return values, slopes @ effects.T, bends
 
     def _curved(
-        self, family: SearchedFamily, held: Floats, free: list[int], values: Floats, point: Floats
+        self, family: SearchedFamily, held: Floats, free: list[int], values: Floats, points: Floats
     ) -> Expansion:
         """Only how the hazards depend on the family's own coordinates is taken from differences."""
-        count = len(free)
-        probes = held[None, :].repeat(len(_STENCILS[count]), axis=0)
-        probes[:, free] = point[:count] + _STENCILS[count]
-        rises = self._log_rises(family, probes)
-        ahead, behind = rises[1::2], rises[2::2]
-        effects = np.vstack([(ahead - behind)[:count] / (2 * _PROBE), values])
-        value, slopes, bends = self._expand(rises[0] + point[count:] @ values, effects)
-        seconds = (ahead + behind - 2 * rises[0]) @ slopes / _PROBE**2
-        bends[range(count), range(count)] -= seconds[:count]
-        if count == 2:
-            bends[[0, 1], [1, 0]] -= (seconds[2] - seconds[0] - seconds[1]) / 2
-        return value, effects @ slopes, bends
+        count, (size, dimensions) = len(free), points.shape
+        probes = np.full((size, len(_STENCILS[count]), 2), held)
+        probes[..., free] = points[:, None, :count] + _STENCILS[count]
+        rises = self._log_rises(family, probes.reshape(-1, 2)).reshape(*probes.shape[:2], -1)
+        ahead, behind = rises[:, 1::2], rises[:, 2::2]
+        effects = np.empty((size, dimensions, values.shape[1]))
+        effects[:, :count], effects[:, count:] = (ahead - behind)[:, :count] / (2 * _PROBE), values
+        heights, slopes, bends = self._expand(rises[:, 0] + points[:, count:] @ values, effects)
+        seconds = ((ahead + behind - 2 * rises[:, :1]) @ slopes[..., None])[..., 0] / _PROBE**2
+        for at in range(count):
+            bends[:, at, at] -= seconds[:, at]
+        if count == 2:  # only the upper triangle is read
+            bends[:, 0, 1] -= (seconds[:, 2] - seconds[:, 0] - seconds[:, 1]) / 2
+        return heights, (effects @ slopes[..., None])[..., 0], bends
 
 
 def _hazards(logs: Floats, top: Any) -> Floats:
