@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import column_index_from_string, get_column_letter
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.policy.costs import Costs
@@ -100,13 +100,13 @@ def add_search(
     chosen = int(totals.argmin())
 
     def put(letter: str, row: int, formula: str, value: Any) -> None:
-        page.sheet[f"{letter}{row}"] = f'=IF({at["valid"]},{formula},"")'
+        page.sheet.cell(row, column_index_from_string(letter), f'=IF({at["valid"]},{formula},"")')
         page.stored[f"{letter}{row}"] = value
 
     for k, row in enumerate(range(top, top + ahead.size)):
-        page.sheet[f"{on}{row}"] = k
+        page.sheet.cell(row, left, k)
         if remaining.is_fixed:
-            page.sheet[f"{rest}{row}"] = float(left_then[k])
+            page.sheet.cell(row, left + 1, float(left_then[k]))
         else:
             put(rest, row, remaining.formula(f"{on}{row}"), left_then[k])
         if k <= steps + 1:

@@ -17,6 +17,7 @@ from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname, range_to_tuple
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.writer.excel import ExcelWriter
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
@@ -91,7 +92,7 @@ class Book:
         for chart in (chart for page in self.pages for chart in page.sheet._charts):
             cache_values(chart, self._shown)
         saved, patched = io.BytesIO(), io.BytesIO()
-        self.workbook.save(saved)
+        ExcelWriter(self.workbook, zipfile.ZipFile(saved, "w")).save()  # not compressed, as it is packed again
         stored = {page.sheet.path[1:]: page.stored for page in self.pages if page.stored}
         with zipfile.ZipFile(saved) as source, zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED) as target:
             for name in source.namelist():
