@@ -1,4 +1,4 @@
-"""Version 1 as a peer: its source is taken from the repository's history, and run in a process of its own."""
+"""A release as a peer: its source is taken from the repository's history, and run in a process of its own."""
 
 import inspect
 import io
@@ -13,22 +13,26 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-COMMIT = "df39d2d"
+VERSION_1, VERSION_2 = "df39d2d", "b55fb51"
 
 
 @contextmanager
-def checkout() -> Iterator[Path]:
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=Path(__file__).parents[1], capture_output=True, check=True)
+def checkout(commit: str = VERSION_1) -> Iterator[Path]:
+    archive = subprocess.run(["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
         yield Path(folder)
 
 
 def in_version_1(function: Callable[..., Any], *arguments: Any) -> Any:
+    return in_release(VERSION_1, function, *arguments)
+
+
+def in_release(commit: str, function: Callable[..., Any], *arguments: Any) -> Any:
     """The function must import what it needs, and take and return what JSON can hold."""
     code = f"from __future__ import annotations\nimport json, sys\n{inspect.getsource(function)}"
     code += f"print(json.dumps({function.__name__}(*json.load(sys.stdin))))"
-    with checkout() as folder:
+    with checkout(commit) as folder:
         done = subprocess.run(
             [sys.executable, "-c", code],
             input=json.dumps(arguments).encode(),

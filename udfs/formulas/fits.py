@@ -67,7 +67,7 @@ def SRGM_COMPARE(
 @formula(
     'SRGM_KS(B2:B42, "geometric")',
     **FITTING,
-    draws=a_number(f"How many data sets to draw and fit again. Default {DRAWS}, which takes a second or two."),
+    draws=a_number(f"How many data sets to draw and fit again. Default {DRAWS}, which may take a second or two."),
     seed=a_number("The draws' seed. Default 0."),
 )
 def SRGM_KS(
