@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime
+from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.data.moments import as_date
@@ -83,7 +84,10 @@ def _counts(book: Workbook, path: StrPath, sheet: str | None) -> list[list[Any]]
     data = read(path, sheet)
     if data.kind != "counts" or (data.widths != data.widths[0]).any() or data.warnings:
         problem = " ".join(data.warnings) or "Its periods are not all whole and equally long."
-        raise InputError(f"this workbook takes plain counts, and {path} is more than that. {problem}")
+        raise InputError(
+            f"this workbook takes plain counts, and {Path(path).name} is more than that. {problem} "
+            "Settle that with the options of `xlsrgm read`, and give here the counts that its -o writes."
+        )
     if named_area(book, "bug_dates") and named_area(book, "period_unit"):  # the portable planner
         calendar = data.calendar
         unit = calendar.period_name if calendar else data.unit if data.typical_period == 1 else ""
