@@ -29,10 +29,7 @@ def standard_input_as_file(arguments: Namespace) -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="xlsrgm-") as folder:
         with (path := Path(folder, "stdin")).open("wb") as copy:
             while piece := sys.stdin.buffer.read(2**20):
-                if copy.tell() + len(piece) > limits.FILE_BYTES:
-                    raise InputError(
-                        f"stdin is larger than {limits.FILE_BYTES >> 20} MB. Export fewer columns or rows."
-                    )
+                limits.check_file_size("stdin", copy.tell() + len(piece))
                 copy.write(piece)
             if not copy.tell():
                 raise InputError("stdin is empty. Check that the command before the pipe worked.")

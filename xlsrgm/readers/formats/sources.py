@@ -55,8 +55,7 @@ def file_content(path: StrPath) -> bytes:
     except (OSError, ValueError) as error:
         cause = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read {path}: {cause}. Check the name and the folder.") from None
-    if max(size, len(content)) > limits.FILE_BYTES:
-        raise InputError(f"{path} is larger than {limits.FILE_BYTES >> 20} MB. Export fewer columns or rows.")
+    limits.check_file_size(path, max(size, len(content)))
     return content
 
 
@@ -76,8 +75,7 @@ def _stream_content(stream: Any, source: str) -> tuple[bytes, bool]:
             size += len(pieces[-1])
     except (OSError, ValueError) as error:
         raise InputError(f'Cannot read {source}: {error}. Give its name, or open it anew in the mode "rb".') from None
-    if size > limits.FILE_BYTES:
-        raise InputError(f"{source} is larger than {limits.FILE_BYTES >> 20} MB. Export fewer columns or rows.")
+    limits.check_file_size(source, size)
     return b"".join(pieces), is_text
 
 
