@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
@@ -95,7 +93,7 @@ class Basis:
     def recent_share(self) -> float:
         """The fault rate in the last fifth of the test, over the mean rate."""
         data = self.exposed.as_counts()
-        earlier = np.interp(0.8 * data.duration, np.append(0, data.ends), np.append(0, np.cumsum(data.counts)))
+        earlier = data.running_total(0.8 * data.duration)
         return float(5 * (1 - earlier / data.total))
 
     @cached_property

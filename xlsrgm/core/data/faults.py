@@ -112,6 +112,11 @@ class FaultData:
         length = self.duration / self.total if self.kind == "times" else np.median(self.widths)
         return float(f"{length:.12g}")
 
+    def running_total(self, times: Any, amounts: Any = None) -> Any:
+        """The faults found by each time, or another amount for each row, with a row's spread evenly over it."""
+        totals = np.cumsum(self.counts if amounts is None else amounts)
+        return np.interp(times, np.append(0, self.ends), np.append(0, totals))
+
     def first_rows(self, rows: int) -> FaultData:
         effort = None if self.effort is None else self.effort[:rows]
         early = FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort, unit=self.unit)

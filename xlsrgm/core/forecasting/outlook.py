@@ -55,7 +55,7 @@ class Blend(Curve):
         return np.sum([weight * curve.faults_by(t) for curve, weight in self.parts], axis=0)
 
     def _found(self, t: Floats) -> Floats:
-        return np.interp(t, np.append(0, self._past.ends), np.append(0, np.cumsum(self._past.counts)))
+        return self._past.running_total(t)
 
     def faults_by(self, t: Floats) -> Floats:
         today = self.data.duration

@@ -4,8 +4,6 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import LONGEST_LIFE
@@ -99,9 +97,6 @@ def _at_the_best_release(curve: Curve, problem: Problem) -> float:
 def _checked(criterion: Criterion | None, when_late: Criterion | None, data: FaultData, since: int = 0) -> ExitRule:
     end = math.floor(data.duration)
     periods = min(criterion.periods, max(end - since, 0)) if criterion else 0
-    times, totals = np.append(0, data.ends), np.append(0, np.cumsum(data.counts))
     edges = [end - periods, end]
-    found = (
-        np.interp(edges, times, totals) if data.kind == "counts" else totals[np.searchsorted(times, edges, "right") - 1]
-    )
+    found = data.running_total(edges) if data.kind == "counts" else [data.counts[data.ends <= t].sum() for t in edges]
     return ExitRule(criterion, when_late, periods, round(found[1] - found[0]))

@@ -33,9 +33,6 @@ class Course:
     def _periods(self) -> Floats:
         return np.linspace(0, 12 * math.ceil(max(self.reach, 1.03 * (self.team_leaves or 0)) / 12), CHART_STEPS + 1)
 
-    def _total(self, counts: Any, periods: Floats) -> Floats:
-        return np.interp(periods, np.append(0, self.timeline.data.ends), np.append(0, np.cumsum(counts)))
-
     def _labels(self, periods: Floats) -> list[str | None]:
         whole = [round(period) for period in periods.tolist()]
         labels = [str(self.timeline.day(period) or f"{period:,}") for period in whole]
@@ -45,7 +42,7 @@ class Course:
     def chart(self) -> Table:
         """Running totals. `low` and `band` stack up to the 90% range in an area chart."""
         data, periods = self.timeline.data, self._periods
-        past, found = periods <= data.duration, self._total(data.counts, periods)
+        past, found = periods <= data.duration, data.running_total(periods)
         ahead = forecast_from(self.outlook, periods[~past] - data.duration, risk.LEVEL)
         expected, low, high = (
             found + np.append(np.zeros(past.sum()), x) for x in (ahead.expected, ahead.low, ahead.high)
@@ -87,7 +84,7 @@ class Course:
         starts = np.maximum(ends - step, 0)
         past, span = starts < data.duration, np.maximum(np.minimum(ends, data.duration) - starts, 1)
         found, fixed = (
-            (self._total(counts, ends) - self._total(counts, starts)) / span
+            (data.running_total(ends, counts) - data.running_total(starts, counts)) / span
             for counts in (data.counts, 0 * data.counts if data.fixed is None else data.fixed)
         )
         expected = np.diff(self.outlook.curve.faults_by(np.array([starts, ends])), axis=0)[0] / step

@@ -31,7 +31,7 @@ class Line(NamedTuple):
 def lines_of(course: Course) -> dict[str, Line]:
     timeline, data, unit = course.timeline, course.timeline.data, course.timeline.unit
     end = math.ceil(max(course.reach, 1.03 * (course.team_leaves or 0)))
-    knots, totals = np.append(0, data.ends), np.append(0, np.cumsum(data.counts))
+    knots = np.append(0, data.ends)
     past = knots if knots.size <= POINTS else np.linspace(0, data.duration, POINTS)
     ahead = data.duration + (end - data.duration) * np.linspace(0, 1, CHART_STEPS // 2 + 1) ** 1.5
     future = forecast_from(course.outlook, ahead - data.duration, risk.LEVEL)
@@ -40,12 +40,12 @@ def lines_of(course: Course) -> dict[str, Line]:
 
     def each_period(counts: Any) -> tuple[Floats, Floats]:
         """Steps. Where the periods are too many for one each, a step is the mean of several."""
-        sums = np.diff(np.interp(edges, knots, np.append(0, np.cumsum(counts))))
+        sums = np.diff(data.running_total(edges, counts))
         return np.repeat(edges, 2)[1:-1], np.repeat(sums / np.maximum(np.diff(edges), 1), 2)
 
     nowhere, expected = (np.zeros(3), np.zeros(3)), "Expected" if course.is_released else "Expected if testing goes on"
     lines = {
-        "found": ("Found", past, np.interp(past, knots, totals)),
+        "found": ("Found", past, data.running_total(past)),
         "expected": (expected, ahead, data.total + future.expected),
         "range": ("90% range", np.append(ahead[::-1], ahead), data.total + np.append(future.high[::-1], future.low)),
         "each_found": (f"Found each {unit}", *each_period(data.counts)),
