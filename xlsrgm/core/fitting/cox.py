@@ -46,7 +46,9 @@ class CoxLikelihood(Likelihood):
     def is_flat(self, peak: Peak) -> bool:
         return min(bend for _, bend in peak.axes) < _FLAT
 
-    def _search(self, family: SearchedFamily, u: float | None, v: float | None, rival: float) -> Peak:
+    def _search(
+        self, family: SearchedFamily, u: float | None, v: float | None, rival: float, may_give_up: bool = True
+    ) -> Peak:
         free = [at for at, held in enumerate((u, v)) if held is None]
         us, vs = self.grid(family, u, v)
         held, count = np.array([us[0], vs[0]]), len(self._values)

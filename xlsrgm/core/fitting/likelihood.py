@@ -6,6 +6,7 @@ Here u and v are the two coordinates of a family's search: its steepness and its
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -41,6 +42,7 @@ class Peak(NamedTuple):
     distribution: Distribution
     point: Floats
     axes: tuple[Axis, ...]  # one for each coordinate that was searched
+    in_full: Callable[[], Peak] | None = None  # where the search was given up, as a rival does better
 
 
 class Likelihood:
@@ -160,12 +162,14 @@ class Likelihood:
         """Whether the data leave a coefficient undetermined."""
         return False
 
-    def _search(self, family: SearchedFamily, u: float | None, v: float | None, rival: float) -> Peak:
+    def _search(
+        self, family: SearchedFamily, u: float | None, v: float | None, rival: float, may_give_up: bool = True
+    ) -> Peak:
         free = "u" * (u is None) + "v" * (v is None)
         us, vs = self.grid(family, u, v)
         objective = partial(self.objective, family)
         if free:
-            local = self._best_climb(objective, us, vs, free, rival)
+            local = self._best_climb(objective, us, vs, free, rival, [] if may_give_up else None)
         else:
             local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
         arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
@@ -175,9 +179,12 @@ class Likelihood:
             for along, bend in zip(((1, 0), (0, 1))[: len(free)], local.bends, strict=False)
         )
         loglik = self.total * local.point.value + self.constant
-        return Peak(family, loglik, distribution, np.array(local.point[1:]), axes)
+        in_full = partial(self._search, family, u, v, rival, False) if local.was_given_up else None
+        return Peak(family, loglik, distribution, np.array(local.point[1:]), axes, in_full)
 
-    def _best_climb(self, objective: Any, us: Floats, vs: Floats, free: str, rival: float) -> newton.Quadratic:
+    def _best_climb(
+        self, objective: Any, us: Floats, vs: Floats, free: str, rival: float, trail: list[newton.Point] | None
+    ) -> newton.Quadratic:
         tolerance = 1e-10 / self.total
 
         def climb(row: int, column: int) -> newton.Quadratic:
@@ -186,7 +193,7 @@ class Likelihood:
                 _, u, v = newton.climb(partial(objective, on=self._rehearsal), u, v, free, tolerance).point
                 # Far out the likelihood is too flat to show the way back, should the full data call for it.
                 u, v = float(np.clip(u, us[0] - 3, us[-1] + 3)), float(np.clip(v, vs[0] - 3, vs[-1] + 3))
-            return newton.climb(objective, u, v, free, tolerance, rival)
+            return newton.climb(objective, u, v, free, tolerance, rival, trail)
 
         grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self.coarse).reshape(us.size, vs.size)
         starts = summits(grid)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsrgm.core.checks import Floats, Ints
-from xlsrgm.core.fitting.newton import ACROSS, ALONG, FRACTIONS, LONGEST_STEP, MOST_STEPS, NOISE, WIDEST_PROBE
+from xlsrgm.core.fitting.newton import FRACTIONS, LONGEST_STEP, MOST_STEPS, NOISE, WIDEST_PROBE
 
 Objectives = Callable[[Ints, Floats, Floats], Floats]  # which functions, and a row of points for each
+_ALONG = np.array([0.0, 1, -1, 0, 0, 1, -1])
+_ACROSS = np.array([0.0, 0, 0, 1, -1, 1, -1])
 
 
 class _Quadratics(NamedTuple):
@@ -34,7 +36,7 @@ def _expand(objectives: Objectives, which: Ints, u: Floats, v: Floats, last: Flo
     """A column of _Quadratics' fields for each function, as `last` has."""
     angle = _Quadratics(*last).angle
     h, k = np.fmin(WIDEST_PROBE, np.sqrt(2e-9 / (abs(last[-2:]) + 1e-300)))
-    along, across = (size * unit[: 3 if flat else None, None] for size, unit in ((h, ALONG), (k, ACROSS)))
+    along, across = (size * unit[: 3 if flat else None, None] for size, unit in ((h, _ALONG), (k, _ACROSS)))
     du, dv = _Quadratics(*last).turned(along, across)
     here, ahead, behind, *rest = objectives(which, (u + du).T, (v + dv).T).T
     g1, a = (ahead - behind) / (2 * h), (2 * here - ahead - behind) / h**2

@@ -13,13 +13,12 @@ from xlsrgm.core.checks import Floats
 
 Objective = Callable[[Floats, Floats], Floats]
 
-ALONG = np.array([0.0, 1, -1, 0, 0, 1, -1])
-ACROSS = np.array([0.0, 0, 0, 1, -1, 1, -1])
 FRACTIONS = np.array([1.0, 0.7, 0.45, 0.25, 0.1, 0.03, 5e-3, 5e-4])
 WIDEST_PROBE = 2e-3
 LONGEST_STEP = 2.0
 MOST_STEPS = 200
 NOISE = 2e-15  # in an objective of order 1
+_SAME_PATH = 0.3  # under half the spacing of the grid of starts
 
 
 class Point(NamedTuple):
@@ -35,6 +34,7 @@ class Quadratic(NamedTuple):
     angle: float
     slopes: tuple[float, float]
     bends: tuple[float, float]
+    was_given_up: bool = False
 
     def turned(self, along: float, across: float) -> tuple[float, float]:
         cos, sin = math.cos(self.angle), math.sin(self.angle)
@@ -42,24 +42,31 @@ class Quadratic(NamedTuple):
 
     def steps(self, radius: float) -> tuple[float, float]:
         """Newton's step on each axis, uphill even where the objective is convex."""
-        along, across = (
-            slope / max(abs(bend), abs(slope) / radius, 1e-300)
-            for slope, bend in zip(self.slopes, self.bends, strict=True)
+        (along, across), (stiff, soft) = self.slopes, self.bends
+        return (
+            along / max(abs(stiff), abs(along) / radius, 1e-300),
+            across / max(abs(soft), abs(across) / radius, 1e-300),
         )
-        return along, across
+
+
+def _probe(bend: float) -> float:
+    return min(WIDEST_PROBE, math.sqrt(2e-9 / (abs(bend) + 1e-300)))
+
+
+def _cross(x: float, along: float, across: float) -> Floats:
+    return np.array((x, x + along, x - along, x + across, x - across, x + along + across, x - along - across))
 
 
 def expand(objective: Objective, u: float, v: float, angle: float, flat: bool, last: Quadratic | None) -> Quadratic:
     """Differences are taken along the last known axes, so that a narrow ridge does not drown its own slope."""
-    bends = last.bends if last else (1.0, 1.0)
-    h, k = (min(WIDEST_PROBE, math.sqrt(2e-9 / (abs(bend) + 1e-300))) for bend in bends)
+    h, k = map(_probe, last.bends if last else (1.0, 1.0))
     cos, sin = math.cos(angle), math.sin(angle)
+    hu, hv, ku, kv = cos * h, sin * h, -sin * k, cos * k
     if flat:
-        here, ahead, behind = objective(u + cos * h * ALONG[:3], v + sin * h * ALONG[:3]).tolist()
+        here, ahead, behind = objective(np.array((u, u + hu, u - hu)), np.array((v, v + hv, v - hv))).tolist()
         slope, bend = (ahead - behind) / (2 * h), (2 * here - ahead - behind) / h**2
         return Quadratic(Point(here, u, v), angle, (slope, 0.0), (bend, 1.0))
-    values = objective(u + cos * h * ALONG - sin * k * ACROSS, v + sin * h * ALONG + cos * k * ACROSS)
-    here, ahead, behind, left, right, both, neither = values.tolist()
+    here, ahead, behind, left, right, both, neither = objective(_cross(u, hu, ku), _cross(v, hv, kv)).tolist()
     g1, g2 = (ahead - behind) / (2 * h), (left - right) / (2 * k)
     a, c = (2 * here - ahead - behind) / h**2, (2 * here - left - right) / k**2
     b = (ahead + behind + left + right - both - neither - 2 * here) / (2 * h * k)
@@ -72,24 +79,54 @@ def expand(objective: Objective, u: float, v: float, angle: float, flat: bool, l
     return Quadratic(Point(here, u, v), angle + turn, (cos * g1 + sin * g2, cos * g2 - sin * g1), (stiff, soft))
 
 
-def climb(objective: Objective, u: float, v: float, free: str, tolerance: float, rival: float = -math.inf) -> Quadratic:
+def _is_lost(now: Quadratic, gain: float, foreseen: float, tolerance: float, rival: float, trail: list[Point]) -> bool:
+    """Whether a climb has joined an earlier one, or is bound for a limit that is already beaten.
+
+    Towards a limit, the value is that limit less exp(-distance). Each step is then 1 long, and foresees the same end.
+    """
+    value, u, v = now.point
+    if any(each.value > value and math.hypot(each.u - u, each.v - v) < _SAME_PATH for each in trail):
+        return True
+    is_steady = gain < 1e9 * tolerance and abs(value + gain - foreseen) < 0.2 * gain
+    return (
+        is_steady
+        and 0.85 < math.hypot(*now.steps(LONGEST_STEP)) < 1.3
+        and value + 0.9 * gain < max([rival, *(each.value for each in trail)])
+    )
+
+
+def climb(
+    objective: Objective,
+    u: float,
+    v: float,
+    free: str,
+    tolerance: float,
+    rival: float = -math.inf,
+    trail: list[Point] | None = None,
+) -> Quadratic:
     """Climb from (u, v) over the coordinates named in `free`.
 
-    The climb ends at a maximum, or once it is plainly creeping up to `rival`, a value known to be reached in a limit.
+    The climb ends at a maximum, or once it has nearly crept up to `rival`, a value known to be reached in a limit.
+    With a `trail` of the points of earlier climbs, to which it adds its own, it is given up as soon as it cannot win.
     """
     flat = free != "uv"
     now = expand(objective, u, v, math.pi / 2 if free == "v" else 0.0, flat, None)
-    radius = 1.0
+    radius, foreseen, earlier = 1.0, math.inf, list(trail or ())
     for _ in range(MOST_STEPS):
         value, u, v = now.point
         along, across = now.steps(radius)
         gain = now.slopes[0] * along + now.slopes[1] * across
         du, dv = now.turned(along, across)
+        if trail is not None:
+            trail.append(now.point)
         if not gain > max(tolerance, NOISE):
             # The value has settled, but one more step doubles the digits of the position.
             return now._replace(point=Point(value, u + du, v + dv)) if math.hypot(du, dv) < 1e-3 else now
         if gain < 1e5 * tolerance and value + 0.9 * gain < rival:
             return now
+        if trail is not None and _is_lost(now, gain, foreseen, tolerance, rival, earlier):
+            return now._replace(was_given_up=True)
+        foreseen = value + gain
         trial = expand(objective, u + du, v + dv, now.angle, flat, now)
         if trial.point.value > value:
             now, radius = trial, min(2 * radius, LONGEST_STEP)
@@ -97,7 +134,7 @@ def climb(objective: Objective, u: float, v: float, free: str, tolerance: float,
         # Try shorter steps, both straight and bent back onto the ridge that the full step left.
         bend_u, bend_v = trial.turned(trial.steps(radius)[0], 0.0)
         us, vs = u + FRACTIONS * du, v + FRACTIONS * dv
-        us, vs = np.append(us, us + FRACTIONS**2 * bend_u), np.append(vs, vs + FRACTIONS**2 * bend_v)
+        us, vs = np.concatenate((us, us + FRACTIONS**2 * bend_u)), np.concatenate((vs, vs + FRACTIONS**2 * bend_v))
         values = objective(us, vs)
         best = int(values.argmax())
         if not values[best] > value:

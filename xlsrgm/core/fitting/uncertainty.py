@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -40,8 +41,13 @@ class Curvature:
     """`endless_loglik` is that of the best curve on the family's edge."""
 
     likelihood: Likelihood
-    peak: Peak
+    found: Peak
     endless_loglik: float
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def peak(self) -> Peak:
+        return self.found.in_full() if self.found.in_full else self.found
 
     @np.errstate(all="ignore")
     def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
