@@ -104,7 +104,8 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
     assert ceiling
     simpler = estimate(likelihood, FAMILIES["exp"], None) if searched.as_exp(1.0) else None
     peak = likelihood.peak(searched, u, rival=max(ceiling.loglik, simpler.loglik if simpler else -math.inf))
-    share = float(peak.distribution.share(end))
+    searched_curve = peak.distribution
+    share = searched_curve.share(end)
 
     status, note = "ok", ""
     if likelihood.data.ends[0] == 0 and not searched.allows_time_zero:
@@ -136,7 +137,7 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
     if shape is not None:  # exactly as given, not as exp(log(shape))
         pairs = zip(family.parameters, distribution.arguments, strict=True)
         distribution = distribution._replace(arguments=tuple(shape if key == family.shape else x for key, x in pairs))
-    omega = likelihood.total / distribution.share(end)
+    omega = likelihood.total / (share if distribution is searched_curve else distribution.share(end))
     params = named_parameters(family, (omega, *distribution.arguments), distribution.step)
     params |= named_coefficients(likelihood.data, distribution)
     return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *behind)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import combinations, product
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import special
@@ -24,6 +25,7 @@ from xlsrgm.core.progress import with_progress
 
 HELD_OUT_SHARE = 0.2
 MOST_COVARIATES_TO_RANK = 8
+_EARLIER: WeakKeyDictionary[FaultData, Likelihood | None] = WeakKeyDictionary()
 
 
 class Fit(Estimate):
@@ -86,13 +88,9 @@ class Fit(Estimate):
     def holdout_error(self) -> float:
         """Forecast minus actual faults in the last fifth of the rows, from a fit to the rest."""
         data = self.data
-        early = data.first_rows(data.ends.size - math.ceil(HELD_OUT_SHARE * data.ends.size))
-        if shortage(early):
+        if (likelihood := _before_the_holdout(data)) is None:
             return math.nan
-        try:
-            earlier = estimate(likelihood_of(early), self.family, self.held_shape).curve
-        except InputError:  # the earlier rows do not tell the covariates apart
-            return math.nan
+        early, earlier = likelihood.data, estimate(likelihood, self.family, self.held_shape).curve
         if data.covariates:
             assert isinstance(earlier, Scaled | Anchored) and earlier.distribution.cox
             cox = earlier.distribution.cox
@@ -119,6 +117,17 @@ class Fit(Estimate):
         if self.held_shape is not None:
             intervals.pop(self.family.shape or "")
         return intervals
+
+
+def _before_the_holdout(data: FaultData) -> Likelihood | None:
+    """One for all the fits to these data, so that they share their limits."""
+    if data not in _EARLIER:
+        early = data.first_rows(data.ends.size - math.ceil(HELD_OUT_SHARE * data.ends.size))
+        try:
+            _EARLIER[data] = None if shortage(early) else likelihood_of(early)
+        except InputError:  # the earlier rows do not tell the covariates apart
+            _EARLIER[data] = None
+    return _EARLIER[data]
 
 
 def fit(data: FaultData, model: str = "geometric", h: float | str | None = DEFAULT_SHAPE) -> Fit:

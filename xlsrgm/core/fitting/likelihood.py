@@ -16,12 +16,14 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting import newton
+from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
 from xlsrgm.core.models.distribution import Distribution
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Limit, SearchedFamily, Spread
 
 _GRID_U = np.array([-4.5, -3.0, -2.0, -1.2, -0.5, 0.1, 0.8, 1.6])
 _GRID_V = np.array([-5.0, -3.0, -1.6, -0.7, 0.0, 0.7, 1.6, 3.0, 5.0])
+_A_GRID = _GRID_U.size * _GRID_V.size
 _COARSE_ROWS = 12
 _REHEARSAL_ROWS = 100
 _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
@@ -61,7 +63,6 @@ class Likelihood:
         kept = occupied if self._exact_times else occupied | np.append(occupied[1:], True)
         self._times = data.ends[kept]
         self._weights = data.counts[kept] / self.total
-        self._end = data.ends[-1:]
         factorials = 0.0 if self._exact_times else float(special.gammaln(data.counts + 1.0).sum())
         self.constant = self.total * (math.log(self.total) - 1) - factorials  # the part that no curve changes
 
@@ -121,18 +122,20 @@ class Likelihood:
     def per_fault(self, family: SearchedFamily, arguments: tuple[Any, ...], step: float) -> Floats:
         """The mean log-probability of a fault's time, given that it was found by the end of observation."""
         times = self._times / step if step != 1 else self._times
-        value: Any = 0.0
+        parts = []
         for first in range(0, times.size, _BLOCK):
             weights = self._weights[first : first + _BLOCK]
             if self._exact_times:
-                value = value + family.log_density(times[first : first + _BLOCK], *arguments) @ weights
+                terms = family.log_density(times[first : first + _BLOCK], *arguments)
             else:
                 log_hazard = family.log_hazard(times[max(first - 1, 0) : first + _BLOCK], *arguments)
-                value = value + log_masses(log_hazard)[:, -weights.size :] @ weights
+                # A whole grid of points always has some that are extreme.
+                terms = (plain_log_masses if len(log_hazard) < _A_GRID else log_masses)(log_hazard)
+            parts.append((terms[:, 1:] if first and not self._exact_times else terms).dot(weights))
         if self._exact_times:
-            log_hazard = family.log_hazard(self._end / step, *arguments)
-            value = value - math.log(step)
-        return given_found(family, value, log_hazard[:, -1])
+            log_hazard = family.log_hazard(times[-1:], *arguments)
+            parts += [-math.log(step)] * (step != 1)
+        return given_found(family, sum(parts[1:], parts[0]), log_hazard[:, -1])
 
     def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
         return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))
@@ -195,7 +198,7 @@ class Likelihood:
                 u, v = float(np.clip(u, us[0] - 3, us[-1] + 3)), float(np.clip(v, vs[0] - 3, vs[-1] + 3))
             return newton.climb(objective, u, v, free, tolerance, rival, trail)
 
-        grid = objective(np.repeat(us, vs.size), np.tile(vs, us.size), self.coarse).reshape(us.size, vs.size)
+        grid = objective(*every_pair(us, vs), self.coarse).reshape(us.size, vs.size)
         starts = summits(grid)
         climbs = [climb(*start) for start in starts]
         # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
@@ -205,31 +208,22 @@ class Likelihood:
         return max(climbs, key=lambda found: found.point.value)
 
 
-def given_found(family: SearchedFamily, value: Floats, final_log_hazard: Floats) -> Floats:
-    """A log-probability, given that the fault was found by the end."""
-    last = np.minimum(final_log_hazard, 700.0)
-    value = value - last - np.log(special.exprel(-np.exp(last)))
-    # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
-    return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
-
-
-def log_masses(log_hazard: Floats) -> Floats:
-    """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
-    hazard = np.exp(np.minimum(log_hazard, 700.0))
-    growth = np.ones_like(hazard)
-    growth[:, 1:] = -np.expm1(log_hazard[:, :-1] - log_hazard[:, 1:])
-    gained = np.maximum(hazard * growth, 1e-290)
-    masses = log_hazard + np.log(growth * -np.expm1(-gained) / gained)
-    masses[:, 1:] -= hazard[:, :-1]
-    # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
-    return np.fmax(masses, -1e300)
+def every_pair(us: Floats, vs: Floats) -> tuple[Floats, Floats]:
+    return us.repeat(vs.size), vs[None].repeat(us.size, axis=0).ravel()
 
 
 def summits(grid: Floats) -> list[tuple[int, int]]:
     """The grid points that top their neighbours, best first: faults that come in waves give several."""
-    padded = np.full((grid.shape[0] + 2, grid.shape[1] + 2), -np.inf)
-    padded[1:-1, 1:-1] = grid
-    rows = np.maximum(np.maximum(padded[:-2], padded[2:]), padded[1:-1])
-    tops = np.flatnonzero(grid >= np.maximum(np.maximum(rows[:, :-2], rows[:, 2:]), rows[:, 1:-1]))
-    tops = tops[np.argsort(-grid.flat[tops], kind="stable")][:3]
-    return [divmod(int(top), grid.shape[1]) for top in tops if top == tops[0] or grid.flat[top] > grid.max() - 0.25]
+    rows, width = grid.tolist(), grid.shape[1]
+    found: list[tuple[int, int]] = []
+    for top in (-grid).argsort(axis=None, kind="stable").tolist():
+        row, column = divmod(top, width)
+        height = rows[row][column]
+        if len(found) == 3 or found and not height > rows[found[0][0]][found[0][1]] - 0.25:
+            break
+        for near in rows[max(row - 1, 0) : row + 2]:
+            if max(near[max(column - 1, 0) : column + 2]) > height:
+                break
+        else:
+            found.append((row, column))
+    return found

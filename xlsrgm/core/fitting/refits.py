@@ -10,8 +10,9 @@ from scipy import special
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.estimation import Estimate
-from xlsrgm.core.fitting.likelihood import Likelihood, given_found, log_masses, summits
+from xlsrgm.core.fitting.likelihood import Likelihood, every_pair, summits
 from xlsrgm.core.fitting.lockstep import climb_together
+from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Family, SearchedFamily, TwinFamily
 
@@ -71,7 +72,7 @@ class Refits:
 
     def _peaks(self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats) -> Floats:
         us, vs = self._frame.grid(family, u, v)
-        logs = self._log_hazards(family, self._edges, np.repeat(us, vs.size), np.tile(vs, us.size))
+        logs = self._log_hazards(family, self._edges, *every_pair(us, vs))
         grids = given_found(family, self._binned @ log_masses(logs).T, logs[:, -1]).reshape(-1, us.size, vs.size)
         starts = np.array([(draw, *top) for draw, grid in enumerate(grids) for top in summits(grid)]).T
         free, found = "u" * (u is None) + "v" * (v is None), np.full((3, len(grids)), -np.inf)
@@ -98,6 +99,6 @@ class Refits:
                 terms = family.log_density(self._ends[rows[part]] / step, *arguments) - math.log(step)
                 logs = self._log_hazards(family, self._ends[0, -1:], us[part], vs[part])
             else:
-                terms = log_masses(logs := self._log_hazards(family, self._ends[0], us[part], vs[part]))
+                terms = plain_log_masses(logs := self._log_hazards(family, self._ends[0], us[part], vs[part]))
             values[part] = given_found(family, np.einsum("ij,ij->i", terms, self._weights[rows[part]]), logs[:, -1])
         return values.reshape(shape)

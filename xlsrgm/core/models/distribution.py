@@ -58,7 +58,8 @@ class Distribution(NamedTuple):
 
     @np.errstate(all="ignore")
     def _evaluate(self, formula: Formula, t: Floats) -> Floats:
-        return formula(np.atleast_1d(t / self.step), *map(np.float64, self.arguments)).reshape(np.shape(t))
+        times = np.asarray(t if self.step == 1 else t / self.step, dtype=float)
+        return formula(times if times.ndim else times[None], *map(np.float64, self.arguments)).reshape(times.shape)
 
     def _log_hazard(self, t: Floats) -> Floats:
         return np.minimum(self.cox.log_hazard(self._base, t), 700.0) if self.cox else self._base(t)

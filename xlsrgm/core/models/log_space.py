@@ -17,7 +17,7 @@ def log_or(value: Array, where_tiny: Callable[[], Array]) -> Floats:
     """log(value), taken from another formula where the value underflows."""
     tiny = value < _UNDERFLOW
     logs: Floats = np.log(value)
-    return np.where(tiny, where_tiny(), logs) if tiny.any() else logs
+    return np.where(tiny, where_tiny(), logs) if np.count_nonzero(tiny) else logs
 
 
 def log1mexp(x: Array) -> Floats:
@@ -41,9 +41,9 @@ def from_incomplete(lower: Formula, upper: Formula, far_left: Formula, far_right
     share = lower(*args)
     result = np.log(-np.log1p(-share))
     late, early = share > 0.99, share < _UNDERFLOW
-    if late.any():
+    if np.count_nonzero(late):
         chosen = [np.broadcast_to(arg, share.shape)[late] for arg in args]
         result[late] = np.log(-log_or(upper(*chosen), lambda: far_right(*chosen)))
-    if early.any():
+    if np.count_nonzero(early):
         result[early] = far_left(*(np.broadcast_to(arg, share.shape)[early] for arg in args))
     return result

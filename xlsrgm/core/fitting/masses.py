@@ -1,0 +1,50 @@
+"""The log-probability of where the faults lie, from rows of log cumulative hazards. It expects warnings to be off."""
+
+import numpy as np
+from scipy import special
+
+from xlsrgm.core.checks import Floats
+from xlsrgm.core.models.family import SearchedFamily
+
+_SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
+
+
+def given_found(family: SearchedFamily, value: Floats, final_log_hazard: Floats) -> Floats:
+    """A log-probability, given that the fault was found by the end."""
+    plain = value - np.log(-np.expm1(-np.exp(final_log_hazard)))
+    if _least(plain) > -np.inf and _least(-plain) > -np.inf and _least(final_log_hazard) > _SMALLEST_LOG:
+        return plain
+    last = np.minimum(final_log_hazard, 700.0)
+    value = value - last - np.log(special.exprel(-np.exp(last)))
+    # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
+    return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
+
+
+def log_masses(log_hazard: Floats) -> Floats:
+    """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
+    hazard = np.exp(np.minimum(log_hazard, 700.0))
+    growth = -np.expm1(_before(log_hazard, -np.inf) - log_hazard)
+    gained = np.maximum(hazard * growth, 1e-290)
+    masses = log_hazard + np.log(growth * -np.expm1(-gained) / gained) - _before(hazard, 0.0)
+    # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
+    return np.fmax(masses, -1e300)
+
+
+def plain_log_masses(log_hazard: Floats) -> Floats:
+    """The same in half the steps, where nothing is near the ends of floating point."""
+    hazard = np.exp(log_hazard)
+    earlier = _before(hazard, 0.0)
+    masses: Floats = np.log(-np.expm1(earlier - hazard)) - earlier
+    return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_hazard)
+
+
+def _before(rows: Floats, first: float) -> Floats:
+    """Each row, moved one place on. Arithmetic on a copy is quicker than on a slice."""
+    moved = np.empty(rows.shape)
+    moved[:, 0], moved[:, 1:] = first, rows[:, :-1]
+    return moved
+
+
+def _least(values: Floats) -> float:
+    """NaN if any is. On a small array this takes a third of the time of `min`."""
+    return float(values.item(values.argmin()))
