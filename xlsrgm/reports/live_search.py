@@ -100,13 +100,12 @@ def add_search(
     chosen = int(totals.argmin())
 
     def put(letter: str, row: int, formula: str, value: Any) -> None:
-        page.sheet.cell(row, column_index_from_string(letter), f'=IF({at["valid"]},{formula},"")')
-        page.stored[f"{letter}{row}"] = value
+        page.working(row, column_index_from_string(letter), value, f'IF({at["valid"]},{formula},"")')
 
     for k, row in enumerate(range(top, top + ahead.size)):
-        page.sheet.cell(row, left, k)
+        page.working(row, left, k)
         if remaining.is_fixed:
-            page.sheet.cell(row, left + 1, float(left_then[k]))
+            page.working(row, left + 1, left_then[k])
         else:
             put(rest, row, remaining.formula(f"{on}{row}"), left_then[k])
         if k <= steps + 1:

@@ -1,33 +1,27 @@
 """Laying out a workbook with openpyxl, from the top of each sheet down."""
 
-import io
 import re
 import textwrap
-import zipfile
 from collections.abc import Iterable, Sequence
 from typing import Any
-from xml.sax.saxutils import escape
 
-from lxml import etree
 from openpyxl import Workbook
 from openpyxl.chart import Reference
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.styles.cell_style import StyleArray
-from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname, range_to_tuple
+from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.writer.excel import ExcelWriter
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.reports import look
-from xlsrgm.reports.chart_caches import cache_values
+from xlsrgm.reports.saving import Additions, saved
 from xlsrgm.reports.xml_text import storable
 
 _ROW_POINTS = 15
-_FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
 
 
 def _style(name: str) -> NamedStyle:
@@ -86,44 +80,9 @@ class Book:
         cell._style = StyleArray(self._styles[name])
 
     def content(self) -> bytes:
-        """The file. openpyxl stores no values for formulas, which would leave them blank in a preview, so add them."""
         for page in self.pages:
             page.finish()
-        for chart in (chart for page in self.pages for chart in page.sheet._charts):
-            cache_values(chart, self._shown)
-        saved, patched = io.BytesIO(), io.BytesIO()
-        ExcelWriter(self.workbook, zipfile.ZipFile(saved, "w")).save()  # not compressed, as it is packed again
-        stored = {page.sheet.path[1:]: page.stored for page in self.pages if page.stored}
-        with zipfile.ZipFile(saved) as source, zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED) as target:
-            for name in source.namelist():
-                part = _with_fonts_in_order(source.read(name)) if name == "xl/styles.xml" else source.read(name)
-                target.writestr(name, _with_values(part.decode(), stored[name]) if name in stored else part)
-        return patched.getvalue()
-
-    def _shown(self, reference: str) -> list[Any]:
-        title, (left, top, right, bottom) = range_to_tuple(reference)
-        page = next(page for page in self.pages if page.sheet.title == title)
-        cells = (cell for row in page.sheet.iter_rows(top, bottom, left, right) for cell in row)
-        return [page.stored.get(cell.coordinate, cell.value) if page.stored else cell.value for cell in cells]
-
-
-def _with_fonts_in_order(xml: bytes) -> bytes:
-    """openpyxl writes a font's properties in an order that Microsoft's validator rejects."""
-    root = etree.fromstring(xml)
-    for font in root.iter("{*}font"):
-        font[:] = sorted(font, key=lambda each: _FONT_ORDER.index(etree.QName(each).localname))
-    return bytes(etree.tostring(root))
-
-
-def _with_values(xml: str, values: dict[str, float | str]) -> str:
-    def cell(match: re.Match[str]) -> str:
-        if (value := values.get(match[1])) is None:
-            return match[0]
-        kind, text = (' t="str"', escape(value)) if isinstance(value, str) else ("", repr(float(value)))
-        return f'<c r="{match[1]}"{match[2]}{kind}>{match[3]}<v>{text}</v>'
-
-    xml = re.sub(r' t="n"( ?/>|></c>)', "/>", xml)  # some programs would take such an empty cell for 0
-    return re.sub(r'<c r="(\w+)"([^>]*)>(<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)', cell, xml)
+        return saved(self.workbook, {page.sheet.title: page.additions for page in self.pages})
 
 
 class Page:
@@ -133,7 +92,8 @@ class Page:
         self.book, self.widths, self.row = book, widths, 1
         self.grows = False  # whether users add to it, so that a print area would cut their rows off
         self.last_printed = 0  # where workings beside the page run on below it
-        self.stored: dict[str, float | str] = {}
+        self.additions = Additions()
+        self.stored = self.additions.stored
         self.sheet = sheet = book.workbook.create_sheet(title)
         for index, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(index)].width = width
@@ -187,6 +147,10 @@ class Page:
         cell.value, cell.quotePrefix = formula, False
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
+
+    def working(self, row: int, column: int, value: float | str, formula: str = "") -> None:
+        """One of many unformatted cells: a number, or a formula with no "=". Only others may lie to its right."""
+        self.additions.workings[row][column] = value, formula
 
     def named_formula(self, name: str, formula: str, value: float | str | None) -> str:
         """A row of workings: the name, and beside it the cell. With no value, it is calculated on opening."""
@@ -266,6 +230,6 @@ class Page:
         self.row += rows + 1
 
     def finish(self) -> None:
-        last_row = self.last_printed or max(self.row, self.sheet.max_row)
+        last_row = self.last_printed or max(self.row, self.sheet.max_row, *self.additions.workings)
         if not self.grows:
             self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{last_row}"

@@ -52,7 +52,7 @@ def write_lines(page: Page, lines: dict[str, Line]) -> dict[str, Place]:
         page.put(2 * at + 2, line.name, "head:amount")
         for row, point in enumerate(zip(line.times.tolist(), line.values.tolist(), strict=True), top + 1):
             for column, value in enumerate(point, 2 * at + 1):
-                page.sheet.cell(row, column, value)
+                page.working(row, column, value)
     page.row = top + max(place.points for place in places.values()) + 1
     return places
 
