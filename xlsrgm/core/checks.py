@@ -21,7 +21,7 @@ class Default(int):
 
 
 def number(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real, Decimal)):
         raise InputError(f"{name} must be a number, not {value!r}.")
     try:
         result = float(value)
@@ -80,15 +80,15 @@ def amounts(name: str, values: Any) -> Floats:
         for index, value in enumerate(np.asarray(values, dtype=object).flat):
             number(_place(name, array, index), value)
     array = array.astype(float)
-    for index in np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[:1]:
-        at_least_zero(_place(name, array, index), array.flat[index])
+    if np.count_nonzero(wrong := ~(np.isfinite(array) & (array >= 0))):
+        at_least_zero(_place(name, array, wrong.argmax()), array.flat[wrong.argmax()])
     return array
 
 
 def wholes(name: str, values: Any) -> Ints:
     array = amounts(name, values)
-    for index in np.flatnonzero((array != np.floor(array)) | (array > LARGEST_WHOLE))[:1]:
-        whole(_place(name, array, index), array.flat[index])
+    if np.count_nonzero(wrong := (array != np.floor(array)) | (array > LARGEST_WHOLE)):
+        whole(_place(name, array, wrong.argmax()), array.flat[wrong.argmax()])
     return array.astype(np.int64)
 
 

@@ -104,7 +104,7 @@ class FaultData:
 
     @property
     def widths(self) -> Floats:
-        return np.diff(self.ends, prepend=0.0)
+        return self.ends - np.concatenate([[0.0], self.ends[:-1]])
 
     @property
     def typical_period(self) -> float:
@@ -115,7 +115,7 @@ class FaultData:
     def running_total(self, times: Any, amounts: Any = None) -> Any:
         """The faults found by each time, or another amount for each row, with a row's spread evenly over it."""
         totals = np.cumsum(self.counts if amounts is None else amounts)
-        return np.interp(times, np.append(0, self.ends), np.append(0, totals))
+        return np.interp(times, np.concatenate([[0], self.ends]), np.concatenate([[0], totals]))
 
     def first_rows(self, rows: int) -> FaultData:
         effort = None if self.effort is None else self.effort[:rows]

@@ -66,10 +66,10 @@ class Curve(ABC):
     def faults_along(self, *times: Floats) -> list[Floats]:
         """Faults by the first time, and from each time to the next, from whichever tail loses fewer digits."""
         # One call for all the times: for a few, the cost is in the calls.
-        flat = np.concatenate([np.ravel(t) for t in times])
-        edges = [0, *accumulate(map(np.size, times))]
+        arrays = list(map(np.asarray, times))
+        flat, edges = np.concatenate(arrays, axis=None), [0, *accumulate(t.size for t in arrays)]
         found, left = (
-            [values[start:stop].reshape(np.shape(t)) for t, (start, stop) in zip(times, pairwise(edges), strict=True)]
+            [values[start:stop].reshape(t.shape) for t, (start, stop) in zip(arrays, pairwise(edges), strict=True)]
             for values in (self.faults_by(flat), self.faults_after(flat))
         )
         with np.errstate(invalid="ignore"):

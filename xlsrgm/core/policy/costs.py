@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -111,19 +111,20 @@ class Costs:
         names = (*FIELDS, *lateness, *(name for name in FURTHER if getattr(self, name)))
         return {name: getattr(self, name) for name in names}
 
-    @cached_property
-    def _ratio(self) -> Fraction:
-        """The environment factor as it was meant: a small fraction such as 1/3, or the decimal that Excel shows."""
-        simple = Fraction(self.environment).limit_denominator(1000)
-        return simple if float(simple) == self.environment else Fraction(f"{self.environment:.15g}")
-
     def exposure(self, periods: Any) -> Ints:
         """floor(a x periods), exactly."""
         periods = np.asarray(periods, dtype=np.int64)
-        top, bottom = self._ratio.as_integer_ratio()
+        top, bottom = _as_meant(self.environment)
         if max(top * int(periods.max(initial=1)), top, bottom) < 2**63:
             return periods * top // bottom
         return np.asarray(periods.astype(object) * top // bottom).astype(np.int64)
+
+
+@lru_cache(maxsize=64)
+def _as_meant(environment: float) -> tuple[int, int]:
+    """As a ratio: a small fraction such as 1/3, or the decimal that Excel shows."""
+    simple = Fraction(environment).limit_denominator(1000)
+    return (simple if float(simple) == environment else Fraction(f"{environment:.15g}")).as_integer_ratio()
 
 
 @lru_cache(maxsize=1024)

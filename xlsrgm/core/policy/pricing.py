@@ -55,7 +55,7 @@ def cost_parts(
     check_maintenance(costs, limits.max(initial=0))
     shape = checks.broadcast(release=releases, maintenance=limits)[0].shape
     parts = priced(model, costs, releases, limits, checks.positive("mission", mission), continuous=continuous)
-    values = [checks.plain(np.broadcast_to(part, shape).astype(float)) for part in parts]
+    values = [np.full(shape, part, float) if shape else float(part) for part in parts]
     return AllParts(*values) if costs.fixed or costs.risk else CostParts(*values[:5])
 
 

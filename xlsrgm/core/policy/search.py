@@ -9,7 +9,7 @@ from xlsrgm.core import checks
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs, require_costs
-from xlsrgm.core.policy.pricing import expected_cost
+from xlsrgm.core.policy.pricing import priced
 from xlsrgm.core.policy.searches.base import NoOptimum, Search
 from xlsrgm.core.policy.searches.continuous import ContinuousSearch
 from xlsrgm.core.policy.searches.discounted import DiscountedSearch
@@ -73,4 +73,4 @@ def optimal_policy(
         if not search.allows(np.array([release]))[0]:
             raise NoOptimum(f"release {release} misses the reliability target. Release later, or lower the target.")
     limit = search.best_maintenance(release)
-    return Policy(release, limit, expected_cost(model, costs, release, limit, mission=mission, continuous=continuous))
+    return Policy(release, limit, float(sum(priced(model, costs, release, limit, mission, continuous=continuous))))

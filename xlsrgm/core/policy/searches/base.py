@@ -61,5 +61,7 @@ class Search(ABC):
         if self._saving <= 0:
             return np.array([0])
         # Of several limits that cover the same faults, the shortest is the cheapest.
-        limits = np.flatnonzero(np.diff(costs.exposure(np.arange(costs.life + 1)), prepend=-1))
+        limits = np.arange(costs.life + 1)
+        if costs.environment < 1:
+            limits = np.flatnonzero(np.diff(costs.exposure(limits), prepend=-1))
         return limits[-1:] if costs.team == 0 else limits

@@ -67,7 +67,8 @@ class PlainSearch(Search):
         return self._waiting(earliest, waited) + (deferred - costs.fix_unmaintained * at_end + loss)
 
     def best_maintenance(self, release: int) -> int:
-        count = self._worthwhile(float(self._remaining(release) - self._remaining(release, self._life)))
+        at_release, at_end = self._remaining(release, np.array([0, self._life])).tolist()
+        count = self._worthwhile(at_release - at_end)
         parts = self._team[:count] + self._saving * self._remaining(release, self._covers[:count])
         return int(self._limits[np.argmax(parts <= parts.min() + _ROUNDING * abs(parts.min()))])
 
@@ -109,13 +110,13 @@ class PlainSearch(Search):
         So the search ends where they alone exceed the cost of some known policy.
         """
         costs, releases = self._costs, earliest + probes
-        sample = np.unique(np.append(PROBES[self._limits.size > PROBES][::4], self._limits.size - 1))
-        table = self._remaining(releases[:, None], np.append([0, self._life], self._covers[sample]))
+        sample = [*PROBES[: PROBES.searchsorted(self._limits.size) : 4].tolist(), -1]
+        table = self._remaining(releases[:, None], np.concatenate([[0, self._life], self._covers[sample]]))
         known = self._release_part(earliest, probes, table[:, 0], table[:, 1])
         known += (self._team[sample] + self._saving * table[:, 2:]).min(axis=1)
         known[~self.allows(releases) | (probes > most)] = math.inf
         # With free testing, stop where what remains is too little to change the cost's last digit.
-        spent = (table[:, 0] <= 1e-15 * self._remaining(0)) & (free and not self._curve.is_endless)
+        spent = table[:, 0] <= (1e-15 * self._remaining(0) if free and not self._curve.is_endless else -math.inf)
         known[1:][spent[1:]] = math.inf
         best = int(known.argmin())
         passed = spent | (self._waiting(earliest, probes) - costs.fix_testing * table[:, 0] >= known[best])
@@ -142,7 +143,7 @@ class PlainSearch(Search):
         return (
             base
             + (relaxed - ramp[places])
-            - 8 * _ROUNDING * (np.abs(relaxed) + ramp[places] + np.abs(np.nan_to_num(base, posinf=0.0)))
+            - 8 * _ROUNDING * (np.abs(relaxed) + ramp[places] + np.where(np.isfinite(base), np.abs(base), 0.0))
         )
 
     def _totals(self, base: Floats, floors: Floats, in_field: Floats, left: Callable[[Ints, Ints], Floats]) -> Floats:
