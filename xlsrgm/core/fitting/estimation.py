@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -102,7 +103,7 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
         if ceiling is None or found.loglik > ceiling.loglik + margin:
             ceiling, meaning = found, limit.meaning
     assert ceiling
-    simpler = estimate(likelihood, FAMILIES["exp"], None) if searched.as_exp(1.0) else None
+    simpler = _exponential(likelihood, margin) if searched.as_exp(1.0) else None
     peak = likelihood.peak(searched, u, rival=max(ceiling.loglik, simpler.loglik if simpler else -math.inf))
     searched_curve = peak.distribution
     share = searched_curve.share(end)
@@ -141,6 +142,11 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
     params = named_parameters(family, (omega, *distribution.arguments), distribution.step)
     params |= named_coefficients(likelihood.data, distribution)
     return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *behind)
+
+
+@lru_cache(maxsize=1)  # five families in a row ask for it
+def _exponential(likelihood: Likelihood, margin: float) -> Estimate:
+    return _by_search(likelihood, FAMILIES["exp"], None, margin)
 
 
 def _cox(found: Estimate) -> Cox | None:

@@ -122,20 +122,27 @@ class Likelihood:
     def per_fault(self, family: SearchedFamily, arguments: tuple[Any, ...], step: float) -> Floats:
         """The mean log-probability of a fault's time, given that it was found by the end of observation."""
         times = self._times / step if step != 1 else self._times
-        parts = []
-        for first in range(0, times.size, _BLOCK):
-            weights = self._weights[first : first + _BLOCK]
-            if self._exact_times:
-                terms = family.log_density(times[first : first + _BLOCK], *arguments)
-            else:
-                log_hazard = family.log_hazard(times[max(first - 1, 0) : first + _BLOCK], *arguments)
-                # A whole grid of points always has some that are extreme.
-                terms = (plain_log_masses if len(log_hazard) < _A_GRID else log_masses)(log_hazard)
-            parts.append((terms[:, 1:] if first and not self._exact_times else terms).dot(weights))
+        if times.size <= _BLOCK:
+            value, log_hazard = self._part(family, arguments, times, self._weights)
+        else:
+            value = 0.0
+            for first in range(0, times.size, _BLOCK):
+                # A period needs the end of the one before it.
+                some = times[max(first - (not self._exact_times), 0) : first + _BLOCK]
+                part, log_hazard = self._part(family, arguments, some, self._weights[first : first + _BLOCK])
+                value = value + part
+        if self._exact_times and step != 1:
+            value = value - math.log(step)
+        return given_found(family, value, log_hazard)
+
+    def _part(self, family: SearchedFamily, arguments: tuple[Any, ...], times: Floats, weights: Floats) -> Any:
+        """The weighted sum over some rows, and the log hazard at the last."""
         if self._exact_times:
-            log_hazard = family.log_hazard(times[-1:], *arguments)
-            parts += [-math.log(step)] * (step != 1)
-        return given_found(family, sum(parts[1:], parts[0]), log_hazard[:, -1])
+            return family.log_density(times, *arguments).dot(weights), family.log_hazard(times[-1:], *arguments)[:, 0]
+        log_hazard = family.log_hazard(times, *arguments)
+        # A whole grid of points always has some that are extreme.
+        masses = (plain_log_masses if len(log_hazard) < _A_GRID else log_masses)(log_hazard)
+        return (masses if times.size == weights.size else masses[:, 1:]).dot(weights), log_hazard[:, -1]
 
     def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
         return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))

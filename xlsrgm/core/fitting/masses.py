@@ -12,7 +12,7 @@ _SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
 def given_found(family: SearchedFamily, value: Floats, final_log_hazard: Floats) -> Floats:
     """A log-probability, given that the fault was found by the end."""
     plain = value - np.log(-np.expm1(-np.exp(final_log_hazard)))
-    if _least(plain) > -np.inf and _least(-plain) > -np.inf and _least(final_log_hazard) > _SMALLEST_LOG:
+    if np.vdot(plain, plain) < np.inf and _least(final_log_hazard) > _SMALLEST_LOG:
         return plain
     last = np.minimum(final_log_hazard, 700.0)
     value = value - last - np.log(special.exprel(-np.exp(last)))

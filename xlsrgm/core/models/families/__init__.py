@@ -45,7 +45,7 @@ FAMILIES: dict[str, Family] = {family.name: family for family in (*_CONTINUOUS, 
 def find(name: Any) -> tuple[Family, float | None]:
     """The family that a name or alias means, and the shape that the name implies, if any."""
     key = folded(name) if isinstance(name, str) else ""
-    for family in FAMILIES.values():
+    for family in [FAMILIES[key]] if key in FAMILIES else FAMILIES.values():
         if key in _spellings(family.shape_aliases):
             return family, DEFAULT_SHAPE
         if key in _spellings((family.name, *family.aliases)):

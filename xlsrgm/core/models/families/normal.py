@@ -1,5 +1,7 @@
 """The normal distribution, truncated at time 0 and on log time."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -11,7 +13,7 @@ _HALF_LOG_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 
 def _log_mills(z: Array) -> Floats:
-    return np.log(special.erfcx(z / np.sqrt(2)) * np.sqrt(np.pi / 2))
+    return np.log(special.erfcx(z / math.sqrt(2)) * math.sqrt(math.pi / 2))
 
 
 class TruncatedNormal(SearchedFamily):
@@ -27,20 +29,23 @@ class TruncatedNormal(SearchedFamily):
         z = start + span
         # Cut far in its upper tail, the two log tails are huge and nearly equal: cancel them by hand.
         far = start > 3
-        hazard: Array = special.log_ndtr(-start) - special.log_ndtr(-z) if not far.all() else 0.0
-        if far.any():
+        far_ones = np.count_nonzero(far)
+        hazard: Array = special.log_ndtr(-start) - special.log_ndtr(-z) if far_ones < far.size else 0.0
+        if far_ones:
             hazard = np.where(far, span * (start + span / 2) + (_log_mills(start) - _log_mills(z)), hazard)
 
         def far_left() -> Floats:
-            rise = np.maximum(special.log_ndtr(z) - special.log_ndtr(start), 0.0)  # a tiny one may round below 0
-            return special.log_ndtr(z) + log1mexp(rise)
+            by_then = special.log_ndtr(z)
+            return by_then + log1mexp(np.maximum(by_then - special.log_ndtr(start), 0.0))  # it may round below 0
 
         return log_or(hazard, far_left)
 
     def log_density(self, t: Array, mu: Array, sig: Array) -> Floats:
         start, span = -mu / sig, t / sig
         near = -0.5 * (start + span) ** 2 - (_HALF_LOG_TWO_PI + special.log_ndtr(-start))
-        return np.where(start > 3, -span * (start + span / 2) - _log_mills(start), near) - np.log(sig)
+        if np.count_nonzero(far := start > 3):
+            near = np.where(far, -span * (start + span / 2) - _log_mills(start), near)
+        return near - np.log(sig)
 
     def parameters_at(self, steepness: Array, progress: Array, spread: Spread) -> tuple[Array, ...]:
         return located(spread.centre, progress * np.exp(-steepness), np.exp(-steepness) * spread.width)
