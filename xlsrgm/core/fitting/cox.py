@@ -3,21 +3,22 @@
 A point of the search is a family's two coordinates, and then each coefficient times its covariate's spread.
 """
 
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.ascent import Expansion, ascend
-from xlsrgm.core.fitting.likelihood import Axis, Likelihood, Peak, summits
+from xlsrgm.core.fitting.likelihood import Axis, Likelihood, Peak, every_pair, summits
+from xlsrgm.core.fitting.masses import moved_on
 from xlsrgm.core.models.distribution import Cox, Distribution
 from xlsrgm.core.models.families.exp import Exp
 from xlsrgm.core.models.family import CONSTANT, SearchedFamily
-from xlsrgm.core.models.log_space import log_rise
 
 _PROBE = 3e-4
 _CROSS = _PROBE * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
@@ -33,8 +34,9 @@ class CoxLikelihood(Likelihood):
         values = np.array(list(data.covariates.values()))
         means = values.mean(axis=1, keepdims=True)
         self._spreads = np.sqrt(((values - means) ** 2).mean(axis=1))
-        self._values, self._centred = values / self._spreads[:, None], (values - means) / self._spreads[:, None]
-        _require_variety(data, self._spreads > 1e-12 * np.abs(means[:, 0]), self._centred)
+        self.values, self.centred = values / self._spreads[:, None], (values - means) / self._spreads[:, None]
+        _require_variety(data, self._spreads > 1e-12 * np.abs(means[:, 0]), self.centred)
+        self._cox = Cox.of(data, np.zeros(len(values)))
         self._counts = data.counts.astype(float)
         self._later = self.total - np.cumsum(self._counts)
 
@@ -46,34 +48,56 @@ class CoxLikelihood(Likelihood):
     def is_flat(self, peak: Peak) -> bool:
         return min(bend for _, bend in peak.axes) < _FLAT
 
-    def _search(
-        self, family: SearchedFamily, u: float | None, v: float | None, rival: float, may_give_up: bool = True
-    ) -> Peak:
+    def _search_all(
+        self,
+        alike: list["CoxLikelihood"],
+        family: SearchedFamily,
+        u: float | None,
+        v: float | None,
+        rivals: Floats,
+        may_give_up: bool = True,
+    ) -> list[Peak]:
         free = [at for at, held in enumerate((u, v)) if held is None]
         us, vs = self.grid(family, u, v)
-        held, count = np.array([us[0], vs[0]]), len(self._values)
+        held, moving = np.array([us[0], vs[0]]), [*free, *range(2, 2 + len(self.values))]
         # On a family's edge the hazard must stay tiny, and its size is otherwise of no account.
         at_edge = CONSTANT.steepness in (u, v)
-        values = self._centred if at_edge else self._values
+        values = np.array([each.centred if at_edge else each.values for each in alike])
         if isinstance(family, Exp):  # its coordinate is only one more coefficient
-            base = self._log_rises(family, held[None, :])[0] - held[0] * len(free)
-            effects = np.concatenate([np.ones((len(free), base.size)), values])
-            surface = partial(self._linear, base, effects)
-            starts = self._regressions(base, effects) if free else np.zeros((1, count))
+            base = self._log_rises(family, held[:1], held[1:])[0] - held[0] * len(free)
+            effects = np.concatenate([np.ones((len(alike), len(free), base.size)), values], axis=1)
+            surface, may_give_up = partial(self._linear, base, effects), False  # other models start where it ends
+            starts = [self._regressions(base, each) if free else np.zeros((1, len(moving))) for each in effects]
         else:
-            surface = partial(self._curved, family, held, free, values)
-            starts = self._grid_starts(family, us, vs, values, at_edge)[:, [*free, *range(2, 2 + count)]]
-        best = ascend(surface, starts, 1e-10 + 1e-14 * self.total, rival * self.total)
+            surface, grid = partial(self._curved, family, held, free, values), self._grid(family, us)
+            starts = [
+                self._grid_starts(grid, us, vs, some, [] if at_edge else each.guesses)[:, moving]
+                for each, some in zip(alike, values, strict=True)
+            ]
+        bests = ascend(surface, starts, 1e-10 + 1e-14 * self.total, rivals, may_give_up)
 
-        moving = [*free, *range(2, 2 + count)]
-        point, directions = np.append(held, np.zeros(count)), np.zeros((len(moving), 2 + count))
-        point[moving], directions[:, moving] = best.point, best.axes.T
-        cox = Cox.of(self.data, point[2:] / self._spreads, float(point[2:] @ (values - self._values)[:, 0]))
-        distribution = Distribution(
-            family, tuple(map(float, self.arguments(family, *point[:2]))), self.step(family), cox
-        )
-        axes = tuple(map(Axis, directions, best.bends.tolist()))
-        return Peak(family, float(best.value) + self.constant, distribution, point, axes)
+        peaks = []
+        for each, rival, (best, was_given_up) in zip(alike, rivals, bests, strict=True):
+            point, directions = (
+                np.append(held, np.zeros(len(self.values))),
+                np.zeros((len(moving), 2 + len(self.values))),
+            )
+            point[moving], directions[:, moving] = best.point[0], best.axes[0].T
+            arguments = tuple(map(float, self.arguments(family, *point[:2])))
+            distribution = Distribution(family, arguments, self.step(family), each.cox(point[2:], at_edge))
+            axes = tuple(map(Axis, directions, best.bends[0].tolist()))
+            in_full = partial(self._in_full, each, family, u, v, rival) if was_given_up else None
+            peaks.append(Peak(family, float(best.value[0]) + self.constant, distribution, point, axes, in_full))
+        return peaks
+
+    def _in_full(
+        self, one: "CoxLikelihood", family: SearchedFamily, u: float | None, v: float | None, rival: float
+    ) -> Peak:
+        return self._search_all([one], family, u, v, np.array([rival]), may_give_up=False)[0]
+
+    def cox(self, scaled: Floats, is_centred: bool) -> Cox:
+        offset = float(scaled @ (self.centred - self.values)[:, 0]) if is_centred else 0.0
+        return self._cox._replace(coefficients=scaled / self._spreads, offset=offset)
 
     def _regressions(self, base: Floats, effects: Floats) -> Floats:
         """Starts for exp. Given omega it has one peak, so regress the periods' own hazards at several omegas."""
@@ -82,34 +106,44 @@ class CoxLikelihood(Likelihood):
         weighted = effects * counts
         return np.linalg.solve(weighted @ effects.T, weighted @ (np.log(np.log1p(counts / left)) - base).T).T
 
-    def _grid_starts(self, family: SearchedFamily, us: Floats, vs: Floats, values: Floats, at_edge: bool) -> Floats:
-        """The grid's summits with no coefficients at all, and with those of simpler models; and a few fixed points."""
-        choices, starts = [np.zeros(len(values))], []
-        if not at_edge:
-            exp, steady = self.peak(Exp()).point[2:], self.limit(CONSTANT).point[2:]
-            guesses = self._regressions(np.log(self.data.widths), np.vstack([np.ones(values.shape[1]), values]))
-            choices += [steady, exp, *guesses[:, 1:]]
-        for coefficients in choices:
+    @cached_property
+    def guesses(self) -> list[Floats]:
+        """Coefficients to start from: those of simpler models."""
+        steady, effects = self.limit(CONSTANT), np.vstack([np.ones(self._counts.size), self.values])
+        regressed = self._regressions(np.log(self.data.widths), effects)
+        return [
+            steady.point[2:],
+            self.peak(Exp(), rival=lambda each: each.limit(CONSTANT).loglik).point[2:],
+            *regressed[:, 1:],
+        ]
+
+    def _grid(self, family: SearchedFamily, us: Floats) -> Callable[..., Floats]:
+        """The log rises on a grid with these values of the progress. Most choices of coefficients ask for the same."""
+        return lru_cache(2)(lambda *vs: self._log_rises(family, *every_pair(us, np.array(vs))))
+
+    def _grid_starts(
+        self, grid: Callable[..., Floats], us: Floats, vs: Floats, values: Floats, guesses: list[Floats]
+    ) -> Floats:
+        """The grid's summits with no coefficients at all, and with each guess; and a few fixed points."""
+        none = np.zeros(len(values))
+        # A covariate with a trend can stand in for the curve's shape, which makes peaks that no summit leads to.
+        starts = {(u, v, *none) for u in us[us.size // 3 :: 2] for v in vs[vs.size // 4 :: 3]}
+        for coefficients in (none, *guesses):
             # A family's progress is roughly the log of its hazard, which must make up for the covariates' mean.
             logs = coefficients @ values
-            moved = np.union1d(vs, vs - logs.mean()) if abs(logs.mean()) > 2 else vs
-            grid = np.array([np.repeat(us, moved.size), np.tile(moved, us.size)]).T
-            heights = self._heights(self._log_rises(family, grid) + logs).reshape(us.size, -1) / self.total
-            starts += [np.append((us[row], moved[column]), coefficients) for row, column in summits(heights)]
-        # A covariate with a trend can stand in for the curve's shape, which makes peaks that no summit leads to.
-        starts += [np.append((u, v), choices[0]) for u in us[us.size // 3 :: 2] for v in vs[vs.size // 4 :: 3]]
-        return np.unique(starts, axis=0)
+            moved = np.union1d(vs, vs - mean) if abs(mean := logs.sum() / logs.size) > 2 else vs
+            heights = self._heights(grid(*moved.tolist()) + logs).reshape(us.size, -1) / self.total
+            starts |= {(us[row], moved[column], *coefficients.tolist()) for row, column in summits(heights)}
+        return np.array(sorted(starts))
 
-    def _log_rises(self, family: SearchedFamily, points: Floats) -> Floats:
-        """The log of each period's rise in the cumulative hazard, for each row of coordinates."""
-        logs = family.log_hazard(
-            self.data.ends / self.step(family), *self.arguments(family, points[:, :1], points[:, 1:])
-        )
+    def _log_rises(self, family: SearchedFamily, us: Floats, vs: Floats) -> Floats:
+        """The log of each period's rise in the cumulative hazard, with a row for each pair of coordinates."""
+        logs = family.log_hazard(self.data.ends / self.step(family), *self.arguments(family, us[:, None], vs[:, None]))
+        rises = np.fmax(logs + np.log(-np.expm1(moved_on(logs, -np.inf) - logs)), -1e5)
         # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
-        too_far = logs[:, -1] < -1e4
-        logs[:, 1:] = log_rise(logs[:, :-1], logs[:, 1:])
-        logs[too_far] = np.nan
-        return np.maximum(logs, -1e5)
+        if np.count_nonzero(too_far := (logs[:, -1] < -1e4) | np.isnan(logs[:, 0])):
+            rises[too_far] = np.nan
+        return rises
 
     def _heights(self, logs: Floats) -> Floats:
         """The log-likelihood, for each row of the periods' log hazards."""
@@ -128,22 +162,28 @@ class CoxLikelihood(Likelihood):
         bends = (effects * (gains * ratios - slopes)[:, None]) @ effects.swapaxes(-1, -2)
         return values, slopes, bends - (unfound / found)[:, None, None] * pooled * pooled.swapaxes(1, 2)
 
-    def _linear(self, base: Floats, effects: Floats, points: Floats) -> Expansion:
-        values, slopes, bends = self._expand(base + points @ effects, effects)
-        return values, slopes @ effects.T, bends
+    def _linear(self, base: Floats, effects: Floats, owners: Ints, points: Floats) -> Expansion:
+        effects = effects[owners]
+        values, slopes, bends = self._expand(base + (points[:, None] @ effects)[:, 0], effects)
+        return values, (effects @ slopes[..., None])[..., 0], bends
 
     def _curved(
-        self, family: SearchedFamily, held: Floats, free: list[int], values: Floats, points: Floats
+        self, family: SearchedFamily, held: Floats, free: list[int], values: Floats, owners: Ints, points: Floats
     ) -> Expansion:
         """Only how the hazards depend on the family's own coordinates is taken from differences."""
         count, (size, dimensions) = len(free), points.shape
-        probes = np.full((size, len(_STENCILS[count]), 2), held)
-        probes[..., free] = points[:, None, :count] + _STENCILS[count]
-        rises = self._log_rises(family, probes.reshape(-1, 2)).reshape(*probes.shape[:2], -1)
+        stencil, values = _STENCILS[count], values[owners]
+        probes = [
+            (points[:, free.index(at), None] + stencil[:, free.index(at)]).ravel()
+            if at in free
+            else held[at].repeat(size * len(stencil))
+            for at in range(2)
+        ]
+        rises = self._log_rises(family, *probes).reshape(size, len(stencil), -1)
         ahead, behind = rises[:, 1::2], rises[:, 2::2]
-        effects = np.empty((size, dimensions, values.shape[1]))
-        effects[:, :count], effects[:, count:] = (ahead - behind)[:, :count] / (2 * _PROBE), values
-        heights, slopes, bends = self._expand(rises[:, 0] + points[:, count:] @ values, effects)
+        effects = np.empty((size, dimensions, values.shape[2]))
+        effects[:, :count], effects[:, count:] = (ahead[:, :count] - behind[:, :count]) / (2 * _PROBE), values
+        heights, slopes, bends = self._expand(rises[:, 0] + (points[:, None, count:] @ values)[:, 0], effects)
         seconds = ((ahead + behind - 2 * rises[:, :1]) @ slopes[..., None])[..., 0] / _PROBE**2
         for at in range(count):
             bends[:, at, at] -= seconds[:, at]

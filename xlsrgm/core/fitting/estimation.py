@@ -1,24 +1,26 @@
 """One family's maximum likelihood estimate, with a status that says whether it exists."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, groupby, islice
 
 import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.likelihood import Likelihood
+from xlsrgm.core.fitting.likelihood import Likelihood, Peak
 from xlsrgm.core.fitting.profile import Profile, Region, is_usable
 from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty, named_coefficients
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.distribution import Cox, Distribution, Endless, Scaled
 from xlsrgm.core.models.families import FAMILIES
-from xlsrgm.core.models.family import CONSTANT, STEADY, Family, ProfiledFamily, SearchedFamily, TwinFamily
+from xlsrgm.core.models.family import CONSTANT, STEADY, Family, Limit, ProfiledFamily, SearchedFamily, TwinFamily
 from xlsrgm.core.models.model import Model, named_parameters
 
+MOST_ALIKE = 8
 _TIME_ZERO = "its likelihood is not defined for a failure at time 0"
 
 
@@ -47,15 +49,22 @@ def likelihood_of(data: FaultData) -> Likelihood:
     return CoxLikelihood(data)
 
 
+def search_together(likelihoods: Iterable[Likelihood]) -> None:
+    """For choices of covariates on the same counts. Those of one size then climb side by side, which is quicker."""
+    for size, alike in groupby(likelihoods, lambda each: len(each.data.covariates)):
+        while size and (some := list(islice(alike, MOST_ALIKE))):
+            for each in some:
+                each.alike = some
+
+
 @np.errstate(all="ignore")
 def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Estimate:
     """Search inside the family, then set what was found against each curve on the family's edge."""
-    margin = 1e-7 + 2e-13 * likelihood.total
     if isinstance(family, ProfiledFamily):
         if likelihood.data.covariates:
             raise InputError(f"The {family.name} model takes no covariates. Name another, or leave them out.")
-        return _by_profile(likelihood, family, margin)
-    return _by_search(likelihood, family, shape, margin)
+        return _by_profile(likelihood, family)
+    return _by_search(likelihood, family, shape)
 
 
 def _no_estimate(
@@ -69,9 +78,9 @@ def _no_estimate(
     return params, Endless(limit, likelihood.total, likelihood.data.duration, reason)
 
 
-def _by_profile(likelihood: Likelihood, family: ProfiledFamily, margin: float) -> Estimate:
+def _by_profile(likelihood: Likelihood, family: ProfiledFamily) -> Estimate:
     profile, steady = Profile(family, likelihood.data, likelihood.constant), likelihood.limit(CONSTANT)
-    best, edge = profile.peak(margin)
+    best, edge = profile.peak(_margin(likelihood))
     loglik, params = profile.loglik(best), profile.params(best)
     status, note = edge[1:] if edge else ("ok", "")
     if loglik == -math.inf:
@@ -91,20 +100,19 @@ def _by_profile(likelihood: Likelihood, family: ProfiledFamily, margin: float) -
     )
 
 
-def _by_search(likelihood: Likelihood, family: Family, shape: float | None, margin: float) -> Estimate:
+def _by_search(likelihood: Likelihood, family: Family, shape: float | None) -> Estimate:
     searched = family.twin if isinstance(family, TwinFamily) else family
     assert isinstance(searched, SearchedFamily)
     u = None if shape is None else math.log(shape)
-    end = likelihood.data.ends[-1]
+    end, margin = likelihood.data.ends[-1], _margin(likelihood)
 
-    ceiling, meaning = None, ""
-    for limit in searched.limits:
-        found = likelihood.limit(limit, u, ceiling.loglik if ceiling else -math.inf)
-        if ceiling is None or found.loglik > ceiling.loglik + margin:
-            ceiling, meaning = found, limit.meaning
-    assert ceiling
-    simpler = _exponential(likelihood, margin) if searched.as_exp(1.0) else None
-    peak = likelihood.peak(searched, u, rival=max(ceiling.loglik, simpler.loglik if simpler else -math.inf))
+    ceiling, meaning = _ceiling(likelihood, searched.limits, u)
+    simpler = _exponential(likelihood) if searched.as_exp(1.0) else None
+
+    def rival(each: Likelihood) -> float:
+        return max(_ceiling(each, searched.limits, u)[0].loglik, _exponential(each).loglik if simpler else -math.inf)
+
+    peak = likelihood.peak(searched, u, rival=rival)
     searched_curve = peak.distribution
     share = searched_curve.share(end)
 
@@ -144,9 +152,23 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None, marg
     return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *behind)
 
 
-@lru_cache(maxsize=1)  # five families in a row ask for it
-def _exponential(likelihood: Likelihood, margin: float) -> Estimate:
-    return _by_search(likelihood, FAMILIES["exp"], None, margin)
+def _margin(likelihood: Likelihood) -> float:
+    return 1e-7 + 2e-13 * likelihood.total
+
+
+def _ceiling(likelihood: Likelihood, limits: tuple[Limit, ...], u: float | None) -> tuple[Peak, str]:
+    """The best of a family's limits, and what it means. A tie goes to the earlier."""
+    earlier, last = limits[:-1], limits[-1]
+    if not earlier:
+        return likelihood.limit(last, u), last.meaning
+    best = _ceiling(likelihood, earlier, u)
+    found = likelihood.limit(last, u, lambda each: _ceiling(each, earlier, u)[0].loglik)
+    return (found, last.meaning) if found.loglik > best[0].loglik + _margin(likelihood) else best
+
+
+@lru_cache(maxsize=MOST_ALIKE)  # five families ask for it
+def _exponential(likelihood: Likelihood) -> Estimate:
+    return _by_search(likelihood, FAMILIES["exp"], None)
 
 
 def _cox(found: Estimate) -> Cox | None:

@@ -15,7 +15,7 @@ from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData, require_enough, shortage
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of
+from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of, search_together
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models import families
@@ -152,7 +152,11 @@ def compare(
     if not wanted:
         raise InputError("models is empty. Name at least one model, or leave it out for all.")
     choices = _subsets(data) if checks.flag("subsets", subsets) else [data.by_effort()]
-    steps = with_progress(list(product(map(likelihood_of, choices), wanted)), "Fitting")
+    likelihoods = list(map(likelihood_of, choices))
+    if subsets:
+        search_together(likelihoods)
+        search_together(filter(None, map(_before_the_holdout, choices)))
+    steps = with_progress(list(product(likelihoods, wanted)), "Fitting")
     fits = [_fit(likelihood, family, shape) for likelihood, (family, shape) in steps]
     return sorted(fits, key=lambda found: found.aic)
 

@@ -47,6 +47,9 @@ class Peak(NamedTuple):
     in_full: Callable[[], Peak] | None = None  # where the search was given up, as a rival does better
 
 
+Rival = Callable[["Likelihood"], float]  # a log-likelihood that is known to be reached in a limit
+
+
 class Likelihood:
     """One data set's likelihood, for any family. Limits and fits that families share are found once.
 
@@ -57,12 +60,14 @@ class Likelihood:
         self.data = data
         self.total = data.total
         self._exact_times = data.kind == "times"
-        self._peaks: dict[tuple[Any, ...], Peak] = {}
+        self.peaks: dict[tuple[Any, ...], Peak] = {}
+        self.alike: list[Any] = []  # those to search with, itself too: the same counts, and as many covariates
         occupied = data.counts > 0
         # A run of empty periods adds nothing but its length, so only its end is kept.
         kept = occupied if self._exact_times else occupied | np.append(occupied[1:], True)
         self._times = data.ends[kept]
         self._weights = data.counts[kept] / self.total
+        self._end = data.ends[-1:]
         factorials = 0.0 if self._exact_times else float(special.gammaln(data.counts + 1.0).sum())
         self.constant = self.total * (math.log(self.total) - 1) - factorials  # the part that no curve changes
 
@@ -122,43 +127,37 @@ class Likelihood:
     def per_fault(self, family: SearchedFamily, arguments: tuple[Any, ...], step: float) -> Floats:
         """The mean log-probability of a fault's time, given that it was found by the end of observation."""
         times = self._times / step if step != 1 else self._times
-        if times.size <= _BLOCK:
-            value, log_hazard = self._part(family, arguments, times, self._weights)
-        else:
-            value = 0.0
-            for first in range(0, times.size, _BLOCK):
-                # A period needs the end of the one before it.
-                some = times[max(first - (not self._exact_times), 0) : first + _BLOCK]
-                part, log_hazard = self._part(family, arguments, some, self._weights[first : first + _BLOCK])
-                value = value + part
-        if self._exact_times and step != 1:
-            value = value - math.log(step)
-        return given_found(family, value, log_hazard)
-
-    def _part(self, family: SearchedFamily, arguments: tuple[Any, ...], times: Floats, weights: Floats) -> Any:
-        """The weighted sum over some rows, and the log hazard at the last."""
         if self._exact_times:
-            return family.log_density(times, *arguments).dot(weights), family.log_hazard(times[-1:], *arguments)[:, 0]
-        log_hazard = family.log_hazard(times, *arguments)
+            value: Any = -math.log(step)
+            for first in range(0, times.size, _BLOCK):
+                rows = slice(first, first + _BLOCK)
+                value = value + family.log_density(times[rows], *arguments).dot(self._weights[rows])
+            return given_found(family, value, family.log_hazard(self._end / step, *arguments)[:, 0])
+        log_hazard = family.log_hazard(times[:_BLOCK], *arguments)
         # A whole grid of points always has some that are extreme.
-        masses = (plain_log_masses if len(log_hazard) < _A_GRID else log_masses)(log_hazard)
-        return (masses if times.size == weights.size else masses[:, 1:]).dot(weights), log_hazard[:, -1]
+        masses = plain_log_masses if len(log_hazard) < _A_GRID else log_masses
+        value = masses(log_hazard).dot(self._weights[:_BLOCK])
+        for first in range(_BLOCK, times.size, _BLOCK):
+            log_hazard = family.log_hazard(times[first - 1 : first + _BLOCK], *arguments)
+            value = value + masses(log_hazard)[:, 1:].dot(self._weights[first : first + _BLOCK])
+        return given_found(family, value, log_hazard[:, -1])
 
     def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
         return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))
 
     def peak(
-        self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: float = -math.inf
+        self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: Rival | None = None
     ) -> Peak:
         """The maximum over whichever search coordinates are not given."""
-        if len(family.parameters) == 1:
-            v = 0.0
-        key = (family.name, u, v)
-        if key not in self._peaks:
-            self._peaks[key] = self._search(family, u, v, (rival - self.constant) / self.total)
-        return self._peaks[key]
+        key = (family.name, u, 0.0 if len(family.parameters) == 1 else v)
+        if key not in self.peaks:
+            alike = self.alike or [self]
+            rivals = np.array([rival(each) if rival else -math.inf for each in alike]) - self.constant
+            for each, found in zip(alike, self._search_all(alike, family, *key[1:], rivals), strict=True):
+                each.peaks[key] = found
+        return self.peaks[key]
 
-    def limit(self, limit: Limit, u: float | None = None, rival: float = -math.inf) -> Peak:
+    def limit(self, limit: Limit, u: float | None = None, rival: Rival | None = None) -> Peak:
         family = FAMILIES[limit.family]
         assert isinstance(family, SearchedFamily)
         return self.peak(family, u if limit.steepness is None else limit.steepness, limit.progress, rival)
@@ -171,6 +170,12 @@ class Likelihood:
     def is_flat(self, peak: Peak) -> bool:
         """Whether the data leave a coefficient undetermined."""
         return False
+
+    def _search_all(
+        self, alike: list[Any], family: SearchedFamily, u: float | None, v: float | None, rivals: Floats
+    ) -> list[Peak]:
+        """`rivals` leave out the constant."""
+        return [self._search(family, u, v, float(rivals[0]) / self.total)]
 
     def _search(
         self, family: SearchedFamily, u: float | None, v: float | None, rival: float, may_give_up: bool = True

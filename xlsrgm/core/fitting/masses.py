@@ -23,9 +23,9 @@ def given_found(family: SearchedFamily, value: Floats, final_log_hazard: Floats)
 def log_masses(log_hazard: Floats) -> Floats:
     """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
     hazard = np.exp(np.minimum(log_hazard, 700.0))
-    growth = -np.expm1(_before(log_hazard, -np.inf) - log_hazard)
+    growth = -np.expm1(moved_on(log_hazard, -np.inf) - log_hazard)
     gained = np.maximum(hazard * growth, 1e-290)
-    masses = log_hazard + np.log(growth * -np.expm1(-gained) / gained) - _before(hazard, 0.0)
+    masses = log_hazard + np.log(growth * -np.expm1(-gained) / gained) - moved_on(hazard, 0.0)
     # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
     return np.fmax(masses, -1e300)
 
@@ -33,12 +33,12 @@ def log_masses(log_hazard: Floats) -> Floats:
 def plain_log_masses(log_hazard: Floats) -> Floats:
     """The same in half the steps, where nothing is near the ends of floating point."""
     hazard = np.exp(log_hazard)
-    earlier = _before(hazard, 0.0)
+    earlier = moved_on(hazard, 0.0)
     masses: Floats = np.log(-np.expm1(earlier - hazard)) - earlier
     return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_hazard)
 
 
-def _before(rows: Floats, first: float) -> Floats:
+def moved_on(rows: Floats, first: float) -> Floats:
     """Each row, moved one place on. Arithmetic on a copy is quicker than on a slice."""
     moved = np.empty(rows.shape)
     moved[:, 0], moved[:, 1:] = first, rows[:, :-1]

@@ -5,7 +5,7 @@ A general optimiser spends its time between evaluations. Here one numpy call giv
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,20 +79,22 @@ def expand(objective: Objective, u: float, v: float, angle: float, flat: bool, l
     return Quadratic(Point(here, u, v), angle + turn, (cos * g1 + sin * g2, cos * g2 - sin * g1), (stiff, soft))
 
 
-def _is_lost(now: Quadratic, gain: float, foreseen: float, tolerance: float, rival: float, trail: list[Point]) -> bool:
-    """Whether a climb has joined an earlier one, or is bound for a limit that is already beaten.
+def is_creeping(step: Any, gain: Any, error: Any) -> Any:
+    """Towards a limit, the value is that limit less exp(-distance). Each step is then 1 long, and foresees the limit.
 
-    Towards a limit, the value is that limit less exp(-distance). Each step is then 1 long, and foresees the same end.
+    `error` is how far the value plus the `gain` has moved since the step before.
     """
+    return (step > 0.85) & (step < 1.3) & (abs(error) < 0.2 * gain)
+
+
+def _is_lost(now: Quadratic, gain: float, foreseen: float, tolerance: float, rival: float, trail: list[Point]) -> bool:
+    """Whether a climb has joined an earlier one, or is bound for a limit that is already beaten."""
     value, u, v = now.point
-    if any(each.value > value and math.hypot(each.u - u, each.v - v) < _SAME_PATH for each in trail):
-        return True
-    is_steady = gain < 1e9 * tolerance and abs(value + gain - foreseen) < 0.2 * gain
-    return (
-        is_steady
-        and 0.85 < math.hypot(*now.steps(LONGEST_STEP)) < 1.3
-        and value + 0.9 * gain < max([rival, *(each.value for each in trail)])
-    )
+    for earlier in trail:
+        if earlier.value > value and math.hypot(earlier.u - u, earlier.v - v) < _SAME_PATH:
+            return True
+    is_beaten = gain < 1e9 * tolerance and value + 0.9 * gain < max(rival, max(trail).value if trail else rival)
+    return is_beaten and is_creeping(math.hypot(*now.steps(LONGEST_STEP)), gain, value + gain - foreseen)
 
 
 def climb(
