@@ -14,7 +14,7 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, RegularTextRun
 
 from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.reports import look
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.page import Cells, Page
 
 Line = tuple[str, Reference, Reference]  # name, x, y
 
@@ -63,9 +63,8 @@ def _fit_axis(axis: Any, values: Iterable[float]) -> None:
         axis.numFmt.sourceLinked = False
 
 
-def _values(references: Iterable[Reference]) -> list[float]:
-    cells = (ref.worksheet.cell(row, ref.min_col) for ref in references for row in range(ref.min_row, ref.max_row + 1))
-    return [cell.value for cell in cells if cell.value is not None]
+def _values(columns: Iterable[Cells]) -> list[float]:
+    return [value for cells in columns for value in cells.values if value is not None]
 
 
 def line_chart(

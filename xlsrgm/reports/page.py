@@ -3,15 +3,18 @@
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from openpyxl import Workbook
+from openpyxl.cell import Cell
 from openpyxl.chart import Reference
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
@@ -24,7 +27,8 @@ from xlsrgm.reports.xml_text import storable
 _ROW_POINTS = 15
 
 
-def _style(name: str) -> NamedStyle:
+@cache
+def _look(name: str) -> dict[str, Any]:
     """Styles are named "role" or "role:kind"."""
     role, _, kind = name.partition(":")
     size, bold, colour, fill = {
@@ -41,17 +45,19 @@ def _style(name: str) -> NamedStyle:
         "link": (11, False, look.ACCENT, None),
     }.get(role, (11, False, "000000", None))
     right = kind not in ("", "text") or role == "figure"
-    style = NamedStyle(
-        f"xlsrgm {name}",
-        font=Font(name="Calibri", size=size, bold=bold, color=colour, underline="single" if role == "link" else None),
-        alignment=Alignment("right" if right else "left", "center", wrap_text=True, indent=int(kind == "text")),
-        number_format=look.FORMATS.get(kind, "General"),
-    )
-    if fill:
-        style.fill = PatternFill("solid", fgColor=fill)
-    if kind:
-        style.border = Border(bottom=Side("thin", color=look.RULE))
-    return style
+    return {
+        "font": Font("Calibri", size=size, bold=bold, color=colour, underline="single" if role == "link" else None),
+        "alignment": Alignment("right" if right else "left", "center", wrap_text=True, indent=int(kind == "text")),
+        "number_format": look.FORMATS.get(kind, "General"),
+        "fill": PatternFill("solid", fgColor=fill) if fill else PatternFill(),
+        "border": Border(bottom=Side("thin", color=look.RULE)) if kind else Border(),
+    }
+
+
+class Cells(Reference):
+    """A column of a table, for a chart."""
+
+    values: Sequence[Any]
 
 
 class Book:
@@ -61,6 +67,7 @@ class Book:
         self.workbook.properties.creator = "xlsrgm"
         self.pages: list[Page] = []
         self._styles: dict[str, StyleArray] = {}
+        self._style_numbers: dict[str, int] = {}
 
     def chart_data(self, widths: Sequence[float]) -> "Page":
         """A sheet of the numbers behind the charts. Hidden, and with no print area, it is not printed."""
@@ -74,10 +81,16 @@ class Book:
 
     def apply(self, name: str, cell: Any) -> None:
         if name not in self._styles:
-            self.workbook.add_named_style(style := _style(name))
+            self.workbook.add_named_style(style := NamedStyle(f"xlsrgm {name}", **_look(name)))
             self._styles[name] = style.as_tuple()
         # What `cell.style = name` does, without its search through every style for every cell.
         cell._style = StyleArray(self._styles[name])
+
+    def style_number(self, name: str) -> int:
+        if name not in self._style_numbers:
+            self.apply(name, cell := Cell(self.workbook.worksheets[0]))
+            self._style_numbers[name] = cell.style_id
+        return self._style_numbers[name]
 
     def content(self) -> bytes:
         for page in self.pages:
@@ -115,10 +128,11 @@ class Page:
         if kind and role != "input":
             style = f"{role}:{look.fitting_kind(kind, value)}"
         cell = self.sheet.cell(self.row, column)
-        if span > 1:
-            self.sheet.merge_cells(None, self.row, column, self.row, column + span - 1)
-        for covered in range(column, column + (span if kind else 1)):
-            self.book.apply(style, self.sheet.cell(self.row, covered))
+        self.book.apply(style, cell)
+        if span > 1:  # not by merge_cells, which is slow to copy borders that are set here anyway
+            self.sheet.merged_cells.ranges.add(CellRange(None, column, self.row, column + span - 1, self.row))
+            for covered in range(column + 1, column + span) if kind else ():
+                self.book.apply(style, self.sheet.cell(self.row, covered))
         if not isinstance(value, str):
             cell.value = value
             return cell
@@ -148,9 +162,9 @@ class Page:
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
 
-    def working(self, row: int, column: int, value: float | str, formula: str = "") -> None:
-        """One of many unformatted cells: a number, or a formula with no "=". Only others may lie to its right."""
-        self.additions.workings[row][column] = value, formula
+    def working(self, row: int, column: int, value: float | str, formula: str = "", style: int = 0) -> None:
+        """One of many cells: a number, or a formula with no "=". Only other such cells may lie to its right."""
+        self.additions.workings[row][column] = value, formula, style
 
     def named_formula(self, name: str, formula: str, value: float | str | None) -> str:
         """A row of workings: the name, and beside it the cell. With no value, it is calculated on opening."""
@@ -205,20 +219,27 @@ class Page:
             self.put(column, title, "head:text" if column <= texts else "head:amount")
         self.row += 1
 
-    def table(self, table: Table) -> list[Reference]:
+    def table(self, table: Table) -> list[Cells]:
         """Write a table, and return each column's values for charts."""
         for column, spec in enumerate(table.columns, 1):
             self.put(column, spec.title, "head:text" if spec.kind == "text" else "head:amount")
         first = self.row = self.row + 1
-        styles = [f"body:{spec.kind}" for spec in table.columns]
+        kinds = [spec.kind for spec in table.columns]
         for values in table.rows:
-            for column, (value, style) in enumerate(zip(values, styles, strict=True), 1):
-                self.put(column, value, style)
+            only_numbers = {int, float}.issuperset(map(type, values))
+            for column, (value, kind) in enumerate(zip(values, kinds, strict=True), 1):
+                if only_numbers:
+                    style = self.book.style_number(f"body:{look.fitting_kind(kind, value)}")
+                    self.working(self.row, column, value, style=style)
+                else:
+                    self.put(column, value, f"body:{kind}")
             self.row += 1
-        last = max(first, self.row - 1)
-        return [Reference(self.sheet, at, first, at, last) for at in range(1, len(styles) + 1)]
+        columns = [Cells(self.sheet, at, first, at, max(first, self.row - 1)) for at in range(1, len(kinds) + 1)]
+        for at, cells in enumerate(columns):
+            cells.values = [values[at] for values in table.rows]
+        return columns
 
-    def long_table(self, table: Table) -> list[Reference]:
+    def long_table(self, table: Table) -> list[Cells]:
         """A table whose headings repeat on every printed page."""
         self.sheet.print_title_rows = f"{self.row}:{self.row}"
         return self.table(table)

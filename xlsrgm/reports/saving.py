@@ -16,15 +16,15 @@ from openpyxl.utils import column_index_from_string, get_column_letter, range_bo
 from openpyxl.writer.excel import ExcelWriter
 
 _FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
-_Working = tuple[float | str, str]  # a value, and its formula if it has one
+_Working = tuple[float | str, str, int]  # a value, its formula if it has one, and its style's number
 
 
 @dataclass
 class Additions:
     """For one sheet. `stored` has the values of its formulas, which a preview would otherwise leave blank.
 
-    `workings` are unformatted cells, by row and column, to the right of any others in their rows. A report has
-    thousands, and openpyxl takes several times as long over each.
+    `workings` are numbers and formulas, by row and column, to the right of any other cells in their rows. A report
+    has thousands, and openpyxl takes several times as long over each.
     """
 
     stored: dict[str, float | str] = field(default_factory=dict)
@@ -80,10 +80,12 @@ def _with_workings(xml: str, workings: dict[int, dict[int, _Working]]) -> str:
     head, cells, tail = re.split("</?sheetData>", xml)
     rows = {int(row.split('"', 2)[1]): row for row in cells.split("</row>")[:-1]}
     for row, added in workings.items():
+        if row in rows:
+            assert all(column_index_from_string(x) < min(added) for x in re.findall('<c r="([A-Z]+)', rows[row]))
         parts = [rows.get(row, f'<row r="{row}">')]
-        assert all(column_index_from_string(x) < min(added) for x in re.findall('<c r="([A-Z]+)', parts[0]))
-        for column, (value, formula) in sorted(added.items()):
-            place = f'r="{get_column_letter(column)}{row}"'
+        for column in sorted(added):
+            value, formula, style = added[column]
+            place = f'r="{get_column_letter(column)}{row}"' + (f' s="{style}"' if style else "")
             if formula:
                 parts.append(_formula_cell(place, f"<f>{escape(formula)}</f>", value) + "</c>")
             else:
