@@ -106,6 +106,21 @@ def test_the_portable_planner_exits_1_for_bad_input_but_not_for_data_that_suppor
     assert named(stored("out.xlsx"), "plan_decision").value.startswith("No ")
 
 
+def test_true_and_false_are_told_from_1_and_0_in_hidden_and_filtered_cells_too():
+    book, formulas = openpyxl.Workbook(), ["=1=1", "=1=2", "=1", "=0", '="TRUE"']
+    sheet = book.active
+    for formula in formulas * 2:
+        sheet.append([formula, formula])
+    sheet.auto_filter.ref = "A5:A10"
+    sheet.auto_filter.add_filter_column(0, ["nothing"])
+    for hidden in (sheet.column_dimensions["B"], *(sheet.row_dimensions[row] for row in range(6, 11))):
+        hidden.hidden = True
+    book.save("in.xlsx")
+    xlsrgm.recalc("in.xlsx", "out.xlsx")
+    for cells in stored("out.xlsx").active.columns:
+        assert [repr(cell.value) for cell in cells] == ["True", "False", "1.0", "0.0", "'TRUE'"] * 2
+
+
 def test_the_portable_planner_takes_counts():
     main(["new", "portable.xlsx"])
     Path("log.csv").write_text("Week,Cumulative faults\n1,30\n2,51\n3,63\n4,72\n5,76\n")

@@ -7,6 +7,7 @@ import json
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from com.sun.star.lang import DisposedException
 from com.sun.star.task import XInteractionHandler
 from com.sun.star.ucb import XCommandEnvironment
 
-_FORMULA_CELLS, _NO_MACROS, _NO_LINKS = 16, 0, 0
+_FORMULA_CELLS, _IN_VALUES, _NO_MACROS, _NO_LINKS = 16, 1, 0, 0
+_LOGICAL = ("TRUE", "FALSE")
 _START = "vnd.sun.star.script:SrgmStart.Start.OnStart?language=Basic&location=application"
 
 
@@ -37,6 +39,18 @@ class _Approving(unohelper.Base, XCommandEnvironment, XInteractionHandler):
 
 def properties(**values: Any) -> tuple[Any, ...]:
     return tuple(PropertyValue(name, 0, value, 0) for name, value in values.items())
+
+
+def _may_be_logical(sheet: Any) -> Callable[[int], bool]:
+    """Whether a row may show TRUE or FALSE, as asking each cell is slow. A search misses rows that a filter hides."""
+    search = sheet.createSearchDescriptor()
+    search.SearchString, search.SearchType, search.SearchRegularExpression = "|".join(_LOGICAL), _IN_VALUES, True
+    found, visible = (
+        {range(area.StartRow, area.EndRow + 1) for area in (cells.RangeAddresses if cells else ())}
+        for cells in (sheet.findAll(search), sheet.queryVisibleCells())
+    )
+    with_words = {row for rows in found for row in rows}
+    return lambda row: row in with_words or not any(row in rows for rows in visible)
 
 
 class Office:
@@ -106,16 +120,17 @@ class Office:
             document.close(True)
 
     def _results(self, sheet: Any) -> Any:
+        may_be_logical = _may_be_logical(sheet)
         for cells in sheet.queryContentCells(_FORMULA_CELLS):
             area = cells.RangeAddress
-            for down, values in enumerate(cells.DataArray):
-                for across, value in enumerate(values):
+            for row, values in enumerate(cells.DataArray, area.StartRow):
+                for column, value in enumerate(values, area.StartColumn):
                     if value is None:
-                        cell = cells.getCellByPosition(across, down)
-                        value = {"code": cell.getError(), "cause": self.ask("cause", cell.getError())}
-                    elif value in (0.0, 1.0) and cells.getCellByPosition(across, down).String in ("TRUE", "FALSE"):
-                        value = bool(value)
-                    yield area.StartRow + down + 1, area.StartColumn + across + 1, value
+                        code = sheet.getCellByPosition(column, row).getError()
+                        value = {"code": code, "cause": self.ask("cause", code)}
+                    elif value in (0.0, 1.0) and may_be_logical(row):
+                        value = bool(value) if sheet.getCellByPosition(column, row).String in _LOGICAL else value
+                    yield row + 1, column + 1, value
 
     def trial(self, formula: str) -> str:
         document = self.open("private:factory/scalc")
