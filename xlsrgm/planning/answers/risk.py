@@ -15,7 +15,7 @@ from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
-from xlsrgm.core.policy.pricing import discounted_faults
+from xlsrgm.core.policy.pricing import discounted_faults, priced
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, search_for
 from xlsrgm.core.policy.searches.base import NoOptimum
@@ -170,7 +170,9 @@ def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
     """
     releases = policy.release + np.arange(2)
     found = float(np.diff(curve.faults_by(releases.astype(float)))[0])
-    parts = problem.parts(curve, releases, policy.maintenance)
+    # From the release on: after a heavy discount, one period's costs would be lost in the rounding of the past's.
+    costs = replace(problem.costs, fixed=0)
+    parts = priced(curve, costs, releases, policy.maintenance, problem.mission, policy.release)
     price = float(np.diff(parts.testing)[0])
     saved = price - float(np.diff(sum(parts))[0])
     return None if found < 1e-6 else price * found / saved if saved > 0 else math.inf
