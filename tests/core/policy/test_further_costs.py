@@ -12,6 +12,10 @@ from tests.reference import CURVES, ENDLESS, any_costs, cost_grid, discounted_gr
 from xlsrgm import Costs, InputError
 from xlsrgm.core.models.pace import Pace, Paced
 from xlsrgm.core.policy import paper
+from xlsrgm.core.policy.discounting import Sampled, discounted_between
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.answers import risk
 
 GEOMETRIC = paper.printed_model("geometric")
 
@@ -139,6 +143,28 @@ def test_the_discounted_search_is_exact_at_any_pace_and_under_a_target(speed):
     policy = xlsrgm.optimal_policy(curve, costs, earliest=4, reliability=target)
     assert (policy.release - 4, policy.maintenance) == np.unravel_index(grid[4:].argmin(), grid[4:].shape)
     assert policy.cost == pytest.approx(grid[4:].min(), rel=1e-7)
+
+
+def test_a_forecasts_discounted_past_is_the_sum_over_its_periods():
+    counts, r = np.random.default_rng(0).poisson(9 * np.exp(-np.arange(200) / 50)), 0.01
+    curve = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), paper.COSTS).curve
+    evenly_in_each = counts @ np.exp(-r * np.arange(200)) * -math.expm1(-r) / r
+    parts = xlsrgm.cost_parts(curve, Costs(0, 0, 1, 0, 0, 1, discount=r), 200, 0)
+    assert parts.fix_testing == pytest.approx(evenly_in_each, rel=1e-13)
+
+
+def test_kept_integrals_have_the_closed_form_inside_their_range_and_outside():
+    sampled, r = Sampled(xlsrgm.model("exp", omega=100, rate=0.02), 30, 2500), 0.003
+    for start, stop in ([30, 2500], [31, 32], [29, 40], [40, 2501], [40.5, 90]):
+        (found,) = discounted_between(sampled, r, np.array(start), np.array(stop))
+        assert found == pytest.approx(2 * math.exp(-0.02 * start) * -math.expm1(-0.023 * (stop - start)) / 0.023, 1e-11)
+
+
+def test_the_break_even_of_exp_does_not_depend_on_how_much_discount_has_gone_by():
+    costs, curve = Costs(0.3, 0, 5, 10, 50, 20, discount=0.2), xlsrgm.model("exp", omega=1e5, rate=0.01)
+    early, late = (risk.break_even(curve, Problem(costs, 0), Policy(at, 0, 0)) for at in (0, 150))
+    # Every term but the testing is in proportion to the faults left.
+    assert late == pytest.approx(early, rel=1e-9)
 
 
 def test_a_tiny_discount_changes_nothing_and_ties_go_to_the_earliest():

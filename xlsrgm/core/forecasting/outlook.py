@@ -43,6 +43,10 @@ class Blend(Curve):
     def no_estimate(self) -> str:
         return "" if self.ends else "The forecast has no finite estimate of the faults that remain. Test for longer."
 
+    @property
+    def kinks(self) -> Floats:
+        return self._past.ends
+
     @cached_property
     def _past(self) -> FaultData:
         return self.data.as_counts()
@@ -58,8 +62,11 @@ class Blend(Curve):
         return self._past.running_total(t)
 
     def faults_by(self, t: Floats) -> Floats:
-        today = self.data.duration
-        return self._found(t) + np.where(t > today, np.maximum(self._blended_mean(t) - self._at_today, 0.0), 0.0)
+        t = np.asarray(t)
+        to_come, later = np.zeros(t.shape), t > self.data.duration
+        if later.any():
+            to_come[later] = np.maximum(self._blended_mean(t[later]) - self._at_today, 0.0)
+        return self._found(t) + to_come
 
     def faults_after(self, t: Floats) -> Floats:
         if not self.ends:

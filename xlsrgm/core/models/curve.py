@@ -47,6 +47,11 @@ class Curve(ABC):
         return True
 
     @property
+    def kinks(self) -> Floats:
+        """Times at which the fault rate is known to jump. An integral is quicker for being cut there."""
+        return np.empty(0)
+
+    @property
     def by_exposure(self) -> "Curve":
         """The same faults against exposure, to which use in the field adds. Only uneven testing makes it differ."""
         return self
@@ -145,7 +150,7 @@ class Tabulated(Curve):
     """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
 
     def __init__(self, curve: Curve, first: int, count: int) -> None:
-        self._curve, self._first, self.last = curve, first, first + count - 1
+        self._curve, self._first = curve, first
         self._table = curve.faults_after(np.arange(float(first), first + count))
         self._total = curve.mean(first) + self._table[0]
 
@@ -178,6 +183,10 @@ class Derived(Curve):
     @property
     def fades(self) -> bool:
         return self.curve.fades
+
+    @property
+    def kinks(self) -> Floats:
+        return self.curve.kinks
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,10 @@ class Paced(Derived):
     def by_exposure(self) -> Curve:
         return self.curve
 
+    @property
+    def kinks(self) -> Floats:
+        return self.pace.knots[0]
+
     def exposure_at(self, t: Floats) -> Floats:
         return self.pace.exposure_at(t)
 

@@ -1,12 +1,12 @@
 """Faults, each counted by how soon it comes: the integral of exp(-rate (t - start)) dm(t), for any curve."""
 
 import math
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.models.curve import Curve, Tabulated
+from xlsrgm.core.models.curve import Curve, Derived
 
 # Lobatto's four points, and Kronrod's extension to seven. They include both ends, so no burst of faults is missed.
 _NODES = (1 + np.array([-1, -math.sqrt(2 / 3), -math.sqrt(0.2), 0, math.sqrt(0.2), math.sqrt(2 / 3), 1])) / 2
@@ -14,33 +14,52 @@ _FINE = np.array([77, 432, 625, 672, 625, 432, 77]) / 2940
 _ROUGH = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 _FORGOTTEN = 45.0  # exp(-45) is far below the last digit
 _PIECES = 8
+_BLOCK = 1000  # periods at a time, which keeps a curve's workings in the processor's cache
+
+
+class Sampled(Derived):
+    """A curve whose integrals are kept for each whole period from `first` to `last`, for pricing many policies."""
+
+    def __init__(self, curve: Curve, first: int, last: int) -> None:
+        self.curve, self.first, self.last = curve, first, last
+        self._ahead: dict[float, Floats] = {}
+
+    def faults_by(self, t: Floats) -> Floats:
+        return self.curve.faults_by(t)
+
+    def faults_after(self, t: Floats) -> Floats:
+        return self.curve.faults_after(t)
+
+    def rate_at(self, t: Floats) -> Floats:
+        return self.curve.rate_at(t)
+
+    def holds(self, times: Floats) -> bool:
+        return bool(times.min() >= self.first and times.max() <= self.last and (times == np.floor(times)).all())
+
+    def ahead(self, rate: float) -> Floats:
+        if rate not in self._ahead:
+            edges = np.arange(self.first, self.last + 1.0)
+            self._ahead[rate] = _from_each_edge(self.curve, rate, edges, self._at_nodes if rate < _FORGOTTEN else None)
+        return self._ahead[rate]
+
+    @cached_property
+    def _at_nodes(self) -> Floats:
+        blocks = np.array_split(np.arange(self.first, self.last), 1 + (self.last - self.first) // _BLOCK)
+        return np.concatenate([self.curve.faults_by(periods[:, None] + _NODES) for periods in blocks])
 
 
 def discounted_between(curve: Curve, rate: float, start: Floats, *stops: Floats) -> list[Floats]:
     """From `start` to the first stop, and from each stop to the next, all discounted to `start`."""
     times = [np.asarray(t, dtype=float) for t in (start, *stops)]
-    if isinstance(curve, Tabulated) and all(_are_whole(t, curve.last) for t in times):
-        ahead, places = _from_each_period(curve, rate), [t.astype(np.int64) for t in times]
+    if isinstance(curve, Sampled) and all(t.size and curve.holds(t) for t in times):
+        ahead, places = curve.ahead(rate), [t.astype(np.int64) - curve.first for t in times]
     else:
-        edges = np.unique(np.concatenate([t.ravel() for t in times]))
+        edges, kinks = np.unique(np.concatenate(times, axis=None)), curve.kinks
+        if edges.size and (kinks := kinks[(kinks > edges[0]) & (kinks < edges[-1])]).size:
+            edges = np.union1d(edges, kinks)
         ahead, places = _from_each_edge(curve, rate, edges), [np.searchsorted(edges, t) for t in times]
     later = [np.exp(-rate * (t - start)) * ahead[at] for t, at in zip(times, places, strict=True)]
     return [np.maximum(later[at] - later[at + 1], 0.0) for at in range(len(stops))]
-
-
-def _are_whole(times: Floats, last: int) -> bool:
-    return bool(((times >= 0) & (times <= last) & (times == np.floor(times))).all())
-
-
-@lru_cache(maxsize=1)
-def _at_nodes(curve: Tabulated) -> Floats:
-    return curve.faults_by(np.arange(curve.last)[:, None] + _NODES)
-
-
-@lru_cache(maxsize=4)  # a search has one rate for the test, and one for the field
-def _from_each_period(curve: Tabulated, rate: float) -> Floats:
-    """For a curve that many searches are made on."""
-    return _from_each_edge(curve, rate, np.arange(curve.last + 1.0), _at_nodes(curve) if rate < _FORGOTTEN else None)
 
 
 def _from_each_edge(curve: Curve, rate: float, edges: Floats, means: Floats | None = None) -> Floats:

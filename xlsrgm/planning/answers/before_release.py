@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsrgm.core.models.curve import Curve, Tabulated
+from xlsrgm.core.policy.discounting import Sampled
 from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
+from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.planning.answers import risk
@@ -70,13 +72,12 @@ def _assess(question: Question) -> Assessment:
     data, outlook, costs, curve = basis.data, basis.outlook, problem.costs, basis.outlook.curve
     policy = problem.solve(curve)
     spent = spent_testing(curve, costs, data.duration)
-    reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
-    quick = curve if basis.pace or curve.is_endless else Tabulated(curve, problem.earliest, reach)
+    quick = _for_many_searches(curve, problem, policy)
     history = [
         (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
         for period, then in basis.earlier_curves
     ]
-    margin = break_even(question)
+    margin = break_even(question, policy)
     constraints = tuple(name for name in CONSTRAINTS if name in question.given)
     unrounded = replace(problem, earliest=max(data.duration, question.earliest))
     return Assessment(
@@ -105,6 +106,16 @@ def _assess(question: Question) -> Assessment:
         rate=float(curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
         unrounded=unrounded.solve(curve, True) if question.continuous else None,
     )
+
+
+def _for_many_searches(curve: Curve, problem: Problem, policy: Policy) -> Curve:
+    costs = problem.costs
+    reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
+    if curve.by_exposure is not curve:
+        return curve
+    if costs.discount:
+        return Sampled(curve, 0, reach)
+    return curve if curve.is_endless else Tabulated(curve, problem.earliest, reach)
 
 
 def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None:

@@ -53,10 +53,13 @@ def team_rule(question: Question) -> ExitRule:
     return _checked(criterion, None, question.basis.data, problem.release or 0)
 
 
-def break_even(question: Question) -> float:
-    """The faults in a period at which testing stops paying, with no date, target or lateness in the way."""
+def break_even(question: Question, best: Policy | None = None) -> float:
+    """The faults in a period at which testing stops paying, with no date, target or lateness in the way.
+
+    `best` is the question's own best policy, if that is known.
+    """
     curve, problem = _outlook(question, question.without(("release", "earliest", "latest", "reliability", "late")))
-    return _at_the_best_release(curve, problem)
+    return _at_the_best_release(curve, problem, best if problem == question.problem else None)
 
 
 def release_rule(question: Question, on_time: float) -> ExitRule:
@@ -83,8 +86,8 @@ def _outlook(question: Question, problem: Problem) -> tuple[Curve, Problem]:
     return question.basis.unnamed.outlook.to_its_end().curve, replace(problem, costs=replace(problem.costs, life=life))
 
 
-def _at_the_best_release(curve: Curve, problem: Problem) -> float:
-    policy: Policy | None = problem.attempt(curve)
+def _at_the_best_release(curve: Curve, problem: Problem, best: Policy | None = None) -> float:
+    policy = best or problem.attempt(curve)
     if policy and (rate := risk.break_even(curve, problem, policy)) is not None:
         return rate
     # With next to no faults left, only a contract would keep a team.
