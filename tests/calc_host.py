@@ -47,7 +47,7 @@ class Calc:
     def close(self):
         with contextlib.suppress(self._driver.DisposedException):
             self._office.desktop.terminate()
-        self.process.wait(60)
+        assert self.process.wait(60) == 0, "LibreOffice crashed as it ended"
 
 
 def named(document, name):

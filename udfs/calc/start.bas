@@ -1,17 +1,29 @@
 ' Only the user's Standard library can hold worksheet functions. They are put there for each run, and taken out again.
 
+Global SrgmWatcher
+
+Function Broadcaster()
+    Broadcaster = GetDefaultContext().getByName("/singletons/com.sun.star.frame.theGlobalEventBroadcaster")
+End Function
+
 Function StandardLibrary()
     GlobalScope.BasicLibraries.loadLibrary("Standard")
     StandardLibrary = GlobalScope.BasicLibraries.getByName("Standard")
 End Function
 
 Sub OnStart()
-    Dim events
     If StandardLibrary().hasByName("xlsrgm") Then StandardLibrary().removeByName("xlsrgm")
     StandardLibrary().insertByName("xlsrgm", Wrappers())
     ' A listener, since a macro of the user's own would displace a binding to the event.
-    events = GetDefaultContext().getByName("/singletons/com.sun.star.frame.theGlobalEventBroadcaster")
-    events.addDocumentEventListener(CreateUnoListener("SrgmWatch_", "com.sun.star.document.XDocumentEventListener"))
+    StopWatching()
+    SrgmWatcher = CreateUnoListener("SrgmWatch_", "com.sun.star.document.XDocumentEventListener")
+    Broadcaster().addDocumentEventListener(SrgmWatcher)
+End Sub
+
+' A listener that is left is called after Basic has been unloaded, and LibreOffice crashes as it ends.
+Sub StopWatching()
+    If Not IsEmpty(SrgmWatcher) Then Broadcaster().removeDocumentEventListener(SrgmWatcher)
+    SrgmWatcher = Empty
 End Sub
 
 Sub OnClose()
@@ -25,6 +37,7 @@ End Sub
 Sub SrgmWatch_documentEventOccured(happening)
     Dim workbook, wasModified
     On Error GoTo Finished
+    If happening.EventName = "OnCloseApp" Then StopWatching()
     If happening.EventName <> "OnViewCreated" Then Exit Sub
     workbook = happening.Source
     If Not workbook.supportsService("com.sun.star.sheet.SpreadsheetDocument") Then Exit Sub
