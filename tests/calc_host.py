@@ -44,6 +44,15 @@ class Calc:
     def export(self, document, path, kind):
         document.storeToURL(Path(path).resolve().as_uri(), self._driver.properties(FilterName=kind))
 
+    def convert(self, source, target, kind):
+        """As a user opens it: what has a stored value is not calculated again."""
+        hidden = self._driver.properties(Hidden=True, ReadOnly=True)
+        document = self._office.desktop.loadComponentFromURL(Path(source).resolve().as_uri(), "_blank", 0, hidden)
+        try:
+            self.export(document, target, kind)
+        finally:
+            document.close(True)
+
     def close(self):
         with contextlib.suppress(self._driver.DisposedException):
             self._office.desktop.terminate()

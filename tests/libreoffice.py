@@ -1,12 +1,22 @@
 """LibreOffice as a converter, for tests that need a workbook opened by a real spreadsheet program."""
 
+import atexit
 import os
-import subprocess
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from xlsrgm.udfs.calc import installations
+
+FILTERS = {
+    "csv": "Text - txt - csv (StarCalc)",
+    "ods": "calc8",
+    "pdf": "calc_pdf_Export",
+    "xls": "MS Excel 97",
+    "xlsx": "Calc MS Excel 2007 XML",
+}
 
 
 def require_soffice():
@@ -18,13 +28,22 @@ def require_soffice():
     return program
 
 
+@cache
+def _converter():
+    """One for all of a run's conversions, as starting it takes longer than most of them."""
+    from tests.calc_host import Calc
+
+    profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    calc = Calc(profile.name, python=None)
+    atexit.register(lambda: (calc.close(), profile.cleanup()))
+    return calc
+
+
 def convert(workbook, extension, folder):
     """Open a workbook and save it into `folder` in another format. Formulas with no stored value are calculated."""
-    folder = Path(folder)
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [require_soffice(), profile, "--headless", "--convert-to", extension, "--outdir", folder, workbook]
-    subprocess.run(command, check=True, capture_output=True, timeout=180)
-    return folder / f"{Path(workbook).stem}.{extension}"
+    target = Path(folder, f"{Path(workbook).stem}.{extension}")
+    _converter().convert(workbook, target, FILTERS[extension])
+    return target
 
 
 def named(book, name):
