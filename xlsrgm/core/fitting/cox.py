@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.ascent import Expansion, ascend
+from xlsrgm.core.fitting.climbing.ascent import Expansion, ascend
 from xlsrgm.core.fitting.likelihood import Axis, Likelihood, Peak, every_pair, summits
 from xlsrgm.core.fitting.masses import moved_on
 from xlsrgm.core.models.distribution import Cox, Distribution

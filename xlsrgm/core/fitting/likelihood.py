@@ -15,7 +15,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting import newton
+from xlsrgm.core.fitting.climbing import newton
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
 from xlsrgm.core.models.distribution import Distribution
 from xlsrgm.core.models.families import FAMILIES

@@ -9,7 +9,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting import newton
+from xlsrgm.core.fitting.climbing import newton
 from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import Edge, Family, ProfiledFamily

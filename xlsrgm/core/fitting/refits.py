@@ -9,9 +9,9 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.fitting.climbing.lockstep import climb_together
 from xlsrgm.core.fitting.estimation import Estimate
 from xlsrgm.core.fitting.likelihood import Likelihood, every_pair, summits
-from xlsrgm.core.fitting.lockstep import climb_together
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Family, SearchedFamily, TwinFamily

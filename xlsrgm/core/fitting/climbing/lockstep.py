@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsrgm.core.checks import Floats, Ints
-from xlsrgm.core.fitting.newton import FRACTIONS, LONGEST_STEP, MOST_STEPS, NOISE, WIDEST_PROBE
+from xlsrgm.core.fitting.climbing.newton import FRACTIONS, LONGEST_STEP, MOST_STEPS, NOISE, WIDEST_PROBE
 
 Objectives = Callable[[Ints, Floats, Floats], Floats]  # which functions, and a row of points for each
 _ALONG = np.array([0.0, 1, -1, 0, 0, 1, -1])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core.checks import Floats, Ints
-from xlsrgm.core.fitting.newton import is_creeping
+from xlsrgm.core.fitting.climbing.newton import is_creeping
 
 Expansion = tuple[Floats, Floats, Floats]  # for each point: the value, the gradient, and minus the Hessian
 Surface = Callable[[Ints, Floats], Expansion]  # for each point, which of the functions

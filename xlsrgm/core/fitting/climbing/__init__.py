@@ -1,0 +1,1 @@
+"""Finding a maximum. Nothing here knows of faults or models."""
