@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -69,10 +70,39 @@ def test_pages_of_a_tracker_through_a_real_pipe():
     assert (json.loads(said.stdout)["counts"], said.stderr) == ([7, 7, 7], "")
 
 
+def watched_stderr(monkeypatch, is_terminal=True):
+    monkeypatch.setattr(sys, "stderr", stream := io.StringIO())
+    stream.isatty = lambda: is_terminal
+    return stream
+
+
 @pytest.mark.parametrize(("is_terminal", "patience", "shown"), [(True, 0, True), (False, 0, False), (True, 600, False)])
 def test_progress_shows_only_for_long_work_on_a_terminal(monkeypatch, is_terminal, patience, shown):
     monkeypatch.setattr(progress, "PATIENCE", patience)
-    monkeypatch.setattr(sys, "stderr", stream := io.StringIO())
-    stream.isatty = lambda: is_terminal
+    stream = watched_stderr(monkeypatch, is_terminal)
     xlsrgm.compare(paper.DATA)
     assert ("Fitting" in stream.getvalue(), bool(stream.getvalue().strip())) == (shown, shown)
+
+
+def test_short_stages_of_one_long_wait_show_progress(monkeypatch):
+    monkeypatch.setattr(progress, "PATIENCE", 60)
+    monkeypatch.setattr(progress, "_FLICKER", 0)
+    stream = watched_stderr(monkeypatch)
+    with progress.one_wait():
+        assert list(progress.with_progress("ab", "Early")) == ["a", "b"]
+        later = progress.time.monotonic() + 61
+        monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: later))
+        list(progress.with_progress("ab", "Late"))
+    list(progress.with_progress("ab", "Afresh"))
+    assert [word in stream.getvalue() for word in ("Early", "Late", "Afresh")] == [False, True, False]
+
+
+def test_a_batch_has_one_bar_which_leaves_its_lines_whole(monkeypatch, tmp_path):
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    (folder := tmp_path / "projects").mkdir()
+    for name in "ab":
+        (folder / f"{name}.csv").write_text("Faults\n30\n21\n12\n9\n4\n")
+    stream = watched_stderr(monkeypatch)
+    xlsrgm.batch(folder, tmp_path / "out", paper.COSTS, workers=1, progress=lambda n, *_: print(n, file=stream))
+    assert "Planning" in stream.getvalue() and "Fitting" not in stream.getvalue()
+    assert [line.split("\r")[-1] for line in stream.getvalue().split("\n")] == ["1", "2", ""]

@@ -3,13 +3,14 @@
 import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from xlsrgm.core import checks
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
@@ -63,7 +64,7 @@ def recalc(
         require_suffix(target, source.suffix.lower())
         refuse_overwriting(target, [*sources, *([data] if data else [])])
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as stack:
-        running = None
+        running, meter = None, stack.enter_context(closing(Meter(1 + 2 * len(sources), "Calculating")))
         for source, target in zip(sources, targets, strict=True):
             try:
                 book = _with_inputs(source, values or {}, data, sheet)
@@ -72,13 +73,17 @@ def recalc(
                 if running is None or not running.is_alive:
                     running = stack.enter_context(office.session(Path(tempfile.mkdtemp(dir=scratch))))
                     running.install()
-                errors = _store(book, running.do("calculate", copy.as_uri(), seconds=timeout), linked)
+                    meter.step()
+                calculated = running.do("calculate", copy.as_uri(), seconds=timeout)
+                meter.step()
+                errors = _store(book, calculated, linked)
                 results.append(Recalculated(str(source), str(write_atomically(target, book.package.content())), errors))
             except InputError as error:
                 message = str(error) if source.name in str(error) else f"{source.name}: {error}"
                 if not several:
                     raise InputError(message) from None
                 results.append(Recalculated(str(source), None, failure=message))
+            meter.step()
     return results
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -17,6 +18,7 @@ from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
+from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, write_atomically
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.options import OPTIONS
@@ -133,7 +135,7 @@ def batch(
     portfolio = target(PORTFOLIO_FILE)
     reports = [stem + suffix for stem in file_stems([project.name for project in projects], portfolio.stem)]
     run = _Run(folder, Ledger(folder), len(projects), progress)
-    with running(executor, min(workers, len(projects))) as pool:
+    with closing(run.meter), running(executor, min(workers, len(projects))) as pool:
         # Enough to keep a cluster busy, and few enough to keep memory flat.
         most_waiting = 2 * workers if executor is None else max(64, 2 * workers)
         for index, (project, report) in enumerate(zip(projects, reports, strict=True)):
@@ -157,6 +159,7 @@ class _Run:
 
     def __init__(self, folder: Path, ledger: Ledger, total: int, progress: Progress | None) -> None:
         self.ledger, self._folder, self._total, self._progress = ledger, folder, total, progress
+        self.meter = Meter(total, "Planning")
         self.results: dict[int, ProjectResult] = {}
         self._running: dict[Future[Any], tuple[int, _Job]] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
@@ -194,5 +197,7 @@ class _Run:
 
     def finish(self, index: int, result: ProjectResult) -> None:
         self.results[index] = result
+        self.meter.step()
         if self._progress:
-            self._progress(len(self.results), self._total, result)
+            with self.meter.aside():
+                self._progress(len(self.results), self._total, result)

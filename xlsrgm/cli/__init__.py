@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from xlsrgm.cli.arguments import build_parser
 from xlsrgm.cli.output import say
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.progress import one_wait
 
 
 def _doctor(arguments: argparse.Namespace) -> int:
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from xlsrgm.cli import commands
         from xlsrgm.cli.piping import standard_input_as_file
 
-        with standard_input_as_file(arguments):
+        with one_wait(), standard_input_as_file(arguments):
             answer = getattr(commands, arguments.command)(arguments)
         say(json.dumps(answer.json(), indent=2, allow_nan=False) if arguments.json else answer.text(), sys.stdout)
     except InputError as error:

@@ -11,6 +11,7 @@ from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_fau
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.core.policy.searches.base import NoOptimum
+from xlsrgm.core.progress import one_wait, with_progress
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.close_call import CloseCall, close_call
 from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule
@@ -60,6 +61,7 @@ class NoBestPolicy(NamedTuple):
     rule: ExitRule
 
 
+@one_wait()
 def before_release(question: Question) -> Assessment | NoBestPolicy:
     try:
         return _assess(question)
@@ -75,7 +77,7 @@ def _assess(question: Question) -> Assessment:
     quick = _for_many_searches(curve, problem, policy)
     history = [
         (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
-        for period, then in basis.earlier_curves
+        for period, then in with_progress(basis.earlier_curves, "Looking back")
     ]
     margin = break_even(question, policy)
     constraints = tuple(name for name in CONSTRAINTS if name in question.given)

@@ -19,6 +19,7 @@ from xlsrgm.core.policy.pricing import discounted_faults, priced
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, search_for
 from xlsrgm.core.policy.searches.base import NoOptimum
+from xlsrgm.core.progress import with_progress
 
 LEVEL = 0.9
 WINDOW = 0.01
@@ -47,7 +48,7 @@ class Driver(NamedTuple):
 
 def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> list[Alternative]:
     found = []
-    for fit, curve in curves.items():
+    for fit, curve in with_progress(curves.items(), "Trying each model"):
         if own := problem.attempt(curve):
             regret = problem.price(curve, policy.release, policy.maintenance) - own.cost
             # Under a reliability target the recommended policy may be cheaper by missing it.
@@ -58,10 +59,8 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> 
 def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
     """The cost inputs, the one that moves the release most first."""
     found = []
-    for name in (
-        *FIELDS,
-        *(name for name in ("risk", "discount", "late", "late_step") if getattr(problem.costs, name)),
-    ):
+    further = (name for name in ("risk", "discount", "late", "late_step") if getattr(problem.costs, name))
+    for name in with_progress([*FIELDS, *further], "Varying the costs"):
         values = [getattr(problem.costs, name) / NUDGE, getattr(problem.costs, name) * NUDGE]
         if name == "life":
             values = [min(max(round(value), 1), LONGEST_LIFE) for value in values]
@@ -73,7 +72,7 @@ def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
 
 
 def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]:
-    factors = sorted({*ENVIRONMENTS, problem.costs.environment})
+    factors = with_progress(sorted({*ENVIRONMENTS, problem.costs.environment}), "Varying the environment")
     return [(a, policy) for a in factors if (policy := problem.attempt(curve, environment=a))]
 
 
