@@ -153,11 +153,14 @@ def test_a_forecasts_discounted_past_is_the_sum_over_its_periods():
     assert parts.fix_testing == pytest.approx(evenly_in_each, rel=1e-13)
 
 
-def test_kept_integrals_have_the_closed_form_inside_their_range_and_outside():
-    sampled, r = Sampled(xlsrgm.model("exp", omega=100, rate=0.02), 30, 2500), 0.003
-    for start, stop in ([30, 2500], [31, 32], [29, 40], [40, 2501], [40.5, 90]):
-        (found,) = discounted_between(sampled, r, np.array(start), np.array(stop))
-        assert found == pytest.approx(2 * math.exp(-0.02 * start) * -math.expm1(-0.023 * (stop - start)) / 0.023, 1e-11)
+@pytest.mark.parametrize(("decay", "is_smooth"), [(0.002, True), (0.02, True), (0.9, False)])
+def test_kept_integrals_have_the_closed_form_inside_their_range_and_outside(decay, is_smooth):
+    sampled, both = Sampled(xlsrgm.model("exp", omega=100, rate=decay), 3, 2500), decay + 0.003
+    for start, stop in ([3, 2500], [4, 5], [2, 40], [9, 2501], [3.3, 90], [7.5, 2499.9]):
+        (found,) = discounted_between(sampled, 0.003, np.array(start), np.array(stop))
+        expected = 100 * decay * math.exp(-decay * start) * -math.expm1(-both * (stop - start)) / both
+        assert found == pytest.approx(expected, 1e-11)
+    assert (sampled.ahead(0.003, [np.array(3.3)]) is not None) == is_smooth
 
 
 def test_the_break_even_of_exp_does_not_depend_on_how_much_discount_has_gone_by():

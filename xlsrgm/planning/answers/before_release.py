@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsrgm.core.models.curve import Curve, Tabulated
-from xlsrgm.core.policy.discounting import Sampled
+from xlsrgm.core.policy.discounting import sampled
 from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
@@ -113,11 +113,10 @@ def _assess(question: Question) -> Assessment:
 def _for_many_searches(curve: Curve, problem: Problem, policy: Policy) -> Curve:
     costs = problem.costs
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
-    if curve.by_exposure is not curve:
-        return curve
-    if costs.discount:
-        return Sampled(curve, 0, reach)
-    return curve if curve.is_endless else Tabulated(curve, problem.earliest, reach)
+    is_paced = curve.by_exposure is not curve
+    if costs.discount:  # between whole periods, only the future is smooth enough to be kept
+        return sampled(curve, problem.earliest if is_paced else 0, reach, 0)
+    return curve if is_paced or curve.is_endless else Tabulated(curve, problem.earliest, reach)
 
 
 def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None:

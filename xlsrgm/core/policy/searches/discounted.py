@@ -8,7 +8,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.discounting import Sampled
+from xlsrgm.core.policy.discounting import Sampled, sampled
 from xlsrgm.core.policy.searches.base import CELLS, FAR_AHEAD, PROBES, NoOptimum
 from xlsrgm.core.policy.searches.priced import TIE, Horizon, PricedSearch
 
@@ -39,26 +39,20 @@ class DiscountedSearch(PricedSearch):
         horizon = self._near_horizon(earliest, latest) or self._horizon(earliest, latest, PROBES.astype(float))
         if horizon.release - earliest > _MOST_RELEASES:
             raise NoOptimum(f"With a discount, the search covers {_MOST_RELEASES:,} releases, and {FAR_AHEAD}.")
-        self._sample(earliest, int(horizon.release))
+        if self._life < (horizon.release - earliest) * self._trials.size:  # more policies to price than periods
+            self._curve = sampled(self._curve, earliest, int(horizon.release), self._life)
         totals = self._totals(np.arange(earliest, horizon.release + 1.0), earliest)
         self._require_optimum(totals, horizon, latest)
         return earliest + int(np.argmax(totals <= totals.min() * (1 + TIE)))
 
     def _near_horizon(self, earliest: int, latest: int | None) -> Horizon | None:
         """From integrals that are already kept, if a bound ends the search within them."""
-        if isinstance(curve := self._curve, Sampled) and latest is None:
-            waits = PROBES[earliest + PROBES + self._life <= curve.last].astype(float)
+        if isinstance(kept := self._curve.by_exposure, Sampled) and latest is None:
+            waits = PROBES.astype(float)
+            waits = waits[self._curve.exposure_at(earliest + waits) + self._life <= kept.last]
             if waits.size and (horizon := self._horizon(earliest, None, waits)).for_ever == math.inf:
                 return horizon
         return None
-
-    def _sample(self, first: int, last_release: int) -> None:
-        """Integrate each period once, where the policies to price outnumber the periods."""
-        curve, last = self._curve, last_release + self._life
-        if curve.by_exposure is not curve or isinstance(curve, Sampled) and curve.holds(np.array([first, last])):
-            return
-        if last - first <= min((last_release - first) * self._trials.size, _MOST_RELEASES):
-            self._curve = Sampled(curve, first, last)
 
     def _totals(self, releases: Floats, earliest: int) -> Floats:
         """Each release's lowest cost, exact wherever that could win. Only the gaps that could are searched further."""
