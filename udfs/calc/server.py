@@ -47,6 +47,8 @@ def serve(requests: TextIO, answers: TextIO) -> None:
     for work in (listen, beat):
         threading.Thread(target=work, daemon=True).start()
     busy.set()
+    # xlwings loads these if it finds them, which doubles the wait for the first answer. No formula uses them.
+    sys.modules.update(dict.fromkeys(("pandas", "polars", "matplotlib")))  # type: ignore[arg-type]
     from xlsrgm.udfs import formulas
 
     while True:
