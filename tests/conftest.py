@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 def pytest_configure():
     # For the workers and the programs that tests start: each has one core, and more threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of them compiles the package again
 
 
 def pytest_collection_finish():

@@ -1,11 +1,13 @@
 """Formula engines other than LibreOffice's, on a copy of a workbook that has no stored results."""
 
+import io
 import os
 import re
 import shutil
 import subprocess
 import warnings
 import zipfile
+from functools import cache
 
 import ironcalc
 import openpyxl
@@ -14,13 +16,19 @@ from openpyxl.utils import coordinate_to_tuple
 from pyopenvba.apps.excel import ExcelApplication
 
 
-def without_results(workbook, copy, inputs=(), rewrite=(b"", b""), typed_blanks=False):
-    """`inputs` maps defined names, or places such as Plan!B7, to new values. `rewrite` changes the formulas' text."""
-    book = openpyxl.load_workbook(workbook)
-    for name, value in dict(inputs).items():
+@cache
+def _with_inputs(content, inputs):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    for name, value in inputs:
         sheet, cell = name.split("!") if "!" in name else next(book.defined_names[name].destinations)
         book[sheet][cell] = value
-    book.save(draft := copy.with_suffix(".draft"))
+    book.save(draft := io.BytesIO())
+    return draft
+
+
+def without_results(workbook, copy, inputs=(), rewrite=(b"", b""), typed_blanks=False):
+    """`inputs` maps defined names, or places such as Plan!B7, to new values. `rewrite` changes the formulas' text."""
+    draft = _with_inputs(workbook.read_bytes(), tuple(dict(inputs).items()))
     with zipfile.ZipFile(draft) as source, zipfile.ZipFile(copy, "w") as target:
         for part in source.namelist():
             xml = re.sub(rb"</f><v ?(/>|></v>)", b"</f>", source.read(part))
@@ -42,8 +50,8 @@ def by_gnumeric(workbook, names):
     subprocess.run(["ssconvert", "--recalc", workbook, calculated], check=True, capture_output=True, timeout=300)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about its styles
-        book = openpyxl.load_workbook(calculated, data_only=True)
-    return tuple(book[sheet][cell].value for sheet, cell in _places(workbook, names))
+        book = openpyxl.load_workbook(io.BytesIO(calculated.read_bytes()), read_only=True, data_only=True)
+        return tuple(book[sheet][cell].value for sheet, cell in _places(workbook, names))
 
 
 def by_ironcalc(workbook, names):
