@@ -143,9 +143,11 @@ class Outlook:
         means = np.clip(futures, 1e-12, 1e15)[:, None, :]
         excess = self.dispersion - 1 + means * self.level_variances[:, None, None] + 1e-9
         weights = self.weights
-        low = np.full((probabilities.size, means.shape[-1]), -1.0)
-        # By Markov's inequality no quantile lies above this.
-        high = np.ceil(np.tensordot(weights, means, 1) / (1 - probabilities[:, None]))
+        mean, odds = np.tensordot(weights, means, 1), (probabilities / (1 - probabilities))[:, None]
+        variance = np.tensordot(weights, means * (1 + excess) + (means - mean) ** 2, 1)
+        # By Cantelli's inequality, each quantile lies between these.
+        low = np.maximum(np.floor(mean - np.sqrt(variance / odds)) - 2, -1.0)
+        high = np.ceil(mean + np.sqrt(variance * odds))
         while (high - low > np.maximum(1, 1e-12 * high)).any():
             middle = np.maximum(np.floor((low + high) / 2), 0)
             chance = np.tensordot(weights, special.betainc(means / excess, middle + 1, 1 / (1 + excess)), 1)
