@@ -75,7 +75,7 @@ def main() -> None:
     )
     now, then = min(fresh_plan() for _ in range(3)), min(in_version_1(fresh_plan) for _ in range(3))
     verdict(f"a fresh plan is no slower than version 1's ({now / then:.2f} of its time)", now <= then)
-    verdict("at least 20 times as fast, as a geometric mean", mean >= 20)
+    verdict("at least 60 times as fast, as a geometric mean", mean >= 60)
     verdict("faster on every data set", min(ratios) > 1)
     verdict("never below pysrat's log-likelihood", np.min(gains) > -1e-6)
     verdict("ten times the periods cost about ten times as much", (np.divide(growth[1:], growth[:-1]) <= 12).all())

@@ -22,7 +22,7 @@ def seconds_for(name: str) -> float:
         work, repeats = {
             "report": (lambda: xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), f"{folder}/plan.xlsx"), 9),
             "daily": (lambda: xlsrgm.plan(daily, xlsrgm.Costs(*costs)), 5),
-            "discount": (lambda: xlsrgm.plan(daily, xlsrgm.Costs(*costs, discount=0.0003)), 2),
+            "discount": (lambda: xlsrgm.plan(daily, xlsrgm.Costs(*costs, discount=0.0003)), 3),
             "ks": (lambda: [xlsrgm.ks_test(fit) for fit in xlsrgm.compare(paper.DATA)], 1),
             "subsets": (lambda: [fit.holdout_error for fit in xlsrgm.compare(explained, subsets=True)], 1),
         }[name]
@@ -32,8 +32,12 @@ def seconds_for(name: str) -> float:
 def main() -> None:
     now, gains = {}, {}
     for name in ("report", "daily", "discount", "ks", "subsets"):
-        now[name] = seconds_for(name)
-        gains[name] = in_release(VERSION_2, seconds_for, name) / now[name]
+        # Short work takes turns with its peer, so that a slow spell of the machine cannot fall on one of them alone.
+        turns = range(5 if name in ("report", "daily") else 1)
+        now[name], then = map(
+            min, zip(*((seconds_for(name), in_release(VERSION_2, seconds_for, name)) for _ in turns), strict=True)
+        )
+        gains[name] = then / now[name]
         print(f"{name:9}{now[name]:7.2f} s, {gains[name]:5.1f} times as fast")
     slower = now["discount"] / now["daily"]
     verdict(f"a discount makes a plan at most 4 times as slow ({slower:.1f})", slower <= 4)
