@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from openpyxl.utils import column_index_from_string, get_column_letter
+from openpyxl.utils import get_column_letter
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.policy.costs import Costs
@@ -76,11 +76,10 @@ def add_search(
     for column, title in enumerate(_TITLES, left):
         page.sheet.cell(page.row, column, title)
     top = page.row + 1
-    on, rest, team, at_best, release, at_end, least, base, best, beyond, paid = (
-        get_column_letter(left + k) for k in range(WIDTH)
-    )
-    k0, kw, c0, cw, cl, a = (
-        at[x] for x in ("testing", "team", "fix_testing", "fix_maintained", "fix_unmaintained", "environment")
+    columns = {get_column_letter(column): column for column in range(left, left + WIDTH)}
+    on, rest, team, at_best, release, at_end, least, base, best, beyond, paid = columns
+    k0, kw, c0, cw, cl, a, valid = (
+        at[x] for x in ("testing", "team", "fix_testing", "fix_maintained", "fix_unmaintained", "environment", "valid")
     )
     life = f"{page.reference}${rest}${top - 2}"
     bests = f"${best}${top}:${best}${top + releases}"
@@ -100,8 +99,10 @@ def add_search(
     chosen = int(totals.argmin())
 
     def put(letter: str, row: int, formula: str, value: Any) -> None:
-        page.working(row, column_index_from_string(letter), value, f'IF({at["valid"]},{formula},"")')
+        page.working(row, columns[letter], value, f'IF({valid},{formula},"")')
 
+    after_the_best = f"${rest}${top}:${rest}${top + ahead.size - 1},${on}${top - 2}"
+    teams, longest_team = f"${paid}${top}:${paid}${top + steps}", f"${team}${top + steps + 1}"
     for k, row in enumerate(range(top, top + ahead.size)):
         page.working(row, left, k)
         if remaining.is_fixed:
@@ -111,22 +112,20 @@ def add_search(
         if k <= steps + 1:
             put(team, row, f"ROUNDUP(ROUND({on}{row}/{a},9),0)", limits[k])
         if k <= steps:
-            priced = (
-                f"{kw}*{team}{row}+({cl}-{cw})*INDEX(${rest}${top}:${rest}${top + ahead.size - 1},${on}${top - 2}+{k})"
-            )
+            priced = f"{kw}*{team}{row}+({cl}-{cw})*INDEX({after_the_best}+{k})"
             put(paid, row, f"IF({k}>{life},1E+200,{kw}*{team}{row})", costs.team * limits[k] if k < width else 1e200)
             put(at_best, row, f'IF({k}>{life},"",{priced})', windows[chosen, k] if k < width else "")
         if k <= releases:
             over = f"MAX({release}{row}-{at.get('due')},0)"
             late = f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
             fixed = f"+{at['fixed']}" if "fixed" in at else ""
-            teams, lefts = f"${paid}${top}:${paid}${top + steps}", f"{rest}{row}:{rest}{row + steps}"
+            lefts = f"{rest}{row}:{rest}{row + steps}"
             put(release, row, f"{at['first']}+{on}{row}", n[k])
             put(at_end, row, remaining.formula(f"({on}{row}+{life})"), left_at_end[k])
             put(least, row, f"{k0}*{release}{row}{late}{fixed}+{c0}*({at['total']}-{rest}{row})", floors[k])
             put(base, row, f"{least}{row}+{cw}*{rest}{row}-{cl}*{at_end}{row}", bases[k])
             put(best, row, f"{base}{row}+SUMPRODUCT(SMALL({teams}+({cl}-{cw})*{lefts},1))", totals[k])
-            put(beyond, row, f"{base}{row}+{kw}*${team}${top + steps + 1}+({cl}-{cw})*{at_end}{row}", outside[k])
+            put(beyond, row, f"{base}{row}+{kw}*{longest_team}+({cl}-{cw})*{at_end}{row}", outside[k])
     put(on, top - 2, row_of_best, chosen + 1)
     put(rest, top - 2, f"INT(ROUND({a}*{at['life']},9))", exposure)
 

@@ -1,6 +1,7 @@
 """Saving a workbook with openpyxl, and adding to its XML what openpyxl leaves out or is slow to write."""
 
 import io
+import math
 import re
 import zipfile
 from collections import defaultdict
@@ -11,7 +12,6 @@ from xml.sax.saxutils import escape, unescape
 
 from lxml import etree
 from openpyxl import Workbook
-from openpyxl.compat import safe_string
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries, range_to_tuple
 from openpyxl.writer.excel import ExcelWriter
 
@@ -36,7 +36,8 @@ def saved(workbook: Workbook, additions: dict[str, Additions]) -> bytes:
     plain, patched = io.BytesIO(), io.BytesIO()
     ExcelWriter(workbook, zipfile.ZipFile(plain, "w")).save()  # not compressed, as it is packed again
     sheets = {sheet.path[1:]: additions[sheet.title] for sheet in workbook.worksheets}
-    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED) as target:
+    packed = zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED, compresslevel=2)  # thrice as quick, an eighth larger
+    with zipfile.ZipFile(plain) as source, packed as target:
         for name in source.namelist():
             xml = source.read(name).decode()
             if name in sheets:
@@ -79,22 +80,24 @@ def _with_workings(xml: str, workings: dict[int, dict[int, _Working]]) -> str:
         return xml
     head, cells, tail = re.split("</?sheetData>", xml)
     rows = {int(row.split('"', 2)[1]): row for row in cells.split("</row>")[:-1]}
+    letters = {column: get_column_letter(column) for column in set().union(*workings.values())}
     for row, added in workings.items():
         if row in rows:
-            assert all(column_index_from_string(x) < min(added) for x in re.findall('<c r="([A-Z]+)', rows[row]))
-        parts = [rows.get(row, f'<row r="{row}">')]
-        for column in sorted(added):
-            value, formula, style = added[column]
-            place = f'r="{get_column_letter(column)}{row}"' + (f' s="{style}"' if style else "")
+            last = re.findall('<c r="([A-Z]+)', rows[row])[-1:]
+            assert all(column_index_from_string(letter) < min(added) for letter in last)
+        parts, number = [rows.get(row, f'<row r="{row}">')], str(row)
+        for column, (value, formula, style) in sorted(added.items()):
+            place = f'r="{letters[column]}{number}" s="{style}"' if style else f'r="{letters[column]}{number}"'
             if formula:
-                parts.append(_formula_cell(place, f"<f>{escape(formula)}</f>", value) + "</c>")
-            else:
-                parts.append(f'<c {place} t="n"><v>{safe_string(value)}</v></c>')
+                formula = escape(formula) if "<" in formula or "&" in formula else formula
+                parts.append(_formula_cell(place, f"<f>{formula}</f>", value) + "</c>")
+            else:  # with the digits that openpyxl gives a number
+                parts.append(f"<c {place}><v>{value:.16g}</v></c>" if math.isfinite(float(value)) else f"<c {place}/>")
         rows[row] = "".join(parts)
 
     def widened(used: re.Match[str]) -> str:
         left, top, right, bottom = range_boundaries(used[1])
-        left, right = min(left, *map(min, workings.values())), max(right, *map(max, workings.values()))
+        left, right = min(left, *letters), max(right, *letters)
         corners = get_column_letter(left), min(top, *workings), get_column_letter(right), max(bottom, *workings)
         return '<dimension ref="{}{}:{}{}"'.format(*corners)
 

@@ -1,6 +1,7 @@
 """Equation (5) in plain worksheet formulas, for readers with no add-in."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from xlsrgm.reports.live_search import BEYOND, UNSOUND, Remaining, add_search, d
 from xlsrgm.reports.page import Book, Page
 from xlsrgm.reports.worksheet_curves import ENDLESS, SURVIVAL
 
+_AHEAD = "<periods ahead>"
 _RECENT = "recent rate"
 
 
@@ -145,11 +147,10 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
     rates = [row for row, term in terms if term.label == _RECENT]
     top, bottom = (rates[0], rates[-1]) if rates else (0, 0)
 
-    def left(ahead: str) -> str:
-        clock = f"({start!r}+{ahead})"
-        parts = [_left(term.model, row, clock, "$") for row, term in terms if row not in rates]
-        faults, origins, speeds = (f"${letter}${top}:${letter}${bottom}" for letter in "BCD")
-        return "+".join(parts + [decaying(faults, f"{speeds}*({clock}-{origins})")] * bool(rates))
+    clock = f"({start!r}+{_AHEAD})"
+    parts = [_left(term.model, row, clock, "$") for row, term in terms if row not in rates]
+    faults, origins, speeds = (f"${letter}${top}:${letter}${bottom}" for letter in "BCD")
+    left = partial("+".join(parts + [decaying(faults, f"{speeds}*({clock}-{origins})")] * bool(rates)).replace, _AHEAD)
 
     cells = {name: absolute_coordinate(cell) for name, cell in at.items()}
     cells |= {"valid": "$K$1", "first": str(first), "total": f"$B${terms[0][0] - 3}"}
