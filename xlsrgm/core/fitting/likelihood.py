@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -226,16 +227,21 @@ def every_pair(us: Floats, vs: Floats) -> tuple[Floats, Floats]:
 
 def summits(grid: Floats) -> list[tuple[int, int]]:
     """The grid points that top their neighbours, best first: faults that come in waves give several."""
-    rows, width = grid.tolist(), grid.shape[1]
-    found: list[tuple[int, int]] = []
+    heights, around = grid.ravel().tolist(), _neighbourhoods(*grid.shape)
+    found: list[int] = []
+    floor = -math.inf
     for top in (-grid).argsort(axis=None, kind="stable").tolist():
-        row, column = divmod(top, width)
-        height = rows[row][column]
-        if len(found) == 3 or found and not height > rows[found[0][0]][found[0][1]] - 0.25:
+        height = heights[top]
+        if found and (len(found) == 3 or not height > floor):
             break
-        for near in rows[max(row - 1, 0) : row + 2]:
-            if max(near[max(column - 1, 0) : column + 2]) > height:
-                break
-        else:
-            found.append((row, column))
-    return found
+        if not max(around[top](heights)) > height:
+            found.append(top)
+            floor = heights[found[0]] - 0.25
+    return [divmod(top, grid.shape[1]) for top in found]
+
+
+@cache
+def _neighbourhoods(rows: int, columns: int) -> list[Callable[[list[float]], tuple[float, ...]]]:
+    """For each point of a flattened grid, what picks out the values at it and around it."""
+    places = np.pad(np.arange(rows * columns).reshape(rows, columns), 1, "edge")
+    return [itemgetter(*places[r : r + 3, c : c + 3].ravel().tolist()) for r, c in np.ndindex(rows, columns)]
