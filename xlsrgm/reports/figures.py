@@ -62,6 +62,7 @@ def _draw_plan(figure: Any, plan: Plan) -> None:
         times, costs, title, x_title = curves[key]
         axes[key].plot(times, costs, color=f"#{look.ACCENT}")
         axes[key].plot(getattr(policy, key), policy.cost, "o", color=f"#{look.INK}", label="The plan")
+        axes[key].locator_params("x", integer=True)
         _name(axes[key], title, x_title, "Expected cost")
 
 
