@@ -168,9 +168,18 @@ class Tabulated(Curve):
 
 
 class Derived(Curve):
-    """A curve that is made from another, and ends as that does."""
+    """A curve that is made from another, and is the same as that wherever it does not say otherwise."""
 
     curve: Curve
+
+    def faults_by(self, t: Floats) -> Floats:
+        return self.curve.faults_by(t)
+
+    def faults_after(self, t: Floats) -> Floats:
+        return self.curve.faults_after(t)
+
+    def rate_at(self, t: Floats) -> Floats:
+        return self.curve.rate_at(t)
 
     @property
     def no_estimate(self) -> str:

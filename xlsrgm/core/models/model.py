@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from xlsrgm.core import checks
-from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models import families
 from xlsrgm.core.models.curve import Curve, Derived
@@ -20,15 +19,6 @@ class Model(Derived):
     @property
     def family(self) -> Family:
         return families.FAMILIES[self.name]
-
-    def faults_by(self, t: Floats) -> Floats:
-        return self.curve.faults_by(t)
-
-    def faults_after(self, t: Floats) -> Floats:
-        return self.curve.faults_after(t)
-
-    def rate_at(self, t: Floats) -> Floats:
-        return self.curve.rate_at(t)
 
 
 def model(name: str, **params: Any) -> Model:

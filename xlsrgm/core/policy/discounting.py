@@ -28,15 +28,6 @@ class Sampled(Derived):
         self.first, self.last = self._edges[[0, -1]]
         self._ahead: dict[float, Tabled] = {}
 
-    def faults_by(self, t: Floats) -> Floats:
-        return self.curve.faults_by(t)
-
-    def faults_after(self, t: Floats) -> Floats:
-        return self.curve.faults_after(t)
-
-    def rate_at(self, t: Floats) -> Floats:
-        return self.curve.rate_at(t)
-
     def ahead(self, rate: float, times: list[Floats]) -> list[Floats] | None:
         """The faults to `last`, discounted to each time, if what is kept gives them all in full precision."""
         if not all(t.size and self.first <= t.min() and t.max() <= self.last for t in times):
