@@ -148,9 +148,7 @@ class Page:
         # Widths are counted in digits, and ordinary text is a little narrower than those.
         scale_across = scale if style.startswith(("title", "lead", "head", "strong")) else 0.93
         room = max(int((sum(self.widths[column - 1 : column - 1 + span]) - 2) / scale_across), 1)
-        text = (
-            text if text.isascii() else re.sub("[\u2e80-\uffdc]", "ww", text)
-        )  # East Asian characters are twice as wide
+        text = re.sub("[\u2e80-\uffdc]", "ww", text)  # East Asian characters are twice as wide
         lines = 1 if len(text) <= room else len(textwrap.wrap(text, room))
         if lines > 1 or scale > 1:
             dimension = self.sheet.row_dimensions[self.row]

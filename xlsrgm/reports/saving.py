@@ -89,8 +89,7 @@ def _with_workings(xml: str, workings: dict[int, dict[int, _Working]]) -> str:
         for column, (value, formula, style) in sorted(added.items()):
             place = f'r="{letters[column]}{number}" s="{style}"' if style else f'r="{letters[column]}{number}"'
             if formula:
-                formula = escape(formula) if "<" in formula or "&" in formula else formula
-                parts.append(_formula_cell(place, f"<f>{formula}</f>", value) + "</c>")
+                parts.append(_formula_cell(place, f"<f>{escape(formula)}</f>", value) + "</c>")
             else:  # with the digits that openpyxl gives a number
                 parts.append(f"<c {place}><v>{value:.16g}</v></c>" if math.isfinite(float(value)) else f"<c {place}/>")
         rows[row] = "".join(parts)
