@@ -34,10 +34,9 @@ def main() -> None:
     for name in ("report", "daily", "discount", "ks", "subsets"):
         # Short work takes turns with its peer, so that a slow spell of the machine cannot fall on one of them alone.
         turns = range(5 if name in ("report", "daily") else 1)
-        now[name], then = map(
-            min, zip(*((seconds_for(name), in_release(VERSION_2, seconds_for, name)) for _ in turns), strict=True)
-        )
-        gains[name] = then / now[name]
+        pairs = [(seconds_for(name), in_release(VERSION_2, seconds_for, name)) for _ in turns]
+        now[name] = min(ours for ours, _ in pairs)
+        gains[name] = min(theirs for _, theirs in pairs) / now[name]
         print(f"{name:9}{now[name]:7.2f} s, {gains[name]:5.1f} times as fast")
     slower = now["discount"] / now["daily"]
     verdict(f"a discount makes a plan at most 4 times as slow ({slower:.1f})", slower <= 4)

@@ -229,14 +229,12 @@ def summits(grid: Floats) -> list[tuple[int, int]]:
     """The grid points that top their neighbours, best first: faults that come in waves give several."""
     heights, around = grid.ravel().tolist(), _neighbourhoods(*grid.shape)
     found: list[int] = []
-    floor = -math.inf
     for top in (-grid).argsort(axis=None, kind="stable").tolist():
         height = heights[top]
-        if found and (len(found) == 3 or not height > floor):
+        if found and (len(found) == 3 or not height > heights[found[0]] - 0.25):
             break
         if not max(around[top](heights)) > height:
             found.append(top)
-            floor = heights[found[0]] - 0.25
     return [divmod(top, grid.shape[1]) for top in found]
 
 
