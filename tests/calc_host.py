@@ -12,6 +12,14 @@ import pytest
 from tests.libreoffice import require_soffice
 from xlsrgm.udfs.calc import office
 
+_FILTERS = {
+    "csv": "Text - txt - csv (StarCalc)",
+    "ods": "calc8",
+    "pdf": "calc_pdf_Export",
+    "xls": "MS Excel 97",
+    "xlsx": "Calc MS Excel 2007 XML",
+}
+
 
 def driver():
     # Debian's python3-uno is for the system's Python, and loads in any other of the same version.
@@ -41,15 +49,16 @@ class Calc:
     def open(self, path=None):
         return self._office.open(Path(path).resolve().as_uri() if path else "private:factory/scalc")
 
-    def export(self, document, path, kind):
+    def export(self, document, path):
+        kind = _FILTERS[Path(path).suffix[1:]]
         document.storeToURL(Path(path).resolve().as_uri(), self._driver.properties(FilterName=kind))
 
-    def convert(self, source, target, kind):
+    def convert(self, source, target):
         """As a user opens it: what has a stored value is not calculated again."""
         hidden = self._driver.properties(Hidden=True, ReadOnly=True)
         document = self._office.desktop.loadComponentFromURL(Path(source).resolve().as_uri(), "_blank", 0, hidden)
         try:
-            self.export(document, target, kind)
+            self.export(document, target)
         finally:
             document.close(True)
 

@@ -10,14 +10,6 @@ import pytest
 
 from xlsrgm.udfs.calc import installations
 
-FILTERS = {
-    "csv": "Text - txt - csv (StarCalc)",
-    "ods": "calc8",
-    "pdf": "calc_pdf_Export",
-    "xls": "MS Excel 97",
-    "xlsx": "Calc MS Excel 2007 XML",
-}
-
 
 def require_soffice():
     program = installations.program()
@@ -42,7 +34,7 @@ def _converter():
 def convert(workbook, extension, folder):
     """Open a workbook and save it into `folder` in another format. Formulas with no stored value are calculated."""
     target = Path(folder, f"{Path(workbook).stem}.{extension}")
-    _converter().convert(workbook, target, FILTERS[extension])
+    _converter().convert(workbook, target)
     return target
 
 

@@ -88,7 +88,7 @@ def test_recalculation_gives_the_stored_values(calc, name, tmp_path):
     document = calc.open(shipped(name))
     assert (calc.calls() - before).total() >= (84 if name == "paper_tables" else 10)
     assert error_cells(document) == []
-    calc.export(document, tmp_path / "calculated.xlsx", "Calc MS Excel 2007 XML")
+    calc.export(document, tmp_path / "calculated.xlsx")
     document.close(True)
     assert_same_values(cell_values(tmp_path / "calculated.xlsx", True), cell_values(shipped(name), True))
 
@@ -219,12 +219,12 @@ def test_the_first_sheet_shows_what_applies_in_the_datas_own_words(planner):
 
 def test_a_planner_serves_as_a_cost_file_with_its_further_costs(calc, planner, tmp_path):
     named(planner, "currency_sign").String, named(planner, "cost_risk").Value = "$", 500
-    calc.export(planner, tmp_path / "saved.xlsx", "Calc MS Excel 2007 XML")
+    calc.export(planner, tmp_path / "saved.xlsx")
     assert read_costs(tmp_path / "saved.xlsx") == paper.COSTS.used() | {"risk": 500, "currency": "$"}
 
 
 def test_the_portable_planners_stored_values_are_what_it_calculates(calc, tmp_path):
-    calc.export(document := calc.open(shipped("portable")), tmp_path / "c.xlsx", "Calc MS Excel 2007 XML")
+    calc.export(document := calc.open(shipped("portable")), tmp_path / "c.xlsx")
     document.close(True)
     stored, calculated = cell_values(shipped("portable"), True), cell_values(tmp_path / "c.xlsx", True)
     lines = {place: value for place, value in stored.items() if place[0] == "Lines" and not isinstance(value, str)}

@@ -76,7 +76,7 @@ def test_each_failure_is_an_error_with_its_own_cause(sheet):
 def test_a_saved_workbook_keeps_its_formulas(calc, tmp_path):
     document = calc.open()
     enter(document.Sheets.getByIndex(0), "A1", MEAN)
-    calc.export(document, tmp_path / "saved.xlsx", "Calc MS Excel 2007 XML")
+    calc.export(document, tmp_path / "saved.xlsx")
     document.close(True)
     assert openpyxl.load_workbook(tmp_path / "saved.xlsx").active["A1"].value == MEAN.replace(";", ",")
 
