@@ -10,7 +10,7 @@ from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import Ending, Evidence
 from xlsrgm.core.fitting.fit import Fit, compare, fit
-from xlsrgm.core.forecasting.outlook import DEFAULTS, Outlook, blended_outlook, single_outlook
+from xlsrgm.core.forecasting.outlook import DEFAULTS, Outlook, blended_mean, blended_outlook, single_outlook
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.forecasting.shifts import Jump, Lull, find_jump, find_lull
 from xlsrgm.core.models.curve import Curve
@@ -109,8 +109,11 @@ class Basis:
     def outlook(self) -> Outlook:
         if self.named:
             return single_outlook(self.named, self.pace)
-        ends = self.ending is Ending.SHOWN and not self.is_stream
-        return blended_outlook(self.evidence, ends, self.lull, self.pace, self.constants)
+        return blended_outlook(self.evidence, self.shows_an_end, self.lull, self.pace, self.constants)
+
+    @property
+    def shows_an_end(self) -> bool:
+        return self.ending is Ending.SHOWN and not self.is_stream
 
     @property
     def supports_a_plan(self) -> bool:
@@ -148,4 +151,5 @@ class Basis:
         past = self.data.until(period)
         if not past.ends.size or past.effort is not None and not past.effort.any() or shortage(past):
             return None
-        return replace(self, data=past, compared=CONTINUOUS).outlook.curve
+        then = replace(self, data=past, compared=CONTINUOUS)
+        return then.in_periods(then.named or blended_mean(then.evidence, then.shows_an_end, then.lull, then.constants))

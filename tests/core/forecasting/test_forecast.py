@@ -11,6 +11,7 @@ from tests.reference import simulated_counts
 from xlsrgm import FaultData
 from xlsrgm.core.forecasting.noise import roughness
 from xlsrgm.core.forecasting.recent import Constants, recent_futures
+from xlsrgm.core.policy import paper
 from xlsrgm.planning.basis import Basis
 
 
@@ -81,3 +82,25 @@ def test_the_backtest_on_test_series_gets_no_worse(shared):
     short, long = (backtest.score(rows, "test", horizon) for horizon in backtest.HORIZONS)
     assert (short.cases, long.cases) == (80, 42)
     assert short.cover >= 0.85 and short.score <= 4.45 and long.cover >= 0.8 and long.score <= 7.5
+
+
+@pytest.mark.parametrize(
+    "counts", [simulated_counts("exp", 900, 30, seed=1), [3, 1, 9, 27, 81], [9, 7, 8] * 9 + [0] * 6]
+)
+def test_both_tails_at_once_are_each_tail_alone(counts):
+    basis = Basis(FaultData.from_counts(counts))
+    times = np.array([0, 2.5, len(counts), len(counts) + 0.5, 70, 1e6])
+    for curve in (basis.outlook.curve, *basis.evidence.fits):
+        by, after = curve.tails(times)
+        assert by == pytest.approx(curve.mean(times), rel=1e-13)
+        assert after == pytest.approx(curve.remaining(times), rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("model", [None, "gamma"])
+def test_the_curves_of_the_last_periods_are_the_forecasts_of_the_data_by_then(model):
+    data = FaultData.from_counts(simulated_counts("exp", 900, 30, seed=2), effort=1 + np.arange(30) % 3)
+    earlier = Basis(data, model).earlier_curves
+    assert [period for period, _ in earlier] == [26, 27, 28, 29]
+    for period, curve in earlier:
+        then = xlsrgm.plan(data.until(period), paper.COSTS, model).curve
+        assert curve.mean([5, period + 10, 200]) == pytest.approx(then.mean([5, period + 10, 200]), rel=1e-12)

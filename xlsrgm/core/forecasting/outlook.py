@@ -76,6 +76,16 @@ class Blend(Curve):
             (weight * curve.faults_after(later) for curve, weight in self.parts), self.data.total - self._found(t)
         )
 
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
+        if not self.ends:
+            return super().tails(t)
+        found, later = self._found(t), np.maximum(t, self.data.duration)
+        mean, left = np.zeros(np.shape(t)), self.data.total - found
+        for curve, weight in self.parts:
+            by, after = curve.tails(later)
+            mean, left = mean + weight * by, left + weight * after
+        return found + np.where(t > self.data.duration, np.maximum(mean - self._at_today, 0.0), 0.0), left
+
     def rate_at(self, t: Floats) -> Floats:
         past = self._past
         seen = (past.counts / past.widths)[np.minimum(np.searchsorted(past.ends, t), past.ends.size - 1)]
@@ -159,10 +169,26 @@ class Outlook:
 def blended_outlook(
     evidence: Evidence, ends: bool, lull: Lull | None = None, pace: Pace | None = None, constants: Constants = DEFAULTS
 ) -> Outlook:
-    """The two futures of the recent rate and, where faults are many and their counts clean, the models.
+    """The two futures of the recent rate and, where faults are many and their counts clean, the models."""
+    mean, scenarios, roughness, shares = _blended(evidence, ends, lull, constants)
+    scenarios += [each for fit, share in shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)]
+    return Outlook(evidence.data.duration, pace, mean, scenarios, roughness, shares)
 
-    A lull is most likely a pause in testing, after which the future goes on from where it began.
-    """
+
+def blended_mean(evidence: Evidence, ends: bool, lull: Lull | None, constants: Constants) -> Blend:
+    """That outlook's mean, without the work for its ranges."""
+    return _blended(evidence, ends, lull, constants).mean
+
+
+class _Blended(NamedTuple):
+    mean: Blend
+    recent_scenarios: list[Scenario]
+    roughness: float
+    shares: dict[Fit, float]
+
+
+def _blended(evidence: Evidence, ends: bool, lull: Lull | None, constants: Constants) -> _Blended:
+    """A lull is most likely a pause in testing, after which the future goes on from where it began."""
     data, counts = evidence.data, evidence.data.as_counts()
     shares = _model_shares(evidence) if ends and not lull else {}
     pasts = [(counts, 1 - sum(shares.values()))]
@@ -179,8 +205,7 @@ def blended_outlook(
             for i, weight in enumerate(futures.weights)
         ]
         parts.append((Decay(data.duration, futures.weights * futures.left, rates), share))
-    scenarios += [each for fit, share in shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)]
-    return Outlook(data.duration, pace, Blend(data, (*parts, *shares.items()), ends), scenarios, roughness, shares)
+    return _Blended(Blend(data, (*parts, *shares.items()), ends), scenarios, roughness, shares)
 
 
 def _model_shares(evidence: Evidence) -> dict[Fit, float]:

@@ -59,6 +59,10 @@ class Curve(ABC):
     def exposure_at(self, t: Floats) -> Floats:
         return t
 
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
+        """`faults_by` and `faults_after`, which some curves can give together in little more than the time of one."""
+        return self.faults_by(t), self.faults_after(t)
+
     def faults_left(self, t: Floats) -> Floats:
         """`faults_after`, or where that is infinite, something with the same differences."""
         return 0.0 - self.faults_by(t) if self.is_endless else self.faults_after(t)
@@ -75,7 +79,7 @@ class Curve(ABC):
         flat, edges = np.concatenate(arrays, axis=None), [0, *accumulate(t.size for t in arrays)]
         found, left = (
             [values[start:stop].reshape(t.shape) for t, (start, stop) in zip(arrays, pairwise(edges), strict=True)]
-            for values in (self.faults_by(flat), self.faults_after(flat))
+            for values in self.tails(flat)
         )
         with np.errstate(invalid="ignore"):
             gains = [

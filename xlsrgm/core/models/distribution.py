@@ -100,6 +100,10 @@ class Scaled(Curve):
     def faults_after(self, t: Floats) -> Floats:
         return self.omega * np.exp(-self.distribution.hazard(t))
 
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
+        log_left = -self.distribution.hazard(t)
+        return self.omega * -np.expm1(log_left), self.omega * np.exp(log_left)
+
     def rate_at(self, t: Floats) -> Floats:
         return self.omega * np.exp(self.distribution.log_density(t))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from xlsrgm.core import checks
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models import families
 from xlsrgm.core.models.curve import Curve, Derived
@@ -19,6 +20,9 @@ class Model(Derived):
     @property
     def family(self) -> Family:
         return families.FAMILIES[self.name]
+
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
+        return self.curve.tails(t)
 
 
 def model(name: str, **params: Any) -> Model:
