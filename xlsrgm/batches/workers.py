@@ -1,5 +1,6 @@
 """The pool of processes that a batch uses when it is given no executor."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -18,6 +19,7 @@ def cores() -> int:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
+    gc.set_threshold(20_000)  # a report's objects then die young, and the libraries' are seldom looked through
     threading.Thread(target=_exit_with_the_parent, daemon=True).start()
 
 
