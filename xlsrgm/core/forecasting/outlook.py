@@ -158,11 +158,13 @@ class Outlook:
         # By Cantelli's inequality, each quantile lies between these.
         low = np.maximum(np.floor(mean - np.sqrt(variance / odds)) - 2, -1.0)
         high = np.ceil(mean + np.sqrt(variance * odds))
-        while (high - low > np.maximum(1, 1e-12 * high)).any():
-            middle = np.maximum(np.floor((low + high) / 2), 0)
-            chance = np.tensordot(weights, special.betainc(means / excess, middle + 1, 1 / (1 + excess)), 1)
-            reached = chance >= probabilities[:, None]
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        while (unsettled := high - low > np.maximum(1, 1e-12 * high)).any():
+            rows, times = unsettled.nonzero()
+            middle, spread = np.maximum(np.floor((low + high)[unsettled] / 2), 0), excess[:, 0, times]
+            chance = weights @ special.betainc(means[:, 0, times] / spread, middle + 1, 1 / (1 + spread))
+            reached = chance >= probabilities[rows]
+            low[unsettled] = np.where(reached, low[unsettled], middle)
+            high[unsettled] = np.where(reached, middle, high[unsettled])
         return high
 
 
