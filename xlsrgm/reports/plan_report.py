@@ -140,12 +140,14 @@ def _cost_charts(page: Page, numbers: Page, plan: Plan, policy: Policy) -> None:
     best = numbers.table(Table(tables.POLICY, [tables.policy_cells(policy)]))
     if not plan.review:
         some_limits = sorted({policy.maintenance // 2, policy.maintenance, int(limits[-1])})
-        curves = {f"Team for {limit:,}": plan.price(releases, limit) for limit in some_limits}
+        prices = plan.price(releases, np.c_[some_limits])
+        curves = {f"Team for {limit:,}": line for limit, line in zip(some_limits, prices, strict=True)}
         lines = charts.add_lines(numbers, "Figure 2a", tables.POLICY[0], releases, curves)
         title, x_title = "Figure 2a. Cost against release", f"Release after {plan.timeline.unit}"
         page.chart(charts.line_chart(title, x_title, "Expected cost", lines, ("The plan", best[0], best[2])), 17)
     some_releases = sorted({(int(releases[0]) + policy.release) // 2, policy.release, int(releases[-1])})
-    curves = {f"Release after {n:,}": plan.price(n, limits) for n in some_releases}
+    prices = plan.price(np.c_[some_releases], limits)
+    curves = {f"Release after {n:,}": line for n, line in zip(some_releases, prices, strict=True)}
     lines = charts.add_lines(numbers, "Figure 2b", tables.POLICY[1], limits, curves)
     title, x_title = "Figure 2b. Cost against maintenance", f"{_unit(plan)}s that the team is kept"
     page.chart(charts.line_chart(title, x_title, "Expected cost", lines, ("The plan", best[1], best[2])), 17)
