@@ -1,20 +1,24 @@
 """Cells that are written straight into a sheet's XML."""
 
 import io
+import math
 import re
 import zipfile
 
 import openpyxl
 import pytest
 
-from xlsrgm.reports.saving import Additions, saved
+from xlsrgm.planning.tabular.table import Column, Table
+from xlsrgm.reports.look import FORMATS
+from xlsrgm.reports.page import Book
+from xlsrgm.reports.saving import Additions, Workings, saved
 
 
 def with_workings(*cells):
     book, added = openpyxl.Workbook(), Additions()
     book.active["B2"], book.active["A10"] = "own", 7
     for row, column, value, formula in cells:
-        added.workings[row][column] = value, formula, 0
+        added.workings.append(Workings(row, column, [value], [formula] if formula else []))
     return io.BytesIO(saved(book, {"Sheet": added}))
 
 
@@ -28,6 +32,18 @@ def test_workings_lie_in_order_among_the_other_cells():
     assert [values[at].value for at in ("D1", "B2", "C2", "AD2", "A11")] == [5, "own", 14, "a<b", 1e-300]
 
 
-def test_a_working_that_would_be_out_of_order_is_not_written():
+@pytest.mark.parametrize("column", [1, 2])
+def test_a_working_that_would_be_out_of_order_is_not_written(column):
     with pytest.raises(AssertionError):
-        with_workings((2, 1, 5, ""))
+        with_workings((2, column, 5, ""))
+
+
+def test_a_table_keeps_its_numbers_blanks_and_formats_on_both_sides_of_its_text():
+    page = (book := Book()).page("Sheet", (12,) * 4)
+    kinds = ("whole", "text", "amount", "percent")
+    rows = [(1, "=a", 2.5, None), (2, "b", 3e12, 0.25), (3, None, math.nan, 1)]
+    page.table(Table([Column(kind, kind, kind) for kind in kinds], rows))
+    sheet = openpyxl.load_workbook(io.BytesIO(book.content())).active
+    assert list(sheet.values) == [kinds, *rows[:2], (3, None, None, 1)]
+    formats = [sheet[at].number_format for at in ("A2", "C2", "C3", "D2")]
+    assert formats == [FORMATS[kind] for kind in ("whole", "amount", "scientific", "percent")]

@@ -98,36 +98,42 @@ def add_search(
     totals, outside = bases + windows.min(axis=1), bases + costs.team * limits[-1] + saving * left_at_end
     chosen = int(totals.argmin())
 
-    def put(letter: str, row: int, formula: str, value: Any) -> None:
-        page.working(row, columns[letter], value, f'IF({valid},{formula},"")')
+    def put(letter: str, values: list[Any], formula: Callable[[int], str], start: int = top) -> None:
+        formulas = [f'IF({valid},{formula(row)},"")' for row in range(start, start + len(values))]
+        page.workings(start, columns[letter], values, formulas)
+
+    def priced(row: int) -> str:
+        return f"{kw}*{team}{row}+({cl}-{cw})*INDEX({after_the_best}+{row - top})"
+
+    def by_release(row: int) -> str:
+        over = f"MAX({release}{row}-{at.get('due')},0)"
+        late = f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
+        fixed = f"+{at['fixed']}" if "fixed" in at else ""
+        return f"{k0}*{release}{row}{late}{fixed}+{c0}*({at['total']}-{rest}{row})"
+
+    def cheapest(row: int) -> str:
+        return f"{base}{row}+SUMPRODUCT(SMALL({teams}+({cl}-{cw})*{rest}{row}:{rest}{row + steps},1))"
 
     after_the_best = f"${rest}${top}:${rest}${top + ahead.size - 1},${on}${top - 2}"
     teams, longest_team = f"${paid}${top}:${paid}${top + steps}", f"${team}${top + steps + 1}"
-    for k, row in enumerate(range(top, top + ahead.size)):
-        page.working(row, left, k)
-        if remaining.is_fixed:
-            page.working(row, left + 1, left_then[k])
-        else:
-            put(rest, row, remaining.formula(f"{on}{row}"), left_then[k])
-        if k <= steps + 1:
-            put(team, row, f"ROUNDUP(ROUND({on}{row}/{a},9),0)", limits[k])
-        if k <= steps:
-            priced = f"{kw}*{team}{row}+({cl}-{cw})*INDEX({after_the_best}+{k})"
-            put(paid, row, f"IF({k}>{life},1E+200,{kw}*{team}{row})", costs.team * limits[k] if k < width else 1e200)
-            put(at_best, row, f'IF({k}>{life},"",{priced})', windows[chosen, k] if k < width else "")
-        if k <= releases:
-            over = f"MAX({release}{row}-{at.get('due')},0)"
-            late = f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
-            fixed = f"+{at['fixed']}" if "fixed" in at else ""
-            lefts = f"{rest}{row}:{rest}{row + steps}"
-            put(release, row, f"{at['first']}+{on}{row}", n[k])
-            put(at_end, row, remaining.formula(f"({on}{row}+{life})"), left_at_end[k])
-            put(least, row, f"{k0}*{release}{row}{late}{fixed}+{c0}*({at['total']}-{rest}{row})", floors[k])
-            put(base, row, f"{least}{row}+{cw}*{rest}{row}-{cl}*{at_end}{row}", bases[k])
-            put(best, row, f"{base}{row}+SUMPRODUCT(SMALL({teams}+({cl}-{cw})*{lefts},1))", totals[k])
-            put(beyond, row, f"{base}{row}+{kw}*{longest_team}+({cl}-{cw})*{at_end}{row}", outside[k])
-    put(on, top - 2, row_of_best, chosen + 1)
-    put(rest, top - 2, f"INT(ROUND({a}*{at['life']},9))", exposure)
+    after_life = steps + 1 - width
+    page.workings(top, left, ahead.tolist())
+    if remaining.is_fixed:
+        page.workings(top, left + 1, left_then.tolist())
+    else:
+        put(rest, left_then.tolist(), lambda row: remaining.formula(f"{on}{row}"))
+    put(team, limits.tolist(), lambda row: f"ROUNDUP(ROUND({on}{row}/{a},9),0)")
+    team_costs = (costs.team * limits[:width]).tolist() + [1e200] * after_life
+    put(paid, team_costs, lambda row: f"IF({row - top}>{life},1E+200,{kw}*{team}{row})")
+    put(at_best, windows[chosen].tolist() + [""] * after_life, lambda row: f'IF({row - top}>{life},"",{priced(row)})')
+    put(release, n.tolist(), lambda row: f"{at['first']}+{on}{row}")
+    put(at_end, left_at_end.tolist(), lambda row: remaining.formula(f"({on}{row}+{life})"))
+    put(least, floors.tolist(), by_release)
+    put(base, bases.tolist(), lambda row: f"{least}{row}+{cw}*{rest}{row}-{cl}*{at_end}{row}")
+    put(best, totals.tolist(), cheapest)
+    put(beyond, outside.tolist(), lambda row: f"{base}{row}+{kw}*{longest_team}+({cl}-{cw})*{at_end}{row}")
+    put(on, [chosen + 1], lambda _: row_of_best, top - 2)
+    put(rest, [exposure], lambda _: f"INT(ROUND({a}*{at['life']},9))", top - 2)
 
     def whole(letter: str, last: int) -> str:
         return f"{page.reference}${letter}${top}:${letter}${top + last}"

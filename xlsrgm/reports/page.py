@@ -21,7 +21,7 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.reports import look
-from xlsrgm.reports.saving import Additions, saved
+from xlsrgm.reports.saving import Additions, Workings, saved
 from xlsrgm.reports.xml_text import storable
 
 _ROW_POINTS = 15
@@ -52,6 +52,11 @@ def _look(name: str) -> dict[str, Any]:
         "fill": PatternFill("solid", fgColor=fill) if fill else PatternFill(),
         "border": Border(bottom=Side("thin", color=look.RULE)) if kind else Border(),
     }
+
+
+def _are_numbers(values: Sequence[Any]) -> bool:
+    """Some may be blank, but not all: an empty column may be filled in later."""
+    return set(map(type, values)) - {type(None)} in ({int}, {float}, {int, float})
 
 
 class Cells(Reference):
@@ -162,9 +167,9 @@ class Page:
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
 
-    def working(self, row: int, column: int, value: float | str, formula: str = "", style: int = 0) -> None:
-        """One of many cells: a number, or a formula with no "=". Only other such cells may lie to its right."""
-        self.additions.workings[row][column] = value, formula, style
+    def workings(self, top: int, column: int, values: Sequence[Any], formulas: Sequence[str] = ()) -> None:
+        """Plain numbers down a column, or formulas with no "=". Only other such cells may lie to their right."""
+        self.additions.workings.append(Workings(top, column, values, formulas))
 
     def named_formula(self, name: str, formula: str, value: float | str | None) -> str:
         """A row of workings: the name, and beside it the cell. With no value, it is calculated on opening."""
@@ -225,18 +230,19 @@ class Page:
             self.put(column, spec.title, "head:text" if spec.kind == "text" else "head:amount")
         first = self.row = self.row + 1
         kinds = [spec.kind for spec in table.columns]
+        down = [[values[at] for values in table.rows] for at in range(len(kinds))]
+        # The columns of numbers at the right are written as workings, which is quicker.
+        mixed = max((at for at, values in enumerate(down, 1) if not _are_numbers(values)), default=0)
         for values in table.rows:
-            only_numbers = {int, float}.issuperset(map(type, values))
-            for column, (value, kind) in enumerate(zip(values, kinds, strict=True), 1):
-                if only_numbers:
-                    style = self.book.style_number(f"body:{look.fitting_kind(kind, value)}")
-                    self.working(self.row, column, value, style=style)
-                else:
-                    self.put(column, value, f"body:{kind}")
+            for at in range(mixed):
+                self.put(at + 1, values[at], f"body:{kinds[at]}")
             self.row += 1
+        for at in range(mixed, len(kinds)):
+            styles = [self.book.style_number(f"body:{look.fitting_kind(kinds[at], value)}") for value in down[at]]
+            self.additions.workings.append(Workings(first, at + 1, down[at], styles=styles))
         columns = [Cells(self.sheet, at, first, at, max(first, self.row - 1)) for at in range(1, len(kinds) + 1)]
-        for at, cells in enumerate(columns):
-            cells.values = [values[at] for values in table.rows]
+        for cells, values in zip(columns, down, strict=True):
+            cells.values = values
         return columns
 
     def long_table(self, table: Table) -> list[Cells]:
@@ -251,6 +257,7 @@ class Page:
         self.row += rows + 1
 
     def finish(self) -> None:
-        last_row = self.last_printed or max(self.row, self.sheet.max_row, *self.additions.workings)
+        bottoms = [each.rows.stop - 1 for each in self.additions.workings]
+        last_row = self.last_printed or max(self.row, self.sheet.max_row, *bottoms)
         if not self.grows:
             self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{last_row}"

@@ -5,9 +5,12 @@ import math
 import re
 import zipfile
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from itertools import chain, pairwise
+from operator import attrgetter
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, unescape
 
 from lxml import etree
@@ -16,19 +19,31 @@ from openpyxl.utils import column_index_from_string, get_column_letter, range_bo
 from openpyxl.writer.excel import ExcelWriter
 
 _FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
-_Working = tuple[float | str, str, int]  # a value, its formula if it has one, and its style's number
+
+
+class Workings(NamedTuple):
+    """Numbers or formulas down a column, to the right of any other cells in their rows.
+
+    A report has thousands, and openpyxl takes many times as long over each.
+    """
+
+    top: int
+    column: int
+    values: Sequence[Any]  # only a formula's may be text
+    formulas: Sequence[str] = ()  # with no "="
+    styles: Sequence[int] = ()
+
+    @property
+    def rows(self) -> range:
+        return range(self.top, self.top + len(self.values))
 
 
 @dataclass
 class Additions:
-    """For one sheet. `stored` has the values of its formulas, which a preview would otherwise leave blank.
-
-    `workings` are numbers and formulas, by row and column, to the right of any other cells in their rows. A report
-    has thousands, and openpyxl takes several times as long over each.
-    """
+    """For one sheet. `stored` has the values of its formulas, which a preview would otherwise leave blank."""
 
     stored: dict[str, float | str] = field(default_factory=dict)
-    workings: defaultdict[int, dict[int, _Working]] = field(default_factory=lambda: defaultdict(dict))
+    workings: list[Workings] = field(default_factory=list)
 
 
 def saved(workbook: Workbook, additions: dict[str, Additions]) -> bytes:
@@ -75,29 +90,41 @@ def _with_values(xml: str, values: dict[str, float | str]) -> str:
     return re.sub(r'<c (r="(\w+)"[^>]*)>(<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)', cell, xml)
 
 
-def _with_workings(xml: str, workings: dict[int, dict[int, _Working]]) -> str:
-    if not workings:
+def _cells(workings: Workings) -> list[str]:
+    letter = get_column_letter(workings.column)
+    places = [f'r="{letter}{row}"' for row in workings.rows]
+    if workings.styles:
+        places = [f'{place} s="{style}"' for place, style in zip(places, workings.styles, strict=True)]
+    if workings.formulas:
+        formulas = escape("\0".join(workings.formulas)).split("\0")
+        cells = zip(places, formulas, workings.values, strict=True)
+        return [f"{_formula_cell(place, f'<f>{formula}</f>', value)}</c>" for place, formula, value in cells]
+    return [  # with the digits that openpyxl gives a number
+        f"<c {place}><v>{value:.16g}</v></c>" if value is not None and math.isfinite(value) else f"<c {place}/>"
+        for place, value in zip(places, workings.values, strict=True)
+    ]
+
+
+def _with_workings(xml: str, workings: list[Workings]) -> str:
+    added: defaultdict[int, list[str]] = defaultdict(list)
+    for each in sorted(workings, key=attrgetter("column")):
+        for row, cell in zip(each.rows, _cells(each), strict=True):
+            added[row].append(cell)
+    if not added:
         return xml
     head, cells, tail = re.split("</?sheetData>", xml)
     rows = {int(row.split('"', 2)[1]): row for row in cells.split("</row>")[:-1]}
-    letters = {column: get_column_letter(column) for column in set().union(*workings.values())}
-    for row, added in workings.items():
+    for row, new in added.items():
         if row in rows:
-            last = re.findall('<c r="([A-Z]+)', rows[row])[-1:]
-            assert all(column_index_from_string(letter) < min(added) for letter in last)
-        parts, number = [rows.get(row, f'<row r="{row}">')], str(row)
-        for column, (value, formula, style) in sorted(added.items()):
-            place = f'r="{letters[column]}{number}" s="{style}"' if style else f'r="{letters[column]}{number}"'
-            if formula:
-                parts.append(_formula_cell(place, f"<f>{escape(formula)}</f>", value) + "</c>")
-            else:  # with the digits that openpyxl gives a number
-                parts.append(f"<c {place}><v>{value:.16g}</v></c>" if math.isfinite(float(value)) else f"<c {place}/>")
-        rows[row] = "".join(parts)
+            meeting = re.findall('<c r="([A-Z]+)', rows[row] + new[0])[-2:]
+            assert all(left < right for left, right in pairwise(map(column_index_from_string, meeting)))
+        rows[row] = rows.get(row, f'<row r="{row}">') + "".join(new)
+    columns = [each.column for each in workings]
 
     def widened(used: re.Match[str]) -> str:
         left, top, right, bottom = range_boundaries(used[1])
-        left, right = min(left, *letters), max(right, *letters)
-        corners = get_column_letter(left), min(top, *workings), get_column_letter(right), max(bottom, *workings)
+        left, right = min(left, *columns), max(right, *columns)
+        corners = get_column_letter(left), min(top, *added), get_column_letter(right), max(bottom, *added)
         return '<dimension ref="{}{}:{}{}"'.format(*corners)
 
     head = re.sub('<dimension ref="([^"]*)"', widened, head)
@@ -107,8 +134,9 @@ def _with_workings(xml: str, workings: dict[int, dict[int, _Working]]) -> str:
 def _with_cache(workbook: Workbook, additions: dict[str, Additions], reference: re.Match[str]) -> str:
     """A chart's own copy of its cells is all that Protected View and previews draw from."""
     title, (left, top, right, bottom) = range_to_tuple(unescape(reference[2]))
-    places = [(row, column) for row in range(top, bottom + 1) for column in range(left, right + 1)]
-    values = list(map(partial(_shown, workbook[title], additions[title]), places))
+    rows = range(top, bottom + 1)
+    columns = [_shown(workbook[title], additions[title], rows, column) for column in range(left, right + 1)]
+    values = list(chain.from_iterable(zip(*columns, strict=True)))
     if (kind := reference[1]) == "num":
         texts = {at: f"{value:.15g}" for at, value in enumerate(values) if isinstance(value, int | float)}
     else:
@@ -118,9 +146,13 @@ def _with_cache(workbook: Workbook, additions: dict[str, Additions], reference: 
     return f"{reference[0]}<{kind}Cache>{head}{points}</{kind}Cache>"
 
 
-def _shown(sheet: Any, added: Additions, place: tuple[int, int]) -> Any:
-    row, column = place
-    if column in added.workings.get(row, ()):
-        return added.workings[row][column][0]
-    cell = sheet.cell(row, column)
-    return added.stored.get(cell.coordinate, cell.value) if added.stored else cell.value
+def _shown(sheet: Any, added: Additions, rows: range, column: int) -> list[Any]:
+    values: dict[int, Any] = {}
+    for each in added.workings:
+        if each.column == column:
+            values.update(zip(each.rows, each.values, strict=True))
+    for row in rows:
+        if row not in values:
+            cell = sheet.cell(row, column)
+            values[row] = added.stored.get(cell.coordinate, cell.value) if added.stored else cell.value
+    return [values[row] for row in rows]

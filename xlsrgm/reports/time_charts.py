@@ -50,9 +50,8 @@ def write_lines(page: Page, lines: dict[str, Line]) -> dict[str, Place]:
         page.row = top
         page.put(2 * at + 1, "Time", "head:amount")
         page.put(2 * at + 2, line.name, "head:amount")
-        for row, point in enumerate(zip(line.times.tolist(), line.values.tolist(), strict=True), top + 1):
-            for column, value in enumerate(point, 2 * at + 1):
-                page.working(row, column, value)
+        page.workings(top + 1, 2 * at + 1, line.times.tolist())
+        page.workings(top + 1, 2 * at + 2, line.values.tolist())
     page.row = top + max(place.points for place in places.values()) + 1
     return places
 
