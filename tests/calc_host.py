@@ -9,8 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.libreoffice import require_soffice
-from xlsrgm.udfs.calc import office
+from xlsrgm.udfs.calc import installations, office
 
 _FILTERS = {
     "csv": "Text - txt - csv (StarCalc)",
@@ -19,6 +18,15 @@ _FILTERS = {
     "xls": "MS Excel 97",
     "xlsx": "Calc MS Excel 2007 XML",
 }
+
+
+def require_soffice():
+    program = installations.program()
+    if program is None:
+        if os.environ.get("CI"):
+            pytest.fail("LibreOffice must be installed in CI")
+        pytest.skip("LibreOffice is not installed")
+    return program
 
 
 def driver():

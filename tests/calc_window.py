@@ -12,8 +12,7 @@ from pathlib import Path
 import pytest
 from PIL import ImageChops, ImageGrab
 
-from tests.calc_host import driver
-from tests.libreoffice import require_soffice
+from tests.calc_host import driver, require_soffice
 
 _QUIET_START = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">{}</oor:items>"""
 _SETTING = '<item oor:path="/org.openoffice.{}"><prop oor:name="{}" oor:op="fuse"><value>{}</value></prop></item>'

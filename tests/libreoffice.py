@@ -1,30 +1,16 @@
 """LibreOffice as a converter, for tests that need a workbook opened by a real spreadsheet program."""
 
 import atexit
-import os
 import tempfile
 from functools import cache
 from pathlib import Path
 
-import pytest
-
-from xlsrgm.udfs.calc import installations
-
-
-def require_soffice():
-    program = installations.program()
-    if program is None:
-        if os.environ.get("CI"):
-            pytest.fail("LibreOffice must be installed in CI")
-        pytest.skip("LibreOffice is not installed")
-    return program
+from tests.calc_host import Calc
 
 
 @cache
 def _converter():
     """One for all of a run's conversions, as starting it takes longer than most of them."""
-    from tests.calc_host import Calc
-
     profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     calc = Calc(profile.name, python=None)
     atexit.register(lambda: (calc.close(), profile.cleanup()))

@@ -13,8 +13,7 @@ import openpyxl
 import pytest
 
 import xlsrgm
-from tests.calc_host import Calc
-from tests.libreoffice import require_soffice
+from tests.calc_host import Calc, require_soffice
 from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 from xlsrgm.udfs.calc import extension

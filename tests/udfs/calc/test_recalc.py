@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 import xlsrgm
-from tests.libreoffice import named, require_soffice
+from tests.calc_host import require_soffice
+from tests.libreoffice import named
 from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 
