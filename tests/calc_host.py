@@ -1,5 +1,6 @@
 """LibreOffice Calc with the real extension, installed and then started as a user would."""
 
+import builtins
 import contextlib
 import json
 import os
@@ -32,12 +33,15 @@ def require_soffice():
 def driver():
     # Debian's python3-uno is for the system's Python, and loads in any other of the same version.
     sys.path.append("/usr/lib/python3/dist-packages")
+    plain_import = builtins.__import__
     try:
         from xlsrgm.udfs.calc.inside import srgm_driver
     except ImportError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"python3-uno does not load in this Python: {error}")
     finally:
         sys.path.pop()
+        # uno's hook turns ModuleNotFoundError into ImportError, which breaks the optional imports of later libraries.
+        builtins.__import__ = plain_import
     return srgm_driver
 
 

@@ -80,13 +80,24 @@ def test_a_saved_workbook_keeps_its_formulas(calc, tmp_path):
     assert openpyxl.load_workbook(tmp_path / "saved.xlsx").active["A1"].value == MEAN.replace(";", ",")
 
 
+def test_driving_libreoffice_leaves_optional_imports_working(calc):
+    with pytest.raises(ModuleNotFoundError):
+        from no_such_library import anything  # noqa: F401
+
+
+def rewrite_code(monkeypatch, old, new):
+    code = extension._code  # noqa: SLF001
+    monkeypatch.setattr(extension, "_code", lambda name: code(name).replace(old, new))
+
+
 def children(office):
     listed = subprocess.run(["pgrep", "-s", str(office.process.pid), "-f", "calc.server"], capture_output=True)
     return list(map(int, listed.stdout.split()))
 
 
 @on_linux
-def test_a_child_that_dies_or_hangs_is_replaced_and_none_outlives_libreoffice(tmp_path):
+def test_a_child_that_dies_or_hangs_is_replaced_and_none_outlives_libreoffice(tmp_path, monkeypatch):
+    rewrite_code(monkeypatch, "REST_SECONDS = 8, 120, 10", "REST_SECONDS = 8, 120, 1")
     office = Calc(tmp_path)
     try:
         sheet = office.open().Sheets.getByIndex(0)
@@ -98,7 +109,7 @@ def test_a_child_that_dies_or_hangs_is_replaced_and_none_outlives_libreoffice(tm
         assert enter(sheet, "A2", MEAN).Value == pytest.approx(100 * (1 - math.exp(-0.5)))
         os.kill(*children(office), signal.SIGSTOP)
         assert enter(sheet, "A3", MEAN).getError() and "silent" in why(sheet, "A3") and not children(office)
-        time.sleep(10)
+        time.sleep(1)
         assert not enter(sheet, "A4", MEAN).getError() and children(office)
     finally:
         subprocess.run(["pkill", "-KILL", "-s", str(office.process.pid), "soffice|oosplash"], check=True)
@@ -154,8 +165,7 @@ def test_it_works_when_libreoffice_is_started_from_a_virtual_environment(tmp_pat
 
 
 def test_a_component_that_cannot_start_gives_an_error_value(tmp_path, monkeypatch):
-    code = extension._code  # noqa: SLF001
-    monkeypatch.setattr(extension, "_code", lambda name: code(name).replace('= "org.xlsrgm.Job"', '= "absent"'))
+    rewrite_code(monkeypatch, '= "org.xlsrgm.Job"', '= "absent"')
     office = Calc(tmp_path)
     try:
         assert enter(office.open().Sheets.getByIndex(0), "A1", MEAN).getError()
