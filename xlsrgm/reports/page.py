@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.chart import Reference
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
-from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Protection, Side
 from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
@@ -25,6 +25,7 @@ from xlsrgm.reports.saving import Additions, Workings, saved
 from xlsrgm.reports.xml_text import storable
 
 _ROW_POINTS = 15
+_EQUAL_PARTS: dict[Any, Any] = {}  # of styles: openpyxl is slow to compare two that are not one object
 
 
 @cache
@@ -45,13 +46,15 @@ def _look(name: str) -> dict[str, Any]:
         "link": (11, False, look.ACCENT, None),
     }.get(role, (11, False, "000000", None))
     right = kind not in ("", "text") or role == "figure"
-    return {
+    parts = {
         "font": Font("Calibri", size=size, bold=bold, color=colour, underline="single" if role == "link" else None),
         "alignment": Alignment("right" if right else "left", "center", wrap_text=True, indent=int(kind == "text")),
         "number_format": look.FORMATS.get(kind, "General"),
         "fill": PatternFill("solid", fgColor=fill) if fill else PatternFill(),
         "border": Border(bottom=Side("thin", color=look.RULE)) if kind else Border(),
+        "protection": Protection(),
     }
+    return {key: _EQUAL_PARTS.setdefault(part, part) for key, part in parts.items()}
 
 
 def _are_numbers(values: Sequence[Any]) -> bool:
