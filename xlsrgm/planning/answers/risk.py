@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -132,7 +133,8 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     # Each scenario at nine equally likely levels of its gamma-distributed factor.
     variances = outlook.level_variances
     levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
-    totals = (levels[..., None, None] * fixes + costs.team * costs.paid_for(releases[:, None], limits)).min(axis=-1)
+    teams = np.broadcast_to(costs.team * costs.paid_for(releases[:, None], limits), fixes.shape[1:])
+    totals = reduce(np.minimum, (levels[..., None] * fixes[..., k] + teams[:, k] for k in range(limits.size)))
     totals += costs.testing * costs.paid_for(first, waits) + costs.lateness(releases)
     in_mission = levels[..., None] * (futures[..., -1] - futures[..., 0])
     totals -= costs.risk * np.expm1(-in_mission)
