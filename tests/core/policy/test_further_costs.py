@@ -189,3 +189,16 @@ def test_a_risk_that_testing_cannot_lower_changes_no_verdict(continuous):
     assert xlsrgm.optimal_policy(steady, costs, maintenance=1, continuous=continuous).release == 0
     with pytest.raises(InputError, match="testing for ever"):
         xlsrgm.optimal_policy(steady, replace(costs, fix_unmaintained=1), maintenance=0, continuous=continuous)
+
+
+@pytest.mark.parametrize("today", [0, 20, 600])
+def test_the_window_of_exp_does_not_depend_on_how_much_discount_has_gone_by(today):
+    """The same 80 faults are left whenever today is, so the closed form is the same."""
+    rate, discount, waits = 0.01, 0.1, np.arange(46)
+    curve = xlsrgm.model("exp", omega=80 * np.exp(rate * today), rate=rate)
+    problem = Problem(Costs(1, 0, 1, 9, 9, 50, discount=discount), today, maintenance=0, latest=today + 45)
+    found = 80 * rate / (rate + discount) * -np.expm1(-(rate + discount) * np.array([waits, waits + 50]))
+    to_come = -np.expm1(-discount * waits) / discount + found[0] + 9 * (found[1] - found[0])
+    close = today + waits[to_come <= 1.01 * to_come.min()]
+    assert 1 < close.size < 10
+    assert risk.release_window(curve, problem, problem.solve(curve), today) == (close[0], close[-1])

@@ -93,7 +93,7 @@ def _assess(question: Question) -> Assessment:
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
         budget=max(risk.budget(outlook, costs, policy, problem.mission), policy.cost - spent),
         release_range=risk.release_range(outlook, problem, policy),
-        window=risk.release_window(quick, problem, policy, spent),
+        window=risk.release_window(quick, problem, policy, data.duration),
         alternatives=risk.alternatives({fit: basis.in_periods(fit) for fit in basis.evidence.fits}, problem, policy),
         drivers=risk.drivers(quick, problem, policy),
         by_environment=risk.by_environment(quick, problem),

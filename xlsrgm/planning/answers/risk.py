@@ -77,18 +77,24 @@ def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]
     return [(a, policy) for a in factors if (policy := problem.attempt(curve, environment=a))]
 
 
-def release_window(curve: Curve, problem: Problem, policy: Policy, spent: float) -> tuple[int, int | None]:
+def release_window(curve: Curve, problem: Problem, policy: Policy, today: float) -> tuple[int, int | None]:
     """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it.
 
     With a discount, it may have no end.
     """
     search = search_for(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
-    most = policy.cost + WINDOW * (policy.cost - spent)
+    costs = replace(problem.costs, fixed=0)
+
+    def cost_after(since: float, release: int, limit: int) -> float:
+        """Not as a difference of totals: after a heavy discount, it would be lost in the rounding of the past's."""
+        return float(sum(priced(curve, costs, release, limit, problem.mission, since)))
+
+    best, to_come = (cost_after(since, policy.release, policy.maintenance) for since in (problem.earliest, today))
 
     def within(release: int) -> bool:
         if not problem.releases[0] <= release <= problem.releases[1] or not search.allows(np.array([release]))[0]:
             return False
-        return bool(problem.price(curve, release, search.best_maintenance(release)) <= most)
+        return cost_after(problem.earliest, release, search.best_maintenance(release)) <= best + WINDOW * to_come
 
     before = _reach(lambda distance: within(policy.release - distance))
     farthest = math.ceil(40 / problem.costs.discount) if problem.costs.discount else math.inf  # then nothing changes
