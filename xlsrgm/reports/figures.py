@@ -20,11 +20,11 @@ from xlsrgm.reports.time_charts import STYLES
 
 
 def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
-    """The charts of a plan, a forecast or fits, as a matplotlib Figure. Needs `pip install "xlsrgm[plot]"`."""
+    """The charts of a plan, a forecast or fits, as a matplotlib Figure. Needs matplotlib, which is optional."""
     try:
         from matplotlib import pyplot
     except ImportError as error:
-        raise ImportError('plot needs matplotlib. Install it with: pip install "xlsrgm[plot]"') from error
+        raise ImportError("plot needs matplotlib. Install it with: pip install matplotlib") from error
     if isinstance(result, Forecast) and result.basis is None:
         raise InputError("A forecast from covariates has no charts. Plot its fit, or leave planned_effort out.")
     fits = [] if isinstance(result, Plan | Forecast) else fits_in(result, "result")
