@@ -113,6 +113,7 @@ class Basis:
 
     @property
     def shows_an_end(self) -> bool:
+        """As the evidence has it, but with lulls and trackers' streams allowed for."""
         return self.ending is Ending.SHOWN and not self.is_stream
 
     @property
