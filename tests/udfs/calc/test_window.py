@@ -13,7 +13,7 @@ from PIL import ImageChops
 
 import xlsrgm
 from tests import libreoffice
-from tests.calc_host import named
+from tests.calc_host import named, require_soffice
 from tests.calc_window import Window, quiet_profile, screen, wait_for
 from xlsrgm.core.policy import paper
 from xlsrgm.planning.words.summary import RESULTS
@@ -35,7 +35,7 @@ def display():
 
 @pytest.fixture(scope="module")
 def with_extension(tmp_path_factory):
-    libreoffice.require_soffice()
+    require_soffice()
     office.install(profile := quiet_profile(tmp_path_factory.mktemp("extended")))
     return profile
 
