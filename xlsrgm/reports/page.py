@@ -170,9 +170,11 @@ class Page:
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
 
-    def workings(self, top: int, column: int, values: Sequence[Any], formulas: Sequence[str] = ()) -> None:
-        """Plain numbers down a column, or formulas with no "=". Only other such cells may lie to their right."""
-        self.additions.workings.append(Workings(top, column, values, formulas))
+    def workings(
+        self, top: int, column: int, values: Sequence[Any], formulas: Sequence[str] = (), styles: Sequence[int] = ()
+    ) -> None:
+        """Numbers down a column, or formulas with no "=". Only other such cells may lie to their right."""
+        self.additions.workings.append(Workings(top, column, values, formulas, styles))
 
     def named_formula(self, name: str, formula: str, value: float | str | None) -> str:
         """A row of workings: the name, and beside it the cell. With no value, it is calculated on opening."""
@@ -242,7 +244,7 @@ class Page:
             self.row += 1
         for at in range(mixed, len(kinds)):
             styles = [self.book.style_number(f"body:{look.fitting_kind(kinds[at], value)}") for value in down[at]]
-            self.additions.workings.append(Workings(first, at + 1, down[at], styles=styles))
+            self.workings(first, at + 1, down[at], styles=styles)
         columns = [Cells(self.sheet, at, first, at, max(first, self.row - 1)) for at in range(1, len(kinds) + 1)]
         for cells, values in zip(columns, down, strict=True):
             cells.values = values
