@@ -10,8 +10,8 @@ from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.planning.words.summary import RESULTS
-from xlsrgm.reports import charts, look, time_charts
-from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.sheets import charts, look, time_charts
+from xlsrgm.reports.sheets.page import Book, Page
 
 UNIT = "week"  # the example's
 ABSENT = "n/a"

@@ -6,7 +6,7 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.formula import ArrayFormula
 
-from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.sheets.page import Book, Page
 
 
 class Arrays:

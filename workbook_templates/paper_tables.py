@@ -8,9 +8,10 @@ from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font
 
 from xlsrgm.core.policy import paper
-from xlsrgm.reports import charts, paper_text
-from xlsrgm.reports.page import Book, Page
-from xlsrgm.reports.paper_report import add_data, add_misprints, start_table
+from xlsrgm.reports.builtin import paper_text
+from xlsrgm.reports.builtin.paper_report import add_data, add_misprints, start_table
+from xlsrgm.reports.sheets import charts
+from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.udfs import formulas
 
 from .live import Arrays

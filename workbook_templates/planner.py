@@ -16,9 +16,9 @@ from xlsrgm.planning.planner import plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import CHART_STEPS
 from xlsrgm.planning.tabular.lines import LINES, MARKS, POINTS
-from xlsrgm.reports import look
-from xlsrgm.reports.page import Book, Page
-from xlsrgm.reports.time_charts import Place
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.page import Book, Page
+from xlsrgm.reports.sheets.time_charts import Place
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.plan_results import RECOMMENDED
 

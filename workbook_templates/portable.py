@@ -3,8 +3,8 @@
 from xlsrgm.core.fitting.fit import fit
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.search import optimal_policy
-from xlsrgm.reports.live_search import BEYOND, UNSOUND, Found, Remaining, add_search
-from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Found, Remaining, add_search
+from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
 from .front import ABSENT, CURRENCY, NUMBER, UNIT, WHOLE, Cell, Front, Setting, options_sheet

@@ -5,9 +5,9 @@ from openpyxl.chart import Reference
 from xlsrgm.planning.tabular.course import CHART_STEPS
 from xlsrgm.planning.tabular.lines import LINES, POINTS
 from xlsrgm.planning.words import sentences, summary
-from xlsrgm.reports import charts, look, time_charts
-from xlsrgm.reports.page import Book
-from xlsrgm.reports.time_charts import Place
+from xlsrgm.reports.sheets import charts, look, time_charts
+from xlsrgm.reports.sheets.page import Book
+from xlsrgm.reports.sheets.time_charts import Place
 
 _LEFT = ("more", "release", "release_date", "maintenance", "field_faults")
 _RIGHT = ("cost", "spent", "cost_to_come", "budget", "saving")

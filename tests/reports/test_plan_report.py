@@ -16,8 +16,8 @@ from xlsrgm import FaultData, InputError
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
-from xlsrgm.reports.paper_report import paper_content
-from xlsrgm.reports.worksheet_curves import SURVIVAL
+from xlsrgm.reports.builtin.paper_report import paper_content
+from xlsrgm.reports.sheets.worksheet_curves import SURVIVAL
 
 
 def labelled(sheet):

@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.reports.look import FORMATS
-from xlsrgm.reports.page import Book
-from xlsrgm.reports.saving import Additions, Workings, saved
+from xlsrgm.reports.sheets.look import FORMATS
+from xlsrgm.reports.sheets.page import Book
+from xlsrgm.reports.sheets.saving import Additions, Workings, saved
 
 
 def with_workings(*cells):

@@ -5,7 +5,7 @@ import xlsrgm
 from tests.libreoffice import convert
 from tests.reference import TYPICAL
 from xlsrgm.core.models.families import FAMILIES
-from xlsrgm.reports.worksheet_curves import ENDLESS, SURVIVAL
+from xlsrgm.reports.sheets.worksheet_curves import ENDLESS, SURVIVAL
 
 OTHERS = {
     "musa_okumoto": {"lam": 20, "theta": 0.1},

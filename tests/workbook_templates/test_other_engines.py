@@ -8,7 +8,7 @@ import pytest
 import xlsrgm
 from tests.other_engines import by_gnumeric, by_ironcalc, by_pyopenvba, without_results
 from xlsrgm.core.policy import paper
-from xlsrgm.reports.live_search import UNSOUND
+from xlsrgm.reports.builtin.live_search import UNSOUND
 
 PORTABLE = files("xlsrgm.workbook_templates") / "portable.xlsx"
 PARTS = ("release", "maintenance", "cost")

@@ -16,7 +16,7 @@ from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
-from xlsrgm.reports.page import Book
+from xlsrgm.reports.sheets.page import Book
 
 from ..declaration import FORMULAS
 from . import vba

@@ -10,8 +10,8 @@ from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.tabular.lines import ABSENT, LABEL_HEIGHTS, MARKS
-from xlsrgm.reports.page import Page
-from xlsrgm.reports.time_charts import Place
+from xlsrgm.reports.sheets.page import Page
+from xlsrgm.reports.sheets.time_charts import Place
 
 from ..front import UNIT, Cell
 from .example import TODAY, example

@@ -3,7 +3,7 @@
 Each has one rate r, and leaves the share exp(-r t), exp(-r t)(1 + t(1 - exp(-r))) or exp(-r t^2) of the faults at t.
 """
 
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets.page import Page
 
 from .grid import Grid
 from .periods import PERIODS

@@ -3,8 +3,8 @@
 from xlsrgm.core.forecasting.outlook import DEFAULTS, PAUSE
 from xlsrgm.core.forecasting.recent import DECAY_SCORES, DRIFT, LEVEL_SCORES, LEVEL_WEIGHTS
 from xlsrgm.core.forecasting.shifts import DEEPEST_LULL, LEAST_HISTORY, LULL_SCORE
-from xlsrgm.reports.live_search import decaying
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.builtin.live_search import decaying
+from xlsrgm.reports.sheets.page import Page
 
 from .grid import Grid
 from .periods import PERIODS, found_by

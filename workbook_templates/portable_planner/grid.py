@@ -5,7 +5,7 @@ from typing import Any
 
 from openpyxl.utils import get_column_letter
 
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets.page import Page
 
 
 class Grid:

@@ -1,7 +1,7 @@
 """What was pasted, counts or the dates of bugs, as faults in each period."""
 
 from xlsrgm.core.policy import paper
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets.page import Page
 
 from .grid import Grid, first_problem, one_of
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets.page import Page
 
 from .forecast import SCENARIOS
 from .grid import Grid

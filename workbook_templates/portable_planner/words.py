@@ -7,7 +7,7 @@ from xlsrgm.planning.answers.exit_rule import LONG, LONGEST, SHORTEST, STEADY_CO
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.words.exit_rule import REVIEW
 from xlsrgm.planning.words.sentences import FAR_AHEAD, NO_DECISION, field_faults
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets.page import Page
 
 from ..front import UNIT, Cell, day_text
 from .example import TODAY, example

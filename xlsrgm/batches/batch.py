@@ -28,7 +28,7 @@ from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.options import options_from
-from xlsrgm.reports.plan_report import report_content
+from xlsrgm.reports.builtin.plan_report import report_content
 from xlsrgm.reports.template import filled_content, template_suffix
 
 Progress = Callable[[int, int, ProjectResult], None]

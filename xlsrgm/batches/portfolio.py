@@ -8,8 +8,8 @@ from typing import Any
 
 from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.planning.words.wording import without_flags
-from xlsrgm.reports import look
-from xlsrgm.reports.page import Book
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.page import Book
 
 PORTFOLIO_FILE = "portfolio.xlsx"
 PLANNED, NO_PLAN, FAILED = "planned", "no plan", "failed"

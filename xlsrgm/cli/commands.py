@@ -208,7 +208,7 @@ def environment(arguments: Namespace) -> Answer:
 
 
 def paper(arguments: Namespace) -> Answer:
-    from xlsrgm.reports.paper_report import paper_content
+    from xlsrgm.reports.builtin.paper_report import paper_content
 
     require_suffix(arguments.output, ".xlsx")
     content, matching, total = paper_content()

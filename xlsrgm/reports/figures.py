@@ -15,8 +15,8 @@ from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.course import Course
 from xlsrgm.planning.tabular.diagnostics import Diagnostics, time_title
 from xlsrgm.planning.tabular.lines import ABSENT, MARKS, lines_of
-from xlsrgm.reports import look
-from xlsrgm.reports.time_charts import STYLES
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.time_charts import STYLES
 
 
 def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:

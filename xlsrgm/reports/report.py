@@ -10,8 +10,8 @@ from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
-from xlsrgm.reports.fits_report import fits_content
-from xlsrgm.reports.plan_report import report_content, status_content
+from xlsrgm.reports.builtin.fits_report import fits_content
+from xlsrgm.reports.builtin.plan_report import report_content, status_content
 
 
 def report(

@@ -12,7 +12,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
-from xlsrgm.reports.xml_text import storable
+from xlsrgm.reports.sheets.xml_text import storable
 
 _SHORT_DATE = "14"
 _EMPTY_SHEET = (

@@ -10,7 +10,7 @@ from xlsrgm.reports.filling.cells import Workbook, text_runs
 from xlsrgm.reports.filling.drawings import drawing_parts
 from xlsrgm.reports.filling.package import Element, local_name
 from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Fields, fill_runs
-from xlsrgm.reports.xml_text import storable
+from xlsrgm.reports.sheets.xml_text import storable
 
 _LITERAL = re.compile(r'"(?:[^"]|"")*"')
 _LONGEST_LITERAL = _LONGEST_HEADER = 255

@@ -15,9 +15,9 @@ from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.pricing import CostParts, cost_parts
 from xlsrgm.planning.plan import Plan
-from xlsrgm.reports.live_search import BEYOND, UNSOUND, Remaining, add_search, decaying
-from xlsrgm.reports.page import Book, Page
-from xlsrgm.reports.worksheet_curves import ENDLESS, SURVIVAL
+from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Remaining, add_search, decaying
+from xlsrgm.reports.sheets.page import Book, Page
+from xlsrgm.reports.sheets.worksheet_curves import ENDLESS, SURVIVAL
 
 _AHEAD = "<periods ahead>"
 _RECENT = "recent rate"

@@ -13,8 +13,8 @@ from xlsrgm.planning.tabular.lines import lines_of
 from xlsrgm.planning.tabular.tables import status_course
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.wording import Timeline, counted, without_flags
-from xlsrgm.reports import look, time_charts
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets import look, time_charts
+from xlsrgm.reports.sheets.page import Page
 
 WIDTHS = (37, 13, 2, 44, 14)
 _SCHEDULE = ("more", "release_date", "maintenance", "maintenance_end", "field_found", "field_faults")

@@ -13,8 +13,8 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, RegularTextRun
 
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.reports import look
-from xlsrgm.reports.page import Cells, Page
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.page import Cells, Page
 
 Line = tuple[str, Reference, Reference]  # name, x, y
 

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets.page import Page
 
 BEYOND = "The best policy may lie beyond this sheet's rows. Use xlsrgm plan."
 UNSOUND = "This program calculates the sheet's formulas differently. Open it in Excel, LibreOffice or Gnumeric."

@@ -20,9 +20,9 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
-from xlsrgm.reports import look
-from xlsrgm.reports.saving import Additions, Workings, saved
-from xlsrgm.reports.xml_text import storable
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.saving import Additions, Workings, saved
+from xlsrgm.reports.sheets.xml_text import storable
 
 _ROW_POINTS = 15
 _EQUAL_PARTS: dict[Any, Any] = {}  # of styles: openpyxl is slow to compare two that are not one object

@@ -10,8 +10,8 @@ from xlsrgm.planning.tabular.diagnostics import Diagnostics, rows_table, time_ti
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.planning.words import sentences
 from xlsrgm.planning.words.wording import without_flags
-from xlsrgm.reports import charts
-from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.sheets import charts
+from xlsrgm.reports.sheets.page import Book, Page
 
 _HALF, _CHART_ROWS = 6, 24
 _MOST_ROWS = 50_000

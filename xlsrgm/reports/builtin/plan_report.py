@@ -18,10 +18,11 @@ from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.wording import Timeline
-from xlsrgm.reports import charts, first_page
-from xlsrgm.reports.fits_report import add_comparison
-from xlsrgm.reports.page import Book, Page
-from xlsrgm.reports.what_if import PART_TITLES, add_what_if
+from xlsrgm.reports.builtin import first_page
+from xlsrgm.reports.builtin.fits_report import add_comparison
+from xlsrgm.reports.builtin.what_if import PART_TITLES, add_what_if
+from xlsrgm.reports.sheets import charts
+from xlsrgm.reports.sheets.page import Book, Page
 
 
 def status_content(found: Forecast, basis: Basis, project: str) -> bytes:

@@ -10,8 +10,9 @@ from xlsrgm.core.policy.pricing import expected_cost
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.reports import charts, paper_text
-from xlsrgm.reports.page import Book, Page
+from xlsrgm.reports.builtin import paper_text
+from xlsrgm.reports.sheets import charts
+from xlsrgm.reports.sheets.page import Book, Page
 
 _WEEK = Column("week", "Week", "whole")
 _COLUMNS = (

@@ -11,9 +11,9 @@ from openpyxl.chart.text import RichText
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RichTextProperties
 
 from xlsrgm.planning.tabular.lines import ABSENT, MARKS, Line
-from xlsrgm.reports import look
-from xlsrgm.reports.charts import drawn_as, labelled
-from xlsrgm.reports.page import Page
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.charts import drawn_as, labelled
+from xlsrgm.reports.sheets.page import Page
 
 _PERIOD_OR_DATE = "[>=30000]yyyy-mm-dd;#,##0"
 STYLES = {

@@ -1,0 +1,1 @@
+"""The built-in reports: of a plan, a forecast, fits, and the paper."""

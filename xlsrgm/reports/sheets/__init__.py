@@ -1,0 +1,1 @@
+"""Drawing on worksheets: pages, styles, charts, formulas, and saving."""
