@@ -11,8 +11,8 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.moments import as_date, spelt_length, undated
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.numbers import named_numbers, plain_flag, plain_number
+from xlsrgm.readers.detection.table import kind_of
 from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, text_of
-from xlsrgm.readers.weighing.table import kind_of
 
 Grid = list[list[Any]]
 

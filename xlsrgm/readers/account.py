@@ -11,12 +11,12 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells import headings
+from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.table import Table, find_table, items
 from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import SHAPES, Options
 from xlsrgm.readers.reading import advising, only_sheet, read_selection, select
 from xlsrgm.readers.sheet import letter
-from xlsrgm.readers.weighing.layout import Layout
-from xlsrgm.readers.weighing.table import Table, find_table, items
 
 _SHOWN_VALUES = 8
 _MEANINGS = {

@@ -11,6 +11,9 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.detection.blocks import stacked
+from xlsrgm.readers.detection.layout import Layout, choose_layout
+from xlsrgm.readers.detection.table import Table, find_table, items
 from xlsrgm.readers.formats.sources import file_behind, load_sheets
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.failure_times import read_failure_times
@@ -22,9 +25,6 @@ from xlsrgm.readers.meaning.series import trim_rows
 from xlsrgm.readers.options import SHAPES, Options, flag, options_from
 from xlsrgm.readers.sheet import Sheet
 from xlsrgm.readers.sheet_choice import choose_sheet
-from xlsrgm.readers.weighing.blocks import stacked
-from xlsrgm.readers.weighing.layout import Layout, choose_layout
-from xlsrgm.readers.weighing.table import Table, find_table, items
 
 Outcome = FaultData | InputError
 

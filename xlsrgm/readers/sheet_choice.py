@@ -9,15 +9,15 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
 from xlsrgm.readers.cost_files import holds_costs
+from xlsrgm.readers.detection.blocks import stacked
+from xlsrgm.readers.detection.columns import columns_of
+from xlsrgm.readers.detection.layout import choose_layout
+from xlsrgm.readers.detection.readings import CLEAR, Reading, weigh
+from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.detection.table import find_table
+from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
-from xlsrgm.readers.weighing.blocks import stacked
-from xlsrgm.readers.weighing.columns import columns_of
-from xlsrgm.readers.weighing.layout import choose_layout
-from xlsrgm.readers.weighing.readings import CLEAR, Reading, weigh
-from xlsrgm.readers.weighing.signs import Signs
-from xlsrgm.readers.weighing.table import find_table
-from xlsrgm.readers.weighing.time_axis import doubt_of_periods, time_column
 
 Read = Callable[[Sheet, Options], FaultData]
 

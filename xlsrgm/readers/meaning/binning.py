@@ -14,10 +14,10 @@ from xlsrgm.readers import limits
 from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.dates import option_day
 from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.effort import NO_WORK, Work
 from xlsrgm.readers.meaning.series import one_series
 from xlsrgm.readers.options import Options, flag
-from xlsrgm.readers.weighing.table import Table
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _FIRST_DAY, _LAST_DAY = date(1950, 1, 1).toordinal(), date(2500, 1, 1).toordinal()

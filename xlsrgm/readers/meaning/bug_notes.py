@@ -6,9 +6,9 @@ from collections import Counter
 from xlsrgm.core.checks import Ints
 from xlsrgm.readers.cells.headings import TYPE
 from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.detection.table import Table, items
 from xlsrgm.readers.meaning.filters import conditions_in
 from xlsrgm.readers.options import Options, flag, quoted
-from xlsrgm.readers.weighing.table import Table, items
 
 _MANY_VERSIONS, _SHOWN_VERSIONS = 4, 5
 

@@ -12,11 +12,11 @@ from xlsrgm.planning.words.wording import amount
 from xlsrgm.readers.cells.headings import is_effort
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.options import Options, flag, quoted
 from xlsrgm.readers.sheet import letter
-from xlsrgm.readers.weighing.layout import Layout
-from xlsrgm.readers.weighing.table import Table
 
 _FALLEN = 0.6  # the last quarter's effort, as a share of that before
 

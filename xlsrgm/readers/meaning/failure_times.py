@@ -8,10 +8,10 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.readers.advice import Remedy
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
 from xlsrgm.readers.options import Options, flag
-from xlsrgm.readers.weighing.layout import Layout
-from xlsrgm.readers.weighing.table import Table
 
 
 def indicators(table: Table, options: Options) -> Floats | None:

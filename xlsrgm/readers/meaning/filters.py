@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
-from xlsrgm.readers.weighing.table import Table
 
 
 def selectable_by(cell: Any) -> set[str]:

@@ -12,10 +12,10 @@ from xlsrgm.readers.cells.dates import lenient_days
 from xlsrgm.readers.cells.headings import STATUS
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
-from xlsrgm.readers.weighing.layout import Layout
-from xlsrgm.readers.weighing.table import Table
 
 _NOT_FIXES = re.compile(r"(?i)%|\b(by|in|not|to|plan\w*|target|due|versions?|time|days|hours|rate|cost)\b")
 

@@ -15,14 +15,14 @@ from xlsrgm.readers.advice import Mendable, Remedy
 from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD
 from xlsrgm.readers.cells.months import month_numbers
 from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_work
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
 from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import text_of
-from xlsrgm.readers.weighing.layout import Layout
-from xlsrgm.readers.weighing.table import Table
 
 
 def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultData:

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from xlsrgm.readers.advice import Remedy
 from xlsrgm.readers.cells.headings import STATUS
 from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.detection.table import Table, items
 from xlsrgm.readers.meaning.filters import conditions_in, selectable_by
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import text_of
-from xlsrgm.readers.weighing.table import Table, items
 
 _MOST_VALUES = 6
 

@@ -12,10 +12,10 @@ from xlsrgm.readers.cells.headings import is_summary_label
 from xlsrgm.readers.cells.months import is_group_of_months
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
 from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.table import Table, kind_of
 from xlsrgm.readers.options import Options, flag
 from xlsrgm.readers.sheet import is_blank, shown, text_of
-from xlsrgm.readers.weighing.layout import Layout
-from xlsrgm.readers.weighing.table import Table, kind_of
 
 
 def trim_rows(table: Table, layout: Layout) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from xlsrgm.readers.cells.headings import ELAPSED, IDENTIFIER, LENGTH, NOT_FAULTS, PERIOD
 from xlsrgm.readers.cells.vocabulary import words
-from xlsrgm.readers.weighing.columns import Column
-from xlsrgm.readers.weighing.signs import Signs
+from xlsrgm.readers.detection.columns import Column
+from xlsrgm.readers.detection.signs import Signs
 
 
 def time_column(signs: Signs, value: Column) -> int | None:

@@ -11,13 +11,13 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.readers.advice import Mendable
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
 from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.detection.columns import Column, columns_of
+from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, weigh
+from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.detection.table import Table
+from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import SHAPES, Options, flag, quoted
 from xlsrgm.readers.sheet import NoFaultData, text_of
-from xlsrgm.readers.weighing.columns import Column, columns_of
-from xlsrgm.readers.weighing.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, weigh
-from xlsrgm.readers.weighing.signs import Signs
-from xlsrgm.readers.weighing.table import Table
-from xlsrgm.readers.weighing.time_axis import doubt_of_periods, time_column
 
 _PARTNERS = {COUNTS: CUMULATIVE, TIMES: INTERVALS}
 _PREFERRED = (COUNTS, TIMES, CUMULATIVE, INTERVALS, CREATED)

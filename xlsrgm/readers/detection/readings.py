@@ -25,8 +25,8 @@ from xlsrgm.readers.cells.headings import (
     TOTAL,
 )
 from xlsrgm.readers.cells.vocabulary import means, words
-from xlsrgm.readers.weighing.columns import Column, chance_of_no_fall
-from xlsrgm.readers.weighing.signs import Signs
+from xlsrgm.readers.detection.columns import Column, chance_of_no_fall
+from xlsrgm.readers.detection.signs import Signs
 
 CLEAR = 2
 RULED_OUT = -20

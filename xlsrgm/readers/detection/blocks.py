@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from xlsrgm.readers.cells.headings import CREATED, ELAPSED, IDENTIFIER, PERIOD, TIMES, VALUE_ROLES, is_summary_label
+from xlsrgm.readers.detection.columns import columns_of
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
-from xlsrgm.readers.weighing.columns import columns_of
-from xlsrgm.readers.weighing.table import Table
 
 _MOST_ROWS = 5000
 

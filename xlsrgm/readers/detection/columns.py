@@ -15,9 +15,9 @@ from xlsrgm.readers.cells.dates import lenient_days, numeric_day
 from xlsrgm.readers.cells.headings import CREATED, LATER, PERIOD, is_summary_label
 from xlsrgm.readers.cells.months import is_group_of_months, month_numbers
 from xlsrgm.readers.cells.numbers import decimal_mark, to_number
+from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
-from xlsrgm.readers.weighing.table import Table
 
 _SAMPLE = 400
 _MONTH = re.compile(r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]*\W*\d*")

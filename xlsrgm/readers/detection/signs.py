@@ -19,7 +19,7 @@ from xlsrgm.readers.cells.headings import (
     TIMES,
 )
 from xlsrgm.readers.cells.vocabulary import means, words
-from xlsrgm.readers.weighing.columns import Column
+from xlsrgm.readers.detection.columns import Column
 
 _ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
 
