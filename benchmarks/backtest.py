@@ -10,16 +10,16 @@ import numpy as np
 
 import xlsrgm
 from benchmarks.common import require_shared, verdict
-from xlsrgm.core.forecasting.outlook import DEFAULTS
+from xlsrgm.core.forecasting.predictive import DEFAULTS
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.models.families import CONTINUOUS
-from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.planner import plan_on
 
 LEAST_FAULTS, LIFE, REVIEW = 20, 104, 8
 HORIZONS = ("short", "long")
-# The least cover and the highest score.
+# The least coverage and the highest score.
 TARGETS = {
     ("test", "short"): (0.85, 4.4),
     ("test", "long"): (0.80, 7.5),
@@ -60,8 +60,8 @@ class Series(NamedTuple):
         n0, nw = np.arange(self.counts.size - LIFE + 1)[:, None], np.arange(LIFE + 1)
         return c.testing * n0 + c.team * nw + 5 * m[n0] + 10 * (m[n0 + nw] - m[n0]) + 50 * (m[n0 + LIFE] - m[n0 + nw])
 
-    def basis(self, t: int, constants: Constants = DEFAULTS) -> Basis:
-        return Basis(xlsrgm.FaultData.from_counts(self.counts[:t]), compared=CONTINUOUS, constants=constants)
+    def analysis(self, t: int, constants: Constants = DEFAULTS) -> Analysis:
+        return Analysis(xlsrgm.FaultData.from_counts(self.counts[:t]), compared=CONTINUOUS, constants=constants)
 
 
 def all_series(shared: Path, name: str = "series") -> list[Series]:
@@ -74,17 +74,17 @@ def forecasts(series: Series, constants: Constants = DEFAULTS) -> list[tuple[Any
     """Rows of kind, horizon, expected, low, high, outcome, faults so far, and whether the origin gets a plan."""
     rows = []
     for t in series.origins:
-        basis = series.basis(t, constants)
-        ahead = forecast_from(basis.outlook, np.array([t // 2, 2 * t]), 0.9)
+        analysis = series.analysis(t, constants)
+        ahead = forecast_from(analysis.predictive, np.array([t // 2, 2 * t]), 0.9)
         for horizon, *numbers in zip(HORIZONS, ahead.expected, ahead.low, ahead.high, series.outcomes(t), strict=True):
             if not np.isnan(numbers[-1]):
-                rows.append((series.kind, horizon, *numbers, series.counts[:t].sum(), basis.supports_a_plan))
+                rows.append((series.kind, horizon, *numbers, series.counts[:t].sum(), analysis.supports_a_plan))
     return rows
 
 
 class Score(NamedTuple):
     cases: int
-    cover: float
+    coverage: float
     ratio: float
     score: float
 
@@ -111,9 +111,9 @@ def first_met(counts: Any, periods: int, faults: int, checks: range) -> int:
 def by_the_rule(series: Series) -> float:
     """The excess of following the first review's rule, and then the team's, with no further planning."""
     real, first = series.real_costs(), series.reviews[0]
-    said = plan_on(series.basis(first), series.costs).summary
+    said = plan_on(series.analysis(first), series.costs).summary
     release = first_met(series.counts, said.exit_periods, said.exit_faults, range(first, len(real), 4))
-    team = plan_on(series.basis(first), series.costs, released=first).summary
+    team = plan_on(series.analysis(first), series.costs, released=first).summary
     kept = first_met(series.counts[release:], team.exit_periods, team.exit_faults, range(4, LIFE + 1, 4))
     return float(real[release, kept] / real[first:].min() - 1)
 
@@ -124,7 +124,7 @@ def where_a_plan_is_given(title: str, series: list[Series]) -> None:
     for kind in sorted({each.kind for each in series}):
         for horizon in HORIZONS:
             found = score(rows, kind, horizon)
-            figures = f"cover {found.cover:.0%}, score {found.score:.2f}, ratio {found.ratio:.2f}"
+            figures = f"coverage {found.coverage:.0%}, score {found.score:.2f}, ratio {found.ratio:.2f}"
             print(f"{title}, {kind}, {horizon}: {found.cases} cases, {figures}")
 
 
@@ -140,7 +140,7 @@ def replay(series: Series, constants: Constants = DEFAULTS) -> Replay:
     real, first, policy = series.real_costs(), None, None
     latest = len(real) - 1
     for t in series.reviews:
-        plan = plan_on(series.basis(t, constants), series.costs)
+        plan = plan_on(series.analysis(t, constants), series.costs)
         if plan.policy:
             first, policy = first or plan.summary, plan.policy
             if policy.release < t + REVIEW:
@@ -159,12 +159,12 @@ def run(series: list[Series], constants_for: Callable[[Series], Constants]) -> N
     with ProcessPoolExecutor() as pool:
         rows = [row for some in pool.map(forecasts, series, map(constants_for, series)) for row in some]
         excess, budgets, ranges = np.array(list(pool.map(replay, replayed, map(constants_for, replayed)))).T
-    for (kind, horizon), (cover, most) in TARGETS.items():
+    for (kind, horizon), (coverage, most) in TARGETS.items():
         found = score(rows, kind, horizon)
         verdict(
-            f"{kind}, {horizon}: {found.cases} cases, cover {found.cover:.1%} (at least {cover:.0%}), "
+            f"{kind}, {horizon}: {found.cases} cases, coverage {found.coverage:.1%} (at least {coverage:.0%}), "
             f"score {found.score:.2f} (at most {most}), ratio {found.ratio:.2f}",
-            found.cover >= cover and found.score <= most,
+            found.coverage >= coverage and found.score <= most,
         )
     verdict(f"{excess.size} decisions cost {excess.mean():.1%} above hindsight (at most 9.9%)", excess.mean() <= 0.099)
     for name, held in (("budget", budgets), ("release range", ranges)):

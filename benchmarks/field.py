@@ -17,7 +17,7 @@ from benchmarks.backtest import LIFE, REVIEW, first_met, interval_scores
 from benchmarks.common import require_shared, verdict
 from xlsrgm.core.forecasting.field import FieldConstants, learn_from_the_field
 from xlsrgm.core.models.families import CONTINUOUS
-from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.planner import plan_on
 
 ORIGINS = (4, 12, 24, 52)
@@ -38,11 +38,11 @@ class Release(NamedTuple):
     def costs(self) -> xlsrgm.Costs:
         return xlsrgm.Costs(1, self.team * self.counts[: self.released][-13:].mean(), 5, 10, 50, LIFE)
 
-    def basis(self, weeks: int) -> Basis:
-        return Basis(xlsrgm.FaultData.from_counts(self.counts[: self.released + weeks]), compared=CONTINUOUS)
+    def analysis(self, weeks: int) -> Analysis:
+        return Analysis(xlsrgm.FaultData.from_counts(self.counts[: self.released + weeks]), compared=CONTINUOUS)
 
     def plan(self, weeks: int) -> Any:
-        return plan_on(self.basis(weeks), self.costs, released=self.released).summary
+        return plan_on(self.analysis(weeks), self.costs, released=self.released).summary
 
     def excess(self, kept: int) -> float:
         """Of the field's cost with the faults that really came, over hindsight's best."""
@@ -70,7 +70,7 @@ def ranges(release: Release) -> list[tuple[float, ...]]:
 
 
 def judged(rows: Any) -> tuple[float, float, float]:
-    """Cover, score and ratio."""
+    """Coverage, score and ratio."""
     expected, low, high, came = np.reshape(rows, (-1, 4)).T
     held, scores = interval_scores(low, high, came)
     return held.mean(), scores.mean(), float(np.median(expected / np.maximum(came, 1e-9)))
@@ -88,19 +88,19 @@ def teams(release: Release) -> tuple[float, float, float]:
 
 
 def ranges_by_trial(release: Release) -> list[Any]:
-    outlook, rows = release.basis(0).outlook, []
+    predictive, rows = release.analysis(0).predictive, []
     for constants, weeks in itertools.product(TRIALS, ORIGINS):
-        data = release.basis(weeks).data
-        learnt = learn_from_the_field(outlook, data, release.released, 1, LIFE, constants).outlook
+        data = release.analysis(weeks).data
+        learnt = learn_from_the_field(predictive, data, release.released, 1, LIFE, constants).predictive
         rows.append((*learnt.in_field(data.duration, LIFE - weeks, 0.9), release.field[weeks:].sum()))
     return rows
 
 
 def report(title: str, rows: Any) -> None:
-    cover, score, ratio = judged(rows)
+    coverage, score, ratio = judged(rows)
     verdict(
-        f"{title}: cover {cover:.1%} (86-95%), score {score:.2f} (at most 3.8), ratio {ratio:.2f} (at most 1.4)",
-        0.86 <= cover <= 0.95 and score <= 3.8 and ratio <= 1.4,
+        f"{title}: coverage {coverage:.1%} (86-95%), score {score:.2f} (at most 3.8), ratio {ratio:.2f} (at most 1.4)",
+        0.86 <= coverage <= 0.95 and score <= 3.8 and ratio <= 1.4,
     )
 
 

@@ -16,11 +16,11 @@ def grid(releases: int) -> tuple[int, int]:
     """Equation (5) at every policy, from one table of the curve."""
     c = COSTS
     n0, nw = np.arange(releases)[:, None], np.arange(c.life + 1)
-    cover = nw * 5 // 4
-    m = OMEGA * (1 - (1 - B) ** np.arange(releases + cover[-1]))
-    handover = m[n0 + cover]
+    exposure = nw * 5 // 4
+    m = OMEGA * (1 - (1 - B) ** np.arange(releases + exposure[-1]))
+    handover = m[n0 + exposure]
     cost = c.testing * n0 + c.fix_testing * m[n0] + c.team * nw + c.fix_maintained * (handover - m[n0])
-    cost += c.fix_unmaintained * (m[n0 + cover[-1]] - handover)
+    cost += c.fix_unmaintained * (m[n0 + exposure[-1]] - handover)
     return divmod(int(cost.argmin()), c.life + 1)
 
 

@@ -10,7 +10,7 @@ import xlsrgm
 from benchmarks.common import verdict
 from benchmarks.simulation import COSTS, projects
 from xlsrgm.core.models.families import CONTINUOUS
-from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.analysis import Analysis
 
 RUNS = 400
 RAMPS = {
@@ -21,8 +21,8 @@ RAMPS = {
 }
 
 
-def basis(counts: Any) -> Basis:
-    return Basis(xlsrgm.FaultData.from_counts(counts), compared=CONTINUOUS)
+def analysis(counts: Any) -> Analysis:
+    return Analysis(xlsrgm.FaultData.from_counts(counts), compared=CONTINUOUS)
 
 
 def noisy(means: Any, dispersion: float, random: Any) -> Any:
@@ -30,7 +30,7 @@ def noisy(means: Any, dispersion: float, random: Any) -> Any:
 
 
 def wait(counts: Any, costs: xlsrgm.Costs) -> float:
-    curve = basis(counts).outlook.curve
+    curve = analysis(counts).predictive.curve
     return (
         np.inf if curve.no_estimate else xlsrgm.optimal_policy(curve, costs, earliest=len(counts)).release - len(counts)
     )
@@ -42,7 +42,7 @@ def main() -> None:
     flat = [np.full(random.integers(12, 60), 10 ** random.uniform(0.3, 1.5)) for _ in range(RUNS)]
     for title, curves in (("smooth curves", smooth), ("constant rates", flat)):
         for dispersion in (1, 3):
-            found = [basis(counts) for means in curves if (counts := noisy(means, dispersion, random)).sum() >= 3]
+            found = [analysis(counts) for means in curves if (counts := noisy(means, dispersion, random)).sum() >= 3]
             jumps, lulls = np.mean([(each.jump is not None, each.lull is not None) for each in found], axis=0)
             claim = f"{title}, dispersion {dispersion}: false jumps {jumps:.1%}, false lulls {lulls:.1%} (at most 5%)"
             verdict(claim, max(jumps, lulls) <= 0.05)
@@ -50,7 +50,7 @@ def main() -> None:
         hits = []
         for means in smooth:
             at = int(random.integers(means.size // 2, means.size - 1))
-            jump = basis(noisy(np.append(means[:at], factor * means[at:]), 1, random)).jump
+            jump = analysis(noisy(np.append(means[:at], factor * means[at:]), 1, random)).jump
             hits.append(jump is not None and abs(jump.time - at) <= 1)
         print(f"a jump by {factor} times in the later half is found, within a period, {np.mean(hits):.0%} of the time")
     for dispersion in (1, 3):
@@ -58,7 +58,7 @@ def main() -> None:
             levels = (
                 means * ramp((np.arange(means.size) + 0.5) / means.size / random.uniform(0.08, 0.5)) for means in flat
             )
-            dated = np.mean([basis(noisy(means, dispersion, random)).supports_a_plan for means in levels])
+            dated = np.mean([analysis(noisy(means, dispersion, random)).supports_a_plan for means in levels])
             verdict(
                 f"level after {title}, dispersion {dispersion}: false dates {dated:.1%} (at most 10%)", dated <= 0.1
             )

@@ -32,7 +32,7 @@ def _expected(futures: Futures, ahead: Any) -> Any:
 def _quantiles(futures: Futures) -> Any:
     """Of log(1 + faults) at both horizons, by Wilson and Hilferty's approximation, which is quick and smooth."""
     means = _expected(futures, np.array([0.5, 2]))
-    variances = means * (futures.roughness[:, None, None] + means * futures.level_variances[..., None]) + 1 / 12
+    variances = means * (futures.overdispersion[:, None, None] + means * futures.level_variances[..., None]) + 1 / 12
     c = (variances / (9 * (means + 0.5) ** 2))[..., None]
     below = special.ndtr((np.cbrt(_FAULTS + 1) / np.cbrt(means + 0.5)[..., None] - 1 + c) / np.sqrt(c))
     chances = np.insert(np.einsum("ns,nshy->nhy", futures.weights, below), 0, 0, axis=-1)[:, :, None]
@@ -82,7 +82,7 @@ class Objective:
 
 
 def plannable_reviews(series: Series) -> list[int]:
-    return [t for t in series.reviews[:20] if series.basis(t).ending is Ending.SHOWN]
+    return [t for t in series.reviews[:20] if series.analysis(t).ending is Ending.SHOWN]
 
 
 def tune(series: list[Series], plannable: list[list[int]]) -> Constants:

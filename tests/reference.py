@@ -83,22 +83,22 @@ def loglik(name, params, data):
 
 def cost_grid(mean, costs, releases):
     """Equation (5) at every release below `releases` and every maintenance limit."""
-    cover = np.array([math.floor(Fraction(str(costs.environment)) * n) for n in range(costs.life + 1)])
-    m = mean(np.arange(releases + cover[-1] + 1))
+    exposure = np.array([math.floor(Fraction(str(costs.environment)) * n) for n in range(costs.life + 1)])
+    m = mean(np.arange(releases + exposure[-1] + 1))
     n0, nw = np.arange(releases)[:, None], np.arange(costs.life + 1)
     return (
         costs.testing * n0
         + costs.fix_testing * m[n0]
         + costs.team * nw
-        + costs.fix_maintained * (m[n0 + cover] - m[n0])
-        + costs.fix_unmaintained * (m[n0 + cover[-1]] - m[n0 + cover])
+        + costs.fix_maintained * (m[n0 + exposure] - m[n0])
+        + costs.fix_unmaintained * (m[n0 + exposure[-1]] - m[n0 + exposure])
     )
 
 
 def discounted_grid(mean, costs, releases, at=lambda n: n):
     """The cost with discounting, by sums over fine slices. `at` gives the exposure after n periods of testing."""
     r, a, n0, nw = costs.discount, costs.environment, np.arange(releases), np.arange(costs.life + 1)
-    cover = np.array([math.floor(Fraction(str(a)) * n) for n in nw])
+    exposure = np.array([math.floor(Fraction(str(a)) * n) for n in nw])
 
     def running(curve, starts, steps, rate):
         def sums(slices):
@@ -109,7 +109,7 @@ def discounted_grid(mean, costs, releases, at=lambda n: n):
         return np.pad((4 * sums(24) - sums(12)) / 3, ((0, 0), (1, 0)))
 
     in_test = running(lambda t: mean(at(t)), np.zeros(1), releases - 1, r)[0]
-    in_field = running(mean, at(n0.astype(float)), cover[-1], r / a)[:, cover]
+    in_field = running(mean, at(n0.astype(float)), exposure[-1], r / a)[:, exposure]
     after = costs.team * -np.expm1(-r * nw) / r + costs.fix_maintained * in_field
     after += costs.fix_unmaintained * (in_field[:, -1:] - in_field)
     before = costs.testing * -np.expm1(-r * n0) / r + costs.fix_testing * in_test

@@ -14,8 +14,8 @@ from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.course import CHART_STEPS
 from xlsrgm.planning.tabular.lines import LINES, MARKS, POINTS
+from xlsrgm.planning.tabular.projection import CHART_STEPS
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.reports.sheets.time_charts import Place

@@ -157,11 +157,11 @@ def _search(page: Page, rows: Page, costs: dict[str, str]) -> Found:
 
 
 def _results(costs: dict[str, str], found: Found) -> dict[str, Cell]:
-    outlook, policy = example()
+    predictive, policy = example()
     spent = paper.COSTS.testing * TODAY + paper.COSTS.fix_testing * paper.DATA.total
     paid = f"{costs['testing']}*elapsed+{costs['fix_testing']}*(all_faults-left_today)"
-    now = optimal_policy(outlook.curve, paper.COSTS, TODAY).cost
-    mean, low, high = outlook.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9)
+    now = optimal_policy(predictive.curve, paper.COSTS, TODAY).cost
+    mean, low, high = predictive.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9)
     has_rule = "IF(has_rule,break_even<1E+90,FALSE)"
     results = {
         "more": ("has_plan", "more_periods", policy.release - TODAY),

@@ -2,8 +2,8 @@
 
 from openpyxl.chart import Reference
 
-from xlsrgm.planning.tabular.course import CHART_STEPS
 from xlsrgm.planning.tabular.lines import LINES, POINTS
+from xlsrgm.planning.tabular.projection import CHART_STEPS
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.reports.sheets import charts, look, time_charts
 from xlsrgm.reports.sheets.page import Book

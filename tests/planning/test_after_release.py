@@ -76,5 +76,5 @@ def test_the_fields_own_counts_decide_how_far_use_fades():
 def test_the_range_on_real_releases_gets_no_worse(shared):
     from benchmarks import field
 
-    cover, score, ratio = field.judged([field.ranges(each) for each in field.all_releases(shared)])
-    assert 0.86 <= cover <= 0.95 and score <= 3.8 and ratio <= 1.4
+    coverage, score, ratio = field.judged([field.ranges(each) for each in field.all_releases(shared)])
+    assert 0.86 <= coverage <= 0.95 and score <= 3.8 and ratio <= 1.4

@@ -23,7 +23,7 @@ SETS_THE_DATE = {
 @pytest.fixture(scope="module", autouse=True)
 def _fit_each_data_set_once():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(planner, "basis_of", cache(planner.basis_of))
+        patch.setattr(planner, "analyse", cache(planner.analyse))
         yield
 
 

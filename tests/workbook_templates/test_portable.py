@@ -11,9 +11,9 @@ import pytest
 
 import xlsrgm
 from tests.calc_host import Calc, error_cells, named
-from xlsrgm.core.forecasting.outlook import blended_outlook
+from xlsrgm.core.forecasting.predictive import blended_predictive
 from xlsrgm.core.policy import paper
-from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.workbook_templates.portable_planner.fits import MODELS
 
 SHIPPED = files("xlsrgm.workbook_templates") / "portable.xlsx"
@@ -109,10 +109,10 @@ def test_it_uses_only_plain_functions_of_excel_2010():
 
 def two_futures(data, costs):
     """The core's forecast with no share for the models, which is all that the sheet leaves out."""
-    basis = Basis(data)
-    outlook = blended_outlook(basis.evidence, False, basis.lull).to_its_end()
-    best = xlsrgm.optimal_policy(outlook.curve, costs, earliest=int(np.ceil(data.duration)))
-    field = outlook.in_field(best.release, float(costs.exposure(costs.life)), 0.9)
+    analysis = Analysis(data)
+    predictive = blended_predictive(analysis.evidence, False, analysis.lull).to_its_end()
+    best = xlsrgm.optimal_policy(predictive.curve, costs, earliest=int(np.ceil(data.duration)))
+    field = predictive.in_field(best.release, float(costs.exposure(costs.life)), 0.9)
     return (best.release, best.maintenance, pytest.approx(best.cost, rel=1e-8)), pytest.approx(field, rel=1e-7)
 
 
@@ -145,7 +145,7 @@ def test_the_recommended_forecast_is_the_cores_on_random_cases(planner):
 def test_a_quiet_fortnight_is_taken_for_a_pause(planner):
     counts = [90, 80, 77, 70, 61, 60, 52, 50, 44, 41, 37, 35, 0, 0]
     data, costs = xlsrgm.FaultData.from_counts(counts), replace(paper.COSTS, testing=60)
-    assert Basis(data).lull and answer(planner, counts, costs, "recommended") == two_futures(data, costs)[0]
+    assert Analysis(data).lull and answer(planner, counts, costs, "recommended") == two_futures(data, costs)[0]
 
 
 @pytest.mark.parametrize("counts", [[10, 11, 9, 10, 12, 10, 9, 11], [1] + [8] * 19, [9] * 12 + [0, 0]])

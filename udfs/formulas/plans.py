@@ -9,7 +9,7 @@ import xlsrgm
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.forecast import HORIZON
-from xlsrgm.planning.planner import basis_of, plan_on
+from xlsrgm.planning.planner import analyse, plan_on
 from xlsrgm.readers.options import Options
 
 from .. import blocks, cells, plan_results
@@ -30,7 +30,7 @@ from .arguments import (
 )
 
 # One plan serves all the cells that show a part of it, and one set of fits serves any costs.
-_basis, _plan = lru_cache(SIZE)(basis_of), lru_cache(SIZE)(plan_on)
+_analysis, _plan = lru_cache(SIZE)(analyse), lru_cache(SIZE)(plan_on)
 _QUESTION = ("earliest", "reliability", "mission", "release", "maintenance", "latest", "released", "continuous")
 
 
@@ -67,8 +67,8 @@ def SRGM_PLAN(
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
     asked = {name: value for name, value in locals().items() if name in _QUESTION}
     named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
-    basis = _basis(blocks.to_data("data", data, options), named, DEFAULT_SHAPE, period, planned_effort)
-    return plan_results.select(_plan(basis, costs[0], currency=costs[1], **asked), result)
+    analysis = _analysis(blocks.to_data("data", data, options), named, DEFAULT_SHAPE, period, planned_effort)
+    return plan_results.select(_plan(analysis, costs[0], currency=costs[1], **asked), result)
 
 
 @formula(

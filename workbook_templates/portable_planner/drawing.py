@@ -24,7 +24,7 @@ Point = tuple[Cell, Cell]
 
 
 def add_lines(page: Page, workings: Page, left_at: Callable[[str], str]) -> dict[str, Place]:
-    outlook, policy = example()
+    predictive, policy = example()
     reach = math.ceil(1.03 * (policy.release + policy.maintenance)) - TODAY
     grid, totals = Grid(workings, "has_data"), np.append(0, np.cumsum(paper.DATA.counts))
     least = "periods+MAX(INT(periods/3),4)"
@@ -33,7 +33,7 @@ def add_lines(page: Page, workings: Page, left_at: Callable[[str], str]) -> dict
     grid.value("left_today", f"IF(has_curve,{left_at('elapsed')},0)")
     shares = np.linspace(0, 1, _BAND + 1) ** 1.5
     add_band(workings, [f"{share:.6f}*reach" for share in shares[1:]])
-    band = forecast_from(outlook, shares * reach, 0.9)
+    band = forecast_from(predictive, shares * reach, 0.9)
 
     def ahead(share: float) -> Cell:
         return Cell(f"(elapsed+{share:.6f}*reach)", TODAY + round(share, 6) * reach)
@@ -51,11 +51,11 @@ def add_lines(page: Page, workings: Page, left_at: Callable[[str], str]) -> dict
 
     def expected(at: Cell) -> Cell:
         formula = f"faults+IF(has_curve,left_today-{left_at(at.formula)},0)"
-        return Cell(formula, outlook.curve.mean(at.value))
+        return Cell(formula, predictive.curve.mean(at.value))
 
     def rate(at: Cell) -> Cell:
         formula = f"IF(has_curve,{left_at(at.formula)}-{left_at(f'({at.formula}+1)')},0)"
-        return Cell(formula, outlook.curve.mean(at.value + 1) - outlook.curve.mean(at.value))
+        return Cell(formula, predictive.curve.mean(at.value + 1) - predictive.curve.mean(at.value))
 
     def bound(end: str, at: int) -> Point:
         formula = f"faults+IF(is_recommended,band_{end}_{at - 1},0)" if at else "faults"
@@ -121,14 +121,14 @@ def add_cost_curve(
     page: Page, column: int, costs: str, releases: int
 ) -> tuple[Reference, Reference, tuple[Reference, Reference]]:
     """The best cost of each release, and the plan's own point."""
-    outlook, policy = example()
+    predictive, policy = example()
     span, limits = max(2 * (policy.release - TODAY), 30), np.arange(paper.COSTS.life + 1)
     for page.row, step in enumerate(range(_STEPS + 1), 2):  # noqa: B020
         waited, formula = (
             step * span // _STEPS,
             f"INT({step}*MIN(MAX(2*(best_release-first_release),30),{releases})/{_STEPS})",
         )
-        best = float(expected_cost(outlook.curve, paper.COSTS, TODAY + waited, limits).min())
+        best = float(expected_cost(predictive.curve, paper.COSTS, TODAY + waited, limits).min())
         page.formula(column, f"=IF(has_plan,first_release+{formula},0)", TODAY + waited, "body:whole")
         page.formula(column + 1, f"=IF(has_plan,INDEX({costs},{formula}+1),0)", best, "body:amount")
     page.row = 2

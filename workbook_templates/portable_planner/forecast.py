@@ -1,6 +1,6 @@
 """The recommended forecast's two futures, as `core/forecasting` has them, and the test for an end to the faults."""
 
-from xlsrgm.core.forecasting.outlook import DEFAULTS, PAUSE
+from xlsrgm.core.forecasting.predictive import DEFAULTS, PAUSE
 from xlsrgm.core.forecasting.recent import DECAY_SCORES, DRIFT, LEVEL_SCORES, LEVEL_WEIGHTS
 from xlsrgm.core.forecasting.shifts import DEEPEST_LULL, LEAST_HISTORY, LULL_SCORE
 from xlsrgm.reports.builtin.live_search import decaying
@@ -51,7 +51,7 @@ def _drift(rows: str) -> str:
     return f"SUMPRODUCT((step_row<={rows})*step_after)/MAX(SUMPRODUCT((step_row<={rows})*step_before),0.5)"
 
 
-def _roughness(rows: str, drift: str) -> str:
+def _dispersion(rows: str, drift: str) -> str:
     squares = f"SUMPRODUCT((step_row<={rows})*(step_after-{drift}*step_before)^2)"
     variances = f"SUMPRODUCT((step_row<={rows})*(step_after_variance+{drift}^2*step_before_variance))"
     return f"MAX({squares}/MAX({variances},1E-100),1)"
@@ -76,7 +76,7 @@ def _lull(grid: Grid) -> None:
             "due": f"{{last}}/{{window}}*{{length}}*{fall}^(({{window}}+{{length}})/2/{{window}})",
             "found": f"faults-{found_by('{start}')}",
             "drift": f"IF({is_quiet},{_drift('{start}')},0)",
-            "clarity": f"IF({is_quiet},SQRT({surprise}/{_roughness('{start}', '{drift}')}/(1+{{due}}/{{last}})),0)",
+            "clarity": f"IF({is_quiet},SQRT({surprise}/{_dispersion('{start}', '{drift}')}/(1+{{due}}/{{last}})),0)",
         },
     )
     clearest = "INDEX(quiet_rows,MATCH(MAX(quiet_clarity),quiet_clarity,0))"
@@ -110,7 +110,7 @@ def _futures(grid: Grid, p: str, rows: str, share: str) -> dict[str, list[str]]:
     grid.value(f"{p}_width", f"IF({rows}=periods,last_width,1)")
     grid.value(f"{p}_time", f"{rows}-1+{p}_width")
     grid.value(f"{p}_drift", _drift(rows))
-    grid.value(f"{p}_phi", _roughness(rows, f"{p}_drift"))
+    grid.value(f"{p}_phi", _dispersion(rows, f"{p}_drift"))
     width = f"IF({{row}}={rows},{p}_width,1)/{p}_time"
     past = {
         "row": range(1, PERIODS + 1),
@@ -124,7 +124,7 @@ def _futures(grid: Grid, p: str, rows: str, share: str) -> dict[str, list[str]]:
     grid.value(f"{p}_faults", f"({p}_evidence+0.5)*{p}_phi")
     grid.value(f"{p}_recent", f"{p}_faults*{p}_time/(SUM({p}_memory)-(1-{p}_width)*{last})")
     grid.value(f"{p}_fall", f"{p}_recent/MAX({found_by(rows)},1)")
-    grid.value(f"{p}_goes_on", f"1-1/(1+{c.odds}*{p}_fall^{c.fall_power}*{p}_phi^{c.roughness_power})")
+    grid.value(f"{p}_goes_on", f"1-1/(1+{c.odds}*{p}_fall^{c.fall_power}*{p}_phi^{c.overdispersion_power})")
     grid.value(f"{p}_slow", f"{c.slow_decay}*SQRT(MAX(1/{p}_fall,1))")
 
     centre, reach = "0", "3.5"

@@ -102,8 +102,8 @@ def confidence(page: Page, next_faults: str) -> Cell:
     in_field = f'IF(is_recommended,{reach}&FIXED(field_low,0)&" to "&FIXED(field_high,0)&". ","{_ONE_MODEL} ")'
     expected = f'"The date is only what is expected: plan again after "&{_when("review_period")}&"."'
     again = f'IF(more_periods>0,{expected},"{_CLOSE}")'
-    outlook, policy = example()
-    faults = field_faults(*outlook.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9))
+    predictive, policy = example()
+    faults = field_faults(*predictive.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9))
     stored = f"{SAID.why} {faults} The date is only what is expected: plan again after {UNIT} {TODAY + REVIEW}."
     return Cell(f'IF(has_plan,why_text&{in_field}&{again},"")', stored)
 

@@ -179,7 +179,7 @@ def forecast(arguments: Namespace) -> Answer:
     where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
     backlog = found.data and backlog_of(found.data)
     text = paragraphs(str(found), f"Report written to {where}" if where else "")
-    values = {name: value for name, value in vars(found).items() if name not in ("basis", "data")}
+    values = {name: value for name, value in vars(found).items() if name not in ("analysis", "data")}
     return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
 
 

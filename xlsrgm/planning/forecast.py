@@ -13,12 +13,12 @@ from xlsrgm.core.data.moments import date_among, length_of, time_of, undated
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit, fit
-from xlsrgm.core.forecasting.activities import planned_outlook
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.activities import planned_predictive
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.backlog import backlog_of
-from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.words.cautions import data_cautions
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
 from xlsrgm.planning.words.sentences import FAR_AHEAD, open_faults
@@ -38,8 +38,10 @@ class Forecast:
     high: Any
     level: float
     warnings: tuple[str, ...] = ()
-    basis: Basis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
+    analysis: Analysis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
     data: FaultData | None = field(default=None, repr=False, compare=False)  # in the periods that are counted
+
+    basis = property(lambda self: self.analysis)  # its name in earlier releases
 
     def _said(self) -> list[str]:
         if self.data is None:
@@ -60,8 +62,8 @@ class Forecast:
 
     @property
     def last_period(self) -> int:
-        assert self.basis
-        return math.ceil(self.basis.data.duration) + max(math.ceil(np.max(self.horizon)), 1)
+        assert self.analysis
+        return math.ceil(self.analysis.data.duration) + max(math.ceil(np.max(self.horizon)), 1)
 
 
 def forecast(
@@ -105,14 +107,16 @@ def forecast(
     if by_activity:
         found = fit(replace(data, covariates=covariates), model or "geometric")
         return replace(_from_covariates(found, planned_effort, horizon, level, warnings), data=data)
-    basis = Basis(data, planned_effort=planned_effort, compared=CONTINUOUS)
-    warnings += data_cautions(basis)
-    if basis.outlook.curve.no_estimate:
+    analysis = Analysis(data, planned_effort=planned_effort, compared=CONTINUOUS)
+    warnings += data_cautions(analysis)
+    if analysis.predictive.curve.no_estimate:
         warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
     elif horizon.max(initial=0) > data.duration:
         warnings.append(f"This looks further ahead than testing has lasted. {FAR_AHEAD}")
     warnings += filter(None, [data.versions])
-    return replace(forecast_from(basis.outlook, horizon, level, tuple(warnings)), basis=basis, data=basis.data)
+    return replace(
+        forecast_from(analysis.predictive, horizon, level, tuple(warnings)), analysis=analysis, data=analysis.data
+    )
 
 
 def _in_periods(horizon: Any, data: FaultData) -> Floats:
@@ -126,17 +130,19 @@ def _in_periods(horizon: Any, data: FaultData) -> Floats:
 def _from_covariates(found: Fit, planned: Any, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
     require_covariate_fit(found)
     rows = planned_rows(found, planned, float(horizon.max(initial=0)))
-    each = [forecast_from(planned_outlook(found, rows, ahead), ahead, level) for ahead in horizon.flat]
+    each = [forecast_from(planned_predictive(found, rows, ahead), ahead, level) for ahead in horizon.flat]
     numbers = (np.reshape([getattr(one, name) for one in each], horizon.shape) for name in ("expected", "low", "high"))
     expected, low, high = map(checks.plain, numbers)
     said = (*warnings, *beyond_the_data(found, rows), ONE_MODEL)
     return Forecast(checks.plain(horizon), expected, low, high, level, said)
 
 
-def forecast_from(outlook: Outlook, horizon: Any, level: float, warnings: tuple[str, ...] = ()) -> Forecast:
-    times = outlook.today + np.ravel(horizon)
-    expected = outlook.curve.faults_between(np.array(outlook.today), times)
-    low, high = outlook.quantile(times, np.array([1 - level, 1 + level]) / 2)
+def forecast_from(
+    predictive: PredictiveDistribution, horizon: Any, level: float, warnings: tuple[str, ...] = ()
+) -> Forecast:
+    times = predictive.today + np.ravel(horizon)
+    expected = predictive.curve.faults_between(np.array(predictive.today), times)
+    low, high = predictive.quantile(times, np.array([1 - level, 1 + level]) / 2)
     # A rare large outcome can pull the mean outside the quantiles, and a range that misses it would only confuse.
     numbers = (expected, np.minimum(low, np.floor(expected)), np.maximum(high, np.ceil(expected)))
     expected, low, high = (checks.plain(values.reshape(np.shape(horizon))) for values in numbers)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.pace import Pace, paced
 from xlsrgm.core.policy.costs import Costs
@@ -19,14 +19,14 @@ from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.description import timeline_of
 from xlsrgm.planning.words.display import columns, html_table, paragraphs, warned
 from xlsrgm.planning.words.explanation import explanation
 from xlsrgm.planning.words.summary import RESULTS, Summary
-from xlsrgm.planning.words.telling import timeline_of
 from xlsrgm.planning.words.wording import Timeline, money, without_flags
 
 
-class Opinion(NamedTuple):
+class Candidate(NamedTuple):
     """One model beside the plan. `regret` is what the plan costs on top of the model's own policy, if it is right."""
 
     fit: Fit
@@ -51,7 +51,7 @@ class Plan:
 
     @property
     def data(self) -> FaultData:
-        return self.answer.question.basis.data
+        return self.answer.question.analysis.data
 
     @property
     def problem(self) -> Problem:
@@ -80,13 +80,13 @@ class Plan:
         return self.answer.whole_policy
 
     @property
-    def outlook(self) -> Outlook:
-        return self.answer.outlook
+    def predictive(self) -> PredictiveDistribution:
+        return self.answer.predictive
 
     @property
     def curve(self) -> Curve:
         """The mean value curve behind the policy."""
-        return self.outlook.curve
+        return self.predictive.curve
 
     @property
     def trend(self) -> Trend:
@@ -107,15 +107,17 @@ class Plan:
         return self.answer.tested.evidence.fits
 
     @property
-    def opinions(self) -> list[Opinion]:
+    def candidates(self) -> list[Candidate]:
         tested, others = self.answer.tested, self.assessment.alternatives if self.assessment else []
         own = {other.fit: (other.policy, other.regret) for other in others}
         return [
-            Opinion(
-                fit, tested.evidence.credible(fit), tested.outlook.shares.get(fit, 0.0), *own.get(fit, (None, None))
+            Candidate(
+                fit, tested.evidence.credible(fit), tested.predictive.shares.get(fit, 0.0), *own.get(fit, (None, None))
             )
             for fit in self.fits
         ]
+
+    outlook, opinions = predictive, candidates  # their names in earlier releases
 
     @property
     def remarks(self) -> list[str]:
@@ -185,8 +187,8 @@ class Plan:
             "warnings": self.warnings,
             "read": self.data.notes,
             "costs": self.costs.used(),
-            "dispersion": self.outlook.dispersion,
-            "models": list(map(_opinion, self.opinions)),
+            "dispersion": self.predictive.dispersion,
+            "models": list(map(_candidate, self.candidates)),
             "cost_parts": found and found.parts._asdict(),
             "drivers": found
             and [
@@ -205,15 +207,15 @@ def _policy(policy: Policy | None) -> dict[str, Any] | None:
     return asdict(policy) if policy else None
 
 
-def _opinion(opinion: Opinion) -> dict[str, Any]:
-    fit = opinion.fit
+def _candidate(candidate: Candidate) -> dict[str, Any]:
+    fit = candidate.fit
     return {
         "model": fit.name,
         "status": fit.status,
         "params": fit.params,
         "aic": fit.aic,
-        "credible": opinion.credible,
-        "share": opinion.share,
-        "policy": _policy(opinion.policy),
-        "regret": opinion.regret,
+        "credible": candidate.credible,
+        "share": candidate.share,
+        "policy": _policy(candidate.policy),
+        "regret": candidate.regret,
     }

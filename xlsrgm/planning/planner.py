@@ -14,15 +14,15 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs, require_costs
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import after_release
 from xlsrgm.planning.answers.answer import Answer, Found
 from xlsrgm.planning.answers.before_release import before_release
 from xlsrgm.planning.answers.no_end import no_end
-from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.options import Stage
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.question import Question, ask
-from xlsrgm.planning.words.telling import tell
+from xlsrgm.planning.words.description import describe
 
 Moment = float | date | str
 _ANSWERS: dict[Stage, Callable[[Question], Found]] = {
@@ -61,28 +61,32 @@ def plan(
     An option that does not apply to the answer gets a warning.
     """
     given = dict(locals())
-    basis = basis_of(*map(given.pop, ("data", "model", "h", "period", "planned_effort")))
+    analysis = analyse(*map(given.pop, ("data", "model", "h", "period", "planned_effort")))
     require_costs(costs, placed=False)
-    return plan_on(basis, **given)
+    return plan_on(analysis, **given)
 
 
-def basis_of(
+def analyse(
     data: FaultData, model: str | None, h: float | str | None, period: float | None, planned_effort: float | None
-) -> Basis:
+) -> Analysis:
     require_enough(data)
     if model is None and h != DEFAULT_SHAPE:
         raise InputError("h belongs to negative_binomial and discrete_weibull. Name one of them, or leave h out.")
-    if period is None and data.kind == "times" and Basis(data, model, h, compared=CONTINUOUS).outlook.curve.no_estimate:
+    if (
+        period is None
+        and data.kind == "times"
+        and Analysis(data, model, h, compared=CONTINUOUS).predictive.curve.no_estimate
+    ):
         # No choice of period would change that answer, so do not ask for one.
         period = data.typical_period
         note = f"No period was given, so periods here are the mean time between failures, {period:.6g}."
         data = replace(data, notes=(*data.notes, note))
     data, warnings = in_periods(data, period)
-    return Basis(replace(data, warnings=tuple(warnings)), model, h, planned_effort)
+    return Analysis(replace(data, warnings=tuple(warnings)), model, h, planned_effort)
 
 
-def plan_on(basis: Basis, costs: Costs, **options: Any) -> Plan:
+def plan_on(analysis: Analysis, costs: Costs, **options: Any) -> Plan:
     """The rest of a plan. Asked again with other costs or options, it fits nothing."""
-    question = ask(basis, costs, options)
+    question = ask(analysis, costs, options)
     answer = Answer(question, _ANSWERS[question.stage](question))
-    return Plan(answer, *tell(answer))
+    return Plan(answer, *describe(answer))

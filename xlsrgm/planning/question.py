@@ -13,7 +13,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.options import COST_STAGES, OPTIONS, Kind, Stage
 
 
@@ -29,7 +29,7 @@ class Rounding(NamedTuple):
 class Question:
     """Options that do not apply at the stage are named in `unused`, and are otherwise as if they were left out."""
 
-    basis: Basis
+    analysis: Analysis
     stage: Stage
     problem: Problem  # after the release, that is its fixed `release`
     earliest: int  # the user's own bound, where the problem's is never before today
@@ -42,12 +42,12 @@ class Question:
 
     @property
     def today(self) -> int:
-        return math.ceil(self.basis.data.duration)
+        return math.ceil(self.analysis.data.duration)
 
     @property
     def tests_on(self) -> bool:
         """Whether there may be more testing. There is until a release that the data do not reach."""
-        return self.stage is not Stage.AFTER or (self.problem.release or 0) > self.basis.data.duration
+        return self.stage is not Stage.AFTER or (self.problem.release or 0) > self.analysis.data.duration
 
     def without(self, names: Collection[str]) -> Problem:
         """The problem with some constraints lifted. "late" stands for all the cost of lateness."""
@@ -56,14 +56,14 @@ class Question:
         return replace(self.problem, **lifted, costs=costs)
 
 
-def ask(basis: Basis, costs: Costs, options: Mapping[str, Any]) -> Question:
-    """`options` are those of `plan` that the basis has not used. Even one that does not apply must be valid."""
-    data, today = basis.data, math.ceil(basis.data.duration)
+def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Question:
+    """`options` are those of `plan` that the analysis has not used. Even one that does not apply must be valid."""
+    data, today = analysis.data, math.ceil(analysis.data.duration)
     typed = {name: undated(name, value) for name, value in options.items() if value is not None}
     values = _in_periods(typed, data)
     placed = costs.placed(data)
     is_out = "released" in values
-    stage = Stage.AFTER if is_out else Stage.BEFORE if basis.supports_a_plan else Stage.NO_END
+    stage = Stage.AFTER if is_out else Stage.BEFORE if analysis.supports_a_plan else Stage.NO_END
     release = _released(values["released"], data) if is_out else values.get("release")
     if "maintenance" in typed:
         values["maintenance"] = _maintenance(typed["maintenance"], release, placed, data)
@@ -78,7 +78,7 @@ def ask(basis: Basis, costs: Costs, options: Mapping[str, Any]) -> Question:
     given = [name for name in OPTIONS if name in values and values[name] != OPTIONS[name].default]
     given += [name for name in OPTIONAL if getattr(placed, name)]
     # Until a release that the data do not reach, testing still goes on.
-    if basis.planned_effort is not None and not (is_out and values["released"] > data.duration):
+    if analysis.planned_effort is not None and not (is_out and values["released"] > data.duration):
         given.append("planned_effort")
     unused = [name for name in given if stage not in _stages(name)]
     placed = replace(placed, **_left_out(unused))
@@ -99,7 +99,7 @@ def ask(basis: Basis, costs: Costs, options: Mapping[str, Any]) -> Question:
     }
     roundings, last_days = _inexact(used, values | {"life": placed.life, "due": placed.due}, release, data)
     return Question(
-        basis,
+        analysis,
         stage,
         problem,
         values["earliest"],

@@ -37,7 +37,7 @@ def _as_texts(given: Any) -> Iterator[str]:
         yield from given if isinstance(given, list | tuple) else [given]
 
 
-class Mendable(InputError):
+class RecoverableError(InputError):
     """Its text is the problem, and what to do by hand. The remedies are the plausible ones, not yet tried."""
 
     def __init__(self, text: str, remedies: Iterable[Remedy] = ()) -> None:

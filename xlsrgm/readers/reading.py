@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
-from xlsrgm.readers.advice import Mendable
+from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.blocks import stacked
 from xlsrgm.readers.detection.layout import Layout, choose_layout
@@ -68,7 +68,7 @@ def advising(sheet: Sheet, options: Options, bare_shape: str | None = None) -> I
     with _doubting_the_encoding(sheet):
         try:
             yield
-        except Mendable as error:
+        except RecoverableError as error:
             raise error.advised(options, lambda others: _untried(sheet, others, bare_shape)) from None
 
 

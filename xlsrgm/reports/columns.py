@@ -34,16 +34,16 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
 
 
 def _of_forecast(found: Forecast) -> Builders:
-    if found.basis is None:
+    if found.analysis is None:
         raise InputError("A forecast from covariates has no tables. Use its .expected, .low and .high.")
-    course = tables.status_course(found)
+    projection = tables.status_projection(found)
     return {
-        "data": lambda: tables.data_table(course.timeline),
-        "forecast": lambda: tables.forecast_table(course.timeline, course.outlook, course.reach),
-        "chart": lambda: course.chart,
-        "marks": lambda: course.marks,
-        "per_period": lambda: course.per_period,
-        "lines": lambda: lines_table(lines_of(course)),
+        "data": lambda: tables.data_table(projection.timeline),
+        "forecast": lambda: tables.forecast_table(projection.timeline, projection.predictive, projection.reach),
+        "chart": lambda: projection.chart,
+        "marks": lambda: projection.marks,
+        "per_period": lambda: projection.per_period,
+        "lines": lambda: lines_table(lines_of(projection)),
     }
 
 

@@ -12,9 +12,9 @@ from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.course import Course
 from xlsrgm.planning.tabular.diagnostics import Diagnostics, time_title
 from xlsrgm.planning.tabular.lines import ABSENT, MARKS, lines_of
+from xlsrgm.planning.tabular.projection import Projection
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.time_charts import STYLES
 
@@ -25,7 +25,7 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("plot needs matplotlib. Install it with: pip install matplotlib") from error
-    if isinstance(result, Forecast) and result.basis is None:
+    if isinstance(result, Forecast) and result.analysis is None:
         raise InputError("A forecast from covariates has no charts. Plot its fit, or leave planned_effort out.")
     fits = [] if isinstance(result, Plan | Forecast) else fits_in(result, "result")
     # Users' headings and currency signs are text, not mathematics.
@@ -36,7 +36,7 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
         elif isinstance(result, Forecast):
             figure.set_size_inches(9, 6.5)
             total, each = figure.subplots(2, height_ratios=(3, 2))
-            _draw_course(total, each, tables.status_course(result))
+            _draw_projection(total, each, tables.status_projection(result))
         else:
             _draw_fits(figure, Diagnostics(sorted(fits, key=lambda fit: fit.aic)))
     # A notebook shows the figure that is returned, and would show it again if pyplot still held it.
@@ -51,7 +51,7 @@ def _draw_plan(figure: Any, plan: Plan) -> None:
     mosaic = [["total"] * 2, ["each"] * 2, *([[decisions[0], decisions[-1]]] if decisions else [])]
     figure.set_size_inches(9, 9.5 if decisions else 6.5)
     axes = figure.subplot_mosaic(mosaic, height_ratios=(3, 2, 2)[: len(mosaic)])
-    _draw_course(axes["total"], axes["each"], tables.course_of(plan))
+    _draw_projection(axes["total"], axes["each"], tables.projection_of(plan))
     releases, by_release, limits, by_limit = np.reshape(tables.cost_table(plan).rows, (-1, 4)).T
     curves = {
         "release": (releases, by_release, "Cost by release", f"Release after {unit}"),
@@ -66,12 +66,12 @@ def _draw_plan(figure: Any, plan: Plan) -> None:
         _name(axes[key], title, x_title, "Expected cost")
 
 
-def _draw_course(total: Any, each: Any, course: Course) -> None:
+def _draw_projection(total: Any, each: Any, projection: Projection) -> None:
     from matplotlib import dates
 
-    is_dated, unit = bool(course.timeline.data.calendar), course.timeline.unit
+    is_dated, unit = bool(projection.timeline.data.calendar), projection.timeline.unit
     each.sharex(total)
-    for key, (name, times, values) in lines_of(course).items():
+    for key, (name, times, values) in lines_of(projection).items():
         if name == ABSENT:
             continue
         times = times + dates.date2num(SERIAL_ZERO) if is_dated else times

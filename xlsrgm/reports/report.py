@@ -30,9 +30,9 @@ def report(
     if isinstance(plan, Plan):
         return write_atomically(output, report_content(plan, project), plan.data.sources)
     if isinstance(plan, Forecast):
-        if plan.basis is None:
+        if plan.analysis is None:
             raise InputError("A forecast from covariates has no status report. For that, leave planned_effort out.")
-        return write_atomically(output, status_content(plan, plan.basis, project), plan.basis.data.sources)
+        return write_atomically(output, status_content(plan, plan.analysis, project), plan.analysis.data.sources)
     return _write_fits(fits_in(plan, "plan"), output, project, dispersion, list(ks_tests))
 
 

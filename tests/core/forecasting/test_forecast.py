@@ -9,10 +9,10 @@ from scipy import integrate, stats
 import xlsrgm
 from tests.reference import simulated_counts
 from xlsrgm import FaultData
-from xlsrgm.core.forecasting.noise import roughness
+from xlsrgm.core.forecasting.overdispersion import overdispersion
 from xlsrgm.core.forecasting.recent import Constants, recent_futures
 from xlsrgm.core.policy import paper
-from xlsrgm.planning.basis import Basis
+from xlsrgm.planning.analysis import Analysis
 
 
 def test_with_much_clean_data_the_forecast_is_the_true_curve():
@@ -40,17 +40,17 @@ def test_the_decays_posterior_matches_quadrature():
 
     mean = integrate.quad(lambda x: x * density(x), -4, 5)[0] / integrate.quad(density, -4, 5, epsabs=0)[0]
     futures = recent_futures(counts, np.arange(1.0, 13), c)
-    assert futures.roughness == 1
+    assert futures.overdispersion == 1
     assert np.average(np.log(futures.decays[:11]), weights=futures.weights[:11]) == pytest.approx(mean, abs=0.05)
 
 
 @pytest.mark.parametrize("dispersion", [1.0001, 4])
-def test_roughness_is_the_dispersion_whatever_the_trend_and_the_widths(dispersion):
+def test_overdispersion_is_the_dispersion_whatever_the_trend_and_the_widths(dispersion):
     random = np.random.default_rng(0)
     widths = random.uniform(0.5, 2, 4000)
     means = 500 * widths * np.exp(-np.cumsum(widths) / 2000)
     counts = random.poisson(random.gamma(means / (dispersion - 1), dispersion - 1)).astype(float)
-    assert roughness(counts, widths) == pytest.approx(dispersion, rel=0.12)
+    assert overdispersion(counts, widths) == pytest.approx(dispersion, rel=0.12)
 
 
 @given(st.lists(st.integers(0, 50), min_size=4, max_size=20).filter(lambda counts: sum(counts) > 2))
@@ -63,15 +63,15 @@ def test_many_series_at_once_are_each_series_alone(counts):
 
 
 def test_the_interval_is_that_of_the_scenarios():
-    outlook = Basis(FaultData.from_counts([19, 31, 12, 22, 9, 17, 6, 11, 3, 8, 2, 5])).outlook
+    predictive = Analysis(FaultData.from_counts([19, 31, 12, 22, 9, 17, 6, 11, 3, 8, 2, 5])).predictive
     random = np.random.default_rng(1)
-    drawn = random.choice(len(outlook.scenarios), 200_000, p=outlook.weights / outlook.weights.sum())
-    means, excess = outlook.futures(18)[drawn], outlook.dispersion - 1
-    excess = excess + means * outlook.level_variances[drawn]
+    drawn = random.choice(len(predictive.scenarios), 200_000, p=predictive.weights / predictive.weights.sum())
+    means, excess = predictive.futures(18)[drawn], predictive.dispersion - 1
+    excess = excess + means * predictive.level_variances[drawn]
     faults = random.poisson(random.gamma(means / excess, excess))
-    low, high = outlook.quantile(np.array([18.0]), np.array([0.05, 0.95]))[:, 0]
+    low, high = predictive.quantile(np.array([18.0]), np.array([0.05, 0.95]))[:, 0]
     assert (low, high) == pytest.approx(np.quantile(faults, [0.05, 0.95]).tolist(), abs=1, rel=0.02)
-    assert outlook.curve.mean(18) - 145 == pytest.approx(faults.mean(), rel=0.02)
+    assert predictive.curve.mean(18) - 145 == pytest.approx(faults.mean(), rel=0.02)
 
 
 def test_the_backtest_on_test_series_gets_no_worse(shared):
@@ -81,16 +81,16 @@ def test_the_backtest_on_test_series_gets_no_worse(shared):
     rows = [row for each in series for row in backtest.forecasts(each)]
     short, long = (backtest.score(rows, "test", horizon) for horizon in backtest.HORIZONS)
     assert (short.cases, long.cases) == (80, 42)
-    assert short.cover >= 0.85 and short.score <= 4.45 and long.cover >= 0.8 and long.score <= 7.5
+    assert short.coverage >= 0.85 and short.score <= 4.45 and long.coverage >= 0.8 and long.score <= 7.5
 
 
 @pytest.mark.parametrize(
     "counts", [simulated_counts("exp", 900, 30, seed=1), [3, 1, 9, 27, 81], [9, 7, 8] * 9 + [0] * 6]
 )
 def test_both_tails_at_once_are_each_tail_alone(counts):
-    basis = Basis(FaultData.from_counts(counts))
+    analysis = Analysis(FaultData.from_counts(counts))
     times = np.array([0, 2.5, len(counts), len(counts) + 0.5, 70, 1e6])
-    for curve in (basis.outlook.curve, *basis.evidence.fits):
+    for curve in (analysis.predictive.curve, *analysis.evidence.fits):
         by, after = curve.tails(times)
         assert by == pytest.approx(curve.mean(times), rel=1e-13)
         assert after == pytest.approx(curve.remaining(times), rel=1e-13, abs=0)
@@ -99,7 +99,7 @@ def test_both_tails_at_once_are_each_tail_alone(counts):
 @pytest.mark.parametrize("model", [None, "gamma"])
 def test_the_curves_of_the_last_periods_are_the_forecasts_of_the_data_by_then(model):
     data = FaultData.from_counts(simulated_counts("exp", 900, 30, seed=2), effort=1 + np.arange(30) % 3)
-    earlier = Basis(data, model).earlier_curves
+    earlier = Analysis(data, model).earlier_curves
     assert [period for period, _ in earlier] == [26, 27, 28, 29]
     for period, curve in earlier:
         then = xlsrgm.plan(data.until(period), paper.COSTS, model).curve

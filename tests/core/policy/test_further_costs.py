@@ -12,7 +12,7 @@ from tests.reference import CURVES, ENDLESS, any_costs, cost_grid, discounted_gr
 from xlsrgm import Costs, InputError
 from xlsrgm.core.models.pace import Pace, Paced
 from xlsrgm.core.policy import paper
-from xlsrgm.core.policy.discounting import Sampled, discounted_between
+from xlsrgm.core.policy.discounting import CachedIntegrals, discounted_between
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers import risk
@@ -155,12 +155,12 @@ def test_a_forecasts_discounted_past_is_the_sum_over_its_periods():
 
 @pytest.mark.parametrize(("decay", "is_smooth"), [(0.002, True), (0.02, True), (0.9, False)])
 def test_kept_integrals_have_the_closed_form_inside_their_range_and_outside(decay, is_smooth):
-    sampled, both = Sampled(xlsrgm.model("exp", omega=100, rate=decay), 3, 2500), decay + 0.003
+    with_cached_integrals, both = CachedIntegrals(xlsrgm.model("exp", omega=100, rate=decay), 3, 2500), decay + 0.003
     for start, stop in ([3, 2500], [4, 5], [2, 40], [9, 2501], [3.3, 90], [7.5, 2499.9]):
-        (found,) = discounted_between(sampled, 0.003, np.array(start), np.array(stop))
+        (found,) = discounted_between(with_cached_integrals, 0.003, np.array(start), np.array(stop))
         expected = 100 * decay * math.exp(-decay * start) * -math.expm1(-both * (stop - start)) / both
         assert found == pytest.approx(expected, 1e-11)
-    assert (sampled.ahead(0.003, [np.array(3.3)]) is not None) == is_smooth
+    assert (with_cached_integrals.ahead(0.003, [np.array(3.3)]) is not None) == is_smooth
 
 
 def test_the_break_even_of_exp_does_not_depend_on_how_much_discount_has_gone_by():

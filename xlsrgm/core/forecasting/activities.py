@@ -8,7 +8,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.fitting.evidence import dispersion
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.uncertainty import Curvature
-from xlsrgm.core.forecasting.outlook import Outlook, Scenario
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution, Scenario
 from xlsrgm.core.models.distribution import Anchored, Distribution, Scaled
 
 
@@ -21,7 +21,7 @@ def _extended(fit: Fit, distribution: Distribution, planned: Floats) -> Anchored
     return Anchored(distribution._replace(cox=longer), data.total, data.duration)
 
 
-def planned_outlook(fit: Fit, planned: Floats, horizon: float) -> Outlook:
+def planned_predictive(fit: Fit, planned: Floats, horizon: float) -> PredictiveDistribution:
     """For the faults up to one horizon. Their range allows for parameter error and dispersion, and no more."""
     data, curvature, phi = fit.data, fit.uncertainty, dispersion(fit.data, fit)
     assert isinstance(fit.curve, Scaled) and isinstance(curvature, Curvature)
@@ -33,7 +33,9 @@ def planned_outlook(fit: Fit, planned: Floats, horizon: float) -> Outlook:
     with np.errstate(all="ignore"):
         variance = phi * (float(curvature.variances(log_faults)[0]) + 1 / data.total)
     curve = _extended(fit, fit.curve.distribution, planned)
-    return Outlook(data.duration, None, curve, [Scenario(curve, 1.0, min(variance, 100.0))], phi, {fit: 1.0})
+    return PredictiveDistribution(
+        data.duration, None, curve, [Scenario(curve, 1.0, min(variance, 100.0))], phi, {fit: 1.0}
+    )
 
 
 class NextPeriod:

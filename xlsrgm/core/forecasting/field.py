@@ -1,4 +1,4 @@
-"""The forecast after a release: the outlook at release, weighed again by the faults that the field has found."""
+"""The forecast after a release: that of the day of release, updated by the faults that the field has found."""
 
 import math
 from collections.abc import Iterator
@@ -10,8 +10,8 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.forecasting.noise import roughness
-from xlsrgm.core.forecasting.outlook import Blend, Outlook, Scenario
+from xlsrgm.core.forecasting.overdispersion import overdispersion
+from xlsrgm.core.forecasting.predictive import Blend, PredictiveDistribution, Scenario
 from xlsrgm.core.models.curve import Curve, Derived
 
 FACTOR_SPREAD = 0.7  # on the log scale: the user's factor is taken to be right within three times, nine times in ten
@@ -71,31 +71,38 @@ class InField(Derived):
 
 
 class Learnt(NamedTuple):
-    """The outlook from today, in calendar periods, and the environment factor with its 90% interval."""
+    """The distribution from today, in calendar periods, and the environment factor with its 90% interval."""
 
-    outlook: Outlook
+    predictive: PredictiveDistribution
     factor: tuple[float, float, float]
 
 
-def as_released(outlook: Outlook, data: FaultData, released: int, factor: float) -> Outlook:
-    """An outlook in calendar periods, with a release that the data have not passed."""
-    start = float(outlook.curve.exposure_at(np.array(float(released))))
+def as_released(
+    predictive: PredictiveDistribution, data: FaultData, released: int, factor: float
+) -> PredictiveDistribution:
+    """A predictive distribution in calendar periods, with a release that the data have not passed."""
+    start = float(predictive.curve.exposure_at(np.array(float(released))))
 
     def placed(curve: Curve) -> Curve:
-        return InField(curve, released, start, factor, in_test=outlook.pace.coming if outlook.pace else 1.0)
+        return InField(curve, released, start, factor, in_test=predictive.pace.coming if predictive.pace else 1.0)
 
-    scenarios = [each._replace(curve=placed(each.curve)) for each in outlook.scenarios]
-    mean = Blend(data, ((placed(outlook.mean), 1.0),), ends=True)
-    return Outlook(data.duration, None, mean, scenarios, outlook.dispersion, outlook.shares)
+    scenarios = [each._replace(curve=placed(each.curve)) for each in predictive.scenarios]
+    mean = Blend(data, ((placed(predictive.mean), 1.0),), ends=True)
+    return PredictiveDistribution(data.duration, None, mean, scenarios, predictive.dispersion, predictive.shares)
 
 
 def learn_from_the_field(
-    at_release: Outlook, data: FaultData, released: int, factor: float, life: int, constants: FieldConstants = DEFAULTS
+    at_release: PredictiveDistribution,
+    data: FaultData,
+    released: int,
+    factor: float,
+    life: int,
+    constants: FieldConstants = DEFAULTS,
 ) -> Learnt:
     """Each scenario is tried with each factor and each fading of use, and the field's counts weigh them all."""
     field = data.ends > released
     counts, times = data.counts[field].astype(float), np.append(0.0, data.ends[field] - released)
-    phi = max(at_release.dispersion, float(roughness(counts, np.diff(times))) if counts.size > 5 else 1.0)
+    phi = max(at_release.dispersion, float(overdispersion(counts, np.diff(times))) if counts.size > 5 else 1.0)
     chances = np.append(constants.steady, (1 - constants.steady) * np.array([0.25, 0.5, 0.25]))
     fadings, chances = _FADINGS[chances > 0] / (constants.lasting * life), chances[chances > 0]
     factors = factor * np.exp(FACTOR_SPREAD * _SCORES)
@@ -126,7 +133,9 @@ def learn_from_the_field(
     by_factor = weights.sum(axis=(0, 2))
     below = np.cumsum(by_factor) - by_factor / 2
     middle, low, high = (factor * math.exp(FACTOR_SPREAD * x) for x in np.interp([0.5, 0.05, 0.95], below, _SCORES))
-    return Learnt(Outlook(data.duration, None, mean, scenarios, phi, at_release.shares), (middle, low, high))
+    return Learnt(
+        PredictiveDistribution(data.duration, None, mean, scenarios, phi, at_release.shares), (middle, low, high)
+    )
 
 
 def _representatives(weights: Floats, ahead: Floats) -> Iterator[tuple[tuple[int, ...], float]]:

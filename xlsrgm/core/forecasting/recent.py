@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.forecasting.noise import roughness
+from xlsrgm.core.forecasting.overdispersion import overdispersion
 from xlsrgm.core.models.curve import Curve
 
 DRIFT = 0.12  # the relative variance of any scenario's level, beyond what the counts leave open
@@ -27,7 +27,7 @@ class Constants(NamedTuple):
     decay_spread: float = 0.97  # that prior's standard deviation, on the log scale
     odds: float = 1.0  # of going on, for Poisson counts whose recent rate is their mean rate
     fall_power: float = 3.3  # those odds follow this power of the recent rate over the mean rate
-    roughness_power: float = 1.2  # and this power of the roughness
+    overdispersion_power: float = 1.2  # and this power of the overdispersion
     level_spread: float = 0.92  # going on, the standard deviation of the coming rate, on the log scale
     slow_decay: float = 0.6  # going on, the rate still falls by exp(-slow_decay) as the test time doubles
 
@@ -60,14 +60,14 @@ class Futures(NamedTuple):
     left: Floats
     decays: Floats
     level_variances: Floats
-    roughness: Floats
+    overdispersion: Floats
 
 
 def recent_futures(counts: Floats, ends: Floats, constants: Constants) -> Futures:
     widths = np.diff(ends, prepend=0.0) / ends[-1]
     starts = ends / ends[-1] - 1 - widths
-    rough = roughness(counts, widths)
-    phi = rough[..., None]
+    dispersions = overdispersion(counts, widths)
+    phi = dispersions[..., None]
     memory = 2 ** ((starts + widths / 2) / max(constants.memory, float(np.median(widths))))
     evidence = counts * memory / phi
     faults = evidence.sum(axis=-1, keepdims=True) + 0.5  # Jeffreys' prior on the level
@@ -79,7 +79,7 @@ def recent_futures(counts: Floats, ends: Floats, constants: Constants) -> Future
     goes_on = special.expit(
         np.log(constants.odds)
         + constants.fall_power * np.log(recent_rate / mean_rate)
-        + constants.roughness_power * np.log(phi)
+        + constants.overdispersion_power * np.log(phi)
     )
     levels = np.sqrt(recent_rate * mean_rate) * np.exp(constants.level_spread * LEVEL_SCORES)
     slow = constants.slow_decay * np.sqrt(np.maximum(mean_rate / recent_rate, 1))  # what has fallen falls on faster
@@ -88,7 +88,7 @@ def recent_futures(counts: Floats, ends: Floats, constants: Constants) -> Future
         np.concatenate([left, levels / slow], axis=-1),
         np.concatenate([decays, np.broadcast_to(slow, levels.shape)], axis=-1),
         np.concatenate([np.broadcast_to(DRIFT + 1 / faults, left.shape), np.full_like(levels, DRIFT)], axis=-1),
-        rough,
+        dispersions,
     )
 
 

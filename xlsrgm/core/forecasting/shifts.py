@@ -8,7 +8,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.forecasting.noise import roughness, steps
+from xlsrgm.core.forecasting.overdispersion import overdispersion, steps
 from xlsrgm.core.models.curve import Curve
 
 _LEAST_JUMP, DEEPEST_LULL = 2.0, 0.25  # as ratios of rates
@@ -77,7 +77,7 @@ def find_lull(data: FaultData, longest: int) -> Lull | None:
         expected = faults / span * length * fall ** ((span + length) / (span + widths[earlier].sum()))
         found = counts[start:].sum()
         if found < DEEPEST_LULL * expected:
-            variance = roughness(counts[:start], widths[:start]) * (1 + expected / faults)
+            variance = overdispersion(counts[:start], widths[:start]) * (1 + expected / faults)
             if (clarity := math.sqrt(_surprise(found, expected) / variance)) > score:
                 score, lull = clarity, Lull(rows, int(found), float(expected))
     return lull

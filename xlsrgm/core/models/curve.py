@@ -150,7 +150,7 @@ class Curve(ABC):
         return float(times[-1]) if failing.size else start
 
 
-class Tabulated(Curve):
+class CachedCurve(Curve):
     """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
 
     def __init__(self, curve: Curve, first: int, count: int) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.models.curve import Curve, Derived
 from xlsrgm.core.models.pace import Paced, paced
-from xlsrgm.core.policy.tabled import Tabled
+from xlsrgm.core.policy.interpolation import Interpolator
 
 # Lobatto's four points, and Kronrod's extension to seven. They include both ends, so no burst of faults is missed.
 _NODES = (1 + np.array([-1, -math.sqrt(2 / 3), -math.sqrt(0.2), 0, math.sqrt(0.2), math.sqrt(2 / 3), 1])) / 2
@@ -16,17 +16,17 @@ _FINE = np.array([77, 432, 625, 672, 625, 432, 77]) / 2940
 _ROUGH = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 _FORGOTTEN = 45.0  # exp(-45) is far below the last digit
 _PIECES = 8
-_MOST_SAMPLED = 400_000
+_MOST_CACHED = 400_000
 _BLOCK = 1000  # periods at a time, which keeps a curve's workings in the processor's cache
 
 
-class Sampled(Derived):
+class CachedIntegrals(Derived):
     """A curve whose integrals are kept for each period from `first` to `last`, for pricing many policies."""
 
     def __init__(self, curve: Curve, first: float, last: float) -> None:
         self.curve, self._edges = curve, first + np.arange(max(math.ceil(last - first), 1) + 1.0)
         self.first, self.last = self._edges[[0, -1]]
-        self._ahead: dict[float, Tabled] = {}
+        self._ahead: dict[float, Interpolator] = {}
 
     def ahead(self, rate: float, times: list[Floats]) -> list[Floats] | None:
         """The faults to `last`, discounted to each time, if what is kept gives them all in full precision."""
@@ -34,7 +34,7 @@ class Sampled(Derived):
             return None
         if rate not in self._ahead:
             values = _from_each_edge(self.curve, rate, self._edges, self._at_nodes if rate < _FORGOTTEN else None)
-            self._ahead[rate] = Tabled(values, 1e-12 * values + 1e-14 * self._at_nodes[-1, -1])
+            self._ahead[rate] = Interpolator(values, 1e-12 * values + 1e-14 * self._at_nodes[-1, -1])
         return self._ahead[rate].at([t - self.first for t in times])
 
     @cached_property
@@ -43,21 +43,21 @@ class Sampled(Derived):
         return np.concatenate([self.curve.faults_by(periods[:, None] + _NODES) for periods in blocks])
 
 
-def sampled(curve: Curve, first: int, last: int, life: int) -> Curve:
+def with_cached_integrals(curve: Curve, first: int, last: int, life: int) -> Curve:
     """For the releases from `first` to `last`, each with an exposure of `life` after it."""
     start, stop = curve.exposure_at(np.array([first, last], dtype=float)).tolist()
     exposed = curve.by_exposure
-    if isinstance(exposed, Sampled) and exposed.first <= start and stop + life <= exposed.last:
+    if isinstance(exposed, CachedIntegrals) and exposed.first <= start and stop + life <= exposed.last:
         return curve
-    if stop + life - start > _MOST_SAMPLED:
+    if stop + life - start > _MOST_CACHED:
         return curve
-    return paced(Sampled(exposed, start, stop + life), curve.pace if isinstance(curve, Paced) else None)
+    return paced(CachedIntegrals(exposed, start, stop + life), curve.pace if isinstance(curve, Paced) else None)
 
 
 def discounted_between(curve: Curve, rate: float, start: Floats, *stops: Floats) -> list[Floats]:
     """From `start` to the first stop, and from each stop to the next, all discounted to `start`."""
     times = [np.asarray(t, dtype=float) for t in (start, *stops)]
-    if not (ahead := curve.ahead(rate, times) if isinstance(curve, Sampled) else None):
+    if not (ahead := curve.ahead(rate, times) if isinstance(curve, CachedIntegrals) else None):
         edges, kinks = np.unique(np.concatenate(times, axis=None)), curve.kinks
         if edges.size and (kinks := kinks[(kinks > edges[0]) & (kinks < edges[-1])]).size:
             edges = np.union1d(edges, kinks)

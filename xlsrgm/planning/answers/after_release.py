@@ -8,14 +8,14 @@ import numpy as np
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.forecasting.field import AS_MODELLED, DEFAULTS, as_released, learn_from_the_field
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost, spent_testing
 from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.exit_rule import ExitRule, team_rule
-from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.question import Question
 
 
@@ -43,9 +43,9 @@ class Prices(NamedTuple):
 class FieldReview:
     """`policy` counts the team's periods from the release. With no contract, it has been kept until today."""
 
-    tested: Basis  # the forecast at the release
+    tested: Analysis  # the forecast at the release
     seen: Seen | None  # None until there is a row of field faults
-    outlook: Outlook  # in calendar periods
+    predictive: PredictiveDistribution  # in calendar periods
     price: Prices
     policy: Policy
     free: Policy | None  # the best policy without the contract, where one still runs
@@ -61,40 +61,40 @@ class FieldReview:
 
 
 def after_release(question: Question) -> FieldReview:
-    basis, released = question.basis, question.problem.release
+    analysis, released = question.analysis, question.problem.release
     assert released is not None
-    tested = basis.until(released) if released < basis.data.duration else basis
+    tested = analysis.until(released) if released < analysis.data.duration else analysis
     # The product is out whatever the data show, so a model that gives no end yields to the forecast.
     tested = tested if tested.supports_a_plan else tested.unnamed
-    return (_in_the_field if released < basis.data.duration else _on_the_day)(question, tested, released)
+    return (_in_the_field if released < analysis.data.duration else _on_the_day)(question, tested, released)
 
 
-def _on_the_day(question: Question, tested: Basis, released: int) -> FieldReview:
+def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldReview:
     """Nothing has been learnt yet, so this is the plan for a release that is fixed."""
     costs, contract, data = question.problem.costs, question.problem.maintenance, tested.data
-    outlook = tested.outlook.to_its_end()
-    policy = optimal_policy(outlook.curve, costs, released, contract)
-    spent = spent_testing(outlook.curve, costs, data.duration) + float(costs.lateness(released))
+    predictive = tested.predictive.to_its_end()
+    policy = optimal_policy(predictive.curve, costs, released, contract)
+    spent = spent_testing(predictive.curve, costs, data.duration) + float(costs.lateness(released))
     return FieldReview(
         tested,
         None,
-        as_released(outlook, data, released, costs.environment),
-        Prices(outlook.curve, costs),
+        as_released(predictive, data, released, costs.environment),
+        Prices(predictive.curve, costs),
         policy,
-        None if contract is None else optimal_policy(outlook.curve, costs, released),
+        None if contract is None else optimal_policy(predictive.curve, costs, released),
         spent,
-        max(risk.budget(outlook, replace(costs, late=0, late_step=0), policy), policy.cost - spent),
-        outlook.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
-        float(outlook.curve.faults_in_use(np.array(float(released)), costs.environment)),
+        max(risk.budget(predictive, replace(costs, late=0, late_step=0), policy), policy.cost - spent),
+        predictive.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
+        float(predictive.curve.faults_in_use(np.array(float(released)), costs.environment)),
         team_rule(question),
     )
 
 
-def _in_the_field(question: Question, tested: Basis, released: int) -> FieldReview:
+def _in_the_field(question: Question, tested: Analysis, released: int) -> FieldReview:
     costs, contract, data, today = (
         question.problem.costs,
         question.problem.maintenance,
-        question.basis.data,
+        question.analysis.data,
         question.today,
     )
     kept, elapsed = today - released, data.duration - released
@@ -103,9 +103,11 @@ def _in_the_field(question: Question, tested: Basis, released: int) -> FieldRevi
             f"The data run {kept:,} periods past the release, and the life is {costs.life:,}. Give a longer life."
         )
     constants = AS_MODELLED if tested.named else DEFAULTS
-    outlook, factor = learn_from_the_field(tested.outlook, data, released, costs.environment, costs.life, constants)
-    foreseen = tested.outlook.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
-    price = Prices(outlook.curve, replace(costs, environment=1))  # this curve has the factor in it
+    predictive, factor = learn_from_the_field(
+        tested.predictive, data, released, costs.environment, costs.life, constants
+    )
+    foreseen = tested.predictive.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
+    price = Prices(predictive.curve, replace(costs, environment=1))  # this curve has the factor in it
     totals = price(released, np.arange(kept, costs.life + 1))
     best = Policy(released, kept + int(totals.argmin()), float(totals.min()))
     policy = best if contract is None else Policy(released, contract, price(released, contract))
@@ -113,14 +115,14 @@ def _in_the_field(question: Question, tested: Basis, released: int) -> FieldRevi
     return FieldReview(
         tested,
         Seen(data.total - tested.data.total, foreseen, factor),
-        outlook,
+        predictive,
         price,
         policy,
         best if contract is not None and contract >= kept else None,
         spent,
-        max(_budget(outlook, costs, today, policy.maintenance - kept, costs.life - kept), policy.cost - spent),
-        outlook.in_field(data.duration, costs.life - elapsed, risk.LEVEL),
-        float(outlook.curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
+        max(_budget(predictive, costs, today, policy.maintenance - kept, costs.life - kept), policy.cost - spent),
+        predictive.in_field(data.duration, costs.life - elapsed, risk.LEVEL),
+        float(predictive.curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
         team_rule(question),
     )
 
@@ -136,10 +138,10 @@ def _spent(data: FaultData, costs: Costs, policy: Policy) -> float:
     return float(spent + counted @ np.where(data.ends > released, in_field, costs.fix_testing))
 
 
-def _budget(outlook: Outlook, costs: Costs, today: int, team_left: int, life_left: int) -> float:
+def _budget(predictive: PredictiveDistribution, costs: Costs, today: int, team_left: int, life_left: int) -> float:
     """As for a release today, where what is left of an unfinished period stands for the testing."""
     has_team = team_left >= 0
     team, fix = (costs.team, costs.fix_maintained) if has_team else (0.0, costs.fix_unmaintained)
     maintained, unmaintained = (costs.fix_maintained, costs.fix_unmaintained) if life_left else (0.0, 0.0)
     rest = Costs(team, costs.team, fix, maintained, unmaintained, max(life_left, 1), discount=costs.discount)
-    return risk.budget(outlook, rest, Policy(today, max(team_left, 0), 0))
+    return risk.budget(predictive, rest, Policy(today, max(team_left, 0), 0))

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.backlog import Backlog, backlog_of
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
-from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.question import Question
 
 Found = Assessment | NoBestPolicy | NoEnd | FieldReview
@@ -28,13 +28,13 @@ class Answer:
         return self.found if isinstance(self.found, FieldReview) else None
 
     @property
-    def tested(self) -> Basis:
-        """The basis as it stood at the release, or else today's."""
-        return self.review.tested if self.review else self.question.basis
+    def tested(self) -> Analysis:
+        """The analysis as it stood at the release, or else today's."""
+        return self.review.tested if self.review else self.question.analysis
 
     @property
-    def outlook(self) -> Outlook:
-        return self.review.outlook if self.review else self.tested.outlook
+    def predictive(self) -> PredictiveDistribution:
+        return self.review.predictive if self.review else self.tested.predictive
 
     @property
     def whole_policy(self) -> Policy | None:
@@ -42,4 +42,4 @@ class Answer:
 
     @property
     def backlog(self) -> Backlog | None:
-        return backlog_of(self.question.basis.data)
+        return backlog_of(self.question.analysis.data)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.models.curve import Curve, Tabulated
-from xlsrgm.core.policy.discounting import sampled
+from xlsrgm.core.models.curve import CachedCurve, Curve
+from xlsrgm.core.policy.discounting import with_cached_integrals
 from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, optimal_policy
@@ -70,14 +70,14 @@ def before_release(question: Question) -> Assessment | NoBestPolicy:
 
 
 def _assess(question: Question) -> Assessment:
-    basis, problem, today = question.basis, question.problem, question.today
-    data, outlook, costs, curve = basis.data, basis.outlook, problem.costs, basis.outlook.curve
+    analysis, problem, today = question.analysis, question.problem, question.today
+    data, predictive, costs, curve = analysis.data, analysis.predictive, problem.costs, analysis.predictive.curve
     policy = problem.solve(curve)
     spent = spent_testing(curve, costs, data.duration)
     quick = _for_many_searches(curve, problem, policy)
     history = [
         (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
-        for period, then in with_progress(basis.earlier_curves, "Looking back")
+        for period, then in with_progress(analysis.earlier_curves, "Looking back")
     ]
     margin = break_even(question, policy)
     constraints = tuple(name for name in CONSTRAINTS if name in question.given)
@@ -91,14 +91,16 @@ def _assess(question: Question) -> Assessment:
         release_now=optimal_policy(curve, costs, today, problem.maintenance, mission=problem.mission),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
-        budget=max(risk.budget(outlook, costs, policy, problem.mission), policy.cost - spent),
-        release_range=risk.release_range(outlook, problem, policy),
+        budget=max(risk.budget(predictive, costs, policy, problem.mission), policy.cost - spent),
+        release_range=risk.release_range(predictive, problem, policy),
         window=risk.release_window(quick, problem, policy, data.duration),
-        alternatives=risk.alternatives({fit: basis.in_periods(fit) for fit in basis.evidence.fits}, problem, policy),
+        alternatives=risk.alternatives(
+            {fit: analysis.in_periods(fit) for fit in analysis.evidence.fits}, problem, policy
+        ),
         drivers=risk.drivers(quick, problem, policy),
         by_environment=risk.by_environment(quick, problem),
         history=[*history, (today, policy)],
-        field_range=outlook.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
+        field_range=predictive.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         constraints=constraints,
         free=question.without(constraints).attempt(quick) if constraints else None,
         binding=_binding(question, quick, policy),
@@ -115,8 +117,8 @@ def _for_many_searches(curve: Curve, problem: Problem, policy: Policy) -> Curve:
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     is_paced = curve.by_exposure is not curve
     if costs.discount:  # between whole periods, only the future is smooth enough to be kept
-        return sampled(curve, problem.earliest if is_paced else 0, reach, 0)
-    return curve if is_paced or curve.is_endless else Tabulated(curve, problem.earliest, reach)
+        return with_cached_integrals(curve, problem.earliest if is_paced else 0, reach, 0)
+    return curve if is_paced or curve.is_endless else CachedCurve(curve, problem.earliest, reach)
 
 
 def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None:

@@ -20,14 +20,14 @@ class CloseCall(NamedTuple):
 
 def close_call(question: Question) -> CloseCall | None:
     """Ordinary is within the forecast's own 90% range, so the top of that is tried."""
-    basis, then = question.basis, question.today + 1
-    top = basis.outlook.quantile(np.array([float(then)]), np.array([(1 + risk.LEVEL) / 2]))
+    analysis, then = question.analysis, question.today + 1
+    top = analysis.predictive.quantile(np.array([float(then)]), np.array([(1 + risk.LEVEL) / 2]))
     faults = max(int(top[0, 0]), 1)
-    effort = basis.pace.planned * (then - basis.data.duration) if basis.pace else 0.0
-    later = replace(basis, data=_extended(basis.data, then, faults, effort), compared=CONTINUOUS)
+    effort = analysis.pace.planned * (then - analysis.data.duration) if analysis.pace else 0.0
+    later = replace(analysis, data=_extended(analysis.data, then, faults, effort), compared=CONTINUOUS)
     if not later.supports_a_plan:
         return CloseCall(faults, None)
-    policy = replace(question.problem, earliest=then).attempt(later.outlook.curve)
+    policy = replace(question.problem, earliest=then).attempt(later.predictive.curve)
     return CloseCall(faults, policy.release) if policy and policy.release > then else None
 
 

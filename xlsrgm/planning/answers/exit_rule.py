@@ -50,7 +50,7 @@ def criterion_for(break_even: float, longest: int = LONGEST) -> Criterion | None
 def team_rule(question: Question) -> ExitRule:
     problem = question.problem
     criterion = criterion_for(problem.costs.team_break_even, min(math.ceil(problem.costs.life / 2), LONGEST))
-    return _checked(criterion, None, question.basis.data, problem.release or 0)
+    return _checked(criterion, None, question.analysis.data, problem.release or 0)
 
 
 def break_even(question: Question, best: Policy | None = None) -> float:
@@ -58,32 +58,34 @@ def break_even(question: Question, best: Policy | None = None) -> float:
 
     `best` is the question's own best policy, if that is known.
     """
-    curve, problem = _outlook(question, question.without(("release", "earliest", "latest", "reliability", "late")))
+    curve, problem = _predictive(question, question.without(("release", "earliest", "latest", "reliability", "late")))
     return _at_the_best_release(curve, problem, best if problem == question.problem else None)
 
 
 def release_rule(question: Question, on_time: float) -> ExitRule:
     """`on_time` is the break-even."""
-    problem, pace, costs = question.problem, question.basis.pace, question.problem.costs
+    problem, pace, costs = question.problem, question.analysis.pace, question.problem.costs
     most = math.inf
     if problem.reliability is not None:
         most = -math.log(problem.reliability) / (costs.environment * problem.mission) * (pace.coming if pace else 1)
     first, later = criterion_for(min(on_time, most)), None
     if costs.counts_lateness and first:
         assert isinstance(costs.due, int)
-        curve, late = _outlook(question, question.without(("release", "earliest", "latest", "reliability")))
+        curve, late = _predictive(question, question.without(("release", "earliest", "latest", "reliability")))
         rate = max(_at_the_best_release(curve, replace(late, earliest=max(costs.due, question.today))), on_time)
-        later = criterion_for(min(rate, most, max(question.basis.data.total, on_time)))
+        later = criterion_for(min(rate, most, max(question.analysis.data.total, on_time)))
         first, later = (later, None) if costs.due <= question.today else (first, None if later == first else later)
-    return _checked(first, later, question.basis.data)
+    return _checked(first, later, question.analysis.data)
 
 
-def _outlook(question: Question, problem: Problem) -> tuple[Curve, Problem]:
+def _predictive(question: Question, problem: Problem) -> tuple[Curve, Problem]:
     if question.stage is Stage.BEFORE:
-        return question.basis.outlook.curve, problem
+        return question.analysis.predictive.curve, problem
     # The rule is for the day when faults have died down, and by then the end of the life plays no part.
     life = min(max(problem.costs.life, math.ceil(20 * question.today / problem.costs.environment)), LONGEST_LIFE)
-    return question.basis.unnamed.outlook.to_its_end().curve, replace(problem, costs=replace(problem.costs, life=life))
+    return question.analysis.unnamed.predictive.to_its_end().curve, replace(
+        problem, costs=replace(problem.costs, life=life)
+    )
 
 
 def _at_the_best_release(curve: Curve, problem: Problem, best: Policy | None = None) -> float:

@@ -30,5 +30,5 @@ def no_end(question: Question) -> NoEnd:
         return NoEnd(None, rule)
     periods = min(costs.life, max(1, question.today // 2))
     # A model with no finite estimate has no ranges worth giving, so the forecast speaks.
-    faults = question.basis.unnamed.outlook.in_field(release, costs.environment * periods, risk.LEVEL)
+    faults = question.analysis.unnamed.predictive.in_field(release, costs.environment * periods, risk.LEVEL)
     return NoEnd(NearFuture(periods, *faults), rule)

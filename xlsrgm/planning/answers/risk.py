@@ -11,7 +11,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.fitting.fit import Fit
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS
@@ -113,7 +113,7 @@ def _reach(holds: Callable[[int], bool]) -> int:
     return good
 
 
-def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[int, int | None]:
+def release_range(predictive: PredictiveDistribution, problem: Problem, policy: Policy) -> tuple[int, int | None]:
     """Where the best release lies in 90% of the scenarios; None where the late end is past the search limit.
 
     A coarse grid ranks the scenarios, and the exact search then solves the two at the ends.
@@ -121,14 +121,14 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     costs, (first, last) = problem.costs, problem.releases
     if first == last:
         return first, first
-    farthest = 50 * max(outlook.today, policy.release)
+    farthest = 50 * max(predictive.today, policy.release)
     waits = np.unique(np.append(0, np.round(np.geomspace(1, min(farthest, last - first), 70))))
     limits = np.unique(np.append(0, np.round(np.geomspace(1, costs.life, 9)))).astype(np.int64)
     limits = limits if problem.maintenance is None else np.array([problem.maintenance])
     offsets = np.append(costs.exposure([0, *limits, costs.life]), problem.mission * costs.environment)
-    futures = outlook.futures(problem.earliest + waits[:, None], offsets)
+    futures = predictive.futures(problem.earliest + waits[:, None], offsets)
     releases = first + waits
-    in_test = _discounted(futures[..., 0], np.append(outlook.today, releases), costs)[..., None]
+    in_test = _discounted(futures[..., 0], np.append(predictive.today, releases), costs)[..., None]
     stages = np.concatenate([[0], limits, [costs.life]])
     in_field = _discounted(futures[..., 1:-1] - futures[..., :1], stages, costs) * costs.worth(releases)[:, None]
     fixes = (
@@ -137,7 +137,7 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
         + costs.fix_unmaintained * (in_field[..., -1:] - in_field[..., :-1])
     )
     # Each scenario at nine equally likely levels of its gamma-distributed factor.
-    variances = outlook.level_variances
+    variances = predictive.level_variances
     levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
     teams = np.broadcast_to(costs.team * costs.paid_for(releases[:, None], limits), fixes.shape[1:])
     totals = reduce(np.minimum, (levels[..., None] * fixes[..., k] + teams[:, k] for k in range(limits.size)))
@@ -147,13 +147,13 @@ def release_range(outlook: Outlook, problem: Problem, policy: Policy) -> tuple[i
     if problem.reliability is not None:
         totals[..., :-1][in_mission[..., :-1] > -math.log(problem.reliability)] = math.inf
     order = np.lexsort(((levels * futures[:, 0, -2]).ravel(), totals.argmin(axis=-1).ravel()))
-    cumulative = np.cumsum(np.tile(outlook.weights / 9, 9)[order])
+    cumulative = np.cumsum(np.tile(predictive.weights / 9, 9)[order])
 
     def best_release(probability: float) -> int | None:
         row, index = divmod(int(order[np.searchsorted(cumulative, probability)]), variances.size)
-        scenario = Multiple(outlook.scenarios[index].curve, float(levels[row, index]))
+        scenario = Multiple(predictive.scenarios[index].curve, float(levels[row, index]))
         try:
-            return problem.solve(paced(scenario, outlook.pace)).release
+            return problem.solve(paced(scenario, predictive.pace)).release
         except NoOptimum:
             return None
 
@@ -185,33 +185,33 @@ def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
     return None if found < 1e-6 else price * found / saved if saved > 0 else math.inf
 
 
-def budget(outlook: Outlook, costs: Costs, policy: Policy, mission: float = 1.0) -> float:
+def budget(predictive: PredictiveDistribution, costs: Costs, policy: Policy, mission: float = 1.0) -> float:
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
     stages = costs.exposure([0, policy.maintenance, costs.life])
-    means = np.clip(np.diff(outlook.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)
+    means = np.clip(np.diff(predictive.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)
     random = np.random.RandomState(0)  # this generator's stream is the same in every numpy version
-    drawn = np.searchsorted(np.cumsum(outlook.weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
-    variances = outlook.level_variances[drawn]
+    drawn = np.searchsorted(np.cumsum(predictive.weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
+    variances = predictive.level_variances[drawn]
     rates = means[drawn] * random.gamma(1 / variances, variances)[:, None]
-    if (excess := outlook.dispersion - 1) > 1e-9:
+    if (excess := predictive.dispersion - 1) > 1e-9:
         rates = random.gamma(rates / excess, excess)
     faults = random.poisson(rates)
     prices = np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
     if costs.discount:  # a stage's faults are taken to come when they do on average
         counted, whole = (
-            np.array(discounted_faults(outlook.curve, each, policy.release, policy.maintenance, outlook.today))
+            np.array(discounted_faults(predictive.curve, each, policy.release, policy.maintenance, predictive.today))
             for each in (costs, replace(costs, discount=0))
         )
-        prices = prices * np.minimum(counted / np.maximum(whole, 1e-300), costs.worth(outlook.today))
+        prices = prices * np.minimum(counted / np.maximum(whole, 1e-300), costs.worth(predictive.today))
     fixes = faults @ prices
     if costs.risk:
         # Each field fault falls in the mission or not. A mission that outlasts the life has further faults.
         in_life = means[:, 1:].sum(axis=1)[drawn]
-        in_mission = np.diff(outlook.futures(policy.release, np.array([0, mission * costs.environment])))[drawn, 0]
+        in_mission = np.diff(predictive.futures(policy.release, np.array([0, mission * costs.environment])))[drawn, 0]
         spared = (1 - np.minimum(in_mission / np.maximum(in_life, 1e-300), 1)) ** faults[:, 1:].sum(axis=1)
         fixes = fixes + costs.risk * (
             random.random_sample(_DRAWS) > spared * np.exp(np.minimum(in_life - in_mission, 0))
         )
-    certain = costs.testing * costs.paid_for(outlook.today, policy.release - outlook.today)
+    certain = costs.testing * costs.paid_for(predictive.today, policy.release - predictive.today)
     certain += costs.team * costs.paid_for(policy.release, policy.maintenance) + costs.lateness(policy.release)
     return float(certain + np.quantile(fixes, LEVEL, method="higher"))

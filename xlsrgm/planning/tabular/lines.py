@@ -1,4 +1,4 @@
-"""A course as lines against one axis of time, which is dates where the data have them."""
+"""A projection as lines against one axis of time, which is dates where the data have them."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.forecast import forecast_from
-from xlsrgm.planning.tabular.course import CHART_STEPS, Course
+from xlsrgm.planning.tabular.projection import CHART_STEPS, Projection
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.words.wording import Timeline
 
@@ -28,13 +28,13 @@ class Line(NamedTuple):
     values: Floats
 
 
-def lines_of(course: Course) -> dict[str, Line]:
-    timeline, data, unit = course.timeline, course.timeline.data, course.timeline.unit
-    end = math.ceil(max(course.reach, 1.03 * (course.team_leaves or 0)))
+def lines_of(projection: Projection) -> dict[str, Line]:
+    timeline, data, unit = projection.timeline, projection.timeline.data, projection.timeline.unit
+    end = math.ceil(max(projection.reach, 1.03 * (projection.team_leaves or 0)))
     knots = np.append(0, data.ends)
     past = knots if knots.size <= POINTS else np.linspace(0, data.duration, POINTS)
     ahead = data.duration + (end - data.duration) * np.linspace(0, 1, CHART_STEPS // 2 + 1) ** 1.5
-    future = forecast_from(course.outlook, ahead - data.duration, risk.LEVEL)
+    future = forecast_from(projection.predictive, ahead - data.duration, risk.LEVEL)
     step = math.ceil(timeline.today / (CHART_STEPS + 1))
     edges = np.append(np.arange(0, data.duration, step), data.duration)
 
@@ -43,20 +43,23 @@ def lines_of(course: Course) -> dict[str, Line]:
         sums = np.diff(data.running_total(edges, counts))
         return np.repeat(edges, 2)[1:-1], np.repeat(sums / np.maximum(np.diff(edges), 1), 2)
 
-    nowhere, expected = (np.zeros(3), np.zeros(3)), "Expected" if course.is_released else "Expected if testing goes on"
+    nowhere, expected = (
+        (np.zeros(3), np.zeros(3)),
+        "Expected" if projection.is_released else "Expected if testing goes on",
+    )
     lines = {
         "found": ("Found", past, data.running_total(past)),
         "expected": (expected, ahead, data.total + future.expected),
         "range": ("90% range", np.append(ahead[::-1], ahead), data.total + np.append(future.high[::-1], future.low)),
         "each_found": (f"Found each {unit}", *each_period(data.counts)),
-        "each_expected": (expected, ahead, course.outlook.curve.faults_between(ahead, ahead + 1)),
+        "each_expected": (expected, ahead, projection.predictive.curve.faults_between(ahead, ahead + 1)),
         "each_fixed": (ABSENT, *nowhere) if data.fixed is None else (f"Fixed each {unit}", *each_period(data.fixed)),
     }
     marked = (
         ("Today", data.duration, timeline.today),
-        ("Release", course.release, course.release),
-        ("Team leaves", course.team_leaves, course.team_leaves),
-        ("Rate jumps", course.jump and course.jump - 1, course.jump),
+        ("Release", projection.release, projection.release),
+        ("Team leaves", projection.team_leaves, projection.team_leaves),
+        ("Rate jumps", projection.jump and projection.jump - 1, projection.jump),
     )
     top = data.total + float(future.high.max())
     for key, (title, time, period), share in zip(MARKS, marked, LABEL_HEIGHTS, strict=True):

@@ -9,15 +9,15 @@ import numpy as np
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.policy.cost_fields import LATENESS
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.forecast import Forecast, forecast_from
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.tabular.course import CHART_STEPS, Course
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
+from xlsrgm.planning.tabular.projection import CHART_STEPS, Projection
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.words.wording import Timeline
 
@@ -53,11 +53,11 @@ def _reach(plan: Plan) -> int:
     return max(today + max(today // 3, 4), math.ceil(1.1 * (plan.summary.release or 0)))
 
 
-def forecast_table(timeline: Timeline, outlook: Outlook, reach: int) -> Table:
+def forecast_table(timeline: Timeline, predictive: PredictiveDistribution, reach: int) -> Table:
     """Running totals if testing went on, from today."""
     data, today = timeline.data, timeline.today
     periods = np.arange(today, reach + 1, math.ceil((reach - today) / CHART_STEPS))
-    ahead = forecast_from(outlook, periods - data.duration, risk.LEVEL)
+    ahead = forecast_from(predictive, periods - data.duration, risk.LEVEL)
     columns = (
         _PERIOD,
         Column("expected", "Expected faults so far", "amount"),
@@ -70,19 +70,22 @@ def forecast_table(timeline: Timeline, outlook: Outlook, reach: int) -> Table:
 
 
 @lru_cache(maxsize=1)  # several tables are drawn from it
-def course_of(plan: Plan) -> Course:
+def projection_of(plan: Plan) -> Projection:
     summary = plan.summary
     policy = plan.whole_policy
     release = policy.release if policy else summary.release
     end = release + policy.maintenance if policy and policy.maintenance else None
-    return Course(plan.timeline, plan.outlook, _reach(plan), release, end, summary.jump, plan.review is not None)
+    return Projection(plan.timeline, plan.predictive, _reach(plan), release, end, summary.jump, plan.review is not None)
 
 
-def status_course(found: Forecast) -> Course:
-    basis = found.basis
-    assert basis
-    return Course(
-        Timeline(basis.data), basis.outlook, found.last_period, jump=basis.jump.period if basis.jump else None
+def status_projection(found: Forecast) -> Projection:
+    analysis = found.analysis
+    assert analysis
+    return Projection(
+        Timeline(analysis.data),
+        analysis.predictive,
+        found.last_period,
+        jump=analysis.jump.period if analysis.jump else None,
     )
 
 
@@ -169,7 +172,7 @@ def models_table(plan: Plan) -> Table:
         Column("regret", "Plan's extra cost if this model is right", "amount"),
     )
     rows = []
-    for fit, credible, share, policy, regret in plan.opinions:
+    for fit, credible, share, policy, regret in plan.candidates:
         verdict = ("yes" if credible else "no") + (", no end" if fit.status == "unbounded" else "")
         rows.append((fit.label, verdict, share, *policy_cells(policy), regret))
     return Table(columns, rows)
@@ -209,15 +212,21 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "comparison": ("The models, lowest AIC first", lambda plan: fits_table(plan.fits)),
     "forecast": (
         "Running totals if testing went on, with their 90% range",
-        lambda plan: forecast_table(plan.timeline, plan.outlook, _reach(plan)),
+        lambda plan: forecast_table(plan.timeline, plan.predictive, _reach(plan)),
     ),
-    "chart": ("Past and forecast at 61 even steps, ready for a chart with a band", lambda plan: course_of(plan).chart),
+    "chart": (
+        "Past and forecast at 61 even steps, ready for a chart with a band",
+        lambda plan: projection_of(plan).chart,
+    ),
     "cost_curves": ("The expected cost along each decision, at 61 steps", cost_table),
     "models": ("Each model's own policy, and the plan's extra cost if it is right", models_table),
     "sensitivity": ("The best policy for several environment factors", environment_table),
     "drivers": ("The best policy with each cost input lower and higher", drivers_table),
     "history": ("The recommendation as it stood in earlier periods", history_table),
-    "marks": ("Bars that mark periods on the chart, and its axis labels", lambda plan: course_of(plan).marks),
-    "per_period": ("Faults found and fixed in each period, and the forecast", lambda plan: course_of(plan).per_period),
-    "lines": ("Points of each line of the charts over time", lambda plan: lines_table(lines_of(course_of(plan)))),
+    "marks": ("Bars that mark periods on the chart, and its axis labels", lambda plan: projection_of(plan).marks),
+    "per_period": (
+        "Faults found and fixed in each period, and the forecast",
+        lambda plan: projection_of(plan).per_period,
+    ),
+    "lines": ("Points of each line of the charts over time", lambda plan: lines_table(lines_of(projection_of(plan)))),
 }

@@ -24,7 +24,7 @@ def results(question: Question, found: FieldReview, timeline: Timeline) -> dict[
         "field_faults": expected,
         "field_faults_low": low,
         "field_faults_high": high,
-        "remaining_faults": finite(found.outlook.curve.remaining(timeline.data.duration)),
+        "remaining_faults": finite(found.predictive.curve.remaining(timeline.data.duration)),
         "field_reliability": None if seen else math.exp(-found.rate),
         "field_found": seen.found if seen else 0,
         "field_verdict": seen and seen.verdict,

@@ -18,7 +18,7 @@ def results(question: Question, found: Assessment, timeline: Timeline) -> dict[s
     problem, policy, (low, high) = question.problem, found.policy, found.release_range
     field_faults, is_fixed = found.faults.maintained + found.faults.unmaintained, problem.release is not None
     in_field = sentences.field_faults(field_faults, *found.field_range)
-    in_field += f" {sentences.FAR_AHEAD}" * (not question.basis.named)
+    in_field += f" {sentences.FAR_AHEAD}" * (not question.analysis.named)
     values = {
         **sentences.policy_values(timeline, problem.costs, policy, found.spent, found.budget, found.free),
         "decision": _decision(timeline, policy, problem) + " It is a close call." * bool(found.close_call),
@@ -130,7 +130,7 @@ def _confidence(question: Question, found: Assessment, timeline: Timeline) -> st
     else:
         where = f"lies between {timeline.when(early)} and {timeline.when(late)}"
     premise = (
-        "If the chosen model is right, then with 90% confidence" if question.basis.named else "With 90% confidence,"
+        "If the chosen model is right, then with 90% confidence" if question.analysis.named else "With 90% confidence,"
     )
     return f"{premise} the best {_allowed(found)}release {where}."
 

@@ -8,11 +8,11 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.policy.costs import Costs
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.backlog import Backlog
 from xlsrgm.planning.answers.before_release import Assessment
-from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.words.wording import Timeline, amount, counted
 
 FEW_FAULTS, FEW_PERIODS = 20, 8
@@ -34,31 +34,31 @@ def age_cautions(data: FaultData, today: date) -> list[str]:
     return []
 
 
-def data_cautions(basis: Basis) -> Iterator[str]:
-    yield from _about_shifts(basis)
-    if basis.pace and basis.planned_effort is None:
+def data_cautions(analysis: Analysis) -> Iterator[str]:
+    yield from _about_shifts(analysis)
+    if analysis.pace and analysis.planned_effort is None:
         yield (
-            f"No planned effort was given, so each {Timeline(basis.data).unit} to come is taken to have the usual "
-            f"{amount(basis.pace.planned)}."
+            f"No planned effort was given, so each {Timeline(analysis.data).unit} to come is taken to have the usual "
+            f"{amount(analysis.pace.planned)}."
         )
 
 
-def _about_shifts(basis: Basis) -> Iterator[str]:
-    timeline = Timeline(basis.data)
-    if jump := basis.jump:
-        per = f"usual {timeline.unit} of testing" if basis.pace else timeline.unit
+def _about_shifts(analysis: Analysis) -> Iterator[str]:
+    timeline = Timeline(analysis.data)
+    if jump := analysis.jump:
+        per = f"usual {timeline.unit} of testing" if analysis.pace else timeline.unit
         yield (
             f"The fault rate jumps in {timeline.when(jump.period)}, from about {amount(jump.before)} to "
             f"{amount(jump.after)} a {per}. If new code caused that, plan on the data from there on; if more testing "
             "did, give its effort."
         )
-    if lull := basis.lull:
-        counts = basis.exposed.as_counts()
+    if lull := analysis.lull:
+        counts = analysis.exposed.as_counts()
         start = float(counts.ends[-lull.rows - 1])
-        first = math.floor(round(basis.pace.time_at(start) if basis.pace else start, 9)) + 1
+        first = math.floor(round(analysis.pace.time_at(start) if analysis.pace else start, 9)) + 1
         taken = (
             "A named model takes that for real progress."
-            if basis.named
+            if analysis.named
             else "That is taken to be most likely a pause in testing until it has lasted longer."
         )
         yield (
@@ -77,41 +77,41 @@ def _about_the_discount(costs: Costs, timeline: Timeline) -> Iterator[str]:
 
 
 def plan_cautions(answer: Answer, timeline: Timeline) -> Iterator[str]:
-    basis = answer.question.basis
-    yield from basis.data.warnings
+    analysis = answer.question.analysis
+    yield from analysis.data.warnings
     if answer.review:
-        yield from _in_the_field(basis, answer.review)
+        yield from _in_the_field(analysis, answer.review)
     else:
-        yield from _about_the_trend(basis)
-        yield from data_cautions(basis)
+        yield from _about_the_trend(analysis)
+        yield from data_cautions(analysis)
     if answer.assessment:
-        yield from _about_the_policy(basis, answer.assessment, answer.backlog, timeline)
+        yield from _about_the_policy(analysis, answer.assessment, answer.backlog, timeline)
     yield from _about_the_discount(answer.question.problem.costs, timeline)
 
 
-def _in_the_field(basis: Basis, review: FieldReview) -> Iterator[str]:
-    if review.released > math.ceil(basis.data.duration):
+def _in_the_field(analysis: Analysis, review: FieldReview) -> Iterator[str]:
+    if review.released > math.ceil(analysis.data.duration):
         yield (
             "The data end before the release, so the last testing is forecast too. If no fault has been found since, "
             "set the end of observation, or add rows of 0."
         )
-    if basis.model and not review.tested.model:
+    if analysis.model and not review.tested.model:
         yield "The chosen model shows no end to the faults of the test, so this plan is by the recommended forecast."
     if not review.tested.supports_a_plan:
-        yield f"Faults showed no end at the release, so expect this plan to move. {basis.data.versions}".strip()
+        yield f"Faults showed no end at the release, so expect this plan to move. {analysis.data.versions}".strip()
     if review.seen and review.seen.verdict == "above":
         yield (
             "The field is finding more than the test data can explain, so the team may be needed for longer than this. "
             "Check for new code or many new users, and plan again soon."
         )
     if not review.seen:
-        yield from _about_shifts(basis)
+        yield from _about_shifts(analysis)
 
 
 def _about_the_policy(
-    basis: Basis, assessment: Assessment, backlog: Backlog | None, timeline: Timeline
+    analysis: Analysis, assessment: Assessment, backlog: Backlog | None, timeline: Timeline
 ) -> Iterator[str]:
-    data, evidence = basis.data, basis.evidence
+    data, evidence = analysis.data, analysis.evidence
     if call := assessment.close_call:
         instead = "give no release date" if call.release is None else f"test on until {timeline.when(call.release)}"
         yield (
@@ -139,8 +139,8 @@ def _about_the_policy(
         yield (
             f"The release lies {release / data.duration:.0f} times as far out as the data reach. Plan again on the way."
         )
-    if basis.named:
-        yield from _about_named(evidence, basis.named)
+    if analysis.named:
+        yield from _about_named(evidence, analysis.named)
         return
     theirs = [other.policy.release for other in assessment.alternatives if evidence.credible(other.fit)]
     low, high = assessment.window
@@ -152,14 +152,14 @@ def _about_the_policy(
         )
 
 
-def _about_the_trend(basis: Basis) -> Iterator[str]:
-    trend = basis.evidence.trend
+def _about_the_trend(analysis: Analysis) -> Iterator[str]:
+    trend = analysis.evidence.trend
     if trend.verdict == "slowing":
         return
     test = f"trend test {trend.statistic:+.1f}"
-    if basis.evidence.shows_an_end:
+    if analysis.evidence.shows_an_end:
         yield f"Only the last part of the test shows faults slowing; the whole does not ({test})."
-    elif basis.recent_share < 0.75:
+    elif analysis.recent_share < 0.75:
         yield f"Over the whole test, faults are not slowing ({test}), though the last fifth found fewer than the mean."
     else:
         finding = "they came faster in its later part" if trend.verdict == "rising" else "no clear fall"

@@ -49,7 +49,7 @@ def _so_far(rule: ExitRule, timeline: Timeline) -> str:
 
 def _for_the_release(answer: Answer, timeline: Timeline) -> list[str]:
     question, rule = answer.question, answer.found.rule
-    problem, pace = question.problem, question.basis.pace
+    problem, pace = question.problem, question.analysis.pace
     if rule.criterion:
         effort = f", at an effort of {amount(pace.planned)} each," if pace else ""
         release = f"elease {_once(rule.criterion, timeline, effort)}"
@@ -85,7 +85,7 @@ def _against_the_release(answer: Answer, timeline: Timeline) -> str:
         return (
             f"That is not met yet, but the rule lags behind the forecast, which {expects} {unit}. So the plan releases."
         )
-    if question.basis.lull and not question.basis.named:
+    if question.analysis.lull and not question.analysis.named:
         return "That is met, but the last quiet is most likely a pause. So the plan tests on."
     return f"That is met, but the forecast weighs the earlier {unit}s too, and {expects}. So the plan tests on."
 

@@ -12,14 +12,14 @@ from xlsrgm.planning.question import Question
 
 def explanation(question: Question, policy: Policy) -> list[str]:
     """Nothing where the question goes beyond the paper's."""
-    basis = question.basis
+    analysis = question.analysis
     if (
-        not basis.named
-        or basis.pace
+        not analysis.named
+        or analysis.pace
         or question.given - {"earliest", "mission", "fixed", "due", "currency", "continuous"}
     ):
         return []
-    return explain(basis.named, question.problem.costs, policy, question.problem.earliest)
+    return explain(analysis.named, question.problem.costs, policy, question.problem.earliest)
 
 
 def explain(model: Model, costs: Costs, policy: Policy, earliest: int = 0) -> list[str]:

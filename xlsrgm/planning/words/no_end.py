@@ -24,13 +24,15 @@ _NO_END = {
 
 
 def reason(question: Question) -> str:
-    basis = question.basis
+    analysis = question.analysis
     advice = "Keep testing, and plan again when the counts fall." * (question.problem.release is None)
-    if basis.named:
-        parts = [basis.named.no_estimate.replace(basis.named.name, "chosen", 1) or f"{_NEVER_FALLS} {advice}".strip()]
+    if analysis.named:
+        parts = [
+            analysis.named.no_estimate.replace(analysis.named.name, "chosen", 1) or f"{_NEVER_FALLS} {advice}".strip()
+        ]
     else:
-        parts = [_STREAM] if basis.is_stream else [_NO_END[basis.ending], advice]
-    return " ".join(filter(None, [*parts, basis.data.versions]))
+        parts = [_STREAM] if analysis.is_stream else [_NO_END[analysis.ending], advice]
+    return " ".join(filter(None, [*parts, analysis.data.versions]))
 
 
 def results(question: Question, found: NoEnd, timeline: Timeline) -> dict[str, Any]:

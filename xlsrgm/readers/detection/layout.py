@@ -8,7 +8,7 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.advice import Mendable
+from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.columns import Column, columns_of
@@ -186,7 +186,7 @@ def _choices(
         try:
             data = trial and trial(chosen)
         except InputError as error:
-            if trial and isinstance(error, Mendable):
+            if trial and isinstance(error, RecoverableError):
                 error = error.advised(options, trial, or_with=chosen)
             failing.append(f"  {table.name(index)} could be {SHAPES[reading.shape]}, but: {error}")
         else:

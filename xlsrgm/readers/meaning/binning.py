@@ -11,7 +11,7 @@ from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.readers import limits
-from xlsrgm.readers.advice import Mendable
+from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.table import Table
@@ -136,7 +136,9 @@ def dated_counts(
     closest = int(gaps[gaps > 0].min()) if (gaps > 0).any() else 1
     for position in np.flatnonzero((gaps < 0) | (gaps == 0) & (closest >= 7))[:1] + 1:
         place, day = table.place(kept[position], time), date.fromordinal(days[position])
-        raise Mendable(f"{place}: {day} repeats or is out of order. Keep one row a period.", one_series(table, time))
+        raise RecoverableError(
+            f"{place}: {day} repeats or is out of order. Keep one row a period.", one_series(table, time)
+        )
     if np.median(gaps if gaps.size else 1) < 5 or closest == 1:
         daily, working = (gaps == 1).all(), (_weekday(days) < 5).all() and (np.diff(_workdays_through(days)) == 1).all()
         unit = options.by or ("day" if daily else "workday" if working else "week")

@@ -10,7 +10,7 @@ import numpy as np
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.advice import Mendable
+from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import lenient_days, option_day
 from xlsrgm.readers.cells.headings import IDENTIFIER, SUMMARY, is_summary_label
 from xlsrgm.readers.detection.layout import Layout
@@ -64,7 +64,7 @@ def _days(table: Table, column: int, options: Options) -> Ints:
             raise
         rows = "the one row" if len(undated) == 1 else f"the {len(undated):,} rows"
         remedy = dropping(table, column, dict.fromkeys(undated), f"To leave out {rows} with no date, say {{}}")
-        raise Mendable(str(error), [remedy]) from None
+        raise RecoverableError(str(error), [remedy]) from None
 
 
 def _leave_out_other_rows(table: Table, layout: Layout) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.advice import Mendable, Remedy
+from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD
 from xlsrgm.readers.cells.months import month_numbers
 from xlsrgm.readers.cells.vocabulary import words
@@ -70,7 +70,9 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     last_of_period = np.flatnonzero(np.append(np.diff(ends) > 0, True) & (ends > 0))
     if not last_of_period.size:
         counted = Remedy("To take each row as one period, say {}", "time_column", ("none",))
-        raise Mendable(f"{table.sheet.source}: no time passes in {table.name(time)}. Correct that column.", [counted])
+        raise RecoverableError(
+            f"{table.sheet.source}: no time passes in {table.name(time)}. Correct that column.", [counted]
+        )
     firsts = np.append(0, last_of_period[:-1] + 1)
     work = work.arranged(lambda values: np.add.reduceat(values, firsts))
     return FaultData.from_counts(np.add.reduceat(counts, firsts), ends[last_of_period], *work)
@@ -100,7 +102,7 @@ def _by_month(table: Table, layout: Layout, months: Ints, options: Options) -> F
         table.notes.append("The rows run from the newest to the oldest.")
     is_even = bool(forward.min() == forward.max() > 0)
     for position in np.flatnonzero((forward == 0) | (forward > 6) & (forward.sum() > 11) & ~np.bool_(is_even))[:1] + 1:
-        raise Mendable(
+        raise RecoverableError(
             f"{table.place(position, layout.time)}: this month repeats or is out of order. Sort the rows by time, and "
             "if they span years, add the year.",
             one_series(table, layout.time, layout.column),
@@ -213,7 +215,7 @@ def _ends(table: Table, layout: Layout, marks: Floats, counts: Floats, options: 
         return marks
     for position in np.flatnonzero(steps == 0)[:1] + 1:
         place = table.place(position, time)
-        raise Mendable(f"{place}: period {marks[position]:g} appears twice. Keep one row a period.", remedies())
+        raise RecoverableError(f"{place}: period {marks[position]:g} appears twice. Keep one row a period.", remedies())
     step = float(np.median(steps)) if steps.size else 1.0
     if step != 1 and marks[0] > 0 and not (steps.min() == 1 and marks[0] > steps.max()):
         return marks

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsrgm.core.checks import LARGEST_WHOLE, Floats
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.advice import Mendable, Remedy
+from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.headings import is_summary_label
 from xlsrgm.readers.cells.months import is_group_of_months
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
@@ -130,7 +130,7 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False, si
             continue
         gaps = whole and value is not None and value != int(value) and len(table.kinds) == 1
         remedies = [Remedy("For times between failures, say {}", "shape", ("intervals",))] * gaps
-        raise Mendable(f"{table.place(position, column)}: {problem}.", remedies)
+        raise RecoverableError(f"{table.place(position, column)}: {problem}.", remedies)
     return np.array(values, dtype=float)
 
 
@@ -157,4 +157,4 @@ def require_rising(
 ) -> None:
     for position in np.flatnonzero(np.diff(values) < 0)[:1] + 1:
         change = f"from {values[position - 1]:.10g} to {values[position]:.10g}"
-        raise Mendable(f"{table.place(position, column)}: {what}, {change}. Correct it.", remedies())
+        raise RecoverableError(f"{table.place(position, column)}: {what}, {change}. Correct it.", remedies())

@@ -8,9 +8,9 @@ from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.forecast import Forecast, forecast_sentence
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.course import Course
 from xlsrgm.planning.tabular.lines import lines_of
-from xlsrgm.planning.tabular.tables import status_course
+from xlsrgm.planning.tabular.projection import Projection
+from xlsrgm.planning.tabular.tables import status_projection
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.wording import Timeline, counted, without_flags
 from xlsrgm.reports.sheets import look, time_charts
@@ -39,15 +39,15 @@ def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     _figures(page, figures(_SCHEDULE[bool(plan.review) :]), figures(_MONEY), results.currency)
     for sentence in filter(None, (results.details, results.driver)):
         page.text(sentence)
-    _foot(page, numbers, tables.course_of(plan), plan.warnings, sentences.ASSUMPTIONS)
+    _foot(page, numbers, tables.projection_of(plan), plan.warnings, sentences.ASSUMPTIONS)
 
 
 def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[str], project: str) -> None:
-    assert found.basis
-    basis, data = found.basis, found.basis.data
+    assert found.analysis
+    analysis, data = found.analysis, found.analysis.data
     timeline, backlog = Timeline(data), backlog_of(data)
-    unit, trend = timeline.unit, basis.evidence.trend.verdict
-    course = status_course(found)
+    unit, trend = timeline.unit, analysis.evidence.trend.verdict
+    projection = status_projection(found)
     direction = "slowing" if trend == "slowing" else "coming faster" if trend == "rising" else "not clearly slowing"
     _head(
         page,
@@ -66,7 +66,13 @@ def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[s
     ]
     right = [("Fixed so far", backlog.fixed, "whole"), ("Still open", backlog.size, "whole")] if backlog else []
     _figures(page, left, right)
-    _foot(page, numbers, course, warnings, "The forecast assumes a stable code base, and steady or stated test effort.")
+    _foot(
+        page,
+        numbers,
+        projection,
+        warnings,
+        "The forecast assumes a stable code base, and steady or stated test effort.",
+    )
 
 
 def _head(page: Page, title: str, project: str, timeline: Timeline, lead: str, *more: str | None) -> None:
@@ -90,11 +96,11 @@ def _figures(page: Page, left: list[_Figure], right: list[_Figure], currency: st
     page.row = top + max(len(left), len(right)) + bool(left or right)
 
 
-def _foot(page: Page, numbers: Page, course: Course, warnings: Iterable[str], assumptions: str) -> None:
+def _foot(page: Page, numbers: Page, projection: Projection, warnings: Iterable[str], assumptions: str) -> None:
     for warning in warnings:
         page.text(f"Warning: {without_flags(warning)}", "warning")
     numbers.heading("Faults over time")
-    lines, timeline = lines_of(course), course.timeline
+    lines, timeline = lines_of(projection), projection.timeline
     places, is_dated = time_charts.write_lines(numbers, lines), timeline.data.calendar is not None
     x_title = "Date" if is_dated else timeline.unit.capitalize()
     page.chart(time_charts.fix_time_axis(time_charts.total_chart(places, x_title), lines, is_dated), 17)

@@ -8,12 +8,12 @@ from openpyxl.chart import Reference
 
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.search import Policy
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.before_release import Assessment
-from xlsrgm.planning.basis import Basis
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.course import CHART_STEPS
+from xlsrgm.planning.tabular.projection import CHART_STEPS
 from xlsrgm.planning.tabular.table import Column, Table
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.cautions import age_cautions
@@ -25,14 +25,14 @@ from xlsrgm.reports.sheets import charts
 from xlsrgm.reports.sheets.page import Book, Page
 
 
-def status_content(found: Forecast, basis: Basis, project: str) -> bytes:
-    book, timeline = Book(), Timeline(basis.data)
+def status_content(found: Forecast, analysis: Analysis, project: str) -> bytes:
+    book, timeline = Book(), Timeline(analysis.data)
     status, ahead = book.page("Status", first_page.WIDTHS), book.page("Forecast", (18,) * 5)
     ahead.text("If testing goes on", "title")
-    table = tables.forecast_table(timeline, basis.outlook, found.last_period)
-    ahead.long_table(table if basis.data.calendar else Table(table.columns[:4], [row[:4] for row in table.rows]))
+    table = tables.forecast_table(timeline, analysis.predictive, found.last_period)
+    ahead.long_table(table if analysis.data.calendar else Table(table.columns[:4], [row[:4] for row in table.rows]))
     _data(book, timeline)
-    warnings = dict.fromkeys([*age_cautions(basis.data, date.today()), *found.warnings])
+    warnings = dict.fromkeys([*age_cautions(analysis.data, date.today()), *found.warnings])
     first_page.status_page(status, _chart_data(book), found, warnings, project)
     return book.content()
 
@@ -164,7 +164,7 @@ def _sensitivity(page: Page, plan: Plan) -> None:
     page.heading("The choice of model")
     models = tables.models_table(plan)
     page.table(models)
-    rest = 1 - sum(plan.outlook.shares.values())
+    rest = 1 - sum(plan.predictive.shares.values())
     recent = "" if plan.named else f" The recent fault rate has the other {rest:.1%} of the share."
     page.text(
         f"A model is credible if it fits about as well as the best, given how noisy the counts are.{recent}", "note"

@@ -8,7 +8,7 @@ import numpy as np
 from openpyxl.utils import absolute_coordinate
 
 from xlsrgm.core.fitting.fit import Fit, fit
-from xlsrgm.core.forecasting.outlook import Blend
+from xlsrgm.core.forecasting.predictive import Blend
 from xlsrgm.core.forecasting.recent import Decay
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import SearchedFamily
@@ -65,8 +65,8 @@ def add_what_if(book: Book, plan: Plan) -> None:
     )
 
     # The blended curve starts today; one model's curve reaches back to the start.
-    pace = plan.outlook.pace
-    least = 0 if plan.named and not pace else int(np.ceil(plan.outlook.today))
+    pace = plan.predictive.pace
+    least = 0 if plan.named and not pace else int(np.ceil(plan.predictive.today))
     page.heading("Policy and costs")
     at = {}
     for name, label, lowest in (
@@ -120,7 +120,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
 
     page.last_printed = page.row
     page.heading("The fault curve")
-    start = f"{plan.outlook.exposure!r}+({release}-{plan.outlook.today!r})*{pace.coming!r}" if pace else release
+    start = f"{plan.predictive.exposure!r}+({release}-{plan.predictive.today!r})*{pace.coming!r}" if pace else release
     times = (start, f"{start}+INT(ROUND({a}*{limit},9))", f"{start}+INT(ROUND({a}*{life},9))")
     values = plan.curve.exposure_at(np.array(float(policy.release))) + costs.exposure(
         [0, policy.maintenance, costs.life]
@@ -136,7 +136,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
 def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[tuple[int, _Term]]) -> None:
     """The best policy for the costs as they stand, beside the inputs. Its workings are in hidden columns."""
     assert plan.whole_policy
-    problem, pace, first = plan.problem, plan.outlook.pace, plan.problem.earliest
+    problem, pace, first = plan.problem, plan.predictive.pace, plan.problem.earliest
     page.row = 5
     page.put(4, "The best policy for these costs", "head:text", span=4)
     if pace and abs(pace.coming - 1) > 1e-12 or problem.reliability is not None:
@@ -204,13 +204,13 @@ def _all_faults(plan: Plan) -> float:
 
 
 def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> list[tuple[int, _Term]]:
-    terms = list(_terms(plan.outlook.mean))
+    terms = list(_terms(plan.predictive.mean))
     first, last = page.row + 4, page.row + 3 + len(terms)
     total = f"$B${page.row + 1}"
     page.put(1, "Expected faults found by then: all faults, less those that remain", "body:text", span=5)
     for k, letter in enumerate("FGH"):
         page.formula(
-            6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.outlook.mean.mean(times[k]), "body:amount"
+            6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.predictive.mean.mean(times[k]), "body:amount"
         )
     page.row += 1
     endless = ": this curve has no total, so count down from" * plan.curve.is_endless

@@ -8,7 +8,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.discounting import Sampled, sampled
+from xlsrgm.core.policy.discounting import CachedIntegrals, with_cached_integrals
 from xlsrgm.core.policy.searches.base import CELLS, FAR_AHEAD, PROBES, NoOptimum
 from xlsrgm.core.policy.searches.priced import TIE, Horizon, PricedSearch
 
@@ -40,14 +40,14 @@ class DiscountedSearch(PricedSearch):
         if horizon.release - earliest > _MOST_RELEASES:
             raise NoOptimum(f"With a discount, the search covers {_MOST_RELEASES:,} releases, and {FAR_AHEAD}.")
         if self._life < (horizon.release - earliest) * self._trials.size:  # more policies to price than periods
-            self._curve = sampled(self._curve, earliest, int(horizon.release), self._life)
+            self._curve = with_cached_integrals(self._curve, earliest, int(horizon.release), self._life)
         totals = self._totals(np.arange(earliest, horizon.release + 1.0), earliest)
         self._require_optimum(totals, horizon, latest)
         return earliest + int(np.argmax(totals <= totals.min() * (1 + TIE)))
 
     def _near_horizon(self, earliest: int, latest: int | None) -> Horizon | None:
         """From integrals that are already kept, if a bound ends the search within them."""
-        if isinstance(kept := self._curve.by_exposure, Sampled) and latest is None:
+        if isinstance(kept := self._curve.by_exposure, CachedIntegrals) and latest is None:
             waits = PROBES.astype(float)
             waits = waits[self._curve.exposure_at(earliest + waits) + self._life <= kept.last]
             if waits.size and (horizon := self._horizon(earliest, None, waits)).for_ever == math.inf:

@@ -10,7 +10,13 @@ from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import Ending, Evidence
 from xlsrgm.core.fitting.fit import Fit, compare, fit
-from xlsrgm.core.forecasting.outlook import DEFAULTS, Outlook, blended_mean, blended_outlook, single_outlook
+from xlsrgm.core.forecasting.predictive import (
+    DEFAULTS,
+    PredictiveDistribution,
+    blended_mean,
+    blended_predictive,
+    single_predictive,
+)
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.forecasting.shifts import Jump, Lull, find_jump, find_lull
 from xlsrgm.core.models.curve import Curve
@@ -23,7 +29,7 @@ _FORTNIGHT = {"day": 14, "workday": 10}
 
 
 @dataclass(frozen=True)
-class Basis:
+class Analysis:
     """`data` count time in planning periods. Each part is worked out once, when it is first asked for."""
 
     data: FaultData
@@ -106,10 +112,10 @@ class Basis:
         return (last_day is None or (last_day - calendar.start).days > 365) and self.recent_share > 1 / 3
 
     @cached_property
-    def outlook(self) -> Outlook:
+    def predictive(self) -> PredictiveDistribution:
         if self.named:
-            return single_outlook(self.named, self.pace)
-        return blended_outlook(self.evidence, self.shows_an_end, self.lull, self.pace, self.constants)
+            return single_predictive(self.named, self.pace)
+        return blended_predictive(self.evidence, self.shows_an_end, self.lull, self.pace, self.constants)
 
     @property
     def shows_an_end(self) -> bool:
@@ -119,21 +125,21 @@ class Basis:
     @property
     def supports_a_plan(self) -> bool:
         """Where the fault rate never falls, "release now" would be the model's answer, and a reckless one."""
-        return not self.outlook.curve.no_estimate and self.outlook.curve.fades
+        return not self.predictive.curve.no_estimate and self.predictive.curve.fades
 
     @cached_property
-    def unnamed(self) -> "Basis":
+    def unnamed(self) -> "Analysis":
         """With the recommended forecast, in place of any model that was named."""
         return replace(self, model=None, h=DEFAULT_SHAPE) if self.model else self
 
-    def until(self, period: int) -> "Basis":
+    def until(self, period: int) -> "Analysis":
         """As it stood at the end of an earlier period."""
         if period not in self._earlier:
             self._earlier[period] = replace(self, data=self.data.until(period))
         return self._earlier[period]
 
     @cached_property
-    def _earlier(self) -> dict[int, "Basis"]:
+    def _earlier(self) -> dict[int, "Analysis"]:
         return {}
 
     def in_periods(self, curve: Curve) -> Curve:

@@ -97,7 +97,7 @@ class Blend(Curve):
 
 
 @dataclass(frozen=True)
-class Outlook:
+class PredictiveDistribution:
     """The scenarios, and `mean`, their weighted mean, run on exposure, of which there is `exposure` so far."""
 
     exposure: float
@@ -124,7 +124,7 @@ class Outlook:
     def level_variances(self) -> Floats:
         return np.array([scenario.level_variance for scenario in self.scenarios])
 
-    def to_its_end(self) -> "Outlook":
+    def to_its_end(self) -> "PredictiveDistribution":
         """The same forecast, trusted for a whole life even where the data show no end."""
         return replace(self, mean=replace(self.mean, ends=True)) if isinstance(self.mean, Blend) else self
 
@@ -168,24 +168,24 @@ class Outlook:
         return high
 
 
-def blended_outlook(
+def blended_predictive(
     evidence: Evidence, ends: bool, lull: Lull | None = None, pace: Pace | None = None, constants: Constants = DEFAULTS
-) -> Outlook:
+) -> PredictiveDistribution:
     """The two futures of the recent rate and, where faults are many and their counts clean, the models."""
-    mean, scenarios, roughness, shares = _blended(evidence, ends, lull, constants)
+    mean, scenarios, overdispersion, shares = _blended(evidence, ends, lull, constants)
     scenarios += [each for fit, share in shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)]
-    return Outlook(evidence.data.duration, pace, mean, scenarios, roughness, shares)
+    return PredictiveDistribution(evidence.data.duration, pace, mean, scenarios, overdispersion, shares)
 
 
 def blended_mean(evidence: Evidence, ends: bool, lull: Lull | None, constants: Constants) -> Blend:
-    """That outlook's mean, without the work for its ranges."""
+    """That distribution's mean, without the work for its ranges."""
     return _blended(evidence, ends, lull, constants).mean
 
 
 class _Blended(NamedTuple):
     mean: Blend
     recent_scenarios: list[Scenario]
-    roughness: float
+    overdispersion: float
     shares: dict[Fit, float]
 
 
@@ -198,16 +198,16 @@ def _blended(evidence: Evidence, ends: bool, lull: Lull | None, constants: Const
         pasts = [(counts.first_rows(counts.ends.size - lull.rows), PAUSE), (counts, 1 - PAUSE)]
     scenarios: list[Scenario] = []
     parts: list[tuple[Curve, float]] = []
-    roughness = 1.0
+    overdispersion = 1.0
     for past, share in pasts:
         futures = recent_futures(past.counts.astype(float), past.ends, constants)
-        rates, roughness = futures.decays / past.duration, max(roughness, float(futures.roughness))
+        rates, overdispersion = futures.decays / past.duration, max(overdispersion, float(futures.overdispersion))
         scenarios += [
             Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), share * weight, futures.level_variances[i])
             for i, weight in enumerate(futures.weights)
         ]
         parts.append((Decay(data.duration, futures.weights * futures.left, rates), share))
-    return _Blended(Blend(data, (*parts, *shares.items()), ends), scenarios, roughness, shares)
+    return _Blended(Blend(data, (*parts, *shares.items()), ends), scenarios, overdispersion, shares)
 
 
 def _model_shares(evidence: Evidence) -> dict[Fit, float]:
@@ -216,10 +216,10 @@ def _model_shares(evidence: Evidence) -> dict[Fit, float]:
     return {fit: share for fit, share in shares.items() if share >= _LEAST_SHARE}
 
 
-def single_outlook(fit: Fit, pace: Pace | None = None) -> Outlook:
+def single_predictive(fit: Fit, pace: Pace | None = None) -> PredictiveDistribution:
     """One model taken as true: its ranges allow for parameter error and dispersion alone."""
     phi = dispersion(fit.data, fit)
-    return Outlook(fit.data.duration, pace, fit, _around(fit, 1.0, phi), phi, {fit: 1.0})
+    return PredictiveDistribution(fit.data.duration, pace, fit, _around(fit, 1.0, phi), phi, {fit: 1.0})
 
 
 def _around(fit: Fit, weight: float, phi: float, drift: float = 0.0) -> list[Scenario]:

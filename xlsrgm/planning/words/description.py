@@ -16,19 +16,19 @@ from xlsrgm.planning.words.wording import Timeline, counted, listed, without_fla
 _WHY_UNUSED = {Stage.AFTER: "once the product is out", Stage.NO_END: "while the faults show no end"}
 
 
-class Told(NamedTuple):
+class Description(NamedTuple):
     reason: str  # why there is no policy
     warnings: list[str]
     summary: Summary
 
 
 def timeline_of(question: Question) -> Timeline:
-    return Timeline(question.basis.data, question.last_days)
+    return Timeline(question.analysis.data, question.last_days)
 
 
-def tell(answer: Answer) -> Told:
+def describe(answer: Answer) -> Description:
     question, tested, backlog = answer.question, answer.tested, answer.backlog
-    timeline, pace, reason = timeline_of(question), question.basis.pace, ""
+    timeline, pace, reason = timeline_of(question), question.analysis.pace, ""
     own: dict[str, Any]
     match found := answer.found:
         case Assessment():
@@ -60,7 +60,7 @@ def tell(answer: Answer) -> Told:
     }
     values = shared | own | exit_rule.results(answer, timeline)
     values["confidence"] = f"{values['confidence']} {exit_rule.look_again(answer, timeline)}".strip()
-    return Told(reason, warnings, Summary(**values))
+    return Description(reason, warnings, Summary(**values))
 
 
 def _about_options(question: Question) -> Iterator[str]:

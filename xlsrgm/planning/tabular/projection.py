@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.forecasting.outlook import Outlook
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.forecast import forecast_from
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
@@ -20,9 +20,9 @@ _PERIOD, _LABEL = Column("period", "Period", "plain"), Column("label", "Axis lab
 
 
 @dataclass(frozen=True)
-class Course:
+class Projection:
     timeline: Timeline
-    outlook: Outlook
+    predictive: PredictiveDistribution
     reach: int  # the last period of testing worth showing
     release: int | None = None
     team_leaves: int | None = None
@@ -43,7 +43,7 @@ class Course:
         """Running totals. `low` and `band` stack up to the 90% range in an area chart."""
         data, periods = self.timeline.data, self._periods
         past, found = periods <= data.duration, data.running_total(periods)
-        ahead = forecast_from(self.outlook, periods[~past] - data.duration, risk.LEVEL)
+        ahead = forecast_from(self.predictive, periods[~past] - data.duration, risk.LEVEL)
         expected, low, high = (
             found + np.append(np.zeros(past.sum()), x) for x in (ahead.expected, ahead.low, ahead.high)
         )
@@ -87,7 +87,7 @@ class Course:
             (data.running_total(ends, counts) - data.running_total(starts, counts)) / span
             for counts in (data.counts, 0 * data.counts if data.fixed is None else data.fixed)
         )
-        expected = np.diff(self.outlook.curve.faults_by(np.array([starts, ends])), axis=0)[0] / step
+        expected = np.diff(self.predictive.curve.faults_by(np.array([starts, ends])), axis=0)[0] / step
         columns = (
             _PERIOD,
             Column("found", "Found", "amount"),

@@ -16,7 +16,7 @@ def steps(counts: Floats, widths: Floats) -> tuple[Floats, Floats]:
     return (after - trend * before) ** 2, after * share + trend**2 * before * (1 - share)
 
 
-def roughness(counts: Floats, widths: Floats) -> Floats:
+def overdispersion(counts: Floats, widths: Floats) -> Floats:
     """How many times the Poisson variance those steps show; at least 1."""
     squares, variances = steps(counts, widths)
     return np.maximum(squares.sum(axis=-1) / np.maximum(variances.sum(axis=-1), 1e-300), 1.0)

@@ -10,7 +10,7 @@ _POINTS = 10
 _REMAINDER = 0.012  # the most that the next term of Newton's formula can be, as a share of its difference
 
 
-class Tabled:
+class Interpolator:
     def __init__(self, values: Floats, tolerances: Floats) -> None:
         self._values, self._tolerances = values, tolerances
 
