@@ -1,18 +1,18 @@
 """Models and costs as label/value blocks, and ranges as fault data."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.messages import Settings, spelt
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_number
-from xlsrgm.readers.options import Options, options_from
+from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of
 
@@ -100,8 +100,12 @@ def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
 
 
 def for_formulas(message: str) -> str:
-    """Name reading options as a formula takes them."""
-    value = r'"([^"]*)"|([^\s()]*(?: or \w+)*)'
-    choices = re.sub(rf"--column (?:{value}) --shape (\w+)", r'"column=\1\2; shape=\3"', message)
-    named = re.sub(rf"--[a-z-]+ ?(?:{value}) ?\((\w+)= in Python\)", r'"\3=\1\2" in options', choices)
-    return re.sub(r" \(--(period|effort|released|covariates)\)", "", named)
+    return spelt(message, in_cell)
+
+
+def in_cell(settings: Settings) -> str:
+    """Reading options go into one text. The others are arguments of their own."""
+    if not settings.keys() <= set(OPTION_NAMES):
+        return " and ".join(settings)
+    text = "; ".join(f"{name}={value}" for name, values in settings.items() for value in values or [""])
+    return f'"{text}" in options'

@@ -48,7 +48,7 @@ class Formula:
             # Cells that each take one number from the same call, through INDEX, share its result.
             return to_cells(RESULTS.get((self.name, grids), lambda: self._compute(grids)))
         except InputError as error:
-            cause = for_formulas(str(error))
+            cause = for_formulas(error.message)
         except Exception as error:  # xlwings would show it as text, which IFERROR misses
             cause = f"unexpected {type(error).__name__}: {error}"
         asked_for_the_cause = str(to_grid(given.get("result"))).lower() == str([[PROBLEM]])

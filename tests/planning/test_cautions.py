@@ -81,7 +81,7 @@ def export(path, weekly, version, start=date(2021, 1, 4)):
 def test_a_stream_of_versions_gets_no_date_and_the_advice_works(tmp_path):
     path = export(tmp_path / "all.csv", np.linspace(12, 7, 150).astype(int), lambda at: f"2.{at // 230}")
     found = xlsrgm.plan(xlsrgm.read(path), paper.COSTS)
-    assert found.policy is None and "2.0 (230)" in found.reason and '--keep "Affects version=2.0"' in found.reason
+    assert found.policy is None and "2.0 (230)" in found.reason and 'keep="Affects version=2.0"' in found.reason
     assert xlsrgm.read(path, keep="Affects version=2.0").versions == ""
 
 

@@ -19,7 +19,7 @@ DATA = FaultData.from_counts(COUNTS, effort=EFFORT)
 
 def test_less_testing_is_not_fewer_faults():
     (warning,) = xlsrgm.read(FELL).warnings
-    assert "'Tests run' has fallen" in warning and '--effort "Tests run"' in warning
+    assert "'Tests run' has fallen" in warning and 'effort="Tests run"' in warning
     data = xlsrgm.read(FELL, effort="Tests run")
     assert (data.effort.sum(), data.counts.size, data.warnings) == (560, 10, ())
     assert xlsrgm.plan(data, paper.COSTS).policy is None

@@ -1,6 +1,7 @@
 import pytest
 
 import xlsrgm
+from tests.messages import refusal
 from xlsrgm import FaultData, InputError
 from xlsrgm.core.policy import paper
 from xlsrgm.readers.account import clean_csv
@@ -51,7 +52,7 @@ def test_they_follow_their_rows(read):
     ],
 )
 def test_bad_covariates_are_refused(read, text, options, message):
-    with pytest.raises(InputError, match=message):
+    with refusal(message):
         read(text, **options)
 
 

@@ -12,6 +12,7 @@ import pytest
 
 import xlsrgm
 from tests.libreoffice import convert
+from tests.messages import printed, refusal
 from xlsrgm import InputError
 
 HARD = Path(__file__).with_name("inputs") / "hard"
@@ -42,16 +43,16 @@ def test_the_hard_files(name):
     try:
         data = xlsrgm.read(HARD / name, **wanted.get("options", {}))
     except InputError as error:
-        assert wanted.get("refuse", wanted.get("says", "no refusal is right")) in str(error)
+        assert wanted.get("refuse", wanted.get("says", "no refusal is right")) in printed(error)
     else:
         assert {"counts", "total", "says"} & set(wanted)
         assert data.counts.tolist() == wanted.get("counts", data.counts.tolist())
         assert data.total == wanted.get("total", data.total)
-        assert wanted.get("says", "") in " ".join(data.warnings)
+        assert wanted.get("says", "") in " ".join(map(printed, data.warnings))
 
 
 def choices(error):
-    found = re.findall(r"(?m)^  (--column .*? --shape \w+)  .*: ([\d,]+) faults\.$", str(error))
+    found = re.findall(r"(?m)^  (--column .*? --shape \w+)  .*: ([\d,]+) faults\.$", printed(error))
     return [
         (dict(zip(("column", "shape"), shlex.split(flags)[1::2], strict=True)), int(n.replace(",", "")))
         for flags, n in found
@@ -69,9 +70,9 @@ def choices(error):
     ],
 )
 def test_every_choice_in_a_refusal_works(read, text, totals):
-    with pytest.raises(InputError) as refusal:
+    with pytest.raises(InputError) as raised:
         read(text)
-    offered = choices(refusal.value)
+    offered = choices(raised.value)
     assert totals <= {total for _, total in offered}
     assert all(read(text, **options).total == total for options, total in offered)
 
@@ -96,7 +97,7 @@ def test_small_rising_counts_are_counts(read, counts):
     ],
 )
 def test_what_is_no_series_is_refused(read, text):
-    with pytest.raises(InputError, match="--column"):
+    with refusal("--column"):
         read(text)
 
 
@@ -164,7 +165,7 @@ def test_code_pages_and_translated_types(read, codec, header, bug, task):
 
 
 def test_a_refusal_of_guessed_text_names_the_encoding(read):
-    with pytest.raises(InputError, match="--encoding"):
+    with refusal("--encoding"):
         read("Щётка,Ёж\nраз,два\n", "cp1251")
 
 
@@ -194,7 +195,7 @@ def test_pages(read):
     ],
 )
 def test_other_markup_is_refused_as_what_it_is(read, text, message):
-    with pytest.raises(InputError, match=message):
+    with refusal(message):
         read(text)
 
 
@@ -224,6 +225,6 @@ def test_the_whole_export_settles_dates_and_a_dropped_stray_does_not_count(read)
 
 def test_too_little_data_says_what_helps(read):
     text = table("Created", lambda at, day: f"{day:%F}", DAYS[:9])
-    with pytest.raises(InputError, match="--by day"):
+    with refusal("--by day"):
         xlsrgm.fit(read(text))
     assert np.isfinite(xlsrgm.fit(read(text, by="day")).loglik)

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 import xlsrgm
+from tests.messages import printed
 from xlsrgm.readers.account import clean_csv
 
 NAMES = {
@@ -88,9 +89,11 @@ def follow(path, said):
     """Reads the file with each option that is advised, which must give the faults that were promised."""
     value, readings = r'(?:"[^"]*"|[^\s"]+)', []
     lines = re.findall(rf"(?m)^  (--column {value} --shape \w+)  .*: ([\d,]+) faults\.$", said)
-    single = rf"--(?!shape \w+ or|[a-z-]+ \()[a-z-]+ {value} \(\w+= in Python\)"
-    for flags, promised in lines + re.findall(rf"((?:{single}(?: and )?)+)(?:, which reads ([\d,]+) faults)?", said):
-        words, options = shlex.split(re.sub(r" \(\w+= in Python\)( and)?", "", flags)), {}
+    single = rf"--[a-z-]+ {value}"
+    tried = re.findall(rf"({single}(?: {single})*), which reads ([\d,]+) faults", said)
+    advice = tried or re.findall(rf"(?:say|with) ({single}(?: {single})*)\.()(?:\s|$)", said)
+    for flags, promised in lines + advice:
+        words, options = shlex.split(flags), {}
         for flag, given in zip(words[::2], words[1::2], strict=True):
             name = flag[2:].replace("-", "_")
             options[name] = [*options.get(name, ()), given] if name in ("keep", "drop") else given
@@ -105,9 +108,9 @@ def outcome(seed, folder):
     try:
         data = xlsrgm.read(path)
     except xlsrgm.InputError as error:
-        follow(path, str(error))
+        follow(path, printed(error))
         return "refused"
-    follow(path, " ".join(data.warnings))
+    follow(path, " ".join(map(printed, data.warnings)))
     if data.counts.tolist() != counts or ends is not None and data.ends.tolist() != ends.tolist():
         return f"wrong: seed {seed}, {data.notes[0]}"
     path.write_bytes(clean_csv(data))
@@ -155,9 +158,9 @@ def test_a_table_that_holds_no_series_is_refused_or_warned_of(tmp_path):
         random = np.random.default_rng(seed)
         path = save(tmp_path / "data.csv", no_series(random), random)
         try:
-            said = " ".join(xlsrgm.read(path).warnings)
+            said = " ".join(map(printed, xlsrgm.read(path).warnings))
         except xlsrgm.InputError as error:
-            said = str(error)
+            said = printed(error)
         assert "--column" in said or "could be" in said, (seed, path.read_text())
         follow(path, said)
 
@@ -199,7 +202,7 @@ def test_the_advice_for_a_flaw_gives_the_right_series(tmp_path):
         columns, counts = flawed(random)
         path = save(tmp_path / "data.csv", columns, random)
         try:
-            said = " ".join(xlsrgm.read(path).warnings)
+            said = " ".join(map(printed, xlsrgm.read(path).warnings))
         except xlsrgm.InputError as error:
-            said = str(error)
+            said = printed(error)
         assert [data.counts.tolist() for data in follow(path, said)] == [counts.tolist()], (seed, said)

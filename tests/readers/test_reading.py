@@ -12,6 +12,7 @@ import xlwt
 
 import xlsrgm
 from tests.libreoffice import convert
+from tests.messages import refusal
 from xlsrgm import InputError
 from xlsrgm.core.policy import paper
 from xlsrgm.readers import limits
@@ -119,7 +120,7 @@ def test_what_libreoffice_saves(tmp_path, extension):
     assert_weekly(xlsrgm.read(saved, "Sums"))
     with pytest.raises(InputError, match="row 4.*#DIV/0!"):
         xlsrgm.read(saved, "Broken")
-    with pytest.raises(InputError, match="Bugs, Sums, Broken.*--sheet"):
+    with refusal("Bugs, Sums, Broken.*--sheet"):
         xlsrgm.read(saved)
 
 
@@ -254,16 +255,16 @@ def test_values(read, text, options, ends, counts):
     ],
 )
 def test_the_sample_refusals(name, message):
-    with pytest.raises(InputError, match=message):
+    with refusal(message):
         xlsrgm.read(INPUTS / name)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (lines("", TOTALS), "--shape counts or cumulative"),
+        (lines("", TOTALS), "--shape counts or --shape cumulative"),
         (lines("Week,Total", WEEKS, TOTALS), "--shape"),
-        (lines("", [3, 30, 113, 81, 115, 9, 2, 91, 112, 15, 138, 670]), "--shape counts or intervals"),
+        (lines("", [3, 30, 113, 81, 115, 9, 2, 91, 112, 15, 138, 670]), "--shape counts or --shape intervals"),
         (lines("time,fault", WEEKS, WEEKLY), "--time-as"),
         (lines("Week,UI,API", WEEKS, WEEKLY, WEEKLY), "--column"),
         (lines("Faults", [*WEEKLY, 65]), "row 14.*sum of the values"),
@@ -271,8 +272,8 @@ def test_the_sample_refusals(name, message):
         (lines("Week ending", MONDAYS), "no column counts"),
         ("Faults\n9\n\n8\n3", "row 3.*empty"),
         ("Faults\n\n9\n8\n3", "row 2.*empty"),
-        ("Date,Bug\n2025-01-06,9\n2025-01-13,5\n2025-01-20,1", "--shape counts or dates"),
-        ("Created,Component,Count\n2025-01-06,UI,9\n2025-01-06,API,5", "--shape counts or dates"),
+        ("Date,Bug\n2025-01-06,9\n2025-01-13,5\n2025-01-20,1", "--shape counts or --shape dates"),
+        ("Created,Component,Count\n2025-01-06,UI,9\n2025-01-06,API,5", "--shape counts or --shape dates"),
         ("Week,Faults\n1,9\n2,1,200\n3,4", "row 3.*more values than headings"),
         ("Week,Faults\n1,9\n2,4\n2,3\n3,1", "row 4.*twice"),
         ("Week,Faults\n1,9\n2,4\n3,two", "row 4.*'two'"),
@@ -293,7 +294,7 @@ def test_the_sample_refusals(name, message):
     ids=lambda value: value[:20],
 )
 def test_doubt_is_refused_with_its_remedy(read, text, message):
-    with pytest.raises(InputError, match=message):
+    with refusal(message):
         read(text)
 
 

@@ -11,6 +11,7 @@ import xlwt
 
 import xlsrgm
 from tests.libreoffice import convert
+from tests.messages import printed
 from xlsrgm import InputError
 
 SHEETS = Path(__file__).with_name("inputs") / "sheets"
@@ -27,16 +28,16 @@ def test_the_sheets(name):
         data = xlsrgm.read(SHEETS / name)
     except InputError as error:
         if "refusal_lacks" in wanted:
-            assert wanted["refusal_lacks"] not in str(error)
+            assert wanted["refusal_lacks"] not in printed(error)
         else:
-            assert wanted.get("refuse", wanted.get("says", "no refusal is right")) in str(error)
+            assert wanted.get("refuse", wanted.get("says", "no refusal is right")) in printed(error)
     else:
         fixed = 0 if data.fixed is None else data.fixed.sum()
         found = {"counts": data.counts.tolist(), "total": data.total, "duration": data.duration, "fixed": fixed}
         assert wanted.keys() & {*found, "says"} and all(
             found[key] == wanted[key] for key in wanted.keys() & found.keys()
         )
-        assert wanted.get("says", "") in " ".join(data.warnings)
+        assert wanted.get("says", "") in " ".join(map(printed, data.warnings))
 
 
 @pytest.fixture
@@ -144,9 +145,9 @@ def test_sheets_that_are_true_rivals(read):
     with pytest.raises(InputError, match=re.escape("R1 (15 faults), R2 (9 faults)")):
         read(R1=LOG, R2=LOG[:10])
     broken = [["Week", "Faults"], [1, 9], [2, "x"], [3, 4], [4, 2]]
-    with pytest.raises(InputError, match="None can be read as it stands.\n.*'x' is not a number") as refusal:
+    with pytest.raises(InputError, match="None can be read as it stands.\n.*'x' is not a number") as raised:
         read(R1=broken, R2=broken)
-    assert "--sheet" not in str(refusal.value)
+    assert "--sheet" not in printed(raised.value)
     history = [["Date", "Author", "Change"], *([day, "qa", f"Edited part {n}"] for n, day in enumerate(DAYS[::4]))]
     assert "History could be read too" in read(History=history, Log=LOG).warnings[0]
 
@@ -169,11 +170,11 @@ def test_hidden_rows_in_every_kind_of_workbook(tmp_path):
         sheet.row(at).hidden = 1 < at < 10
     book.save(tmp_path / "log.xls")
     assert (
-        "8 of the 15 rows are hidden" in (said := xlsrgm.read(tmp_path / "log.xls").warnings[0])
+        "8 of the 15 rows are hidden" in (said := printed(xlsrgm.read(tmp_path / "log.xls").warnings[0]))
         and "--drop" not in said
     )
     ods = convert(SHEETS / "filtered_rows.xlsx", "ods", tmp_path)
-    assert "say --drop Area=App" in xlsrgm.read(ods).warnings[0] and not xlsrgm.read(ods, drop="Area=App").warnings
+    assert 'say drop="Area=App"' in xlsrgm.read(ods).warnings[0] and not xlsrgm.read(ods, drop="Area=App").warnings
 
 
 def test_a_date_that_open_bugs_have_is_no_fix_under_any_heading(read):

@@ -197,7 +197,7 @@ def test_bin_takes_serial_numbers_and_bounds(call):
         ("SRGM_MEAN", (ComRange(NOT_AVAILABLE), 1.0), "model holds the error #N/A"),
         ("SRGM_PLAN", (column([2.0, 4.0, 5.0, 9.0, 11.0, 15.0]), COSTS, None, "release"), "not clearly slowing"),
         ("SRGM_PLAN", (DATA, COSTS, None, "relase"), "'release'"),
-        ("SRGM_BIN", (column(["01/02/2025", "03/04/2025"]),), '"date_order=dmy or mdy" in options'),
+        ("SRGM_BIN", (column(["01/02/2025", "03/04/2025"]),), 'or "date_order=mdy" in options'),
     ],
 )
 def test_a_failure_names_its_cause(call, name, arguments, cause):

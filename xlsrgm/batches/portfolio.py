@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from xlsrgm.core.messages import in_words, spelt
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.planning.words.wording import without_flags
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.page import Book
 
@@ -74,7 +74,7 @@ def portfolio_content(projects: list[ProjectResult]) -> bytes:
         results = project.results
         numbers = [results.get(column.key) for column in _NUMBERS]
         numbers = [date.fromisoformat(value) if isinstance(value, str) else value for value in numbers]
-        reason = project.reason if project.status == FAILED else without_flags(project.reason)
+        reason = spelt(project.reason, in_words)
         remarks = " ".join(filter(None, (reason, results.get("warnings"), results.get("details"))))
         rule = results.get("exit_rule")
         decision = " ".join(filter(None, (results.get("decision"), rule and f"Exit rule: {rule}")))

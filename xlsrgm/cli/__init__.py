@@ -7,7 +7,9 @@ from collections.abc import Sequence
 
 from xlsrgm.cli.arguments import build_parser
 from xlsrgm.cli.output import say
+from xlsrgm.cli.spelling import as_flags
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import spelt
 from xlsrgm.core.progress import one_wait
 
 
@@ -45,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             answer = getattr(commands, arguments.command)(arguments)
         say(json.dumps(answer.json(), indent=2, allow_nan=False) if arguments.json else answer.text(), sys.stdout)
     except InputError as error:
-        say(f"xlsrgm: {error}", sys.stderr)
+        say(f"xlsrgm: {spelt(error.message, as_flags)}", sys.stderr)
         return 2
     except KeyboardInterrupt:
         say("xlsrgm: interrupted. No file was left half-written.", sys.stderr)

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from datetime import date
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 import xlsrgm
 from xlsrgm.cli import terminal
 from xlsrgm.cli.output import say
+from xlsrgm.cli.spelling import as_flags
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy import paper as the_paper
@@ -26,12 +28,15 @@ from xlsrgm.planning.forecast import HORIZON
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.words import display
 from xlsrgm.planning.words.cautions import age_cautions
-from xlsrgm.planning.words.display import columns, paragraphs, warned
+from xlsrgm.planning.words.display import columns, warned
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import named_numbers
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.options import OPTION_NAMES, options_from
+
+paragraphs = partial(display.paragraphs, spelling=as_flags)
 
 
 class Answer(NamedTuple):
@@ -41,7 +46,7 @@ class Answer(NamedTuple):
 
 
 def _answer(text: str, values: Any, exit_code: int = 0) -> Answer:
-    return Answer(lambda: text, lambda: json_ready(values), exit_code)
+    return Answer(lambda: text, lambda: json_ready(values, as_flags), exit_code)
 
 
 def _given(arguments: Namespace, names: Any) -> dict[str, Any]:
@@ -79,8 +84,8 @@ def _project(arguments: Namespace) -> str:
 def _planned(found: Plan, written: Path | None) -> Answer:
     where = written and str(written.resolve())
     return Answer(
-        lambda: paragraphs(str(found), f"Report written to {where}" if where else ""),
-        lambda: {**found.to_dict(), "report": where},
+        lambda: paragraphs(found.text(as_flags), f"Report written to {where}" if where else ""),
+        lambda: json_ready({**found.results(), "report": where}, as_flags),
     )
 
 
@@ -178,7 +183,7 @@ def forecast(arguments: Namespace) -> Answer:
     found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
     where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
     backlog = found.data and backlog_of(found.data)
-    text = paragraphs(str(found), f"Report written to {where}" if where else "")
+    text = paragraphs(found.text(as_flags), f"Report written to {where}" if where else "")
     values = {name: value for name, value in vars(found).items() if name not in ("analysis", "data")}
     return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
 

@@ -15,6 +15,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit, fit
 from xlsrgm.core.forecasting.activities import planned_predictive
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.messages import Spelling, in_python
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.analysis import Analysis
@@ -50,7 +51,10 @@ class Forecast:
         return [forecast_sentence(self, timeline.unit), *([open_faults(timeline, backlog)] if backlog else [])]
 
     def __str__(self) -> str:
-        return paragraphs(self._said(), warned(self.warnings), self.data.notes if self.data else ())
+        return self.text(in_python)
+
+    def text(self, spelling: Spelling) -> str:
+        return paragraphs(self._said(), warned(self.warnings), self.data.notes if self.data else (), spelling=spelling)
 
     def _repr_html_(self) -> str:
         unit, level = Timeline(self.data).unit if self.data else "period", f"{100 * self.level:g}%"

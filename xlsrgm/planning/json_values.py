@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.messages import Spelling, in_python, spelt
 
 
 def describe_fit(fit: Fit, dispersion: float | str = 1.0) -> dict[str, Any]:
@@ -14,12 +15,14 @@ def describe_fit(fit: Fit, dispersion: float | str = 1.0) -> dict[str, Any]:
     return {"model": fit.name, "label": fit.label, "params": fit.params, "intervals": intervals, **described}
 
 
-def json_ready(value: Any) -> Any:
+def json_ready(value: Any, spelling: Spelling = in_python) -> Any:
     """Only what JSON has: dates become text, and infinite or undefined numbers null."""
     if isinstance(value, dict):
-        return {key: json_ready(item) for key, item in value.items()}
+        return {key: json_ready(item, spelling) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [json_ready(item) for item in value]
+        return [json_ready(item, spelling) for item in value]
+    if isinstance(value, str):
+        return spelt(value, spelling)
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, float):

@@ -8,6 +8,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.messages import Spelling, in_python, in_words, joined, spelt, warning_codes
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.pace import Pace, paced
 from xlsrgm.core.policy.costs import Costs
@@ -23,7 +24,7 @@ from xlsrgm.planning.words.description import timeline_of
 from xlsrgm.planning.words.display import columns, html_table, paragraphs, warned
 from xlsrgm.planning.words.explanation import explanation
 from xlsrgm.planning.words.summary import RESULTS, Summary
-from xlsrgm.planning.words.wording import Timeline, money, without_flags
+from xlsrgm.planning.words.wording import Timeline, money
 
 
 class Candidate(NamedTuple):
@@ -142,7 +143,7 @@ class Plan:
         """The plan with what the day of the run adds to its warnings."""
         warnings = list(dict.fromkeys([*age_cautions(self.data, today), *self.warnings]))
         return replace(
-            self, warnings=warnings, summary=replace(self.summary, warnings=without_flags(" ".join(warnings)))
+            self, warnings=warnings, summary=replace(self.summary, warnings=spelt(joined(*warnings), in_words))
         )
 
     @property
@@ -165,6 +166,9 @@ class Plan:
         return html_table(((title, text) for title, text in rows if text), warnings=self.warnings)
 
     def __repr__(self) -> str:
+        return self.text(in_python)
+
+    def text(self, spelling: Spelling) -> str:
         results, how_sure = self.summary, self._how_sure
         return paragraphs(
             filter(None, (results.decision, results.why or how_sure)),
@@ -175,16 +179,21 @@ class Plan:
             filter(None, (results.driver, *self.remarks)),
             [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in self.costs.used().items())}."],
             self.data.notes,
+            spelling=spelling,
         )
 
     def to_dict(self) -> dict[str, Any]:
         """Every result, as `xlsrgm plan --json` prints it."""
+        return json_ready(self.results())
+
+    def results(self) -> dict[str, Any]:
         found = self.assessment
-        described = {
+        return {
             "policy": _policy(self.policy),
             "reason": self.reason or None,
             **self.summary.values(),
             "warnings": self.warnings,
+            "warning_codes": warning_codes(self.warnings),
             "read": self.data.notes,
             "costs": self.costs.used(),
             "dispersion": self.predictive.dispersion,
@@ -200,7 +209,6 @@ class Plan:
             "history": found and [{"period": period, "policy": _policy(best)} for period, best in found.history],
             "explanation": found and self._explanation,
         }
-        return json_ready(described)
 
 
 def _policy(policy: Policy | None) -> dict[str, Any] | None:

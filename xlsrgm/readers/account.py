@@ -55,7 +55,7 @@ def account(path: StrPath, options: Options) -> Account:
             data = read_selection(selection, options)
     except InputError as error:
         try:
-            return Account(None, [], _columns(find_table(sheet, options), None), str(error))
+            return Account(None, [], _columns(find_table(sheet, options), None), error.message)
         except InputError:
             raise error from None
     layout = selection.layout

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.options import Options, flag, quoted
+from xlsrgm.core.messages import joined, option
+from xlsrgm.readers.options import Options
 
 Trial = Callable[[Options], FaultData]
 
@@ -21,7 +22,7 @@ class Remedy(NamedTuple):
 
     @property
     def flags(self) -> str:
-        return " and ".join(flag(self.option, quoted(value)) for value in self.values)
+        return option(self.option, *self.values)
 
     def applied(self, options: Options) -> Options:
         if self.option not in ("keep", "drop"):
@@ -51,10 +52,10 @@ class RecoverableError(InputError):
             if remedy.option not in offers:
                 flags = remedy.flags
                 if base is not options:
-                    flags += f" and {flag('column', quoted(str(base.column)))} and {flag('shape', str(base.shape))}"
+                    flags = option(remedy.option, *remedy.values, column=base.column, shape=base.shape)
                 try:
                     total = trial(remedy.applied(base)).total
                 except InputError:
                     continue
                 offers[remedy.option] = f"{remedy.words.replace('{}', flags, 1)}, which reads {total:,} faults."
-        return InputError(" ".join([str(self), *offers.values()]))
+        return InputError(joined(self.message, *offers.values()))

@@ -1,6 +1,5 @@
 """The options that override the reader's guesses. This module is light enough for `--help` to import."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -67,14 +66,3 @@ def options_from(values: Mapping[str, Any]) -> Options:
                 f"{name!r} is not a reading option.{suggest(name, OPTION_NAMES)} They are {', '.join(OPTION_NAMES)}."
             )
     return Options(**values)
-
-
-def flag(name: str, *values: str) -> str:
-    """An option as a message names it, for the command line and for Python."""
-    dashed = name.replace("_", "-")
-    return f"--{dashed} {' or '.join(values)}".rstrip() + f" ({name}= in Python)"
-
-
-def quoted(value: str) -> str:
-    """A flag's value as every shell takes it; Windows' own knows no single quotes."""
-    return value if re.fullmatch(r"[\w.=/-]+", value) else f'"{value}"'

@@ -8,6 +8,7 @@ from typing import IO, Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.vocabulary import words
@@ -22,7 +23,7 @@ from xlsrgm.readers.meaning.fixes import with_fix_counts
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.row_warnings import warn_of_hidden_rows
 from xlsrgm.readers.meaning.series import trim_rows
-from xlsrgm.readers.options import SHAPES, Options, flag, options_from
+from xlsrgm.readers.options import SHAPES, Options, options_from
 from xlsrgm.readers.sheet import Sheet
 from xlsrgm.readers.sheet_choice import choose_sheet
 
@@ -77,10 +78,12 @@ def _doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not sheet.guessed_encoding or "--encoding" in str(error):
+        if not sheet.guessed_encoding or error.message.names("encoding"):
             raise
-        advice = f"The text was taken to be {sheet.guessed_encoding}. If its words look wrong, set {flag('encoding')}."
-        raise type(error)(f"{error}\n{advice}") from None
+        advice = (
+            f"The text was taken to be {sheet.guessed_encoding}. If its words look wrong, set {option('encoding')}."
+        )
+        raise type(error)(f"{error.message.template}\n{advice}") from None
 
 
 def select(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Selection:

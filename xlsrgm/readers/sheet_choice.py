@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.blocks import stacked
@@ -16,7 +17,7 @@ from xlsrgm.readers.detection.readings import CLEAR, Reading, weigh
 from xlsrgm.readers.detection.signs import Signs
 from xlsrgm.readers.detection.table import find_table
 from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
 
 Read = Callable[[Sheet, Options], FaultData]
@@ -40,7 +41,7 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
     if len(sheets) == 1:
         return sheets[0]
     if not sheets:
-        raise InputError(f"The workbook has no visible sheet. Name a hidden one with {flag('sheet')}.")
+        raise InputError(f"The workbook has no visible sheet. Name a hidden one with {option('sheet')}.")
     weighed = [_weighed(sheet, options) for sheet in sheets]
     top = max(each.evidence for each in weighed)
     rivals = [each for each in weighed if each.evidence == top]
@@ -52,7 +53,7 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
     others = ", ".join(sheet.name for sheet in sheets if sheet is not chosen)
     weaker = (each.sheet for each in weighed if Evidence.SERIES == each.evidence < top)
     names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options, read), FaultData))
-    passed_over = f"{names} could be read too, though less clearly. To read that, name it with {flag('sheet')}."
+    passed_over = f"{names} could be read too, though less clearly. To read that, name it with {option('sheet')}."
     warnings = (*chosen.warnings, *[passed_over] * bool(names))
     return replace(chosen, notes=(*chosen.notes, f"The other sheets are not read: {others}."), warnings=warnings)
 
@@ -104,5 +105,7 @@ def _among(rivals: list[Candidate], options: Options, read: Read) -> Sheet:
     ]
     flaws = [str(each) for each in outcomes if isinstance(each, InputError)]
     names = ", ".join(each.sheet.name for each in rivals)
-    choice = f"Choose one with {flag('sheet')}: {', '.join(working)}." if working else "None can be read as it stands."
+    choice = (
+        f"Choose one with {option('sheet')}: {', '.join(working)}." if working else "None can be read as it stands."
+    )
     raise InputError("\n".join([f"Several sheets could hold the fault data: {names}. {choice}", *flaws[:3]]))

@@ -11,8 +11,10 @@ from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message, code_of, option
 
 LEAST_DATA = 3
+LEFT_OUT = "left_out"  # the code of a note that rows were not counted
 EFFORT = "effort"  # the `unit` of data whose time is their effort
 
 
@@ -46,6 +48,9 @@ class FaultData:
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
         self.ends.setflags(write=False)
+        for name in ("notes", "warnings"):
+            object.__setattr__(self, name, tuple(map(Message, getattr(self, name))))
+        object.__setattr__(self, "versions", Message(self.versions, "several_versions"))
 
     @classmethod
     def from_counts(cls, counts: Any, ends: Any = None, effort: Any = None, covariates: Any = None) -> FaultData:
@@ -224,12 +229,13 @@ def shortage(data: FaultData) -> str:
     unit = "different failure times" if timed else "periods" if data.effort is None else "periods with effort"
     calendar, remedy = data.calendar, "Test for longer"
     if data.total >= LEAST_DATA and calendar and calendar.from_days and calendar.unit in ("week", "month"):
-        remedy = "Count in shorter periods with --by day (by= in Python), or test for longer"
-    elif data.total < LEAST_DATA and any(note.startswith("Left out") for note in data.notes):
+        remedy = f"Count in shorter periods with {option('by', 'day')}, or test for longer"
+    elif data.total < LEAST_DATA and any(code_of(note) == LEFT_OUT for note in data.notes):
         remedy = "Check what was left out in reading, or test for longer"
-    return (
+    return Message(
         f"Too little data to fit: at least {LEAST_DATA} faults and at least {LEAST_DATA} {unit} are needed, and "
-        f"there are {data.total} and {rows}. {remedy}; a useful estimate usually takes 20 faults or more."
+        f"there are {data.total} and {rows}. {remedy}; a useful estimate usually takes 20 faults or more.",
+        "too_little_data",
     )
 
 

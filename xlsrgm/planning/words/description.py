@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from xlsrgm.core.messages import in_words, joined, spelt
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
@@ -11,7 +12,7 @@ from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question, Rounding
 from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, sentences
 from xlsrgm.planning.words.summary import Summary
-from xlsrgm.planning.words.wording import Timeline, counted, listed, without_flags
+from xlsrgm.planning.words.wording import Timeline, counted, listed
 
 _WHY_UNUSED = {Stage.AFTER: "once the product is out", Stage.NO_END: "while the faults show no end"}
 
@@ -44,13 +45,13 @@ def describe(answer: Answer) -> Description:
     details += (_rounded(each, timeline) for each in question.roundings)
     shared: dict[str, Any] = {
         "decision": sentences.NO_DECISION,
-        "confidence": without_flags(reason),
+        "confidence": spelt(reason, in_words),
         "model": tested.named.label if tested.named else "blended forecast",
         "faults": timeline.data.total,
         "today": timeline.today,
         "period": timeline.unit,
         "trend": tested.evidence.trend.verdict,
-        "warnings": without_flags(" ".join(warnings)),
+        "warnings": spelt(joined(*warnings), in_words),
         "jump": tested.jump.period if tested.jump else None,
         "planned_effort": pace.planned if pace and question.tests_on else None,
         "backlog": backlog.size if backlog else None,

@@ -4,25 +4,24 @@ import html
 import textwrap
 from collections.abc import Iterable, Sequence
 
-_WIDTH = 100
+from xlsrgm.core.messages import Spelling, in_python, joined, spelt
+
+_WRAPPER = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
 
 
-def paragraphs(*blocks: str | Iterable[str]) -> str:
+def paragraphs(*blocks: str | Iterable[str], spelling: Spelling = in_python) -> str:
     """Sentences are wrapped; a block given as one string is kept as it is."""
     texts = (
-        block
+        spelt(block, spelling)
         if isinstance(block, str)
-        else "\n".join(
-            textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
-            for line in block
-        )
+        else "\n".join(_WRAPPER.fill(spelt(line, spelling)) for line in block)
         for block in blocks
     )
     return "\n\n".join(filter(None, texts))
 
 
 def warned(warnings: Iterable[str]) -> list[str]:
-    return [f"Warning: {warning}" for warning in warnings]
+    return [joined("Warning:", warning) for warning in warnings]
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:

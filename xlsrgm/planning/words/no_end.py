@@ -3,6 +3,7 @@
 from typing import Any
 
 from xlsrgm.core.fitting.evidence import Ending
+from xlsrgm.core.messages import joined
 from xlsrgm.planning.answers.no_end import NoEnd
 from xlsrgm.planning.question import Question
 from xlsrgm.planning.words import sentences
@@ -32,7 +33,7 @@ def reason(question: Question) -> str:
         ]
     else:
         parts = [_STREAM] if analysis.is_stream else [_NO_END[analysis.ending], advice]
-    return " ".join(filter(None, [*parts, analysis.data.versions]))
+    return joined(*parts, analysis.data.versions)
 
 
 def results(question: Question, found: NoEnd, timeline: Timeline) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Numbers and periods as a sentence says them."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -30,13 +29,6 @@ def money(value: float, currency: str = "") -> str:
     text = amount(float(f"{abs(value):.3g}"))
     signed = f"{currency}{text}" if currency and not currency[-1].isalpha() else f"{text} {currency}".strip()
     return "-" * (value < 0) + signed
-
-
-def without_flags(text: str) -> str:
-    """For a reader who has no command line."""
-    flag = r'--([a-z-]+) ?("[^"]*"|[^\s()]*(?: or \w+)*) ?\(\w+= in Python\)'
-    named = re.sub(flag, lambda match: f"the option {match[1].replace('-', ' ')} {match[2]}".strip(), text)
-    return re.sub(r" \(--[a-z-]+\)", "", named).replace("say the option", "use the option")
 
 
 def counted(number: int, noun: str) -> str:

@@ -12,8 +12,9 @@ import numpy as np
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import one_of, option
 from xlsrgm.readers.cells.numbers import to_number
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, shown
 
 LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
@@ -186,7 +187,7 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
         raise InputError(
             f"{place(keys.index(example))}: {shown(cells[keys.index(example)])} could be {_ORDER_WORDS[best]} or "
             f"{_ORDER_WORDS[rival]}, and no date in the column settles it. "
-            f"Say which with {flag('date_order', best, rival)}."
+            f"Say which with {one_of('date_order', best, rival)}."
         )
     if (
         open_ended
@@ -197,7 +198,7 @@ def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Optio
         raise refuse(
             open_ended[0],
             "is text among real dates, a sign that a spreadsheet has swapped day and month in the others. Read the "
-            f"original export, or confirm the real dates with {flag('date_order')}",
+            f"original export, or confirm the real dates with {option('date_order')}",
         )
     days.update(zip(written, readings[best], strict=True))
     note = f"Dates were read {_ORDER_WORDS[best]}." if open_ended else ""
@@ -263,5 +264,5 @@ def _language_of(written: dict[Any, _Parts], languages: Sequence[str], place: st
     meanings = {tuple(month_names(language).get(word) for word in words): language for language in languages}
     fitting = [language for months, language in meanings.items() if all(months)]
     if len(fitting) > 1:
-        raise InputError(f"{place}: the month names differ by language. Say which with {flag('language', *fitting)}.")
+        raise InputError(f"{place}: the month names differ by language. Say which with {one_of('language', *fitting)}.")
     return fitting or languages

@@ -8,6 +8,7 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import one_of, option
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
 from xlsrgm.readers.cells.vocabulary import means
@@ -16,7 +17,7 @@ from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason,
 from xlsrgm.readers.detection.signs import Signs
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
-from xlsrgm.readers.options import SHAPES, Options, flag, quoted
+from xlsrgm.readers.options import SHAPES, Options
 from xlsrgm.readers.sheet import NoFaultData, text_of
 
 _PARTNERS = {COUNTS: CUMULATIVE, TIMES: INTERVALS}
@@ -62,10 +63,10 @@ def choose_layout(
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
         time = time_column(signs, column)
     if (effort is not None or covariates) and shape not in (COUNTS, CUMULATIVE):
-        option = "covariates" if covariates else "effort"
+        name = "covariates" if covariates else "effort"
         raise InputError(
-            f"{table.sheet.source}: {option} needs one row a period, with its faults in one column and its {option} in "
-            f"another. Count the faults by period beside it, or leave {option} out."
+            f"{table.sheet.source}: {name} needs one row a period, with its faults in one column and its {name} in "
+            f"another. Count the faults by period beside it, or leave {name} out."
         )
     partners = _partners(signs, best) if options.column is None else []
     table.warnings += _doubts(table, signs, best, options)
@@ -73,7 +74,7 @@ def choose_layout(
     if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(signs, column, time)):
         table.warnings.append(
             f"The rows are taken as periods, in order, though {doubt}. If they are periods, confirm the faults' column "
-            f"with {flag('column', quoted(table.reference(column.index)))}."
+            f"with {option('column', table.reference(column.index))}."
         )
     return Layout(
         shape,
@@ -179,25 +180,23 @@ def _choices(
     for reading in sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index)):
         index = reading.column.index
         name = table.reference(index)
-        line = (
-            f"  --column {quoted(name)} --shape {reading.shape}  reads {table.name(index)} as {SHAPES[reading.shape]}"
-        )
+        line = f"  {option('column', name, shape=reading.shape)}  reads {table.name(index)} as {SHAPES[reading.shape]}"
         chosen = replace(options, column=name, shape=reading.shape)
         try:
             data = trial and trial(chosen)
         except InputError as error:
             if trial and isinstance(error, RecoverableError):
                 error = error.advised(options, trial, or_with=chosen)
-            failing.append(f"  {table.name(index)} could be {SHAPES[reading.shape]}, but: {error}")
+            failing.append(f"  {table.name(index)} could be {SHAPES[reading.shape]}, but: {error.message.template}")
         else:
             lines.append(f"{line}: {data.total:,} faults." if data else f"{line}.")
             shapes.append(reading.shape)
     if not lines and not failing:
-        return f"{table.sheet.source} {problem}. If a column does hold the faults, name it with {flag('column')}."
+        return f"{table.sheet.source} {problem}. If a column does hold the faults, name it with {option('column')}."
     if not lines:
         return "\n".join([f"{table.sheet.source} {problem}.", *failing[:2]])
     by_shape = len(shapes) > 1 and len(set(shapes)) == len(shapes)
-    ask = f"Say which with {flag('shape', *shapes)}, or in full:" if by_shape else "Choose one of these:"
+    ask = f"Say which with {one_of('shape', *shapes)}, or in full:" if by_shape else "Choose one of these:"
     return "\n".join([f"{table.sheet.source} {problem}. {ask}", *lines])
 
 
@@ -222,7 +221,7 @@ def _doubts(table: Table, signs: Signs, best: Reading, options: Options) -> list
     if best.shape == COUNTS and not options.shape and not any(signs.total_of(each) is column for each in signs.used):
         values = column.numbers[::-1] if signs.runs_backwards(column) else column.numbers
         if mostly_rises(values) and not (np.diff(values) < 0).any() and not means(column.heading, "each_period"):
-            return [f"The counts in {name} never fall. If they are running totals, say {flag('shape', CUMULATIVE)}."]
+            return [f"The counts in {name} never fall. If they are running totals, say {option('shape', CUMULATIVE)}."]
     unsure = best.shape == CREATED and options.column is None and column.heading and not column.role
     # That it comes before other dates says little, unless the rows look like bugs in some other way.
     is_numbered = any(each.is_serial and not each.counts_up for each in signs.used)
@@ -230,6 +229,6 @@ def _doubts(table: Table, signs: Signs, best: Reading, options: Options) -> list
     if unsure and not like_bugs and not signs.follows_the_ids(column):
         return [
             f"The heading of {name} is not known, and its dates are taken as the days on which the bugs were found. "
-            f"If that is right, confirm it with {flag('column', quoted(table.reference(column.index)))}."
+            f"If that is right, confirm it with {option('column', table.reference(column.index))}."
         ]
     return []

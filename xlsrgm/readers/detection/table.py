@@ -12,13 +12,15 @@ from operator import itemgetter
 from typing import Any
 
 from xlsrgm.core.checks import Ints
+from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.messages import Message, option
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import is_date, parse_days
 from xlsrgm.readers.cells.numbers import is_number
 from xlsrgm.readers.cells.vocabulary import words
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
 
 _SAMPLE_ROWS = 60
@@ -101,9 +103,9 @@ class Table:
             self.rows = [row for row in self.rows if row not in gone]
             names = [self.sheet.row_name(row) for row in sorted(gone)[:3]]
             more = f" and {len(gone) - 3:,} more" if len(gone) > 3 else ""
-            self.notes.append(f"Left out {', '.join(names)}{more}: {why}.")
+            self.notes.append(Message(f"Left out {', '.join(names)}{more}: {why}.", LEFT_OUT))
 
-    def find(self, wanted: Any, option: str) -> list[int]:
+    def find(self, wanted: Any, setting: str) -> list[int]:
         """The columns with a heading (trackers repeat some), or the one with a letter or number."""
         text = text_of(wanted)
         for fold in (str.casefold, words):
@@ -115,7 +117,7 @@ class Table:
         names = list(dict.fromkeys(filter(None, self.header)))
         known = f"Its headings: {', '.join(names[:40])}." if names else "It has no headings, so give a letter."
         raise InputError(
-            f"{self.sheet.source} has no column {text!r} for {flag(option)}.{suggest(text, names)} {known}"
+            f"{self.sheet.source} has no column {text!r} for {option(setting)}.{suggest(text, names)} {known}"
         )
 
     def values(self, columns: list[int]) -> list[tuple[Any, ...]]:

@@ -5,8 +5,8 @@ import re
 from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.readers.cells.vocabulary import is_known
-from xlsrgm.readers.options import flag
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -43,7 +43,7 @@ def decode(content: bytes, source: str, encoding: Any = None) -> Text:
     except ValueError:
         raise InputError(
             f"{source} is not valid {encoding.removesuffix('-sig')} text. "
-            f"Save it as CSV UTF-8, or name its encoding with {flag('encoding')}."
+            f"Save it as CSV UTF-8, or name its encoding with {option('encoding')}."
         ) from None
     return Text(text.lstrip("\ufeff").rstrip("\0\x1a"), (encoding or "utf-8").removesuffix("-sig"), guessed)
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.calendar import Calendar
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.faults import LEFT_OUT, FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message, option
 from xlsrgm.readers import limits
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
@@ -17,7 +18,7 @@ from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.effort import NO_WORK, Work
 from xlsrgm.readers.meaning.series import one_series
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _FIRST_DAY, _LAST_DAY = date(1950, 1, 1).toordinal(), date(2500, 1, 1).toordinal()
@@ -45,7 +46,7 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
     early, late = days < (start or 0), days > (end or 10**7)
     for outside, where in ((early, "before the start"), (late, "after the end")):
         if outside.any():
-            table.notes.append(f"Left out {int(outside.sum()):,} rows dated {where} of observation.")
+            table.notes.append(Message(f"Left out {int(outside.sum()):,} rows dated {where} of observation.", LEFT_OUT))
     kept = np.flatnonzero(~early & ~late)
     if not kept.size:
         span = f"{date.fromordinal(days.min())} to {date.fromordinal(days.max())}"
@@ -58,7 +59,7 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
         stray = implausible[0] if implausible.size else distinct[0 if at_the_start else -1]
         raise InputError(
             f"{table.place(int(np.argmax(days == stray)), column)}: {date.fromordinal(stray)} is years away from any "
-            f"testing. Correct it, or bound the observation with {flag('start')} and {flag('end')}."
+            f"testing. Correct it, or bound the observation with {option('start')} and {option('end')}."
         )
     return kept
 
@@ -91,17 +92,17 @@ def bin_days(
             last = date.fromordinal(days.max())
             table.notes.append(
                 f"Observation runs to the export's last date, though the last of these rows is from {last}; "
-                f"if their testing stopped sooner, set {flag('end')}."
+                f"if their testing stopped sooner, set {option('end')}."
             )
         else:
-            table.notes.append(f"Observation ends with the last date; if testing went on, set {flag('end')}.")
+            table.notes.append(f"Observation ends with the last date; if testing went on, set {option('end')}.")
     calendar = Calendar(date.fromordinal(start), unit, from_days=True)
     about = (end - start) / {"day": 1, "workday": 1.4, "week": 7, "month": 30.4}[unit]
     if about > limits.DATED_PERIODS or end - start > limits.DATED_YEARS * 366 or end > _LAST_DAY:
         raise InputError(
             f"{table.sheet.source}: {calendar.start} to {date.fromordinal(end)} is past the limit of "
             f"{limits.DATED_PERIODS:,} periods or {limits.DATED_YEARS} years. "
-            f"Check start and end, or use a longer {flag('by')}."
+            f"Check start and end, or use a longer {option('by')}."
         )
     if unit == "workday":
         before = _workdays_through(start - 1)
@@ -175,7 +176,7 @@ def dated_counts(
         table.warnings.append("The dates are not evenly spaced. Each row is taken to cover the time to its neighbour.")
     table.notes.append(
         f"Each date is the {'last' if marks_end else 'first'} day of a {calendar.period_name}, and the first begins on "
-        f"{calendar.start}; {flag('date_marks')} changes that."
+        f"{calendar.start}; {option('date_marks')} changes that."
     )
     return replace(FaultData.from_counts(counts, _cut_at_end(table, calendar, ends, options), *work), calendar=calendar)
 

@@ -64,7 +64,7 @@ def _days(table: Table, column: int, options: Options) -> Ints:
             raise
         rows = "the one row" if len(undated) == 1 else f"the {len(undated):,} rows"
         remedy = dropping(table, column, dict.fromkeys(undated), f"To leave out {rows} with no date, say {{}}")
-        raise RecoverableError(str(error), [remedy]) from None
+        raise RecoverableError(error.message, [remedy]) from None
 
 
 def _leave_out_other_rows(table: Table, layout: Layout) -> None:

@@ -4,11 +4,12 @@ import re
 from collections import Counter
 
 from xlsrgm.core.checks import Ints
+from xlsrgm.core.messages import option
 from xlsrgm.readers.cells.headings import TYPE
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.table import Table, items
 from xlsrgm.readers.meaning.filters import conditions_in
-from xlsrgm.readers.options import Options, flag, quoted
+from xlsrgm.readers.options import Options
 
 _MANY_VERSIONS, _SHOWN_VERSIONS = 4, 5
 
@@ -35,10 +36,10 @@ def warn_of_other_types(table: Table, options: Options) -> None:
                     f"Rows of other types are counted as faults too: {listed}.",
                     f"{heading}={bugs.most_common(1)[0][0]}",
                 )
-                advice = f"To count only bugs, say {flag('keep', quoted(rule))}."
+                advice = f"To count only bugs, say {option('keep', rule)}."
             else:
                 found = f"No row is marked as a bug in {heading!r}, yet all are counted as faults, among them {listed}."
-                advice = f"Export the bugs, or choose the types that are faults with {flag('keep')}."
+                advice = f"Export the bugs, or choose the types that are faults with {option('keep')}."
             table.warnings.append(f"{found} {advice}")
             return
 
@@ -59,6 +60,6 @@ def several_versions(table: Table, kept: Ints) -> str:
             return (
                 f"{heading!r} has {len(sizes):,} values; the largest are "
                 f"{', '.join(f'{name[:40]} ({bugs:,})' for name, bugs in largest)}. "
-                f"Pick one with {flag('keep', quoted(f'{heading}={largest[0][0]}'))}."
+                f"Pick one with {option('keep', f'{heading}={largest[0][0]}')}."
             )
     return ""

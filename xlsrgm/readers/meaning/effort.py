@@ -8,6 +8,7 @@ import numpy as np
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.planning.words.wording import amount
 from xlsrgm.readers.cells.headings import is_effort
 from xlsrgm.readers.cells.numbers import to_number
@@ -15,7 +16,7 @@ from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import numbers, require_rising
-from xlsrgm.readers.options import Options, flag, quoted
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import letter
 
 _FALLEN = 0.6  # the last quarter's effort, as a share of that before
@@ -58,7 +59,7 @@ def _effort(table: Table, layout: Layout, options: Options) -> Floats | None:
         table.notes.append(f"Effort is the rise of the running total in {name}.")
         return np.diff(effort, prepend=0.0)
     if not effort.any():
-        raise InputError(f"{table.sheet.source}: {name} holds no effort at all. Name another with {flag('effort')}.")
+        raise InputError(f"{table.sheet.source}: {name} holds no effort at all. Name another with {option('effort')}.")
     rising = effort.size > 7 and (np.diff(effort) >= 0).all() and np.unique(effort).size > 0.7 * effort.size
     if rising and not re.search(r"(?i)\bper\b|/", table.heading(layout.effort)):
         raise InputError(
@@ -80,6 +81,6 @@ def _warn_of_a_fall(table: Table, layout: Layout) -> None:
             table.warnings.append(
                 f"{table.heading(index)!r} has fallen from about {amount(values[:-last].mean())} to "
                 f"{amount(values[-last:].mean())} a period, so fewer faults may only mean less testing. "
-                f"To allow for that, say {flag('effort', quoted(table.heading(index)))}."
+                f"To allow for that, say {option('effort', table.heading(index))}."
             )
             return

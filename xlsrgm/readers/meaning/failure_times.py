@@ -5,13 +5,14 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import Remedy
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 
 
 def indicators(table: Table, options: Options) -> Floats | None:
@@ -57,7 +58,7 @@ def _check_against_intervals(table: Table, layout: Layout, times: Floats, gaps: 
         raise InputError(
             f"{table.place(position, layout.check)}: "
             f"{gaps[position]:g} does not agree with {table.name(layout.column)}, "
-            f"which moves by {steps[position]:g}. Correct one, or choose with {flag('column')}."
+            f"which moves by {steps[position]:g}. Correct one, or choose with {option('column')}."
         )
     if abs(ratio - 1) > 0.01:
         table.notes.append(

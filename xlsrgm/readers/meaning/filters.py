@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
@@ -34,7 +36,10 @@ def apply_filters(table: Table, options: Options) -> None:
             gone = sum(map(table.is_filled, set(table.rows).difference(kept)))
             table.narrowed(kept)
             table.notes.append(
-                f"Left out {gone:,} rows {'where' if option == 'drop' else 'other than those where'} {rule}."
+                Message(
+                    f"Left out {gone:,} rows {'where' if option == 'drop' else 'other than those where'} {rule}.",
+                    LEFT_OUT,
+                )
             )
 
 

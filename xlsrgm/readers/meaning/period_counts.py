@@ -11,6 +11,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import one_of, option
 from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD
 from xlsrgm.readers.cells.months import month_numbers
@@ -21,7 +22,7 @@ from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_work
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
 from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import text_of
 
 
@@ -156,7 +157,7 @@ def _are_lengths(table: Table, time: int, layout: Layout, marks: Floats, options
         if rising and indicators(table, options) is None:
             raise InputError(
                 f"{table.sheet.source}: under pysrat's headings, time is each period's length, but here it only rises, "
-                f"as a cumulative time does. Say which with {flag('time_as', 'lengths', 'ends')}."
+                f"as a cumulative time does. Say which with {one_of('time_as', 'lengths', 'ends')}."
             )
         return True
     if table.role(time) == LENGTH:
@@ -178,7 +179,7 @@ def _counts(table: Table, layout: Layout, options: Options) -> Floats:
             raise InputError(
                 f"{table.place(position, layout.check)}: the running total is {stated[position]:g}, but the counts in "
                 f"{table.name(layout.column)} add up to {sums[position]:g}. "
-                f"Correct one, or choose with {flag('column')}."
+                f"Correct one, or choose with {option('column')}."
             )
     return values
 

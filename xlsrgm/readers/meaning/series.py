@@ -7,6 +7,7 @@ import numpy as np
 
 from xlsrgm.core.checks import LARGEST_WHOLE, Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.headings import is_summary_label
 from xlsrgm.readers.cells.months import is_group_of_months
@@ -14,7 +15,7 @@ from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table, kind_of
-from xlsrgm.readers.options import Options, flag
+from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, shown, text_of
 
 
@@ -51,7 +52,9 @@ def trim_rows(table: Table, layout: Layout) -> None:
     table.leave_out(filter(table.is_filled, table.rows[last:]), f"no value in {table.name(column)}, after the last one")
     table.rows = table.rows[:last]
     if not table.rows:
-        raise InputError(f"{table.sheet.source}: {table.name(column)} has no values. Fill it, or use {flag('column')}.")
+        raise InputError(
+            f"{table.sheet.source}: {table.name(column)} has no values. Fill it, or use {option('column')}."
+        )
 
     if layout.shape == "counts":
         values = [to_number(cell) or 0.0 for cell in cells[:last]]
@@ -110,7 +113,7 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False, si
         )
         raise InputError(
             f"{table.place(position, column)}: {shown(cells[position])} could have a decimal mark or a thousands "
-            f"separator. Give the decimal mark with {flag('decimal')}."
+            f"separator. Give the decimal mark with {option('decimal')}."
         )
     values = [to_number(cell, mark) for cell in cells]
     for position, (cell, value) in enumerate(zip(cells, values, strict=True)):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from xlsrgm.core.messages import joined
 from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.forecast import Forecast, forecast_sentence
 from xlsrgm.planning.plan import Plan
@@ -12,7 +13,7 @@ from xlsrgm.planning.tabular.lines import lines_of
 from xlsrgm.planning.tabular.projection import Projection
 from xlsrgm.planning.tabular.tables import status_projection
 from xlsrgm.planning.words import sentences, summary
-from xlsrgm.planning.words.wording import Timeline, counted, without_flags
+from xlsrgm.planning.words.wording import Timeline, counted
 from xlsrgm.reports.sheets import look, time_charts
 from xlsrgm.reports.sheets.page import Page
 
@@ -98,7 +99,7 @@ def _figures(page: Page, left: list[_Figure], right: list[_Figure], currency: st
 
 def _foot(page: Page, numbers: Page, projection: Projection, warnings: Iterable[str], assumptions: str) -> None:
     for warning in warnings:
-        page.text(f"Warning: {without_flags(warning)}", "warning")
+        page.text(joined("Warning:", warning), "warning")
     numbers.heading("Faults over time")
     lines, timeline = lines_of(projection), projection.timeline
     places, is_dated = time_charts.write_lines(numbers, lines), timeline.data.calendar is not None

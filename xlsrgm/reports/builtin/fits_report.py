@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.fitting.trend import trend
+from xlsrgm.core.messages import joined
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.diagnostics import Diagnostics, rows_table, time_title
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.planning.words import sentences
-from xlsrgm.planning.words.wording import without_flags
 from xlsrgm.reports.sheets import charts
 from xlsrgm.reports.sheets.page import Book, Page
 
@@ -41,14 +41,14 @@ def fits_content(fits: Sequence[Fit], project: str, dispersion: float | str, tes
     pictures.text(f"The lowest AIC is that of {fits[0].label}. {sentences.laplace(trend(data))}")
     doubts = [f"{fit.label}: {fit.note}." for fit in fits[:1] if fit.status != "ok"]
     for warning in (*doubts, *data.warnings):
-        pictures.text(f"Warning: {without_flags(warning)}", "warning")
+        pictures.text(joined("Warning:", warning), "warning")
     numbers.text("The numbers behind the charts", "title")
     _charts(pictures, numbers, found)
 
     ranking.text("The models, lowest AIC first", "title")
     add_comparison(ranking, fits, tests)
     ranking.heading("Parameters")
-    ranking.text(without_flags(sentences.about_intervals(fits, dispersion)), "note")
+    ranking.text(sentences.about_intervals(fits, dispersion), "note")
     ranking.table(tables.parameters_table(fits, dispersion))
 
     rows.text(f"The data, beside {fits[0].label}", "title")

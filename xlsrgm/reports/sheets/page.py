@@ -17,6 +17,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from xlsrgm.core.messages import in_words, spelt
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
@@ -144,6 +145,7 @@ class Page:
         if not isinstance(value, str):
             cell.value = value
             return cell
+        value = spelt(value, in_words)
         cell.value = storable(value)
         cell.data_type = "s"
         if value[:1] in ("=", "+", "-", "@"):
