@@ -86,3 +86,8 @@ def test_the_reason_given_is_where_testing_stops_paying():
     plan = xlsrgm.plan(paper.DATA, paper.COSTS, "geometric")
     rate = 413.305 * 0.0451012 * (1 - 0.0451012) ** np.array([90, 41])
     assert f"more than {rate[0]:.1f} faults a period, and it now finds about {rate[1]:.1f}." in plan.to_dict()["why"]
+
+
+def test_a_currency_is_never_cut_short():
+    plan = xlsrgm.plan(paper.DATA, paper.COSTS, currency="person-hours")
+    assert plan.to_dict()["currency"] == "person-hours" and " person-hours\n" in str(plan)

@@ -22,8 +22,9 @@ from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
 from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
 _MANIFEST_KEYS = ("name", "file", "costs", *OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
-# A list of bugs may have columns of these names too, so they are no sign of a manifest.
-_COMMON_WORDS = ("release", "maintenance", "latest", "released", "currency", "continuous", "covariates", *OPTIONAL)
+# A list of bugs may have columns named like the other settings, so those are no sign of a manifest.
+_PLAN_SETTINGS = ("model", "h", "period", "planned_effort", "earliest", "reliability", "mission")
+_COMMON_WORDS = {*OPTIONS, "covariates", *OPTIONAL}.difference(_PLAN_SETTINGS)
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
 

@@ -5,6 +5,7 @@ import dataclasses
 from typing import Any, NoReturn
 
 from xlsrgm import __version__
+from xlsrgm.cli.spelling import flag_of
 from xlsrgm.core.errors import suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.planning.options import OPTIONS, Kind
@@ -15,7 +16,8 @@ _DATA_HELP = "fault data: a text table, a workbook, or a tracker's export; - for
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"xlsrgm: {message}{'.' * (message[-1] not in '.?')} See: {self.prog} --help\n")
+        sentence = message if message.endswith((".", "?")) else f"{message}."
+        self.exit(2, f"xlsrgm: {sentence} See: {self.prog} --help\n")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         parsed, extra = super().parse_known_args(args, namespace)
@@ -36,7 +38,7 @@ def _add_reading(parser: Any) -> None:
     group = parser.add_argument_group("reading (each overrides a guess)")
     for option in dataclasses.fields(Options):
         group.add_argument(
-            f"--{option.name.replace('_', '-')}",
+            flag_of(option.name),
             help=option.metadata["help"],
             choices=option.metadata["choices"] or None,
             action="append" if option.name in ("keep", "drop", "covariates") else "store",
@@ -49,16 +51,15 @@ def _add_option(parser: Any, name: str) -> None:
     taking = (
         {"action": "store_true", "default": None} if kind is Kind.SWITCH else {"type": parse, "metavar": kind.value}
     )
-    parser.add_argument(f"--{name.replace('_', '-')}", help=description, **taking)
+    parser.add_argument(flag_of(name), help=description, **taking)
 
 
 def _add_planning(parser: Any) -> None:
     group = parser.add_argument_group("costs (a file, flags, or both: flags win)")
     group.add_argument("--costs", metavar="FILE", help="a TOML file, or a sheet of labels and values")
-    hints = {"environment": " (default: 1)", "life": ", or a length such as 3y", "due": ", or a date"}
     for name, field in ALL_FIELDS.items():
-        flags = dict.fromkeys(f"--{word.lower().replace('_', '-')}" for word in (name, field.symbol))
-        group.add_argument(*flags, type=_number_or_text, metavar="N", help=field.title.lower() + hints.get(name, ""))
+        flags = dict.fromkeys(flag_of(word.lower()) for word in (name, field.symbol))
+        group.add_argument(*flags, type=_number_or_text, metavar="N", help=field.title.lower() + field.hint)
     _add_option(group, "currency")
     dates = parser.add_argument_group("dates (a period's number, or for dated data YYYY-MM-DD)")
     others = parser.add_argument_group("planning")

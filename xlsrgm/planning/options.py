@@ -32,6 +32,7 @@ class Option(NamedTuple):
     help: str
     stages: Stage = Stage.ALWAYS
     default: Any = None
+    constraint: str = ""  # what a sentence calls it, if it limits the choice of policy
 
 
 OPTIONS = {
@@ -43,12 +44,20 @@ OPTIONS = {
     "planned_effort": Option(
         Kind.NUMBER, "for data with effort: that of each period to come (default: the usual so far)", Stage.UNRELEASED
     ),
-    "release": Option(Kind.MOMENT, "the release is fixed: after this period", Stage.UNRELEASED),
-    "earliest": Option(Kind.MOMENT, "release no sooner than after this period", Stage.UNRELEASED, default=0),
-    "latest": Option(Kind.MOMENT, "release no later than after this period", Stage.UNRELEASED),
+    "release": Option(Kind.MOMENT, "the release is fixed: after this period", Stage.UNRELEASED, None, "fixed date"),
+    "maintenance": Option(
+        Kind.LENGTH, "the contract is fixed: keep the team this long, such as 20 or '6 months'", constraint="contract"
+    ),
+    "earliest": Option(Kind.MOMENT, "release no sooner than after this period", Stage.UNRELEASED, 0, "earliest date"),
+    "latest": Option(Kind.MOMENT, "release no later than after this period", Stage.UNRELEASED, None, "deadline"),
     "released": Option(Kind.MOMENT, "the product came out after this period, and later rows are field faults"),
-    "maintenance": Option(Kind.LENGTH, "the contract is fixed: keep the team this long, such as 20 or '6 months'"),
-    "reliability": Option(Kind.CHANCE, "least chance of no failure in the mission after release", Stage.UNRELEASED),
+    "reliability": Option(
+        Kind.CHANCE,
+        "least chance of no failure in the mission after release",
+        Stage.UNRELEASED,
+        None,
+        "reliability target",
+    ),
     "mission": Option(
         Kind.LENGTH,
         "field periods in the mission of a reliability target or a risk (default: 1)",
@@ -58,6 +67,9 @@ OPTIONS = {
     "currency": Option(Kind.TEXT, "shown beside the amounts, such as EUR", default=""),
     "continuous": Option(Kind.SWITCH, "do not round the policy to whole periods", Stage.BEFORE, default=False),
 }
+
+CONSTRAINTS = {name: option.constraint for name, option in OPTIONS.items() if option.constraint}
+RELEASE_CONSTRAINTS = tuple(name for name in CONSTRAINTS if name != "maintenance")
 
 # The optional costs that do not count at every stage.
 COST_STAGES = {"risk": Stage.UNRELEASED, "fixed": Stage.BEFORE | Stage.AFTER}

@@ -16,7 +16,7 @@ from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs, require_costs
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import after_release
-from xlsrgm.planning.answers.answer import Answer, Found
+from xlsrgm.planning.answers.answer import Answer, Outcome
 from xlsrgm.planning.answers.before_release import before_release
 from xlsrgm.planning.answers.no_end import no_end
 from xlsrgm.planning.options import Stage
@@ -25,7 +25,7 @@ from xlsrgm.planning.question import Question, ask
 from xlsrgm.planning.words.description import describe
 
 Moment = float | date | str
-_ANSWERS: dict[Stage, Callable[[Question], Found]] = {
+_ANSWERS: dict[Stage, Callable[[Question], Outcome]] = {
     Stage.BEFORE: before_release,
     Stage.NO_END: no_end,
     Stage.AFTER: after_release,
@@ -60,10 +60,21 @@ def plan(
     continuous time, and all else is about the best policy in whole periods.
     An option that does not apply to the answer gets a warning.
     """
-    given = dict(locals())
-    analysis = analyse(*map(given.pop, ("data", "model", "h", "period", "planned_effort")))
+    analysis = analyse(data, model, h, period, planned_effort)
     require_costs(costs, placed=False)
-    return plan_on(analysis, **given)
+    return plan_on(
+        analysis,
+        costs,
+        earliest=earliest,
+        reliability=reliability,
+        mission=mission,
+        release=release,
+        maintenance=maintenance,
+        latest=latest,
+        released=released,
+        currency=currency,
+        continuous=continuous,
+    )
 
 
 def analyse(

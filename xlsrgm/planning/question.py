@@ -10,11 +10,15 @@ from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.data.moments import date_among, length_of, period_of, undated, whole_length_of
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.options import COST_STAGES, OPTIONS, Kind, Stage
+
+_MOMENTS = [name for name, each in OPTIONS.items() if each.kind is Kind.MOMENT]
+_IN_WHOLE_PERIODS = ("life", *_MOMENTS, "due", "maintenance")
 
 
 class Rounding(NamedTuple):
@@ -51,7 +55,7 @@ class Question:
 
     def without(self, names: Collection[str]) -> Problem:
         """The problem with some constraints lifted. "late" stands for all the cost of lateness."""
-        costs = replace(self.problem.costs, late=0, late_step=0) if "late" in names else self.problem.costs
+        costs = self.problem.costs.without_lateness if "late" in names else self.problem.costs
         lifted: dict[str, Any] = {name: self.today if name == "earliest" else None for name in names if name != "late"}
         return replace(self.problem, **lifted, costs=costs)
 
@@ -82,7 +86,7 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
         given.append("planned_effort")
     unused = [name for name in given if stage not in _stages(name)]
     placed = replace(placed, **_left_out(unused))
-    values = {name: option.default for name, option in OPTIONS.items()} | {
+    values = {name: each.default for name, each in OPTIONS.items()} | {
         name: value for name, value in values.items() if name not in unused
     }
     problem = Problem(
@@ -133,7 +137,7 @@ def _in_periods(typed: Mapping[str, Any], data: FaultData) -> dict[str, Any]:
                 return checks.probability(name, value)
             case Kind.SWITCH:
                 return checks.flag(name, value)
-        return str(value or "")[:10]
+        return str(value or "")
 
     return {name: convert(name, value) for name, value in typed.items() if name != "maintenance"}
 
@@ -167,7 +171,7 @@ def _check_dates(values: Mapping[str, Any], today: int) -> None:
         if (period := values[name]) < today:
             raise InputError(
                 f"{name} is period {period}, but the data run to period {today}. Give a later one; if the product is "
-                "out, say when it was released with released (--released)."
+                f"out, say when it was released with {option('released')}."
             )
         if not earliest <= period <= latest:
             bound = f"before earliest, which is {earliest}" if period < earliest else f"after latest, which is {latest}"
@@ -178,7 +182,7 @@ def _inexact(
     typed: Mapping[str, Any], periods: Mapping[str, Any], release: int | None, data: FaultData
 ) -> tuple[tuple[Rounding, ...], dict[int, date]]:
     roundings, last_days = [], {}
-    for name in filter(typed.__contains__, ("life", "release", "released", "earliest", "latest", "due", "maintenance")):
+    for name in filter(typed.__contains__, _IN_WHOLE_PERIODS):
         day = None if name == "life" else date_among(typed[name], data)
         if day and data.calendar:
             period = periods[name] + (release if name == "maintenance" else 0)

@@ -79,6 +79,10 @@ class Costs:
         return self.late > 0 or self.late_step > 0
 
     @property
+    def without_lateness(self) -> "Costs":
+        return replace(self, late=0, late_step=0)
+
+    @property
     def team_break_even(self) -> float:
         """The field faults in a period above which the team pays for itself."""
         saving = self.fix_unmaintained - self.fix_maintained

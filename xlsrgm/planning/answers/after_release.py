@@ -83,7 +83,7 @@ def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldRev
         policy,
         None if contract is None else optimal_policy(predictive.curve, costs, released),
         spent,
-        max(risk.budget(predictive, replace(costs, late=0, late_step=0), policy), policy.cost - spent),
+        max(risk.budget(predictive, costs.without_lateness, policy), policy.cost - spent),
         predictive.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
         float(predictive.curve.faults_in_use(np.array(float(released)), costs.environment)),
         team_rule(question),

@@ -1,4 +1,4 @@
-"""A question, with what its stage has found."""
+"""A question, with what its stage has worked out."""
 
 from dataclasses import dataclass
 
@@ -11,21 +11,21 @@ from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
 from xlsrgm.planning.question import Question
 
-Found = Assessment | NoBestPolicy | NoEnd | FieldReview
+Outcome = Assessment | NoBestPolicy | NoEnd | FieldReview
 
 
 @dataclass(frozen=True)
 class Answer:
     question: Question
-    found: Found
+    outcome: Outcome
 
     @property
     def assessment(self) -> Assessment | None:
-        return self.found if isinstance(self.found, Assessment) else None
+        return self.outcome if isinstance(self.outcome, Assessment) else None
 
     @property
     def review(self) -> FieldReview | None:
-        return self.found if isinstance(self.found, FieldReview) else None
+        return self.outcome if isinstance(self.outcome, FieldReview) else None
 
     @property
     def tested(self) -> Analysis:
@@ -38,7 +38,7 @@ class Answer:
 
     @property
     def whole_policy(self) -> Policy | None:
-        return self.found.policy if isinstance(self.found, Assessment | FieldReview) else None
+        return self.outcome.policy if isinstance(self.outcome, Assessment | FieldReview) else None
 
     @property
     def backlog(self) -> Backlog | None:

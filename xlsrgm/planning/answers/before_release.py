@@ -15,9 +15,8 @@ from xlsrgm.core.progress import one_wait, with_progress
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.close_call import CloseCall, close_call
 from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule
+from xlsrgm.planning.options import CONSTRAINTS, RELEASE_CONSTRAINTS
 from xlsrgm.planning.question import Question
-
-CONSTRAINTS = ("release", "maintenance", "earliest", "latest", "reliability")
 
 
 class Binding(NamedTuple):
@@ -125,9 +124,9 @@ def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None
     """One bound or target whose lifting moves the release; or else all of them together; or else lateness."""
     if question.problem.release is not None:
         return None
-    bounds = tuple(name for name in ("latest", "earliest", "reliability") if name in question.given)
-    trials = [(name,) for name in bounds] + [bounds] * (len(bounds) > 1)
-    for names in trials + [("late",)] * question.problem.costs.counts_lateness:
+    bounds = tuple(name for name in RELEASE_CONSTRAINTS if name in question.given)
+    trials = [(name,) for name in bounds] + ([bounds] if len(bounds) > 1 else [])
+    for names in trials + ([("late",)] if question.problem.costs.counts_lateness else []):
         other = question.without(names).attempt(curve)
         if other is None or other.release != policy.release:
             return Binding(names, other.release if other else None)

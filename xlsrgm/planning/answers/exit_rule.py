@@ -10,7 +10,7 @@ from xlsrgm.core.policy.costs import LONGEST_LIFE
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers import risk
-from xlsrgm.planning.options import Stage
+from xlsrgm.planning.options import RELEASE_CONSTRAINTS, Stage
 from xlsrgm.planning.question import Question
 
 SHORTEST, USUAL, LONG, LONGEST = 4, 8, 26, 1000
@@ -58,7 +58,7 @@ def break_even(question: Question, best: Policy | None = None) -> float:
 
     `best` is the question's own best policy, if that is known.
     """
-    curve, problem = _predictive(question, question.without(("release", "earliest", "latest", "reliability", "late")))
+    curve, problem = _curve_and_problem(question, question.without((*RELEASE_CONSTRAINTS, "late")))
     return _at_the_best_release(curve, problem, best if problem == question.problem else None)
 
 
@@ -71,14 +71,14 @@ def release_rule(question: Question, on_time: float) -> ExitRule:
     first, later = criterion_for(min(on_time, most)), None
     if costs.counts_lateness and first:
         assert isinstance(costs.due, int)
-        curve, late = _predictive(question, question.without(("release", "earliest", "latest", "reliability")))
+        curve, late = _curve_and_problem(question, question.without(RELEASE_CONSTRAINTS))
         rate = max(_at_the_best_release(curve, replace(late, earliest=max(costs.due, question.today))), on_time)
         later = criterion_for(min(rate, most, max(question.analysis.data.total, on_time)))
         first, later = (later, None) if costs.due <= question.today else (first, None if later == first else later)
     return _checked(first, later, question.analysis.data)
 
 
-def _predictive(question: Question, problem: Problem) -> tuple[Curve, Problem]:
+def _curve_and_problem(question: Question, problem: Problem) -> tuple[Curve, Problem]:
     if question.stage is Stage.BEFORE:
         return question.analysis.predictive.curve, problem
     # The rule is for the day when faults have died down, and by then the end of the life plays no part.

@@ -14,7 +14,7 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import paced
-from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
 from xlsrgm.core.policy.pricing import discounted_faults, priced
 from xlsrgm.core.policy.problem import Problem
@@ -48,19 +48,19 @@ class Driver(NamedTuple):
 
 
 def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> list[Alternative]:
-    found = []
+    others = []
     for fit, curve in with_progress(curves.items(), "Trying each model"):
         if own := problem.attempt(curve):
             regret = problem.price(curve, policy.release, policy.maintenance) - own.cost
             # Under a reliability target the recommended policy may be cheaper by missing it.
-            found.append(Alternative(fit, own, max(regret, 0.0)))
-    return found
+            others.append(Alternative(fit, own, max(regret, 0.0)))
+    return others
 
 
 def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
     """The cost inputs, the one that moves the release most first."""
-    found = []
-    further = (name for name in ("risk", "discount", "late", "late_step") if getattr(problem.costs, name))
+    varied = []
+    further = (name for name in OPTIONAL_PRICES if getattr(problem.costs, name))
     for name in with_progress([*FIELDS, *further], "Varying the costs"):
         values = [getattr(problem.costs, name) / NUDGE, getattr(problem.costs, name) * NUDGE]
         if name == "life":
@@ -68,8 +68,8 @@ def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
         lower, higher = (problem.attempt(curve, **{name: value}) for value in values)
         policies = [other for other in (lower, policy, higher) if other]
         releases, limits = [other.release for other in policies], [other.maintenance for other in policies]
-        found.append(Driver(name, lower, higher, max(releases) - min(releases), max(limits) - min(limits)))
-    return sorted(found, key=lambda driver: (-driver.release_swing, -driver.maintenance_swing))
+        varied.append(Driver(name, lower, higher, max(releases) - min(releases), max(limits) - min(limits)))
+    return sorted(varied, key=lambda driver: (-driver.release_swing, -driver.maintenance_swing))
 
 
 def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]:

@@ -11,7 +11,7 @@ from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.question import Question
 from xlsrgm.planning.words import sentences
-from xlsrgm.planning.words.wording import Timeline, counted, listed, money, spanned, told_apart
+from xlsrgm.planning.words.wording import Timeline, counted, money, spanned, told_apart
 
 
 def results(question: Question, found: Assessment, timeline: Timeline) -> dict[str, Any]:
@@ -96,8 +96,7 @@ def _why(question: Question, found: Assessment, timeline: Timeline) -> str:
 
 
 def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
-    several = len(binding.names) > 1
-    cause = listed([f"the {sentences.CONSTRAINTS[name]}" for name in binding.names])
+    cause = sentences.constraints_named(binding.names)
     if binding.release is None:
         otherwise = "no release would be best, as more testing would always be cheaper"
     elif binding.release == timeline.data.duration:
@@ -105,9 +104,9 @@ def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
     else:
         verb = "go on until" if binding.release > release else "stop after"
         otherwise = f"testing would {verb} {timeline.when(binding.release)}"
-    return (
-        f"T{cause[1:]} {'set the release: without them' if several else 'sets the release: without it'}, {otherwise}."
-    )
+    if len(binding.names) > 1:
+        return f"The {cause} set the release: without them, {otherwise}."
+    return f"The {cause} sets the release: without it, {otherwise}."
 
 
 def _constraints(question: Question, found: Assessment, timeline: Timeline) -> str:

@@ -31,7 +31,7 @@ def describe(answer: Answer) -> Description:
     question, tested, backlog = answer.question, answer.tested, answer.backlog
     timeline, pace, reason = timeline_of(question), question.analysis.pace, ""
     own: dict[str, Any]
-    match found := answer.found:
+    match found := answer.outcome:
         case Assessment():
             own = before_release.results(question, found, timeline)
         case FieldReview():

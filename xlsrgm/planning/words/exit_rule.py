@@ -12,7 +12,7 @@ REVIEW = 4  # periods until the next look
 
 
 def results(answer: Answer, timeline: Timeline) -> dict[str, Any]:
-    rule = answer.found.rule
+    rule = answer.outcome.rule
     periods, faults = rule.criterion or (None, None)
     said = _for_the_team(answer, answer.review, timeline) if answer.review else _for_the_release(answer, timeline)
     return {"exit_periods": periods, "exit_faults": faults, "exit_rule": " ".join(filter(None, said))}
@@ -48,7 +48,7 @@ def _so_far(rule: ExitRule, timeline: Timeline) -> str:
 
 
 def _for_the_release(answer: Answer, timeline: Timeline) -> list[str]:
-    question, rule = answer.question, answer.found.rule
+    question, rule = answer.question, answer.outcome.rule
     problem, pace = question.problem, question.analysis.pace
     if rule.criterion:
         effort = f", at an effort of {amount(pace.planned)} each," if pace else ""
@@ -70,7 +70,7 @@ def _for_the_release(answer: Answer, timeline: Timeline) -> list[str]:
 
 def _against_the_release(answer: Answer, timeline: Timeline) -> str:
     question, found, unit = answer.question, answer.assessment, timeline.unit
-    is_met, problem = answer.found.rule.is_met, question.problem
+    is_met, problem = answer.outcome.rule.is_met, question.problem
     if problem.latest == timeline.today:
         return "" if is_met else "That is not met, but the deadline has come."
     if problem.earliest > timeline.today:

@@ -9,6 +9,7 @@ from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers.backlog import Backlog
+from xlsrgm.planning.options import CONSTRAINTS
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, money, told_apart
 
 _ROUNDING = 1e-13
@@ -19,14 +20,6 @@ KS_NOTE = (
 )
 FAR_AHEAD = "In real system tests, a 90% range so far ahead held only about 6 times in 10, and the misses were too low."
 NO_DECISION = "No release date can be given."
-CONSTRAINTS = {
-    "release": "fixed date",
-    "maintenance": "contract",
-    "earliest": "earliest date",
-    "latest": "deadline",
-    "reliability": "reliability target",
-    "late": "cost of being late",
-}
 
 
 def policy_values(
@@ -71,11 +64,17 @@ def field_faults(expected: float, low: float, high: float) -> str:
     return f"About {about} faults will reach the field; with 90% confidence, {low:,.0f} to {high:,.0f}."
 
 
+def constraints_named(names: Sequence[str]) -> str:
+    """For a sentence to put after "the"."""
+    first, *rest = ((CONSTRAINTS | {"late": "cost of being late"})[name] for name in names)
+    return listed([first, *(f"the {title}" for title in rest)])
+
+
 def constraint_cost(
     timeline: Timeline, names: Sequence[str], policy: Policy, free: Policy, currency: str, is_open: bool = True
 ) -> str:
     """`is_open` is whether the release is still to come."""
-    what = listed([f"the {CONSTRAINTS[name]}" for name in names])
+    what = f"the {constraints_named(names)}"
     if (free.release, free.maintenance) == (policy.release, policy.maintenance):
         return f"Nothing is lost by {what}: this is the best plan anyway."
     team = f"the team for {counted(free.maintenance, timeline.unit)}"
