@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import xlsrgm
+from tests.planning.questions import dated
 from xlsrgm.core.policy import paper
 
 TRUTH = xlsrgm.model("exp", omega=20_000, rate=0.05)
@@ -78,3 +79,25 @@ def test_the_range_on_real_releases_gets_no_worse(shared):
 
     coverage, score, ratio = field.judged([field.ranges(each) for each in field.all_releases(shared)])
     assert 0.86 <= coverage <= 0.95 and score <= 3.8 and ratio <= 1.4
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "geometric"}])
+@pytest.mark.parametrize("day", [41, 44])
+def test_until_the_field_has_a_row_every_figure_is_that_of_the_fixed_date(day, options):
+    out, fixed = (xlsrgm.plan(paper.DATA, paper.COSTS, **options, **{name: day}) for name in ("released", "release"))
+    said, expected = out.to_dict(), fixed.to_dict()
+    keys = "cost_parts drivers by_environment history explanation saving driver constraint_cost models"
+    for key in [*keys.split(), "release_low", "release_high", "window_low", "window_high"]:
+        assert said[key] == expected[key] and said[key] is not None, key
+    assert sum(said["cost_parts"].values()) == pytest.approx(said["cost"])
+    assert (said["release_low"], said["window_high"], said["cost_parts"]["testing"]) == (day, day, 2 * day)
+    for table in ("sensitivity", "drivers", "history"):
+        assert xlsrgm.table(out, table) == xlsrgm.table(fixed, table)
+
+
+@pytest.mark.parametrize("field_rows", [0, 1, 5])
+def test_a_stream_of_versions_showed_no_end_whatever_the_field_adds(field_rows):
+    counts = [*np.round(np.linspace(30, 8, 70)), *[7] * field_rows]
+    data = replace(dated(xlsrgm.FaultData.from_counts(counts)), versions="Pick one version.")
+    said = xlsrgm.plan(data, paper.COSTS, released=70).to_dict()
+    assert "Faults showed no end at the release, so expect this plan to move. Pick one version." in said["warnings"]

@@ -116,6 +116,7 @@ def _doubts(fit: Fit, amounts: dict[str, float]) -> Iterator[str]:
         yield "By this fit no activity finds more faults, so nothing is spent."
 
 
-def allocation_sentence(found: Allocation) -> str:
-    shares = ", ".join(f"{name} {value:,.6g}" for name, value in found.amounts.items())
-    return f"In the next period, do {shares}. That costs {found.cost:,.6g}, and should find {found.faults:.4g} faults."
+def allocation_sentence(allocation: Allocation) -> str:
+    shares = ", ".join(f"{name} {value:,.6g}" for name, value in allocation.amounts.items())
+    cost, faults = allocation.cost, allocation.faults
+    return f"In the next period, do {shares}. That costs {cost:,.6g}, and should find {faults:.4g} faults."

@@ -109,8 +109,8 @@ def forecast(
                 "To count it in periods, give their length with period (--period)."
             )
     if by_activity:
-        found = fit(replace(data, covariates=covariates), model or "geometric")
-        return replace(_from_covariates(found, planned_effort, horizon, level, warnings), data=data)
+        covariate_fit = fit(replace(data, covariates=covariates), model or "geometric")
+        return replace(_from_covariates(covariate_fit, planned_effort, horizon, level, warnings), data=data)
     analysis = Analysis(data, planned_effort=planned_effort, compared=CONTINUOUS)
     warnings += data_cautions(analysis)
     if analysis.predictive.curve.no_estimate:
@@ -131,13 +131,13 @@ def _in_periods(horizon: Any, data: FaultData) -> Floats:
     return checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
 
 
-def _from_covariates(found: Fit, planned: Any, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
-    require_covariate_fit(found)
-    rows = planned_rows(found, planned, float(horizon.max(initial=0)))
-    each = [forecast_from(planned_predictive(found, rows, ahead), ahead, level) for ahead in horizon.flat]
+def _from_covariates(fitted: Fit, planned: Any, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
+    require_covariate_fit(fitted)
+    rows = planned_rows(fitted, planned, float(horizon.max(initial=0)))
+    each = [forecast_from(planned_predictive(fitted, rows, ahead), ahead, level) for ahead in horizon.flat]
     numbers = (np.reshape([getattr(one, name) for one in each], horizon.shape) for name in ("expected", "low", "high"))
     expected, low, high = map(checks.plain, numbers)
-    said = (*warnings, *beyond_the_data(found, rows), ONE_MODEL)
+    said = (*warnings, *beyond_the_data(fitted, rows), ONE_MODEL)
     return Forecast(checks.plain(horizon), expected, low, high, level, said)
 
 
@@ -153,9 +153,11 @@ def forecast_from(
     return Forecast(checks.plain(horizon), expected, low, high, level, warnings)
 
 
-def forecast_sentence(found: Forecast, unit: str) -> str:
-    horizon, expected, low, high = (np.ravel(x)[-1] for x in (found.horizon, found.expected, found.low, found.high))
+def forecast_sentence(forecast: Forecast, unit: str) -> str:
+    horizon, expected, low, high = (
+        np.ravel(x)[-1] for x in (forecast.horizon, forecast.expected, forecast.low, forecast.high)
+    )
     return (
         f"Expect {amount(expected)} faults in the next {spanned(horizon, unit)} of testing "
-        f"({100 * found.level:g}% interval: {low:,.0f} to {high:,.0f})."
+        f"({100 * forecast.level:g}% interval: {low:,.0f} to {high:,.0f})."
     )

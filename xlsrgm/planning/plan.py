@@ -1,5 +1,6 @@
 """A plan: the plain result that reports, formulas and the terminal read."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment
+from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
@@ -109,7 +111,7 @@ class Plan:
 
     @property
     def candidates(self) -> list[Candidate]:
-        tested, others = self.answer.tested, self.assessment.alternatives if self.assessment else []
+        tested, others = self.answer.tested, self.answer.sensitivity.alternatives if self.answer.sensitivity else []
         own = {other.fit: (other.policy, other.regret) for other in others}
         return [
             Candidate(
@@ -187,7 +189,7 @@ class Plan:
         return json_ready(self.results())
 
     def results(self) -> dict[str, Any]:
-        found = self.assessment
+        sensitivity = self.answer.sensitivity
         return {
             "policy": _policy(self.policy),
             "reason": self.reason or None,
@@ -198,17 +200,20 @@ class Plan:
             "costs": self.costs.used(),
             "dispersion": self.predictive.dispersion,
             "models": list(map(_candidate, self.candidates)),
-            "cost_parts": found and found.parts._asdict(),
-            "drivers": found
-            and [
-                {"input": each.name, "lower": _policy(each.lower), "higher": _policy(each.higher)}
-                for each in found.drivers
-            ],
-            "by_environment": found
-            and [{"environment": a, "policy": _policy(best)} for a, best in found.by_environment],
-            "history": found and [{"period": period, "policy": _policy(best)} for period, best in found.history],
-            "explanation": found and self._explanation,
+            "cost_parts": sensitivity and sensitivity.parts._asdict(),
+            "drivers": sensitivity and list(map(_driver, sensitivity.drivers)),
+            "by_environment": sensitivity and _policies("environment", sensitivity.by_environment),
+            "history": sensitivity and _policies("period", sensitivity.history),
+            "explanation": sensitivity and self._explanation,
         }
+
+
+def _driver(driver: Driver) -> dict[str, Any]:
+    return {"input": driver.name, "lower": _policy(driver.lower), "higher": _policy(driver.higher)}
+
+
+def _policies(key: str, policies: Iterable[tuple[float, Policy | None]]) -> list[dict[str, Any]]:
+    return [{key: value, "policy": _policy(policy)} for value, policy in policies]
 
 
 def _policy(policy: Policy | None) -> dict[str, Any] | None:

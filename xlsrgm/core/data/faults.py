@@ -49,7 +49,8 @@ class FaultData:
         self.counts.setflags(write=False)
         self.ends.setflags(write=False)
         for name in ("notes", "warnings"):
-            object.__setattr__(self, name, tuple(map(Message, getattr(self, name))))
+            texts = tuple(text if isinstance(text, Message) else Message(text) for text in getattr(self, name))
+            object.__setattr__(self, name, texts)
         object.__setattr__(self, "versions", Message(self.versions, "several_versions"))
 
     @classmethod
@@ -124,8 +125,11 @@ class FaultData:
 
     def first_rows(self, rows: int) -> FaultData:
         effort = None if self.effort is None else self.effort[:rows]
-        early = FaultData(self.counts[:rows], self.ends[:rows], self.kind, self.calendar, effort=effort, unit=self.unit)
-        return replace(early, covariates={name: values[:rows] for name, values in self.covariates.items()})
+        covariates = {name: values[:rows] for name, values in self.covariates.items()}
+        fixed = None if self.fixed is None else self.fixed[:rows]
+        return replace(
+            self, counts=self.counts[:rows], ends=self.ends[:rows], effort=effort, fixed=fixed, covariates=covariates
+        )
 
     def until(self, time: float) -> FaultData:
         """The data as they stood at an earlier time."""

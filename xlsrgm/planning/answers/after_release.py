@@ -13,9 +13,11 @@ from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost, spent_testing
 from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.progress import one_wait
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.exit_rule import ExitRule, team_rule
+from xlsrgm.planning.answers.sensitivity import Sensitivity, sensitivity_of
 from xlsrgm.planning.question import Question
 
 
@@ -54,12 +56,22 @@ class FieldReview:
     to_come: tuple[float, float, float]
     rate: float  # the faults that the next period in the field should find
     rule: ExitRule
+    sensitivity: Sensitivity | None = None  # until there is a row of field faults
+    free_date: Policy | None = None  # until then too: the best policy if the release were still open
 
     @property
     def released(self) -> int:
         return int(self.policy.release)
 
+    @property
+    def team_leaves(self) -> int:
+        return self.released + int(self.policy.maintenance)
 
+    def keeps_the_team(self, today: int) -> bool:
+        return self.team_leaves > max(today, self.released)
+
+
+@one_wait()
 def after_release(question: Question) -> FieldReview:
     analysis, released = question.analysis, question.problem.release
     assert released is not None
@@ -73,7 +85,8 @@ def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldRev
     """Nothing has been learnt yet, so this is the plan for a release that is fixed."""
     costs, contract, data = question.problem.costs, question.problem.maintenance, tested.data
     predictive = tested.predictive.to_its_end()
-    policy = optimal_policy(predictive.curve, costs, released, contract)
+    sensitivity = sensitivity_of(question, tested, predictive)
+    policy = sensitivity.policy
     spent = spent_testing(predictive.curve, costs, data.duration) + float(costs.lateness(released))
     return FieldReview(
         tested,
@@ -87,16 +100,14 @@ def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldRev
         predictive.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
         float(predictive.curve.faults_in_use(np.array(float(released)), costs.environment)),
         team_rule(question),
+        sensitivity,
+        question.without(["release"]).attempt(sensitivity.curve) if tested.supports_a_plan else None,
     )
 
 
 def _in_the_field(question: Question, tested: Analysis, released: int) -> FieldReview:
-    costs, contract, data, today = (
-        question.problem.costs,
-        question.problem.maintenance,
-        question.analysis.data,
-        question.today,
-    )
+    costs, contract = question.problem.costs, question.problem.maintenance
+    data, today = question.analysis.data, question.today
     kept, elapsed = today - released, data.duration - released
     if kept > costs.life:
         raise InputError(
@@ -139,7 +150,7 @@ def _spent(data: FaultData, costs: Costs, policy: Policy) -> float:
 
 
 def _budget(predictive: PredictiveDistribution, costs: Costs, today: int, team_left: int, life_left: int) -> float:
-    """As for a release today, where what is left of an unfinished period stands for the testing."""
+    """Priced as a release today. The rest of an unfinished period is priced as testing, at the field's costs."""
     has_team = team_left >= 0
     team, fix = (costs.team, costs.fix_maintained) if has_team else (0.0, costs.fix_unmaintained)
     maintained, unmaintained = (costs.fix_maintained, costs.fix_unmaintained) if life_left else (0.0, 0.0)

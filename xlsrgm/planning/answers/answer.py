@@ -9,6 +9,7 @@ from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.backlog import Backlog, backlog_of
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
+from xlsrgm.planning.answers.sensitivity import Sensitivity
 from xlsrgm.planning.question import Question
 
 Outcome = Assessment | NoBestPolicy | NoEnd | FieldReview
@@ -26,6 +27,10 @@ class Answer:
     @property
     def review(self) -> FieldReview | None:
         return self.outcome if isinstance(self.outcome, FieldReview) else None
+
+    @property
+    def sensitivity(self) -> Sensitivity | None:
+        return self.review.sensitivity if self.review else self.assessment
 
     @property
     def tested(self) -> Analysis:

@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.models.curve import CachedCurve, Curve
-from xlsrgm.core.policy.discounting import with_cached_integrals
-from xlsrgm.core.policy.pricing import AllParts, CostParts, Faults, expected_faults, spent_testing
-from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.policy.pricing import Faults, expected_faults, spent_testing
+from xlsrgm.core.policy.search import Policy
 from xlsrgm.core.policy.searches.base import NoOptimum
-from xlsrgm.core.progress import one_wait, with_progress
+from xlsrgm.core.progress import one_wait
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.close_call import CloseCall, close_call
 from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule
+from xlsrgm.planning.answers.sensitivity import Sensitivity, sensitivity_of
 from xlsrgm.planning.options import CONSTRAINTS, RELEASE_CONSTRAINTS
 from xlsrgm.planning.question import Question
 
@@ -27,21 +26,12 @@ class Binding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Assessment:
-    policy: Policy
-    parts: CostParts | AllParts
+class Assessment(Sensitivity):
     faults: Faults
     remaining: float
     field_reliability: float
-    release_now: Policy
     spent: float
     budget: float
-    release_range: tuple[int, int | None]
-    window: tuple[int, int | None]
-    alternatives: list[risk.Alternative]
-    drivers: list[risk.Driver]
-    by_environment: list[tuple[float, Policy]]
-    history: list[tuple[int, Policy | None]]
     field_range: tuple[float, float]
     constraints: tuple[str, ...]  # those in force
     free: Policy | None  # the best policy with none of them, where there are any
@@ -65,59 +55,35 @@ def before_release(question: Question) -> Assessment | NoBestPolicy:
     try:
         return _assess(question)
     except NoOptimum as error:
-        return NoBestPolicy(str(error), release_rule(question, break_even(question)))
+        return NoBestPolicy(error.message, release_rule(question, break_even(question)))
 
 
 def _assess(question: Question) -> Assessment:
     analysis, problem, today = question.analysis, question.problem, question.today
     data, predictive, costs, curve = analysis.data, analysis.predictive, problem.costs, analysis.predictive.curve
-    policy = problem.solve(curve)
-    spent = spent_testing(curve, costs, data.duration)
-    quick = _for_many_searches(curve, problem, policy)
-    history = [
-        (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
-        for period, then in with_progress(analysis.earlier_curves, "Looking back")
-    ]
+    sensitivity = sensitivity_of(question, analysis, predictive)
+    policy, spent = sensitivity.policy, spent_testing(curve, costs, data.duration)
     margin = break_even(question, policy)
     constraints = tuple(name for name in CONSTRAINTS if name in question.given)
     unrounded = replace(problem, earliest=max(data.duration, question.earliest))
     return Assessment(
-        policy=policy,
-        parts=problem.parts(curve, policy.release, policy.maintenance),
+        **vars(sensitivity),
         faults=Faults(*map(float, expected_faults(curve, costs, policy.release, policy.maintenance))),
         remaining=curve.remaining(data.duration),
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
-        release_now=optimal_policy(curve, costs, today, problem.maintenance, mission=problem.mission),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
         budget=max(risk.budget(predictive, costs, policy, problem.mission), policy.cost - spent),
-        release_range=risk.release_range(predictive, problem, policy),
-        window=risk.release_window(quick, problem, policy, data.duration),
-        alternatives=risk.alternatives(
-            {fit: analysis.in_periods(fit) for fit in analysis.evidence.fits}, problem, policy
-        ),
-        drivers=risk.drivers(quick, problem, policy),
-        by_environment=risk.by_environment(quick, problem),
-        history=[*history, (today, policy)],
         field_range=predictive.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         constraints=constraints,
-        free=question.without(constraints).attempt(quick) if constraints else None,
-        binding=_binding(question, quick, policy),
+        free=question.without(constraints).attempt(sensitivity.curve) if constraints else None,
+        binding=_binding(question, sensitivity.curve, policy),
         rule=release_rule(question, margin),
         close_call=close_call(question) if policy.release == today < problem.releases[1] else None,
         break_even=margin,
         rate=float(curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
         unrounded=unrounded.solve(curve, True) if question.continuous else None,
     )
-
-
-def _for_many_searches(curve: Curve, problem: Problem, policy: Policy) -> Curve:
-    costs = problem.costs
-    reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
-    is_paced = curve.by_exposure is not curve
-    if costs.discount:  # between whole periods, only the future is smooth enough to be kept
-        return with_cached_integrals(curve, problem.earliest if is_paced else 0, reach, 0)
-    return curve if is_paced or curve.is_endless else CachedCurve(curve, problem.earliest, reach)
 
 
 def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None:

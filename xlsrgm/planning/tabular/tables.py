@@ -78,13 +78,13 @@ def projection_of(plan: Plan) -> Projection:
     return Projection(plan.timeline, plan.predictive, _reach(plan), release, end, summary.jump, plan.review is not None)
 
 
-def status_projection(found: Forecast) -> Projection:
-    analysis = found.analysis
+def status_projection(forecast: Forecast) -> Projection:
+    analysis = forecast.analysis
     assert analysis
     return Projection(
         Timeline(analysis.data),
         analysis.predictive,
-        found.last_period,
+        forecast.last_period,
         jump=analysis.jump.period if analysis.jump else None,
     )
 
@@ -179,9 +179,9 @@ def models_table(plan: Plan) -> Table:
 
 
 def environment_table(plan: Plan) -> Table:
-    found = plan.assessment.by_environment if plan.assessment else []
+    policies = plan.answer.sensitivity.by_environment if plan.answer.sensitivity else []
     columns = (Column("environment", "Environment factor a", "amount"), *POLICY)
-    return Table(columns, [(a, *policy_cells(policy)) for a, policy in found])
+    return Table(columns, [(a, *policy_cells(policy)) for a, policy in policies])
 
 
 def drivers_table(plan: Plan) -> Table:
@@ -192,18 +192,18 @@ def drivers_table(plan: Plan) -> Table:
         Column("maintenance_lower", "Team if a fifth lower", "whole"),
         Column("maintenance_higher", "Team if a quarter higher", "whole"),
     )
-    rows = []
+    rows, drivers = [], plan.answer.sensitivity.drivers if plan.answer.sensitivity else []
     # The released planners have lateness among their costs, and no rows for it here.
-    for driver in (each for each in (plan.assessment.drivers if plan.assessment else []) if each.name not in LATENESS):
+    for driver in (each for each in drivers if each.name not in LATENESS):
         lower, higher = policy_cells(driver.lower), policy_cells(driver.higher)
         rows.append((driver.name, lower[0], higher[0], lower[1], higher[1]))
     return Table(columns, rows)
 
 
 def history_table(plan: Plan) -> Table:
-    found = plan.assessment.history if plan.assessment else []
+    policies = plan.answer.sensitivity.history if plan.answer.sensitivity else []
     columns = (Column("period", "With data up to period", "whole"), *POLICY)
-    return Table(columns, [(period, *policy_cells(policy)) for period, policy in found])
+    return Table(columns, [(period, *policy_cells(policy)) for period, policy in policies])
 
 
 TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {

@@ -10,22 +10,25 @@ from xlsrgm.planning.words import sentences
 from xlsrgm.planning.words.wording import Timeline, counted
 
 
-def results(question: Question, found: FieldReview, timeline: Timeline) -> dict[str, Any]:
-    policy, seen, costs = found.policy, found.seen, question.problem.costs
-    expected, low, high = ((seen.found if seen else 0) + faults for faults in found.to_come)
-    contract = found.free and sentences.constraint_cost(
-        timeline, ["maintenance"], policy, found.free, question.currency, False
+def results(question: Question, review: FieldReview, timeline: Timeline) -> dict[str, Any]:
+    policy, seen, costs = review.policy, review.seen, question.problem.costs
+    expected, low, high = ((seen.found if seen else 0) + faults for faults in review.to_come)
+    contract = review.free and sentences.constraint_cost(
+        timeline, ["maintenance"], policy, review.free, question.currency, False
     )
     return {
-        **sentences.policy_values(timeline, costs, policy, found.spent, found.budget, found.free),
-        "decision": _decision(question, found, timeline),
-        "why": _why(question, found, timeline),
-        "confidence": _so_far(timeline, found.released, seen) if seen else sentences.field_faults(expected, low, high),
+        **sentences.policy_values(
+            timeline, costs, policy, review.spent, review.budget, review.free or review.free_date
+        ),
+        **(sentences.sensitivity_values(timeline, review.sensitivity) if review.sensitivity else {}),
+        "decision": _decision(question, review, timeline),
+        "why": _why(question, review, timeline),
+        "confidence": _so_far(timeline, review.released, seen) if seen else sentences.field_faults(expected, low, high),
         "field_faults": expected,
         "field_faults_low": low,
         "field_faults_high": high,
-        "remaining_faults": finite(found.predictive.curve.remaining(timeline.data.duration)),
-        "field_reliability": None if seen else math.exp(-found.rate),
+        "remaining_faults": finite(review.predictive.curve.remaining(timeline.data.duration)),
+        "field_reliability": None if seen else math.exp(-review.rate),
         "field_found": seen.found if seen else 0,
         "field_verdict": seen and seen.verdict,
         "environment_estimate": seen and seen.factor[0],
@@ -33,14 +36,14 @@ def results(question: Question, found: FieldReview, timeline: Timeline) -> dict[
     }
 
 
-def _life_is_over(question: Question, found: FieldReview) -> bool:
-    return bool(found.released + question.problem.costs.life <= question.today)
+def _life_is_over(question: Question, review: FieldReview) -> bool:
+    return bool(review.released + question.problem.costs.life <= question.today)
 
 
-def _decision(question: Question, found: FieldReview, timeline: Timeline) -> str:
-    end, is_agreed = found.released + found.policy.maintenance, question.problem.maintenance is not None
-    if not found.seen or not found.policy.maintenance:
-        return sentences.team_for(timeline, found.released, found.policy.maintenance, is_agreed)
+def _decision(question: Question, review: FieldReview, timeline: Timeline) -> str:
+    end, is_agreed = review.team_leaves, question.problem.maintenance is not None
+    if not review.seen or not review.policy.maintenance:
+        return sentences.team_for(timeline, review.released, review.policy.maintenance, is_agreed)
     if end > timeline.today:
         more = counted(end - timeline.today, f"more {timeline.unit}")
         return f"Keep the maintenance team for {more}, until {timeline.when(end)}{', as agreed' * is_agreed}."
@@ -50,16 +53,16 @@ def _decision(question: Question, found: FieldReview, timeline: Timeline) -> str
     return "Let the maintenance team go now."
 
 
-def _why(question: Question, found: FieldReview, timeline: Timeline) -> str:
+def _why(question: Question, review: FieldReview, timeline: Timeline) -> str:
     costs, unit = question.problem.costs, timeline.unit
-    if _life_is_over(question, found):
+    if _life_is_over(question, review):
         life = counted(costs.life, unit)
         return f"The life of {life} ends with {timeline.when(timeline.today)}, so no later fault counts."
-    margin = sentences.team_pays(timeline, costs, found.rate)
+    margin = sentences.team_pays(timeline, costs, review.rate)
     if question.problem.maintenance is not None:
         return f"The contract sets the team's time. {margin}"
-    keeps = found.released + found.policy.maintenance > max(timeline.today, found.released)
-    if keeps == (found.rate > costs.team_break_even):
+    keeps = review.keeps_the_team(timeline.today)
+    if keeps == (review.rate > costs.team_break_even):
         return margin
     return (
         f"{margin} {'The later ' + unit + 's make up for that.' if keeps else 'That will not last long enough to pay.'}"

@@ -3,47 +3,40 @@
 import math
 from typing import Any
 
-from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers.before_release import Assessment, Binding
-from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.question import Question
 from xlsrgm.planning.words import sentences
 from xlsrgm.planning.words.wording import Timeline, counted, money, spanned, told_apart
 
 
-def results(question: Question, found: Assessment, timeline: Timeline) -> dict[str, Any]:
-    problem, policy, (low, high) = question.problem, found.policy, found.release_range
-    field_faults, is_fixed = found.faults.maintained + found.faults.unmaintained, problem.release is not None
-    in_field = sentences.field_faults(field_faults, *found.field_range)
+def results(question: Question, assessment: Assessment, timeline: Timeline) -> dict[str, Any]:
+    problem, policy = question.problem, assessment.policy
+    field_faults, is_fixed = assessment.faults.maintained + assessment.faults.unmaintained, problem.release is not None
+    in_field = sentences.field_faults(field_faults, *assessment.field_range)
     in_field += f" {sentences.FAR_AHEAD}" * (not question.analysis.named)
     values = {
-        **sentences.policy_values(timeline, problem.costs, policy, found.spent, found.budget, found.free),
-        "decision": _decision(timeline, policy, problem) + " It is a close call." * bool(found.close_call),
-        "why": _why(question, found, timeline),
-        "confidence": in_field if is_fixed else _confidence(question, found, timeline),
-        "saving": found.release_now.cost - policy.cost,
+        **sentences.policy_values(
+            timeline, problem.costs, policy, assessment.spent, assessment.budget, assessment.free
+        ),
+        **sentences.sensitivity_values(timeline, assessment),
+        "decision": _decision(timeline, policy, problem) + " It is a close call." * bool(assessment.close_call),
+        "why": _why(question, assessment, timeline),
+        "confidence": in_field if is_fixed else _confidence(question, assessment, timeline),
         "field_faults": field_faults,
-        "field_faults_low": found.field_range[0],
-        "field_faults_high": found.field_range[1],
-        "field_reliability": found.field_reliability,
-        "remaining_faults": finite(found.remaining),
-        "release_low": low,
-        "release_high": high,
-        "release_date_low": timeline.day(low),
-        "release_date_high": timeline.day(high),
-        "window_low": found.window[0],
-        "window_high": found.window[1],
-        "driver": _driver(timeline, found.drivers[0]),
+        "field_faults_low": assessment.field_range[0],
+        "field_faults_high": assessment.field_range[1],
+        "field_reliability": assessment.field_reliability,
+        "remaining_faults": finite(assessment.remaining),
         "details": [
             "" if is_fixed else in_field,
-            _mission(timeline, problem, found) if question.given & {"mission", "reliability", "risk"} else "",
-            _constraints(question, found, timeline),
+            _mission(timeline, problem, assessment) if question.given & {"mission", "reliability", "risk"} else "",
+            _constraints(question, assessment, timeline),
         ],
     }
-    return values | _unrounded(timeline, found.unrounded, values) if found.unrounded else values
+    return values | _unrounded(timeline, assessment.unrounded, values) if assessment.unrounded else values
 
 
 def _decision(timeline: Timeline, policy: Policy, problem: Problem) -> str:
@@ -75,22 +68,22 @@ def _unrounded(timeline: Timeline, policy: Policy, whole: dict[str, Any]) -> dic
     }
 
 
-def _why(question: Question, found: Assessment, timeline: Timeline) -> str:
+def _why(question: Question, assessment: Assessment, timeline: Timeline) -> str:
     problem, unit = question.problem, timeline.unit
     if problem.release is not None:
         if problem.maintenance is not None:
             return "Both the release and the team's time are fixed."
         return f"The release is fixed, so the team is the one choice. {sentences.team_pays(timeline, problem.costs)}"
-    if found.binding:
-        return _binding(timeline, found.binding, found.policy.release)
-    tests_on = found.policy.release > timeline.today
-    if found.break_even < math.inf and tests_on == (found.rate > found.break_even):
-        least, now = told_apart(found.break_even, found.rate)
+    if assessment.binding:
+        return _binding(timeline, assessment.binding, assessment.policy.release)
+    tests_on = assessment.policy.release > timeline.today
+    if assessment.break_even < math.inf and tests_on == (assessment.rate > assessment.break_even):
+        least, now = told_apart(assessment.break_even, assessment.rate)
         return f"Testing pays while it finds more than {least} faults a {unit}, and it now finds about {now}."
     if tests_on:
-        saving = money(found.release_now.cost - found.policy.cost, question.currency)
+        saving = money(assessment.release_now.cost - assessment.policy.cost, question.currency)
         return f"Taken together, the {unit}s of testing until then save {saving} against releasing today."
-    if found.rate < 1e-4:
+    if assessment.rate < 1e-4:
         return "More testing would not pay: it is expected to find next to nothing."
     return "More testing would not pay: what it finds would cost no more to fix after the release."
 
@@ -109,19 +102,21 @@ def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
     return f"The {cause} sets the release: without it, {otherwise}."
 
 
-def _constraints(question: Question, found: Assessment, timeline: Timeline) -> str:
-    if not found.constraints or found.free is None:
+def _constraints(question: Question, assessment: Assessment, timeline: Timeline) -> str:
+    if not assessment.constraints or assessment.free is None:
         return ""
-    return sentences.constraint_cost(timeline, found.constraints, found.policy, found.free, question.currency)
+    return sentences.constraint_cost(
+        timeline, assessment.constraints, assessment.policy, assessment.free, question.currency
+    )
 
 
-def _mission(timeline: Timeline, problem: Problem, found: Assessment) -> str:
+def _mission(timeline: Timeline, problem: Problem, assessment: Assessment) -> str:
     span = timeline.unit if problem.mission == 1 else spanned(problem.mission, timeline.unit)
-    return f"The chance of no failure in the first {span} in the field is {found.field_reliability:.1%}."
+    return f"The chance of no failure in the first {span} in the field is {assessment.field_reliability:.1%}."
 
 
-def _confidence(question: Question, found: Assessment, timeline: Timeline) -> str:
-    early, late = found.release_range
+def _confidence(question: Question, assessment: Assessment, timeline: Timeline) -> str:
+    early, late = assessment.release_range
     if late is None:
         where = f"is at the end of {timeline.when(early)} or later, and may be far later"
     elif early == late:
@@ -131,30 +126,20 @@ def _confidence(question: Question, found: Assessment, timeline: Timeline) -> st
     premise = (
         "If the chosen model is right, then with 90% confidence" if question.analysis.named else "With 90% confidence,"
     )
-    return f"{premise} the best {_allowed(found)}release {where}."
+    return f"{premise} the best {_allowed(assessment)}release {where}."
 
 
-def _allowed(found: Assessment) -> str:
-    return "allowed " * bool(set(found.constraints) - {"maintenance"})
+def _allowed(assessment: Assessment) -> str:
+    return "allowed " * bool(set(assessment.constraints) - {"maintenance"})
 
 
-def window(timeline: Timeline, found: Assessment) -> list[str]:
+def window(timeline: Timeline, assessment: Assessment) -> list[str]:
     """Nothing where the release is fixed."""
-    (low, high), release = found.window, f"{_allowed(found)}release"
+    (low, high), release = assessment.window, f"{_allowed(assessment)}release"
     if high is None:
         releases = f"Any {release} from {timeline.when(low)} on"
     else:
         releases = (
             f"Any {release} from {timeline.when(low)} to {timeline.when(high)}" if low < high else f"No other {release}"
         )
-    return [f"{releases} is within 1% of the lowest cost still to come."] * ("release" not in found.constraints)
-
-
-def _driver(timeline: Timeline, top: Driver) -> str:
-    if not top.release_swing and not top.maintenance_swing:
-        return "No cost input changes the decision when it is a fifth lower or a quarter higher."
-    what, swing = ("release", top.release_swing) if top.release_swing else ("end of maintenance", top.maintenance_swing)
-    return (
-        f"The input that matters most is the {ALL_FIELDS[top.name].title.lower()}: from a fifth lower to a quarter "
-        f"higher, it moves the {what} by {counted(swing, timeline.unit)}."
-    )
+    return [f"{releases} is within 1% of the lowest cost still to come."] * ("release" not in assessment.constraints)

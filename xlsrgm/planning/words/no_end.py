@@ -36,12 +36,12 @@ def reason(question: Question) -> str:
     return joined(*parts, analysis.data.versions)
 
 
-def results(question: Question, found: NoEnd, timeline: Timeline) -> dict[str, Any]:
+def results(question: Question, no_end: NoEnd, timeline: Timeline) -> dict[str, Any]:
     release, contract, unit = question.problem.release, question.problem.maintenance, timeline.unit
-    if release is None or found.near is None:
+    if release is None or no_end.near is None:
         agreed = f"The contract keeps the team for {counted(contract or 0, unit)} from the release, whenever that is."
         return {"details": [agreed] * (contract is not None)}
-    periods, expected, low, high = found.near
+    periods, expected, low, high = no_end.near
     fixed = f"The release is fixed after {timeline.when(release)}"
     values = {
         "release": release,

@@ -6,9 +6,12 @@ from typing import Any
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers.backlog import Backlog
+from xlsrgm.planning.answers.risk import Driver
+from xlsrgm.planning.answers.sensitivity import Sensitivity
 from xlsrgm.planning.options import CONSTRAINTS
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, money, told_apart
 
@@ -39,6 +42,30 @@ def policy_values(
         "constraint_cost": max(policy.cost - free.cost, 0.0) if free else None,
         "late_cost": float(costs.lateness(policy.release)) if costs.counts_lateness else None,
     }
+
+
+def sensitivity_values(timeline: Timeline, sensitivity: Sensitivity) -> dict[str, Any]:
+    low, high = sensitivity.release_range
+    return {
+        "saving": sensitivity.release_now.cost - sensitivity.policy.cost,
+        "release_low": low,
+        "release_high": high,
+        "release_date_low": timeline.day(low),
+        "release_date_high": timeline.day(high),
+        "window_low": sensitivity.window[0],
+        "window_high": sensitivity.window[1],
+        "driver": _driver(timeline, sensitivity.drivers[0]),
+    }
+
+
+def _driver(timeline: Timeline, top: Driver) -> str:
+    if not top.release_swing and not top.maintenance_swing:
+        return "No cost input changes the decision when it is a fifth lower or a quarter higher."
+    what, swing = ("release", top.release_swing) if top.release_swing else ("end of maintenance", top.maintenance_swing)
+    return (
+        f"The input that matters most is the {ALL_FIELDS[top.name].title.lower()}: from a fifth lower to a quarter "
+        f"higher, it moves the {what} by {counted(swing, timeline.unit)}."
+    )
 
 
 def team_for(timeline: Timeline, release: int, periods: int, is_agreed: bool) -> str:

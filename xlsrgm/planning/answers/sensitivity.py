@@ -1,0 +1,60 @@
+"""What a best policy is made of, and how it would move with other costs, models and data."""
+
+from dataclasses import dataclass, replace
+
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.models.curve import CachedCurve, Curve
+from xlsrgm.core.policy.discounting import with_cached_integrals
+from xlsrgm.core.policy.pricing import AllParts, CostParts
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.progress import with_progress
+from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.answers import risk
+from xlsrgm.planning.question import Question
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    policy: Policy
+    parts: CostParts | AllParts
+    release_now: Policy
+    release_range: tuple[int, int | None]
+    window: tuple[int, int | None]
+    alternatives: list[risk.Alternative]
+    drivers: list[risk.Driver]
+    by_environment: list[tuple[float, Policy]]
+    history: list[tuple[int, Policy | None]]
+    curve: Curve  # the forecast's mean, made quick for many searches
+
+
+def sensitivity_of(question: Question, analysis: Analysis, predictive: PredictiveDistribution) -> Sensitivity:
+    problem, today, curve = question.problem, question.today, predictive.curve
+    policy = problem.solve(curve)
+    quick = _for_many_searches(curve, problem, policy)
+    history = [
+        (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
+        for period, then in with_progress(analysis.earlier_curves, "Looking back")
+    ]
+    models = {fit: analysis.in_periods(fit) for fit in analysis.evidence.fits}
+    return Sensitivity(
+        policy=policy,
+        parts=problem.parts(curve, policy.release, policy.maintenance),
+        release_now=optimal_policy(curve, problem.costs, today, problem.maintenance, mission=problem.mission),
+        release_range=risk.release_range(predictive, problem, policy),
+        window=risk.release_window(quick, problem, policy, analysis.data.duration),
+        alternatives=risk.alternatives(models, problem, policy),
+        drivers=risk.drivers(quick, problem, policy),
+        by_environment=risk.by_environment(quick, problem),
+        history=[*history, (today, policy)],
+        curve=quick,
+    )
+
+
+def _for_many_searches(curve: Curve, problem: Problem, policy: Policy) -> Curve:
+    costs = problem.costs
+    reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
+    is_paced = curve.by_exposure is not curve
+    if costs.discount:  # the past has kinks between whole periods, so only the future can be interpolated
+        return with_cached_integrals(curve, problem.earliest if is_paced else 0, reach, 0)
+    return curve if is_paced or curve.is_endless else CachedCurve(curve, problem.earliest, reach)
