@@ -48,9 +48,9 @@ def test_curves_are_proper_at_any_time(name):
         ("negative_binomial", (0.001, 200.0), 3.0, lambda: mpmath.betainc(200, 3, 0, 0.001, regularized=True)),
     ],
 )
-def test_the_log_hazard_survives_where_doubles_underflow(name, arguments, t, tail):
+def test_the_log_cumulative_hazard_survives_where_doubles_underflow(name, arguments, t, tail):
     with mpmath.workdps(50), np.errstate(all="ignore"):
-        assert FAMILIES[name].log_hazard(np.array([t]), *map(np.float64, arguments)) == pytest.approx(
+        assert FAMILIES[name].log_cumulative_hazard(np.array([t]), *map(np.float64, arguments)) == pytest.approx(
             float(mpmath.log(tail())), abs=1e-8
         )
 

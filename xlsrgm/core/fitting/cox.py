@@ -60,7 +60,7 @@ class CoxLikelihood(Likelihood):
         free = [at for at, held in enumerate((u, v)) if held is None]
         us, vs = self.grid(family, u, v)
         held, moving = np.array([us[0], vs[0]]), [*free, *range(2, 2 + len(self.values))]
-        # On a family's edge the hazard must stay tiny, and its size is otherwise of no account.
+        # On a family's edge the cumulative hazard must stay tiny, and its size is otherwise of no account.
         at_edge = CONSTANT.steepness in (u, v)
         values = np.array([each.centred if at_edge else each.values for each in alike])
         if isinstance(family, Exp):  # its coordinate is only one more coefficient
@@ -129,7 +129,7 @@ class CoxLikelihood(Likelihood):
         # A covariate with a trend can stand in for the curve's shape, which makes peaks that no summit leads to.
         starts = {(u, v, *none) for u in us[us.size // 3 :: 2] for v in vs[vs.size // 4 :: 3]}
         for coefficients in (none, *guesses):
-            # A family's progress is roughly the log of its hazard, which must make up for the covariates' mean.
+            # A family's progress is roughly its log cumulative hazard, which must offset the covariates' mean.
             logs = coefficients @ values
             moved = np.union1d(vs, vs - mean) if abs(mean := logs.sum() / logs.size) > 2 else vs
             heights = self._heights(grid(*moved.tolist()) + logs).reshape(us.size, -1) / self.total
@@ -138,7 +138,9 @@ class CoxLikelihood(Likelihood):
 
     def _log_rises(self, family: SearchedFamily, us: Floats, vs: Floats) -> Floats:
         """The log of each period's rise in the cumulative hazard, with a row for each pair of coordinates."""
-        logs = family.log_hazard(self.data.ends / self.step(family), *self.arguments(family, us[:, None], vs[:, None]))
+        logs = family.log_cumulative_hazard(
+            self.data.ends / self.step(family), *self.arguments(family, us[:, None], vs[:, None])
+        )
         rises = np.fmax(logs + np.log(-np.expm1(moved_on(logs, -np.inf) - logs)), -1e5)
         # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
         if np.count_nonzero(too_far := (logs[:, -1] < -1e4) | np.isnan(logs[:, 0])):

@@ -133,15 +133,15 @@ class Likelihood:
             for first in range(0, times.size, _BLOCK):
                 rows = slice(first, first + _BLOCK)
                 value = value + family.log_density(times[rows], *arguments).dot(self._weights[rows])
-            return given_found(family, value, family.log_hazard(self._end / step, *arguments)[:, 0])
-        log_hazard = family.log_hazard(times[:_BLOCK], *arguments)
+            return given_found(family, value, family.log_cumulative_hazard(self._end / step, *arguments)[:, 0])
+        log_cumulative = family.log_cumulative_hazard(times[:_BLOCK], *arguments)
         # A whole grid of points always has some that are extreme.
-        masses = plain_log_masses if len(log_hazard) < _A_GRID else log_masses
-        value = masses(log_hazard).dot(self._weights[:_BLOCK])
+        masses = plain_log_masses if len(log_cumulative) < _A_GRID else log_masses
+        value = masses(log_cumulative).dot(self._weights[:_BLOCK])
         for first in range(_BLOCK, times.size, _BLOCK):
-            log_hazard = family.log_hazard(times[first - 1 : first + _BLOCK], *arguments)
-            value = value + masses(log_hazard)[:, 1:].dot(self._weights[first : first + _BLOCK])
-        return given_found(family, value, log_hazard[:, -1])
+            log_cumulative = family.log_cumulative_hazard(times[first - 1 : first + _BLOCK], *arguments)
+            value = value + masses(log_cumulative)[:, 1:].dot(self._weights[first : first + _BLOCK])
+        return given_found(family, value, log_cumulative[:, -1])
 
     def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
         return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))

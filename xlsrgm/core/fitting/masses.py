@@ -9,33 +9,33 @@ from xlsrgm.core.models.family import SearchedFamily
 _SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
 
 
-def given_found(family: SearchedFamily, value: Floats, final_log_hazard: Floats) -> Floats:
+def given_found(family: SearchedFamily, value: Floats, final_log_cumulative: Floats) -> Floats:
     """A log-probability, given that the fault was found by the end."""
-    plain = value - np.log(-np.expm1(-np.exp(final_log_hazard)))
-    if np.vdot(plain, plain) < np.inf and _least(final_log_hazard) > _SMALLEST_LOG:
+    plain = value - np.log(-np.expm1(-np.exp(final_log_cumulative)))
+    if np.vdot(plain, plain) < np.inf and _least(final_log_cumulative) > _SMALLEST_LOG:
         return plain
-    last = np.minimum(final_log_hazard, 700.0)
+    last = np.minimum(final_log_cumulative, 700.0)
     value = value - last - np.log(special.exprel(-np.exp(last)))
     # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
     return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
 
 
-def log_masses(log_hazard: Floats) -> Floats:
+def log_masses(log_cumulative: Floats) -> Floats:
     """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
-    hazard = np.exp(np.minimum(log_hazard, 700.0))
-    growth = -np.expm1(moved_on(log_hazard, -np.inf) - log_hazard)
-    gained = np.maximum(hazard * growth, 1e-290)
-    masses = log_hazard + np.log(growth * -np.expm1(-gained) / gained) - moved_on(hazard, 0.0)
+    cumulative = np.exp(np.minimum(log_cumulative, 700.0))
+    growth = -np.expm1(moved_on(log_cumulative, -np.inf) - log_cumulative)
+    gained = np.maximum(cumulative * growth, 1e-290)
+    masses = log_cumulative + np.log(growth * -np.expm1(-gained) / gained) - moved_on(cumulative, 0.0)
     # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
     return np.fmax(masses, -1e300)
 
 
-def plain_log_masses(log_hazard: Floats) -> Floats:
+def plain_log_masses(log_cumulative: Floats) -> Floats:
     """The same in half the steps, where nothing is near the ends of floating point."""
-    hazard = np.exp(log_hazard)
-    earlier = moved_on(hazard, 0.0)
-    masses: Floats = np.log(-np.expm1(earlier - hazard)) - earlier
-    return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_hazard)
+    cumulative = np.exp(log_cumulative)
+    earlier = moved_on(cumulative, 0.0)
+    masses: Floats = np.log(-np.expm1(earlier - cumulative)) - earlier
+    return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_cumulative)
 
 
 def moved_on(rows: Floats, first: float) -> Floats:

@@ -61,18 +61,18 @@ class Refits:
             assert isinstance(searched, SearchedFamily)
             values, us, vs = self._peaks(searched, held_u, 0.0 if len(searched.parameters) == 1 else held_v, best)
             wins = np.flatnonzero(values > best + 1e-7 / fit.data.total + 2e-13)
-            logs = np.minimum(self._log_hazards(searched, self._ends[wins], us[wins], vs[wins]), 700.0)
+            logs = np.minimum(self._log_cumulative_hazards(searched, self._ends[wins], us[wins], vs[wins]), 700.0)
             logs += np.log(special.exprel(-np.exp(logs)))
             best[wins], shares[wins] = values[wins], np.exp(logs - logs[:, -1:])
         return shares
 
-    def _log_hazards(self, family: SearchedFamily, times: Floats, us: Floats, vs: Floats) -> Floats:
+    def _log_cumulative_hazards(self, family: SearchedFamily, times: Floats, us: Floats, vs: Floats) -> Floats:
         arguments = self._frame.arguments(family, us[:, None], vs[:, None])
-        return family.log_hazard(times / self._frame.step(family), *arguments)
+        return family.log_cumulative_hazard(times / self._frame.step(family), *arguments)
 
     def _peaks(self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats) -> Floats:
         us, vs = self._frame.grid(family, u, v)
-        logs = self._log_hazards(family, self._edges, *every_pair(us, vs))
+        logs = self._log_cumulative_hazards(family, self._edges, *every_pair(us, vs))
         grids = given_found(family, self._binned @ log_masses(logs).T, logs[:, -1]).reshape(-1, us.size, vs.size)
         starts = np.array([(draw, *top) for draw, grid in enumerate(grids) for top in summits(grid)]).T
         free, found = "u" * (u is None) + "v" * (v is None), np.full((3, len(grids)), -np.inf)
@@ -97,8 +97,10 @@ class Refits:
             if self._exact_times:
                 arguments = self._frame.arguments(family, us[part, None], vs[part, None])
                 terms = family.log_density(self._ends[rows[part]] / step, *arguments) - math.log(step)
-                logs = self._log_hazards(family, self._ends[0, -1:], us[part], vs[part])
+                logs = self._log_cumulative_hazards(family, self._ends[0, -1:], us[part], vs[part])
             else:
-                terms = plain_log_masses(logs := self._log_hazards(family, self._ends[0], us[part], vs[part]))
+                terms = plain_log_masses(
+                    logs := self._log_cumulative_hazards(family, self._ends[0], us[part], vs[part])
+                )
             values[part] = given_found(family, np.einsum("ij,ij->i", terms, self._weights[rows[part]]), logs[:, -1])
         return values.reshape(shape)

@@ -45,7 +45,7 @@ class NextPeriod:
         assert isinstance(fit.curve, Scaled) and fit.curve.distribution.cox
         data, distribution = fit.data, fit.curve.distribution
         self.coefficients, self.left = fit.curve.distribution.cox.coefficients, fit.remaining(data.duration)
-        hazards = distribution._replace(cox=None).hazard(data.duration + np.array([0, data.typical_period]))
+        hazards = distribution._replace(cox=None).cumulative_hazard(data.duration + np.array([0, data.typical_period]))
         self._log_rise = math.log(max(hazards[1] - hazards[0], 1e-300))
 
     def faults(self, amounts: Floats) -> float:

@@ -16,7 +16,7 @@ from xlsrgm.core.models.log_space import Formula, log_rise
 
 
 class Formulas(Protocol):
-    def log_hazard(self, *args: Any, **kwargs: Any) -> Floats: ...
+    def log_cumulative_hazard(self, *args: Any, **kwargs: Any) -> Floats: ...
 
     def log_density(self, *args: Any, **kwargs: Any) -> Floats: ...
 
@@ -42,7 +42,7 @@ class Cox(NamedTuple):
         return (self.values @ self.coefficients + self.offset)[np.searchsorted(self.ends, t)]
 
     @np.errstate(all="ignore")
-    def log_hazard(self, base: Callable[[Floats], Floats], t: Floats) -> Floats:
+    def log_cumulative_hazard(self, base: Callable[[Floats], Floats], t: Floats) -> Floats:
         rows, at_starts = np.searchsorted(self.ends, t), np.append(-np.inf, base(self.ends))
         before = np.logaddexp.accumulate(log_rise(at_starts[:-1], at_starts[1:]) + self.log_factors(self.ends))
         return np.logaddexp(np.append(-np.inf, before)[rows], log_rise(at_starts[rows], base(t)) + self.log_factors(t))
@@ -61,21 +61,21 @@ class Distribution(NamedTuple):
         times = np.asarray(t if self.step == 1 else t / self.step, dtype=float)
         return formula(times if times.ndim else times[None], *map(np.float64, self.arguments)).reshape(times.shape)
 
-    def _log_hazard(self, t: Floats) -> Floats:
-        return np.minimum(self.cox.log_hazard(self._base, t), 700.0) if self.cox else self._base(t)
+    def _log_cumulative_hazard(self, t: Floats) -> Floats:
+        return np.minimum(self.cox.log_cumulative_hazard(self._base, t), 700.0) if self.cox else self._base(t)
 
     def _base(self, t: Floats) -> Floats:
-        return np.where(t > 0, np.minimum(self._evaluate(self.formulas.log_hazard, t), 700.0), -np.inf)
+        return np.where(t > 0, np.minimum(self._evaluate(self.formulas.log_cumulative_hazard, t), 700.0), -np.inf)
 
-    def hazard(self, t: Floats) -> Floats:
-        return np.exp(self._log_hazard(t))
+    def cumulative_hazard(self, t: Floats) -> Floats:
+        return np.exp(self._log_cumulative_hazard(t))
 
     def share(self, t: Floats) -> Floats:
-        return -np.expm1(-self.hazard(t))
+        return -np.expm1(-self.cumulative_hazard(t))
 
     def log_share(self, t: Floats) -> Floats:
-        log_hazard = self._log_hazard(t)
-        return log_hazard + np.log(special.exprel(-np.exp(log_hazard)))
+        log_cumulative = self._log_cumulative_hazard(t)
+        return log_cumulative + np.log(special.exprel(-np.exp(log_cumulative)))
 
     def log_density(self, t: Floats) -> Floats:
         # The formulas give inf - inf only where the density vanishes.
@@ -83,8 +83,8 @@ class Distribution(NamedTuple):
         if not self.cox:
             return logs
         base = np.exp(self._base(t))
-        # Beyond this, the base's hazard drowns the digits of its own rate, and no fault is left anyway.
-        return np.where(base < 1e12, logs + base + self.cox.log_factors(t) - self.hazard(t), -np.inf)
+        # Beyond this, the base's cumulative hazard drowns the digits of its own rate, and no fault is left anyway.
+        return np.where(base < 1e12, logs + base + self.cox.log_factors(t) - self.cumulative_hazard(t), -np.inf)
 
 
 @dataclass(frozen=True)
@@ -98,10 +98,10 @@ class Scaled(Curve):
         return self.omega * self.distribution.share(t)
 
     def faults_after(self, t: Floats) -> Floats:
-        return self.omega * np.exp(-self.distribution.hazard(t))
+        return self.omega * np.exp(-self.distribution.cumulative_hazard(t))
 
     def tails(self, t: Floats) -> tuple[Floats, Floats]:
-        log_left = -self.distribution.hazard(t)
+        log_left = -self.distribution.cumulative_hazard(t)
         return self.omega * -np.expm1(log_left), self.omega * np.exp(log_left)
 
     def rate_at(self, t: Floats) -> Floats:
@@ -127,7 +127,7 @@ class Anchored(Curve):
         return self._scaled(self.distribution.log_share(t))
 
     def faults_after(self, t: Floats) -> Floats:
-        return self._scaled(-self.distribution.hazard(t))
+        return self._scaled(-self.distribution.cumulative_hazard(t))
 
     def rate_at(self, t: Floats) -> Floats:
         return self._scaled(self.distribution.log_density(t))

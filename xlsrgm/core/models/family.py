@@ -60,8 +60,13 @@ class FiniteFamily(Family):
     Both formulas broadcast over time and the parameters, and run with floating-point warnings off.
     """
 
+    def __init_subclass__(cls) -> None:
+        # Users' models, written for earlier releases, give the log cumulative hazard under this name.
+        if "log_hazard" in vars(cls) and "log_cumulative_hazard" not in vars(cls):
+            cls.log_cumulative_hazard = vars(cls)["log_hazard"]  # type: ignore[method-assign]
+
     @abstractmethod
-    def log_hazard(self, *args: Any, **kwargs: Any) -> Floats:
+    def log_cumulative_hazard(self, *args: Any, **kwargs: Any) -> Floats:
         """log(-log(1 - P(t))), from t and then the parameters. It keeps its digits in both tails."""
 
     @abstractmethod

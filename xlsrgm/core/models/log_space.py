@@ -32,8 +32,8 @@ def log_rise(log_low: Array, log_high: Array) -> Floats:
 
 def from_tails(log_lower: Array, log_upper: Array) -> Floats:
     """The log cumulative hazard, from log P and log(1 - P)."""
-    hazard = np.where(log_lower < -0.7, -np.log1p(-np.exp(log_lower)), -log_upper)
-    return log_or(hazard, lambda: log_lower)
+    cumulative = np.where(log_lower < -0.7, -np.log1p(-np.exp(log_lower)), -log_upper)
+    return log_or(cumulative, lambda: log_lower)
 
 
 def from_incomplete(lower: Formula, upper: Formula, far_left: Formula, far_right: Formula, *args: Array) -> Floats:

@@ -15,7 +15,7 @@ class DiscreteWeibull(TwinFamily):
     shape = "h"
     twin = LogExtremeMin()
 
-    def log_hazard(self, n: Array, b: Array, h: Array) -> Floats:
+    def log_cumulative_hazard(self, n: Array, b: Array, h: Array) -> Floats:
         return np.log(-np.log(b)) + h * np.log(n)
 
     def log_density(self, n: Array, b: Array, h: Array) -> Floats:

@@ -14,7 +14,7 @@ class Exp(SearchedFamily):
     parameters = {"rate": POSITIVE}
     limits = (CONSTANT,)
 
-    def log_hazard(self, t: Array, rate: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, rate: Array) -> Floats:
         return np.log(t) + np.log(rate)
 
     def log_density(self, t: Array, rate: Array) -> Floats:

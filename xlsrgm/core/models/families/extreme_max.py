@@ -18,7 +18,7 @@ class TruncatedExtremeMax(SearchedFamily):
     parameters = {"loc": NUMBER, "scale": POSITIVE}
     limits = (CONSTANT, RISING)
 
-    def log_hazard(self, t: Array, loc: Array, scale: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, loc: Array, scale: Array) -> Floats:
         start, span = -loc / scale, t / scale
         z = start + span
         first, decay = np.exp(-start), np.exp(-z)
@@ -44,7 +44,7 @@ class LogExtremeMax(LogTimeFamily):
     formula = "exp(-exp(-(ln t - loclog) / scalelog))"
     parameters = {"loclog": NUMBER, "scalelog": POSITIVE}
 
-    def log_hazard(self, t: Array, loclog: Array, scalelog: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, loclog: Array, scalelog: Array) -> Floats:
         z = (np.log(t) - loclog) / scalelog
         decay = np.exp(-z)
         return from_tails(-decay, _gumbel_log_upper(z, decay))

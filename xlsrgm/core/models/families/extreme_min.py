@@ -14,11 +14,11 @@ class TruncatedExtremeMin(SearchedFamily):
     parameters = {"loc": NUMBER, "scale": POSITIVE}
     limits = (CONSTANT, RISING)
 
-    def log_hazard(self, t: Array, loc: Array, scale: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, loc: Array, scale: Array) -> Floats:
         return (t + loc) / scale + log1mexp(t / scale)
 
     def log_density(self, t: Array, loc: Array, scale: Array) -> Floats:
-        return (t + loc) / scale - np.log(scale) - np.exp(self.log_hazard(t, loc, scale))
+        return (t + loc) / scale - np.log(scale) - np.exp(self.log_cumulative_hazard(t, loc, scale))
 
     def parameters_at(self, steepness: Array, progress: Array, spread: Spread) -> tuple[Array, ...]:
         return located(spread.centre, progress, (1 + np.exp(progress)) * np.exp(-steepness) * spread.width / 2, sign=-1)
@@ -33,13 +33,16 @@ class LogExtremeMin(LogTimeFamily):
     formula = "1 - exp(-exp((ln t + loclog) / scalelog))"
     parameters = {"loclog": NUMBER, "scalelog": POSITIVE}
 
-    def log_hazard(self, t: Array, loclog: Array, scalelog: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, loclog: Array, scalelog: Array) -> Floats:
         return (np.log(t) + loclog) / scalelog
 
     def log_density(self, t: Array, loclog: Array, scalelog: Array) -> Floats:
         shape = 1 / scalelog
         return (
-            np.log(shape) + shape * loclog + special.xlogy(shape - 1, t) - np.exp(self.log_hazard(t, loclog, scalelog))
+            np.log(shape)
+            + shape * loclog
+            + special.xlogy(shape - 1, t)
+            - np.exp(self.log_cumulative_hazard(t, loclog, scalelog))
         )
 
     def parameters_at(self, steepness: Array, progress: Array, spread: Spread) -> tuple[Array, ...]:

@@ -25,7 +25,7 @@ class Gamma(SearchedFamily):
     shape_aliases = ("delayed S-shaped", "DSS")
     limits = (POWER,)
 
-    def log_hazard(self, t: Array, shape: Array, rate: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, shape: Array, rate: Array) -> Floats:
         return from_incomplete(special.gammainc, special.gammaincc, _gamma_far_left, _gamma_far_right, shape, rate * t)
 
     def log_density(self, t: Array, shape: Array, rate: Array) -> Floats:

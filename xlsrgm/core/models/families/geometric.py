@@ -14,8 +14,8 @@ class Geometric(TwinFamily):
     parameters = {"b": PROBABILITY}
     twin = Exp()
 
-    def log_hazard(self, n: Array, b: Array) -> Floats:
-        return self.twin.log_hazard(n, -np.log1p(-b))
+    def log_cumulative_hazard(self, n: Array, b: Array) -> Floats:
+        return self.twin.log_cumulative_hazard(n, -np.log1p(-b))
 
     def log_density(self, n: Array, b: Array) -> Floats:
         return self.twin.log_density(n, -np.log1p(-b))

@@ -18,7 +18,7 @@ class TruncatedLogistic(SearchedFamily):
     parameters = {"location": NUMBER, "scale": POSITIVE}
     limits = (CONSTANT, RISING)
 
-    def log_hazard(self, t: Array, location: Array, scale: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, location: Array, scale: Array) -> Floats:
         span = t / scale
         log_odds = span + log1mexp(span) - _softplus(location / scale)
         return log_or(_softplus(log_odds), lambda: log_odds)
@@ -40,7 +40,7 @@ class LogLogistic(LogTimeFamily):
     formula = "1 / (1 + exp(-(ln t - locationlog) / scalelog))"
     parameters = {"locationlog": NUMBER, "scalelog": POSITIVE}
 
-    def log_hazard(self, t: Array, locationlog: Array, scalelog: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, locationlog: Array, scalelog: Array) -> Floats:
         z = (np.log(t) - locationlog) / scalelog
         return log_or(_softplus(z), lambda: z)
 

@@ -27,7 +27,7 @@ class NegativeBinomial(SearchedFamily):
     discrete = True
     limits = (POWER._replace(family=name),)
 
-    def log_hazard(self, n: Array, b: Array, h: Array) -> Floats:
+    def log_cumulative_hazard(self, n: Array, b: Array, h: Array) -> Floats:
         result = from_incomplete(
             special.betainc,
             lambda h, n, b: special.betainc(n, h, 1 - b),
@@ -41,7 +41,9 @@ class NegativeBinomial(SearchedFamily):
         """The incomplete beta function has no closed derivative in n, so this is a fourth-order difference."""
         n = np.maximum(n, 1e-12)
         step = 1e-3
-        far_low, low, here, high, far_high = (self.log_hazard(n * np.exp(k * step), b, h) for k in (-2, -1, 0, 1, 2))
+        far_low, low, here, high, far_high = (
+            self.log_cumulative_hazard(n * np.exp(k * step), b, h) for k in (-2, -1, 0, 1, 2)
+        )
         slope = (8 * (high - low) - (far_high - far_low)) / (12 * step)
         return here + np.log(slope / n) - np.exp(here)
 

@@ -24,21 +24,21 @@ class TruncatedNormal(SearchedFamily):
     parameter_aliases = {"mean": "mu", "sd": "sig"}  # Rsrat's
     limits = (CONSTANT, RISING)
 
-    def log_hazard(self, t: Array, mu: Array, sig: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, mu: Array, sig: Array) -> Floats:
         start, span = np.asarray(-mu / sig), t / sig
         z = start + span
         # Cut far in its upper tail, the two log tails are huge and nearly equal: cancel them by hand.
         far = start > 3
         far_ones = np.count_nonzero(far)
-        hazard: Array = special.log_ndtr(-start) - special.log_ndtr(-z) if far_ones < far.size else 0.0
+        cumulative: Array = special.log_ndtr(-start) - special.log_ndtr(-z) if far_ones < far.size else 0.0
         if far_ones:
-            hazard = np.where(far, span * (start + span / 2) + (_log_mills(start) - _log_mills(z)), hazard)
+            cumulative = np.where(far, span * (start + span / 2) + (_log_mills(start) - _log_mills(z)), cumulative)
 
         def far_left() -> Floats:
             by_then = special.log_ndtr(z)
             return by_then + log1mexp(np.maximum(by_then - special.log_ndtr(start), 0.0))  # it may round below 0
 
-        return log_or(hazard, far_left)
+        return log_or(cumulative, far_left)
 
     def log_density(self, t: Array, mu: Array, sig: Array) -> Floats:
         start, span = -mu / sig, t / sig
@@ -60,7 +60,7 @@ class LogNormal(LogTimeFamily):
     formula = "Φ((ln t - meanlog) / sdlog)"
     parameters = {"meanlog": NUMBER, "sdlog": POSITIVE}
 
-    def log_hazard(self, t: Array, meanlog: Array, sdlog: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, meanlog: Array, sdlog: Array) -> Floats:
         z = (np.log(t) - meanlog) / sdlog
         return log_or(-special.log_ndtr(-z), lambda: special.log_ndtr(z))
 

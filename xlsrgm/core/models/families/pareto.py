@@ -14,7 +14,7 @@ class Pareto(SearchedFamily):
     parameters = {"shape": POSITIVE, "scale": POSITIVE}
     limits = (CONSTANT, LOGARITHM)
 
-    def log_hazard(self, t: Array, shape: Array, scale: Array) -> Floats:
+    def log_cumulative_hazard(self, t: Array, shape: Array, scale: Array) -> Floats:
         return np.log(shape * np.log1p(t / scale))
 
     def log_density(self, t: Array, shape: Array, scale: Array) -> Floats:

@@ -43,11 +43,11 @@ class WeibullTypeThree(SearchedFamily):
     discrete = True
     limits = (POWER._replace(family=name),)
 
-    def log_hazard(self, n: Array, c: Array, b: Array) -> Floats:
+    def log_cumulative_hazard(self, n: Array, c: Array, b: Array) -> Floats:
         return np.log(c) + _log_power_sum(n, b)
 
     def log_density(self, n: Array, c: Array, b: Array) -> Floats:
-        return np.log(c) + b * np.log(np.maximum(np.ceil(n), 1)) - np.exp(self.log_hazard(n, c, b))
+        return np.log(c) + b * np.log(np.maximum(np.ceil(n), 1)) - np.exp(self.log_cumulative_hazard(n, c, b))
 
     def parameters_at(self, steepness: Array, progress: Array, spread: Spread) -> tuple[Array, ...]:
         b = np.expm1(np.maximum(steepness, -25.0))
