@@ -85,3 +85,13 @@ def test_links_lead_somewhere_and_ci_runs_the_readmes_test_command():
         )
     (command,) = (block.strip() for block in blocks("sh") if "pytest" in block)
     assert command in (ROOT / ".ci/run").read_text()
+
+
+def test_links_to_sections_lead_to_a_heading():
+    links = [
+        (page, *link) for page in PAGES for link in re.findall(r"\]\((?:[\w/]*?(\w+)\.md)?#([\w-]+)\)", text(page))
+    ]
+    assert len(links) > 20
+    for page, target, anchor in links:
+        headings = re.findall(r"(?m)^#+ (.*)", text(target or page))
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], page
