@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from xlsrgm.core.policy import paper
+from xlsrgm.planning.answers.conflict import REVIEW
 from xlsrgm.planning.answers.exit_rule import LONG, LONGEST, SHORTEST, STEADY_COUNT, USUAL
 from xlsrgm.planning.planner import plan
-from xlsrgm.planning.words.exit_rule import REVIEW
 from xlsrgm.planning.words.sentences import FAR_AHEAD, NO_DECISION, field_faults
 from xlsrgm.reports.sheets.page import Page
 
