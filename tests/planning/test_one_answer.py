@@ -43,49 +43,47 @@ def number(text):
     return 0.0 if text == "nearly 0" else float(text.replace(",", ""))
 
 
-def everything_said(found):
-    return " ".join(filter(None, (found[key] for key in ("decision", "why", "confidence", "details", "reason"))))
+def all_the_words(said):
+    return " ".join(filter(None, (said[key] for key in ("decision", "why", "confidence", "details", "reason"))))
 
 
-def check_nothing_is_ignored(name, options, settings, found):
-    warned = " ".join(found["warnings"])
-    is_infeasible = re.search("target|No best release", found["reason"] or "")
+def check_nothing_is_ignored(name, options, settings, said):
+    warned = " ".join(said["warnings"])
+    is_infeasible = re.search("target|No best release", said["reason"] or "")
     for setting in settings:
         # The seven costs are always given, so with no policy they need no warning.
-        if found["policy"] or not (
-            is_infeasible or setting.keys() <= {"life", "environment", "fix_maintained", "team"}
-        ):
+        if said["policy"] or not (is_infeasible or setting.keys() <= {"life", "environment", "fix_maintained", "team"}):
             other = answer(name, options, without=setting)
-            assert isinstance(other, str) or {**other, "costs": 0} != {**found, "costs": 0}, setting
+            assert isinstance(other, str) or {**other, "costs": 0} != {**said, "costs": 0}, setting
     for option in options:
-        if f"option {option} does not apply" in warned and option not in ("due", "late", "late_step"):
+        if f"{option}= does not apply" in warned and option not in ("due", "late", "late_step"):
             other = answer(name, options, without=[option])
-            assert (other["policy"], other["budget"]) == (found["policy"], found["budget"]), option
+            assert (other["policy"], other["budget"]) == (said["policy"], said["budget"]), option
     if "released" in options:
-        assert all(f"option {option} does not apply" in warned for option in RELEASE_OPTIONS & options.keys())
+        assert all(f"{option}= does not apply" in warned for option in RELEASE_OPTIONS & options.keys())
 
 
-def check_other_units(name, options, found):
+def check_other_units(name, options, said):
     spelt = {key: sunday(options[key]) for key in options.keys() & {"release", "earliest", "latest", "released", "due"}}
     spelt |= {key: f"{7 * options[key]:g} days" for key in options.keys() & {"mission", "maintenance", "life"}}
-    assert answer(name, options | spelt) == found
+    assert answer(name, options | spelt) == said
 
 
-def check_the_constraints_hold(options, found):
-    release, maintenance = found["release"], found["maintenance"]
-    assert maintenance == options.get("maintenance", maintenance) or found["release"] is None
+def check_the_constraints_hold(options, said):
+    release, maintenance = said["release"], said["maintenance"]
+    assert maintenance == options.get("maintenance", maintenance) or said["release"] is None
     if "released" in options:
-        assert release == options["released"] and found["policy"]
-    elif found["policy"]:
+        assert release == options["released"] and said["policy"]
+    elif said["policy"]:
         assert options.get("earliest", 0) <= options.get("release", release) == release <= options.get("latest", 1e9)
-        assert found["field_reliability"] >= options.get("reliability", 0)
-    if found["policy"]:
-        assert found["budget"] >= found["cost_to_come"] - 1e-6 or "continuous" in options
-        assert found["cost"] == pytest.approx(found["spent"] + found["cost_to_come"])
+        assert said["field_reliability"] >= options.get("reliability", 0)
+    if said["policy"]:
+        assert said["budget"] >= said["cost_to_come"] - 1e-6 or "continuous" in options
+        assert said["cost"] == pytest.approx(said["spent"] + said["cost_to_come"])
 
 
-def check_the_reason(name, options, found):
-    why, more = found["why"], found["more"]
+def check_the_reason(name, options, said):
+    why, more = said["why"], said["more"]
     if margin := re.search(
         r"Testing pays while it finds more than (.+) faults a week, and it now finds about (.+)\.$", why
     ):
@@ -96,49 +94,49 @@ def check_the_reason(name, options, found):
         lifted = [key for words, keys in SETS_THE_DATE.items() if words in why for key in keys]
         free = answer(name, options, without=lifted)["release"]
         named = re.search(r"(go on until|stop after) week ([\d,]+)", why)
-        assert free != found["release"] and (not named or number(named[2]) == free)
-        assert not named or (named[1] == "go on until") == (free > found["release"])
+        assert free != said["release"] and (not named or number(named[2]) == free)
+        assert not named or (named[1] == "go on until") == (free > said["release"])
     elif "release" not in options:
         free = answer(name, options, without=["earliest", "latest", "reliability"])
-        assert free["release"] == found["release"]
+        assert free["release"] == said["release"]
     if held := options.keys() & {"release", "maintenance", "earliest", "latest", "reliability"}:
         free = answer(name, options, without=held)
         if free["policy"]:
-            assert found["constraint_cost"] == pytest.approx(found["cost"] - free["cost"], abs=1e-6)
-            assert ("best plan anyway" in found["details"]) == (free["policy"] == found["policy"])
+            assert said["constraint_cost"] == pytest.approx(said["cost"] - free["cost"], abs=1e-6)
+            assert ("best plan anyway" in said["details"]) == (free["policy"] == said["policy"])
 
 
-def check_the_decision(options, found):
-    decision, said = found["decision"], everything_said(found)
+def check_the_decision(options, said):
+    decision, words = said["decision"], all_the_words(said)
     if tested := re.search(r"Test ([\d,]+) more weeks?, and release after week ([\d,]+)", decision):
-        assert (number(tested[1]), number(tested[2])) == (found["more"], found["release"])
+        assert (number(tested[1]), number(tested[2])) == (said["more"], said["release"])
     if kept := re.search(r"team for ([\d,]+) (more )?week", decision):
-        since = found["today"] - found["release"] if kept[2] else 0
-        assert number(kept[1]) + since == found["maintenance"]
+        since = said["today"] - said["release"] if kept[2] else 0
+        assert number(kept[1]) + since == said["maintenance"]
     if "maintenance" in options:
-        assert re.search("agreed|contract", said) and "no last day" not in said or "target" in said
+        assert re.search("agreed|contract", words) and "no last day" not in words or "target" in words
     if "released" in options:
-        assert not re.search(r"Release later|Keep testing|Test \d|Release now", said + " ".join(found["warnings"]))
-        margin = re.search(r"more than (.+) faults a week, and the next should find about (.+)\.$", found["why"])
+        assert not re.search(r"Release later|Keep testing|Test \d|Release now", words + " ".join(said["warnings"]))
+        margin = re.search(r"more than (.+) faults a week, and the next should find about (.+)\.$", said["why"])
         if margin and "maintenance" not in options:
             assert (number(margin[2]) > number(margin[1])) == decision.startswith("Keep")
-        if options["released"] + options.get("life", 200) == found["today"]:
-            assert found["budget"] == found["cost_to_come"] == 0
+        if options["released"] + options.get("life", 200) == said["today"]:
+            assert said["budget"] == said["cost_to_come"] == 0
 
 
 @pytest.mark.parametrize(("name", "settings"), CASES, ids=[f"{name}-{'-'.join(merged(s))}" for name, s in CASES])
 def test_options_together(name, settings):
     options = merged(settings)
-    if isinstance(found := answer(name, options), str):
+    if isinstance(said := answer(name, options), str):
         # Only a contradiction is refused, and the message names it.
-        assert re.search("Change one of them|leave one of them out|longer than the life", found)
+        assert re.search("Change one of them|leave one of them out|longer than the life", said)
         return
-    check_nothing_is_ignored(name, options, settings, found)
-    check_other_units(name, options, found)
-    check_the_constraints_hold(options, found)
-    check_the_decision(options, found)
-    if found["policy"] and not options.keys() & {"released", "continuous"}:
-        check_the_reason(name, options, found)
+    check_nothing_is_ignored(name, options, settings, said)
+    check_other_units(name, options, said)
+    check_the_constraints_hold(options, said)
+    check_the_decision(options, said)
+    if said["policy"] and not options.keys() & {"released", "continuous"}:
+        check_the_reason(name, options, said)
 
 
 @pytest.mark.parametrize("options", [{}, {"reliability": 0.9, "mission": 2}, {"released": 35}, {"maintenance": 9}])

@@ -17,6 +17,7 @@ from xlsrgm.batches.workers import cores, running
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import joined
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, write_atomically
@@ -67,10 +68,10 @@ class _Job:
 
 
 def _work(job: _Job) -> tuple[ProjectResult, bytes]:
-    found = plan(job.data, job.costs, **job.options).as_of(date.today())
-    content = filled_content(*job.template, found, job.name) if job.template else report_content(found, job.name)
-    results = json_ready(found.summary.values())
-    return ProjectResult(job.name, PLANNED if found.policy else NO_PLAN, found.reason, job.report, results), content
+    planned = plan(job.data, job.costs, **job.options).as_of(date.today())
+    content = filled_content(*job.template, planned, job.name) if job.template else report_content(planned, job.name)
+    results = json_ready(planned.summary.values())
+    return ProjectResult(job.name, PLANNED if planned.policy else NO_PLAN, planned.reason, job.report, results), content
 
 
 def batch(
@@ -190,9 +191,9 @@ class _Run:
                 'A worker process died. In a script, call batch under `if __name__ == "__main__":`, or use workers=1.'
             )
         else:
-            reason = str(error) if isinstance(error, InputError) else f"Unexpected {type(error).__name__}: {error}"
+            reason = error.message if isinstance(error, InputError) else f"Unexpected {type(error).__name__}: {error}"
         if self.ledger.wrote(report) and (self._folder / report).exists():
-            reason += f" The report {report} is from an earlier run."
+            reason = joined(reason, f"The report {report} is from an earlier run.")
         self.finish(index, ProjectResult(name, FAILED, reason))
 
     def finish(self, index: int, result: ProjectResult) -> None:

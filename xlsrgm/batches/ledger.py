@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from xlsrgm.batches.portfolio import ProjectResult
+from xlsrgm.core.messages import Message
 from xlsrgm.files import write_atomically
 
 
@@ -34,14 +35,20 @@ class Ledger:
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
             try:
                 inputs, output, result = json.loads(line)
-                self._entries[result["report"]] = (inputs, output, ProjectResult(**result))
+                self._entries[result["report"]] = (
+                    inputs,
+                    output,
+                    ProjectResult(**result | {"reason": Message(result["reason"])}),
+                )
             except (ValueError, TypeError, KeyError):
                 continue
         write_atomically(self._path, b"".join(map(self._line, self._entries)))
 
     def _line(self, report: str) -> bytes:
         inputs, output, result = self._entries[report]
-        return json.dumps([inputs, output, asdict(result)]).encode() + b"\n"
+        return (
+            json.dumps([inputs, output, asdict(result) | {"reason": Message(result.reason).template}]).encode() + b"\n"
+        )
 
     def up_to_date(self, report: str, inputs: str) -> ProjectResult | None:
         path = self._folder / report

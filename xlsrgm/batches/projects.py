@@ -10,6 +10,7 @@ from typing import Any
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.messages import option
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import field_named, named_costs
 from xlsrgm.planning.options import OPTIONS, Kind
@@ -50,7 +51,7 @@ class Project:
 def find_projects(source: Path, split: str | None, options: Options, not_data: Collection[Path]) -> list[Project]:
     if source.is_dir():
         if split is not None:
-            raise InputError(f"split divides one export, but {source} is a folder. Name the file.")
+            raise InputError(f"{source} is a folder, and {option('split')} divides one export. Name the file.")
         files = [path for path in sorted(source.iterdir()) if _is_data(path) and path.resolve() not in not_data]
         projects = [Project(path.stem, partial(_from_file, path, options), (path,)) for path in files]
     elif source.suffix.lower() == ".toml":

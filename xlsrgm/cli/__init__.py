@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         with one_wait(), standard_input_as_file(arguments):
             answer = getattr(commands, arguments.command)(arguments)
-        say(json.dumps(answer.json(), indent=2, allow_nan=False) if arguments.json else answer.text(), sys.stdout)
+        say(json.dumps(answer.json, indent=2, allow_nan=False) if arguments.json else answer.text, sys.stdout)
     except InputError as error:
         say(f"xlsrgm: {spelt(error.message, as_flags)}", sys.stderr)
         return 2

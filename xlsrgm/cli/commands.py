@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from datetime import date
 from functools import partial
@@ -13,9 +12,10 @@ from typing import Any, NamedTuple
 import xlsrgm
 from xlsrgm.cli import terminal
 from xlsrgm.cli.output import say
-from xlsrgm.cli.spelling import as_flags
+from xlsrgm.cli.spelling import as_flags, flag_of
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import joined, spelt, warning_codes
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import CURRENCY, complete_costs
@@ -40,13 +40,22 @@ paragraphs = partial(display.paragraphs, spelling=as_flags)
 
 
 class Answer(NamedTuple):
-    text: Callable[[], str]
-    json: Callable[[], Any]
+    text: str
+    json: Any
     exit_code: int = 0
 
 
-def _answer(text: str, values: Any, exit_code: int = 0) -> Answer:
-    return Answer(lambda: text, lambda: json_ready(values, as_flags), exit_code)
+def _answer(text: str, values: dict[str, Any], exit_code: int = 0) -> Answer:
+    return Answer(text, json_ready(_with_codes(values), as_flags), exit_code)
+
+
+def _with_codes(values: dict[str, Any]) -> dict[str, Any]:
+    return {**values, "warning_codes": warning_codes(values["warnings"])} if "warnings" in values else values
+
+
+def _reported(text: str, values: dict[str, Any], written: Path | None) -> Answer:
+    where = written and str(written.resolve())
+    return _answer(paragraphs(text, f"Report written to {where}" if where else ""), {**values, "report": where})
 
 
 def _given(arguments: Namespace, names: Any) -> dict[str, Any]:
@@ -68,7 +77,7 @@ def _plan(arguments: Namespace, output: str | None) -> Plan:
         refuse_overwriting(output, filter(None, (arguments.data, arguments.costs)))
     values = layered_costs(read_costs(arguments.costs) if arguments.costs else {}, _cost_flags(arguments))
     if not values:
-        flags = " ".join(f"--{name.replace('_', '-')} N" for name in FIELDS)
+        flags = " ".join(f"{flag_of(name)} N" for name in FIELDS)
         raise InputError(
             f"No costs were given. Use --costs FILE (TOML or a sheet), or flags: {flags}\n"
             "`xlsrgm new costs.toml` explains how to work them out, and `xlsrgm forecast` needs none."
@@ -81,35 +90,31 @@ def _project(arguments: Namespace) -> str:
     return " ".join(filter(None, (Path(arguments.data).stem, arguments.sheet)))
 
 
-def _planned(found: Plan, written: Path | None) -> Answer:
-    where = written and str(written.resolve())
-    return Answer(
-        lambda: paragraphs(found.text(as_flags), f"Report written to {where}" if where else ""),
-        lambda: json_ready({**found.results(), "report": where}, as_flags),
-    )
+def _planned(plan: Plan, written: Path | None) -> Answer:
+    return _reported(plan.text(as_flags), plan.results(), written)
 
 
 def demo(arguments: Namespace) -> Answer:
-    found = xlsrgm.plan(the_paper.DATA, the_paper.COSTS, arguments.model)
+    planned = xlsrgm.plan(the_paper.DATA, the_paper.COSTS, arguments.model)
     for sample in files("xlsrgm.examples").iterdir() if arguments.samples else ():
         if sample.name.endswith((".csv", ".toml")):
             kept = Path(sample.name).exists()
             if not kept:
                 write_atomically(sample.name, sample.read_bytes())
             say(f"{sample.name}: {'exists, and is left as it is' if kept else 'written'}", sys.stderr)
-    return _planned(found, xlsrgm.report(found, arguments.output, "the paper's data"))
+    return _planned(planned, xlsrgm.report(planned, arguments.output, "the paper's data"))
 
 
 def plan(arguments: Namespace) -> Answer:
     output = arguments.output or (None if arguments.json else f"{Path(arguments.data).stem}-plan.xlsx")
-    found = _plan(arguments, output)
-    return _planned(found, xlsrgm.report(found, output, _project(arguments)) if output else None)
+    planned = _plan(arguments, output)
+    return _planned(planned, xlsrgm.report(planned, output, _project(arguments)) if output else None)
 
 
 def fill(arguments: Namespace) -> Answer:
     output = arguments.output or f"{Path(arguments.data).stem}-report{Path(arguments.template).suffix}"
-    found = _plan(arguments, output)
-    return _planned(found, xlsrgm.fill(arguments.template, found, output, arguments.project or _project(arguments)))
+    planned = _plan(arguments, output)
+    return _planned(planned, xlsrgm.fill(arguments.template, planned, output, arguments.project or _project(arguments)))
 
 
 def fields(arguments: Namespace) -> Answer:
@@ -127,23 +132,23 @@ def fields(arguments: Namespace) -> Answer:
 def read(arguments: Namespace) -> Answer:
     from xlsrgm.readers.account import account, clean_csv
 
-    found = account(arguments.data, options_from(_given(arguments, OPTION_NAMES)))
-    if (data := found.data) is None:
-        raise InputError(paragraphs(found.refusal, terminal.columns_text(found.columns)))
+    reading = account(arguments.data, options_from(_given(arguments, OPTION_NAMES)))
+    if (data := reading.data) is None:
+        raise InputError(paragraphs(reading.refusal, terminal.columns_text(reading.columns)))
     where = None
     if arguments.output:
         require_suffix(arguments.output, ".csv")
         where = str(write_atomically(arguments.output, clean_csv(data), [arguments.data]).resolve())
     warnings = (*age_cautions(data, date.today()), *data.warnings, *filter(None, [data.versions, shortage(data)]))
     text = paragraphs(
-        [data.notes[0], f"Why: {'; '.join(found.reasons)}.", *data.notes[1:]],
-        terminal.columns_text(found.columns),
+        [data.notes[0], f"Why: {'; '.join(reading.reasons)}.", *data.notes[1:]],
+        terminal.columns_text(reading.columns),
         terminal.bar_chart(data),
         warned(warnings),
         f"Data written to {where}" if where else "",
     )
     values = {"kind": data.kind, "faults": data.total, "counts": data.counts.tolist(), "ends": data.ends.tolist()}
-    values |= {"read": data.notes, "reasons": found.reasons, "columns": [each._asdict() for each in found.columns]}
+    values |= {"read": data.notes, "reasons": reading.reasons, "columns": [each._asdict() for each in reading.columns]}
     return _answer(text, {**values, "warnings": warnings, "output": where})
 
 
@@ -161,15 +166,11 @@ def fit(arguments: Namespace) -> Answer:
         each["ks"] = asdict(test)
     values = {"fits": described, "trend": asdict(trend), "faults": data.total}
     warnings = (*age_cautions(data, date.today()), *data.warnings)
-    where = None
-    if arguments.output:
-        written = xlsrgm.report(
-            fits, arguments.output, _project(arguments), dispersion=arguments.dispersion, ks_tests=tests
-        )
-        where = str(written.resolve())
-    said = fits_text(fits, trend, arguments.dispersion, tests)
-    text = paragraphs(said, warned(warnings), data.notes, f"Report written to {where}" if where else "")
-    return _answer(text, {**values, "read": data.notes, "warnings": warnings, "report": where})
+    written = arguments.output and xlsrgm.report(
+        fits, arguments.output, _project(arguments), dispersion=arguments.dispersion, ks_tests=tests
+    )
+    text = paragraphs(fits_text(fits, trend, arguments.dispersion, tests, as_flags), warned(warnings), data.notes)
+    return _reported(text, {**values, "read": data.notes, "warnings": warnings}, written)
 
 
 def forecast(arguments: Namespace) -> Answer:
@@ -177,24 +178,24 @@ def forecast(arguments: Namespace) -> Answer:
     planned = arguments.planned_effort
     planned = named_numbers("planned_effort", planned) if isinstance(planned, str) else planned
     horizon = HORIZON if isinstance(arguments.horizon, int) else arguments.horizon  # one that was typed is a float
-    found = xlsrgm.forecast(
+    status = xlsrgm.forecast(
         data, horizon, arguments.level, arguments.period, planned_effort=planned, model=arguments.model
     )
-    found = replace(found, warnings=(*age_cautions(data, date.today()), *found.warnings))
-    where = arguments.output and str(xlsrgm.report(found, arguments.output, _project(arguments)).resolve())
-    backlog = found.data and backlog_of(found.data)
-    text = paragraphs(found.text(as_flags), f"Report written to {where}" if where else "")
-    values = {name: value for name, value in vars(found).items() if name not in ("analysis", "data")}
-    return _answer(text, {**values, "read": data.notes, "backlog": backlog and backlog._asdict(), "report": where})
+    status = replace(status, warnings=(*age_cautions(data, date.today()), *status.warnings))
+    written = arguments.output and xlsrgm.report(status, arguments.output, _project(arguments))
+    backlog = status.data and backlog_of(status.data)
+    values = {name: value for name, value in vars(status).items() if name not in ("analysis", "data")}
+    values |= {"read": data.notes, "backlog": backlog and backlog._asdict()}
+    return _reported(status.text(as_flags), values, written)
 
 
 def allocate(arguments: Namespace) -> Answer:
     data = _data(arguments)
     limits = {name: named_numbers(name, text) for name, text in _given(arguments, ("prices", "most")).items()}
-    found = xlsrgm.allocate(xlsrgm.fit(data, arguments.model), arguments.budget, faults=arguments.faults, **limits)
-    found = replace(found, warnings=(*data.warnings, *found.warnings))
-    text = paragraphs([allocation_sentence(found)], warned(found.warnings), data.notes)
-    return _answer(text, {**asdict(found), "read": data.notes})
+    allocation = xlsrgm.allocate(xlsrgm.fit(data, arguments.model), arguments.budget, faults=arguments.faults, **limits)
+    allocation = replace(allocation, warnings=(*data.warnings, *allocation.warnings))
+    text = paragraphs([allocation_sentence(allocation)], warned(allocation.warnings), data.notes)
+    return _answer(text, {**asdict(allocation), "read": data.notes})
 
 
 def environment(arguments: Namespace) -> Answer:
@@ -203,13 +204,13 @@ def environment(arguments: Namespace) -> Answer:
     field = xlsrgm.read(
         arguments.field, **(_given(arguments, OPTION_NAMES) | own | {"effort": None, "covariates": None})
     )
-    found = xlsrgm.estimate_environment(test, field, arguments.model, arguments.level, arguments.period)
+    factor = xlsrgm.estimate_environment(test, field, arguments.model, arguments.level, arguments.period)
     sentence = (
-        f"The environment factor a is about {found.estimate:.3g} "
-        f"({100 * found.level:g}% interval: {found.low:.3g} to {found.high:.3g}; model: {found.model})."
+        f"The environment factor a is about {factor.estimate:.3g} "
+        f"({100 * factor.level:g}% interval: {factor.low:.3g} to {factor.high:.3g}; model: {factor.model})."
     )
     notes = test.notes + field.notes
-    return _answer(paragraphs([sentence], warned(found.warnings), notes), {**asdict(found), "read": notes})
+    return _answer(paragraphs([sentence], warned(factor.warnings), notes), {**asdict(factor), "read": notes})
 
 
 def paper(arguments: Namespace) -> Answer:
@@ -224,7 +225,8 @@ def paper(arguments: Namespace) -> Answer:
 
 def batch(arguments: Namespace) -> Answer:
     def progress(done: int, total: int, result: Any) -> None:
-        outcome = "up to date" if result.skipped else result.results.get("decision") or f"FAILED: {result.reason}"
+        outcome = "up to date" if result.skipped else result.results.get("decision")
+        outcome = outcome or f"FAILED: {spelt(result.reason, as_flags)}"
         say(f"[{done}/{total}] {result.name}: {outcome}", sys.stderr)
 
     results = xlsrgm.batch(
@@ -256,7 +258,9 @@ def recalc(arguments: Namespace) -> Answer:
     )
     failed = any(result.failure or result.errors for result in results)
     return _answer(
-        paragraphs(*map(terminal.recalculated_text, results)), {"workbooks": list(map(asdict, results))}, failed
+        paragraphs(*map(terminal.recalculated_text, results)),
+        {"workbooks": [_with_codes(asdict(each)) for each in results]},
+        failed,
     )
 
 
@@ -267,12 +271,10 @@ def _linked() -> list[str]:
     try:
         link.register()
     except InputError as error:
-        return [f"Workbooks will not run this Python yet. {error}"]
-    return [
-        f"{problem} Make the virtual environment in a plain local folder."
-        for problem in [link.path_problem()]
-        if problem
-    ]
+        return [joined("Workbooks will not run this Python yet.", error.message, code="python_not_linked")]
+    if problem := link.path_problem():
+        return [joined(problem, "Make the virtual environment in a plain local folder.", code="python_path")]
+    return []
 
 
 def _built(text: str, values: dict[str, str], has_macros: bool = True) -> Answer:
@@ -298,7 +300,7 @@ def new(arguments: Namespace) -> Answer:
         return _built(text, {"workbook": str(where), "backup": str(backup)})
     where = workbooks.new(arguments.path, arguments.template).resolve()
     has_macros = where.suffix.lower() == ".xlsm"
-    advice = "\nOpen it in Excel for Windows, and choose Enable Content." * has_macros
+    advice = "\nOpen it in Excel for Windows, and choose Enable Content." if has_macros else ""
     return _built(f"Workbook written to {where}{advice}", {"workbook": str(where)}, has_macros)
 
 

@@ -12,8 +12,11 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.activities import NextPeriod
+from xlsrgm.core.messages import Message, option
 
-ONE_MODEL = "This takes one model with covariates to be right. The plain forecast is the tested one."
+ONE_MODEL = Message(
+    "This takes one model with covariates to be right. The plain forecast is the tested one.", "one_model"
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,9 @@ def allocate(
     """
     require_covariate_fit(fit)
     if (budget is None) == (faults is None):
-        raise InputError("Give either budget, to find most for it, or faults, to find so many for least.")
+        raise InputError(
+            f"Give either {option('budget')}, to find most for it, or {option('faults')}, to find so many for least."
+        )
     coming = NextPeriod(fit)
     unit_costs = np.array(by_covariate("prices", prices or {}, fit, checks.positive, 1.0))
     limits = np.array(by_covariate("most", most or {}, fit, checks.at_least_zero, math.inf))
@@ -57,7 +62,7 @@ def allocate(
 
 def require_covariate_fit(fit: Any) -> None:
     if not isinstance(fit, Fit) or not fit.data.covariates:
-        raise InputError("This needs a fit with covariates. Name their columns with covariates (--covariates).")
+        raise InputError(f"This needs a fit with covariates. Name their columns with {option('covariates')}.")
     if fit.status != "ok":
         raise InputError(f"{fit.label} has no settled estimate: {fit.note}. Try another model, or other covariates.")
 
@@ -105,15 +110,17 @@ def beyond_the_data(fit: Fit, rows: Floats) -> Iterator[str]:
     for (name, seen), planned in zip(fit.data.covariates.items(), rows.T, strict=True):
         if planned.max() > seen.max() or planned.min() < seen.min():
             odd = planned.max() if planned.max() > seen.max() else planned.min()
-            yield f"{name} at {odd:.4g} is outside what the data have seen, {seen.min():.4g} to {seen.max():.4g}."
+            span = f"{seen.min():.4g} to {seen.max():.4g}"
+            yield Message(f"{name} at {odd:.4g} is outside what the data have seen, {span}.", "beyond_the_data")
 
 
 def _doubts(fit: Fit, amounts: dict[str, float]) -> Iterator[str]:
     intervals = fit.intervals(dispersion="estimate")
     if unsure := [name for name, x in amounts.items() if x and not intervals.get(f"beta_{name}", (0,))[0] > 0]:
-        yield f"The data do not show that more of {' or '.join(unsure)} finds more faults, so this choice is uncertain."
+        doubt = f"The data do not show that more of {' or '.join(unsure)} finds more faults"
+        yield Message(f"{doubt}, so this choice is uncertain.", "effect_unsure")
     if all(fit.params[f"beta_{name}"] <= 0 for name in amounts):
-        yield "By this fit no activity finds more faults, so nothing is spent."
+        yield Message("By this fit no activity finds more faults, so nothing is spent.", "no_effect")
 
 
 def allocation_sentence(allocation: Allocation) -> str:

@@ -19,6 +19,7 @@ from xlsrgm.core.forecasting.predictive import (
 )
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.forecasting.shifts import Jump, Lull, find_jump, find_lull
+from xlsrgm.core.messages import option
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.families import CONTINUOUS, STANDARD
 from xlsrgm.core.models.family import DEFAULT_SHAPE
@@ -44,8 +45,8 @@ class Analysis:
         if self.data.effort is None:
             if self.planned_effort is not None:
                 raise InputError(
-                    "planned_effort is given, but the data have no effort to measure it by. "
-                    "Name their column of effort with effort (--effort), or leave planned_effort out."
+                    f"The data have no effort to measure the planned effort by. Name their column of effort with "
+                    f"{option('effort')}, or leave {option('planned_effort')} out."
                 )
             return None
         usual = self.data.usual_effort
@@ -79,6 +80,13 @@ class Analysis:
         fortnight = math.ceil(_FORTNIGHT.get(calendar.unit, 2) / calendar.step) if calendar else 2
         # An unfinished period at the end does not use up the fortnight.
         return find_lull(counts, max(fortnight + (self.data.duration % 1 > 0), counts.ends.size // 10))
+
+    @property
+    def lull_begins(self) -> int:
+        """The lull's first calendar period."""
+        assert self.lull
+        start = float(self.exposed.as_counts().ends[-self.lull.rows - 1])
+        return math.floor(round(self.pace.time_at(start) if self.pace else start, 9)) + 1
 
     @cached_property
     def jump(self) -> Jump | None:
@@ -119,7 +127,7 @@ class Analysis:
 
     @property
     def shows_an_end(self) -> bool:
-        """As the evidence has it, but with lulls and trackers' streams allowed for."""
+        """Neither a lull nor a tracker's stream of versions counts as an end."""
         return self.ending is Ending.SHOWN and not self.is_stream
 
     @property

@@ -11,6 +11,7 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.fit import compare as ranked_fits
 from xlsrgm.core.fitting.goodness import KsTest
 from xlsrgm.core.fitting.trend import Trend, trend
+from xlsrgm.core.messages import Spelling, in_python
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.words import sentences
@@ -74,11 +75,15 @@ def _table(table: tables.Table) -> str:
     return columns([[column.key for column in table.columns], *rows], left=2) if rows else ""
 
 
-def fits_text(fits: list[Fit], trend: Trend, dispersion: float | str, tests: list[KsTest]) -> str:
+def fits_text(
+    fits: list[Fit], trend: Trend, dispersion: float | str, tests: list[KsTest], spelling: Spelling = in_python
+) -> str:
+    has_intervals = any(fit.status != "unbounded" for fit in fits)
     return paragraphs(
         _table(tables.fits_table(fits, tests)),
-        [*sentences.fit_notes(fits), *[sentences.KS_NOTE] * bool(tests)],
-        [sentences.about_intervals(fits, dispersion)] * any(fit.status != "unbounded" for fit in fits),
+        [*sentences.fit_notes(fits), sentences.KS_NOTE] if tests else sentences.fit_notes(fits),
+        [sentences.about_intervals(fits, dispersion)] if has_intervals else [],
         _table(tables.parameters_table(fits, dispersion)),
         [sentences.laplace(trend)],
+        spelling=spelling,
     )

@@ -15,14 +15,14 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit, fit
 from xlsrgm.core.forecasting.activities import planned_predictive
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
-from xlsrgm.core.messages import Spelling, in_python
+from xlsrgm.core.messages import Message, Spelling, in_python, option
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.backlog import backlog_of
-from xlsrgm.planning.words.cautions import data_cautions
+from xlsrgm.planning.words.cautions import forecast_cautions
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
-from xlsrgm.planning.words.sentences import FAR_AHEAD, open_faults
+from xlsrgm.planning.words.sentences import open_faults
 from xlsrgm.planning.words.wording import Timeline, amount, spanned
 
 HORIZON = checks.Default(12)
@@ -93,7 +93,8 @@ def forecast(
     by_activity = planned_effort is not None and bool(covariates or hasattr(planned_effort, "items"))
     if model is not None and not by_activity:
         raise InputError(
-            "model is for a forecast from covariates. Give planned_effort for each of them, or leave it out."
+            f"A model is for a forecast from covariates. Give {option('planned_effort')} for each of them, or leave "
+            f"{option('model')} out."
         )
     data = replace(data, covariates={}) if by_activity else data
     in_own_time = period is None and data.kind == "times"
@@ -104,19 +105,16 @@ def forecast(
     if in_own_time:
         data = replace(data, unit=data.unit or TIME_UNIT)
         if horizon.max(initial=0) < data.duration / 1000:
-            warnings.append(
+            sentence = (
                 f"The horizon is in the data's own unit of time, of which testing has had {data.duration:,.6g}. "
-                "To count it in periods, give their length with period (--period)."
+                f"To count it in periods, give their length with {option('period')}."
             )
+            warnings.append(Message(sentence, "short_horizon"))
     if by_activity:
         covariate_fit = fit(replace(data, covariates=covariates), model or "geometric")
         return replace(_from_covariates(covariate_fit, planned_effort, horizon, level, warnings), data=data)
     analysis = Analysis(data, planned_effort=planned_effort, compared=CONTINUOUS)
-    warnings += data_cautions(analysis)
-    if analysis.predictive.curve.no_estimate:
-        warnings.append("The data do not show an end to the faults, so do not rely on this forecast far ahead.")
-    elif horizon.max(initial=0) > data.duration:
-        warnings.append(f"This looks further ahead than testing has lasted. {FAR_AHEAD}")
+    warnings += forecast_cautions(analysis, horizon.max(initial=0))
     warnings += filter(None, [data.versions])
     return replace(
         forecast_from(analysis.predictive, horizon, level, tuple(warnings)), analysis=analysis, data=analysis.data

@@ -11,6 +11,7 @@ from typing import Any
 from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.policy.costs import Costs, require_costs
@@ -82,7 +83,9 @@ def analyse(
 ) -> Analysis:
     require_enough(data)
     if model is None and h != DEFAULT_SHAPE:
-        raise InputError("h belongs to negative_binomial and discrete_weibull. Name one of them, or leave h out.")
+        raise InputError(
+            f"h belongs to negative_binomial and discrete_weibull. Name one of them, or leave {option('h')} out."
+        )
     if (
         period is None
         and data.kind == "times"

@@ -11,7 +11,7 @@ from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.data.moments import date_among, length_of, period_of, undated, whole_length_of
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
-from xlsrgm.core.policy.cost_fields import OPTIONAL
+from xlsrgm.core.policy.cost_fields import OPTIONAL, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.planning.analysis import Analysis
@@ -52,6 +52,11 @@ class Question:
     def tests_on(self) -> bool:
         """Whether there may be more testing. There is until a release that the data do not reach."""
         return self.stage is not Stage.AFTER or (self.problem.release or 0) > self.analysis.data.duration
+
+    @property
+    def rule_options(self) -> list[str]:
+        """Those in force that bear on the exit rule, and so count even where there is no best date."""
+        return sorted(self.given & {"reliability", *OPTIONAL_PRICES})
 
     def without(self, names: Collection[str]) -> Problem:
         """The problem with some constraints lifted. "late" stands for all the cost of lateness."""

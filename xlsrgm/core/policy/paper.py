@@ -70,11 +70,11 @@ def printed_model(name: str, b: float | None = None) -> Model:
 
 
 def entries() -> list[Entry]:
-    found = []
+    policies = []
     for (table, name), column in _PRINTED.items():
         for row, printed in enumerate(column.split()):
             release, maintenance, cost = map(int, printed.split("/"))
             b = _VARIED_B[table][row] if table in _VARIED_B else ESTIMATES[name][1]
             environment = COSTS.environment if table in _VARIED_B else _FACTORS[row]
-            found.append(Entry(table, name, b, environment, Policy(release, maintenance, cost)))
-    return found
+            policies.append(Entry(table, name, b, environment, Policy(release, maintenance, cost)))
+    return policies

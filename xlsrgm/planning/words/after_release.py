@@ -46,7 +46,8 @@ def _decision(question: Question, review: FieldReview, timeline: Timeline) -> st
         return sentences.team_for(timeline, review.released, review.policy.maintenance, is_agreed)
     if end > timeline.today:
         more = counted(end - timeline.today, f"more {timeline.unit}")
-        return f"Keep the maintenance team for {more}, until {timeline.when(end)}{', as agreed' * is_agreed}."
+        order = f"Keep the maintenance team for {more}, until {timeline.when(end)}"
+        return f"{order}, as agreed." if is_agreed else f"{order}."
     if is_agreed:
         verb = "ended" if end <= timeline.data.duration else "ends"
         return f"The maintenance contract {verb} with {timeline.when(end)}."
@@ -64,9 +65,9 @@ def _why(question: Question, review: FieldReview, timeline: Timeline) -> str:
     keeps = review.keeps_the_team(timeline.today)
     if keeps == (review.rate > costs.team_break_even):
         return margin
-    return (
-        f"{margin} {'The later ' + unit + 's make up for that.' if keeps else 'That will not last long enough to pay.'}"
-    )
+    if keeps:
+        return f"{margin} The later {unit}s make up for that."
+    return f"{margin} That will not last long enough to pay."
 
 
 def _so_far(timeline: Timeline, released: int, seen: Seen) -> str:

@@ -16,13 +16,14 @@ def results(question: Question, assessment: Assessment, timeline: Timeline) -> d
     problem, policy = question.problem, assessment.policy
     field_faults, is_fixed = assessment.faults.maintained + assessment.faults.unmaintained, problem.release is not None
     in_field = sentences.field_faults(field_faults, *assessment.field_range)
-    in_field += f" {sentences.FAR_AHEAD}" * (not question.analysis.named)
+    in_field = in_field if question.analysis.named else f"{in_field} {sentences.FAR_AHEAD}"
+    decision = _decision(timeline, policy, problem)
     values = {
         **sentences.policy_values(
             timeline, problem.costs, policy, assessment.spent, assessment.budget, assessment.free
         ),
         **sentences.sensitivity_values(timeline, assessment),
-        "decision": _decision(timeline, policy, problem) + " It is a close call." * bool(assessment.close_call),
+        "decision": f"{decision} It is a close call." if assessment.close_call else decision,
         "why": _why(question, assessment, timeline),
         "confidence": in_field if is_fixed else _confidence(question, assessment, timeline),
         "field_faults": field_faults,
@@ -43,12 +44,12 @@ def _decision(timeline: Timeline, policy: Policy, problem: Problem) -> str:
     unit, more = timeline.unit, policy.release - timeline.today
     unfinished = timeline.data.duration < timeline.today
     if more:
-        test = f"Test {counted(more, 'more ' + unit)}" + f" after {unit} {timeline.today:,}" * unfinished
-        test += f", and release after {timeline.when(policy.release)}"
+        length = counted(more, f"more {unit}") + (f" after {unit} {timeline.today:,}" if unfinished else "")
+        test = f"Test {length}, and release after {timeline.when(policy.release)}"
     else:
         test = f"Release at the end of {timeline.when(policy.release)}" if unfinished else "Release now"
     team = sentences.team_for(timeline, policy.release, policy.maintenance, problem.maintenance is not None)
-    return f"{test}{', as fixed' * (problem.release is not None)}. {team}"
+    return f"{test}. {team}" if problem.release is None else f"{test}, as fixed. {team}"
 
 
 def _unrounded(timeline: Timeline, policy: Policy, whole: dict[str, Any]) -> dict[str, Any]:
@@ -126,20 +127,20 @@ def _confidence(question: Question, assessment: Assessment, timeline: Timeline) 
     premise = (
         "If the chosen model is right, then with 90% confidence" if question.analysis.named else "With 90% confidence,"
     )
-    return f"{premise} the best {_allowed(assessment)}release {where}."
+    return f"{premise} the best {_allowed(assessment)} {where}."
 
 
 def _allowed(assessment: Assessment) -> str:
-    return "allowed " * bool(set(assessment.constraints) - {"maintenance"})
+    return "allowed release" if set(assessment.constraints) - {"maintenance"} else "release"
 
 
 def window(timeline: Timeline, assessment: Assessment) -> list[str]:
     """Nothing where the release is fixed."""
-    (low, high), release = assessment.window, f"{_allowed(assessment)}release"
+    (low, high), release = assessment.window, _allowed(assessment)
     if high is None:
         releases = f"Any {release} from {timeline.when(low)} on"
     else:
         releases = (
             f"Any {release} from {timeline.when(low)} to {timeline.when(high)}" if low < high else f"No other {release}"
         )
-    return [f"{releases} is within 1% of the lowest cost still to come."] * ("release" not in assessment.constraints)
+    return [] if "release" in assessment.constraints else [f"{releases} is within 1% of the lowest cost still to come."]

@@ -1,6 +1,5 @@
 """An answer in words: what every stage shares. Each stage's own sentences are in a module of its name."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from xlsrgm.core.messages import in_words, joined, spelt
@@ -8,13 +7,10 @@ from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
-from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question, Rounding
 from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, sentences
 from xlsrgm.planning.words.summary import Summary
-from xlsrgm.planning.words.wording import Timeline, counted, listed
-
-_WHY_UNUSED = {Stage.AFTER: "once the product is out", Stage.NO_END: "while the faults show no end"}
+from xlsrgm.planning.words.wording import Timeline, counted
 
 
 class Description(NamedTuple):
@@ -31,16 +27,16 @@ def describe(answer: Answer) -> Description:
     question, tested, backlog = answer.question, answer.tested, answer.backlog
     timeline, pace, reason = timeline_of(question), question.analysis.pace, ""
     own: dict[str, Any]
-    match found := answer.outcome:
+    match outcome := answer.outcome:
         case Assessment():
-            own = before_release.results(question, found, timeline)
+            own = before_release.results(question, outcome, timeline)
         case FieldReview():
-            own = after_release.results(question, found, timeline)
+            own = after_release.results(question, outcome, timeline)
         case NoEnd():
-            reason, own = no_end.reason(question), no_end.results(question, found, timeline)
+            reason, own = no_end.reason(question), no_end.results(question, outcome, timeline)
         case NoBestPolicy():
-            reason, own = found.reason, {}
-    warnings = [*_about_options(question), *cautions.plan_cautions(answer, timeline)]
+            reason, own = outcome.reason, {}
+    warnings = list(cautions.plan_cautions(answer, timeline))
     details = [*own.pop("details", ()), backlog and sentences.open_faults(timeline, backlog)]
     details += (_rounded(each, timeline) for each in question.roundings)
     shared: dict[str, Any] = {
@@ -62,18 +58,6 @@ def describe(answer: Answer) -> Description:
     values = shared | own | exit_rule.results(answer, timeline)
     values["confidence"] = f"{values['confidence']} {exit_rule.look_again(answer, timeline)}".strip()
     return Description(reason, warnings, Summary(**values))
-
-
-def _about_options(question: Question) -> Iterator[str]:
-    for name in question.unused:
-        yield f"The option {name} does not apply {_WHY_UNUSED[question.stage]}, so it is left out."
-    if "due" in question.given and not question.problem.costs.counts_lateness:
-        yield "The option due has no effect, as being late costs nothing. Give late too, or a deadline with latest."
-    if question.stage is Stage.NO_END:
-        if "mission" in question.given and not question.given & {"reliability", "risk"}:
-            yield "The option mission has no effect, as there is no reliability target or risk for it to be about."
-        if names := sorted(question.given & {"reliability", "risk", "late", "late_step", "discount"}):
-            yield f"With no end in sight, {listed(names)} can change only the exit rule."
 
 
 def _rounded(rounding: Rounding, timeline: Timeline) -> str:

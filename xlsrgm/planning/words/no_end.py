@@ -26,11 +26,12 @@ _NO_END = {
 
 def reason(question: Question) -> str:
     analysis = question.analysis
-    advice = "Keep testing, and plan again when the counts fall." * (question.problem.release is None)
-    if analysis.named:
-        parts = [
-            analysis.named.no_estimate.replace(analysis.named.name, "chosen", 1) or f"{_NEVER_FALLS} {advice}".strip()
-        ]
+    advice = "Keep testing, and plan again when the counts fall." if question.problem.release is None else ""
+    if analysis.named and analysis.named.no_estimate:
+        note = analysis.named.note
+        parts = [f"The chosen model has no finite estimate: {note}. Test for longer, or try another model."]
+    elif analysis.named:
+        parts = [_NEVER_FALLS, advice]
     else:
         parts = [_STREAM] if analysis.is_stream else [_NO_END[analysis.ending], advice]
     return joined(*parts, analysis.data.versions)
@@ -40,7 +41,7 @@ def results(question: Question, no_end: NoEnd, timeline: Timeline) -> dict[str, 
     release, contract, unit = question.problem.release, question.problem.maintenance, timeline.unit
     if release is None or no_end.near is None:
         agreed = f"The contract keeps the team for {counted(contract or 0, unit)} from the release, whenever that is."
-        return {"details": [agreed] * (contract is not None)}
+        return {"details": [] if contract is None else [agreed]}
     periods, expected, low, high = no_end.near
     fixed = f"The release is fixed after {timeline.when(release)}"
     values = {

@@ -6,6 +6,7 @@ from typing import Any
 
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.trend import Trend
+from xlsrgm.core.messages import joined, option
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.search import Policy
@@ -69,13 +70,10 @@ def _driver(timeline: Timeline, top: Driver) -> str:
 
 
 def team_for(timeline: Timeline, release: int, periods: int, is_agreed: bool) -> str:
-    agreed = ", as agreed" * is_agreed
-    if not periods:
-        return f"Do not keep a maintenance team{agreed}."
     until = timeline.day(release + periods)
-    return (
-        f"Keep the maintenance team for {counted(periods, timeline.unit)}{f', until {until}' if until else ''}{agreed}."
-    )
+    length = f"{counted(periods, timeline.unit)}, until {until}" if until else counted(periods, timeline.unit)
+    order = f"Keep the maintenance team for {length}" if periods else "Do not keep a maintenance team"
+    return f"{order}, as agreed." if is_agreed else f"{order}."
 
 
 def team_pays(timeline: Timeline, costs: Costs, rate: float | None = None) -> str:
@@ -139,5 +137,7 @@ def about_intervals(fits: Sequence[Fit], dispersion: float | str) -> str:
         return "The 95% confidence intervals allow for each model's own dispersion."
     said = f"The 95% confidence intervals assume a dispersion of {dispersion:g}."
     if dispersion == 1 and 2 < (shown := fits[0].dispersion) < 1e6:
-        said += f" These data show {shown:.1f}, so they are too narrow. Widen them with dispersion (--dispersion)."
+        return joined(
+            said, f"These data show {shown:.1f}, so they are too narrow. Widen them with {option('dispersion')}."
+        )
     return said

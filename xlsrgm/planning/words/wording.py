@@ -28,7 +28,7 @@ def money(value: float, currency: str = "") -> str:
     """To three digits, which is more than a forecast knows."""
     text = amount(float(f"{abs(value):.3g}"))
     signed = f"{currency}{text}" if currency and not currency[-1].isalpha() else f"{text} {currency}".strip()
-    return "-" * (value < 0) + signed
+    return f"-{signed}" if value < 0 else signed
 
 
 def counted(number: int, noun: str) -> str:
