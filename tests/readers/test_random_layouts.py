@@ -92,6 +92,7 @@ def follow(path, said):
     single = rf"--[a-z-]+ {value}"
     tried = re.findall(rf"({single}(?: {single})*), which reads ([\d,]+) faults", said)
     advice = tried or re.findall(rf"(?:say|with) ({single}(?: {single})*)\.()(?:\s|$)", said)
+    assert len(lines + tried) == len(re.findall(r"\d faults\.", said)), said  # no promise goes unchecked
     for flags, promised in lines + advice:
         words, options = shlex.split(flags), {}
         for flag, given in zip(words[::2], words[1::2], strict=True):

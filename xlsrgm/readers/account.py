@@ -12,13 +12,14 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.detection.layout import Layout
-from xlsrgm.readers.detection.table import Table, find_table, items
+from xlsrgm.readers.detection.table import Table, find_table, item_counts
 from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import SHAPES, Options
 from xlsrgm.readers.reading import advising, only_sheet, read_selection, select
 from xlsrgm.readers.sheet import letter
 
 _SHOWN_VALUES = 8
+_HOLDS = {"number": "numbers", "date": "dates", "text": "text"}
 _MEANINGS = {
     headings.IDENTIFIER: "each row's number or key",
     headings.TYPE: "the type of work",
@@ -73,26 +74,20 @@ def _columns(table: Table, layout: Layout | None) -> list[ColumnAccount]:
             layout.column: SHAPES[layout.shape],
         }
         uses.update(dict.fromkeys(layout.covariates, "a covariate"))
-    found, seen = [], set()
+    accounts: list[ColumnAccount] = []
     for index, kind in table.kinds.items():
         heading, role = table.heading(index), table.role(index)
-        if heading and heading in seen:
+        if heading and any(each.heading == heading for each in accounts):
             continue
-        seen.add(heading)
         sizes: Counter[str] = Counter()
         filterable = kind == "text" or kind == "number" and role in (headings.DETAIL, headings.STATUS, "")
         if filterable and index not in uses:
-            for cells, rows in Counter(table.values(table.find(heading, "keep") if heading else [index])).items():
-                sizes.update(dict.fromkeys(items(cells), rows))
-        # A column in which nearly every value is different selects nothing of use.
-        values = dict(sizes.most_common(_SHOWN_VALUES)) if 2 * len(sizes) <= sizes.total() else {}
-        use = uses.get(index) or _MEANINGS.get(role, "")
-        found.append(
-            ColumnAccount(
-                letter(index), heading, f"{kind}s".replace("texts", "text"), use, values, len(sizes) * bool(values)
-            )
-        )
-    return found
+            sizes = item_counts(table.values(table.find(heading, "keep") if heading else [index]))
+        if 2 * len(sizes) > sizes.total():  # a column in which nearly every value is different selects nothing of use
+            sizes.clear()
+        use, values = uses.get(index) or _MEANINGS.get(role, ""), dict(sizes.most_common(_SHOWN_VALUES))
+        accounts.append(ColumnAccount(letter(index), heading, _HOLDS[kind], use, values, len(sizes)))
+    return accounts
 
 
 def clean_table(data: FaultData) -> list[list[Any]]:

@@ -1,9 +1,9 @@
-"""Refusals that an option may mend. An option is offered only once it has been tried."""
+"""Errors that an option may cure. An option is advised only once a trial reading has shown that it works."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
@@ -14,28 +14,17 @@ Trial = Callable[[Options], FaultData]
 
 
 class Remedy(NamedTuple):
-    """`words` has {} where the option goes. `keep` and `drop` add to those that were given."""
+    """An option to try, and the words that lead up to it. `keep` and `drop` add to those that were given."""
 
-    words: str
+    lead_in: str
     option: str
-    values: tuple[str, ...]
-
-    @property
-    def flags(self) -> str:
-        return option(self.option, *self.values)
+    values: Sequence[str]
 
     def applied(self, options: Options) -> Options:
         if self.option not in ("keep", "drop"):
             return replace(options, **{self.option: self.values[0]})
-        return replace(options, **{self.option: [*_as_texts(getattr(options, self.option)), *self.values]})
-
-
-def _as_texts(given: Any) -> Iterator[str]:
-    if hasattr(given, "items"):
-        for column, values in given.items():
-            yield from (f"{column}={x}" for x in (values if isinstance(values, list | tuple | set) else [values]))
-    elif given is not None:
-        yield from given if isinstance(given, list | tuple) else [given]
+        given = [f"{column}={x}" for column, values in options.conditions(self.option).items() for x in values]
+        return replace(options, **{self.option: [*given, *self.values]})
 
 
 class RecoverableError(InputError):
@@ -46,16 +35,18 @@ class RecoverableError(InputError):
         self.remedies = list(remedies)
 
     def advised(self, options: Options, trial: Trial, or_with: Options | None = None) -> InputError:
-        """With the first remedy that works for each option. `or_with` has a shape, for one that needs it said too."""
+        """This error, followed by the first remedy that works for each option.
+
+        A remedy that fails on its own is tried again with the column and the shape of `or_with`.
+        """
         offers: dict[str, str] = {}
         for remedy, base in product(self.remedies, filter(None, (options, or_with))):
             if remedy.option not in offers:
-                flags = remedy.flags
-                if base is not options:
-                    flags = option(remedy.option, *remedy.values, column=base.column, shape=base.shape)
                 try:
                     total = trial(remedy.applied(base)).total
                 except InputError:
                     continue
-                offers[remedy.option] = f"{remedy.words.replace('{}', flags, 1)}, which reads {total:,} faults."
+                others = {} if base is options else {"column": base.column, "shape": base.shape}
+                advice = option(remedy.option, *remedy.values, **others)
+                offers[remedy.option] = f"{remedy.lead_in} {advice}, which reads {total:,} faults."
         return InputError(joined(self.message, *offers.values()))

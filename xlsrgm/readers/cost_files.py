@@ -32,7 +32,7 @@ def read_costs(path: StrPath) -> dict[str, Any]:
         try:
             return typed_costs(named_costs([*document.items(), *table.items()]))
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{path}: {error.message.template}") from None
     all_sheets = load_sheets(path, Options())
     sheets = [sheet for sheet in all_sheets if holds_costs(sheet)]
     named = [sheet for sheet in sheets if sheet.name.strip().lower() in ("costs", "plan")]

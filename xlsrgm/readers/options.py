@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.messages import option
+from xlsrgm.readers.sheet import text_of
 
 SHAPES = {
     "counts": "faults in each period",
@@ -43,20 +45,37 @@ class Options:
     covariates: Any = _option("for fit: the columns that explain each period's faults, such as E,F")
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            value, choices = getattr(self, option.name), option.metadata["choices"]
+        for each in fields(self):
+            value, choices = getattr(self, each.name), each.metadata["choices"]
             if value is not None and choices:
                 choice = str(value).strip().lower()
                 if choice not in choices:
-                    raise InputError(f"{option.name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
-                object.__setattr__(self, option.name, choice)
+                    raise InputError(f"{each.name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+                object.__setattr__(self, each.name, choice)
         if self.header_row is not None:
             if not str(self.header_row).isdecimal():
-                raise InputError(f"header_row must be a row number, or 0 for none, not {self.header_row!r}.")
+                raise InputError(
+                    f"{option('header_row')} must be a row number, or 0 for none, not {self.header_row!r}."
+                )
             object.__setattr__(self, "header_row", int(self.header_row))
 
+    def conditions(self, name: str) -> dict[str, list[str]]:
+        """`keep` or `drop` by column, from {"Type": "Bug"}, {"Type": ["Bug", "Defect"]}, "Type=Bug" or a list of it."""
+        given = getattr(self, name)
+        if isinstance(given, Mapping):
+            lists = {key: value if isinstance(value, list | tuple | set) else [value] for key, value in given.items()}
+            return {str(key): [text_of(item) for item in value] for key, value in lists.items()}
+        conditions: dict[str, list[str]] = {}
+        for text in [] if given is None else given if isinstance(given, list | tuple) else [given]:
+            column, equals, value = str(text).partition("=")
+            if not equals:
+                example = option(name, "Issue Type=Bug")
+                raise InputError(f"{name} must be written as COLUMN=VALUE, such as {example}, not {text!r}.")
+            conditions.setdefault(column.strip(), []).append(value.strip())
+        return conditions
 
-OPTION_NAMES = tuple(option.name for option in fields(Options))
+
+OPTION_NAMES = tuple(each.name for each in fields(Options))
 
 
 def options_from(values: Mapping[str, Any]) -> Options:

@@ -115,7 +115,7 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
     outcomes: dict[str, Outcome] = {}
     for name in sorted(groups):
         part = table.with_rows(groups[name])
-        part.notes.append(f"Only the rows where {column} is {name!r}.")
+        part.note(f"Only the rows where {column} is {name!r}.")
         try:
             layout = shared if shared and export else choose_layout(part, options)
             outcomes[name] = _read_table(part, layout, options, export)
@@ -131,7 +131,7 @@ def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
     table = whole.with_rows(whole.rows)
     apply_filters(table, options)
     if not table.kinds and whole.kinds:
-        raise InputError(f"{sheet.source}: no rows are left to read. Check keep and drop.")
+        raise InputError(f"{sheet.source}: no rows are left to read. Check {option('keep')} and {option('drop')}.")
     return table, whole
 
 

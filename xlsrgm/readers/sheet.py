@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message
 
 
 class NoFaultData(InputError):
@@ -42,7 +43,7 @@ class Sheet:
     transposed: bool = False
     row_word: str = "row"
     first_number: int = 1
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     merged: frozenset[tuple[int, int]] = frozenset()  # the cells that only repeat a merged cell above them
     guessed_encoding: str = ""
     hidden: frozenset[int] = frozenset()  # rows

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import option
+from xlsrgm.core.messages import Message, option
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.blocks import stacked
@@ -53,9 +53,10 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
     others = ", ".join(sheet.name for sheet in sheets if sheet is not chosen)
     weaker = (each.sheet for each in weighed if Evidence.SERIES == each.evidence < top)
     names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options, read), FaultData))
-    passed_over = f"{names} could be read too, though less clearly. To read that, name it with {option('sheet')}."
-    warnings = (*chosen.warnings, *[passed_over] * bool(names))
-    return replace(chosen, notes=(*chosen.notes, f"The other sheets are not read: {others}."), warnings=warnings)
+    if names:
+        text = f"{names} could be read too, though less clearly. To read that, name it with {option('sheet')}."
+        chosen = replace(chosen, warnings=(*chosen.warnings, Message(text, "other_sheets")))
+    return replace(chosen, notes=(*chosen.notes, f"The other sheets are not read: {others}."))
 
 
 def _weighed(sheet: Sheet, options: Options) -> Candidate:
@@ -103,7 +104,7 @@ def _among(rivals: list[Candidate], options: Options, read: Read) -> Sheet:
     working = [
         f"{each.sheet.name} ({total:,} faults)" for each, total in zip(rivals, totals, strict=True) if total is not None
     ]
-    flaws = [str(each) for each in outcomes if isinstance(each, InputError)]
+    flaws = [each.message.template for each in outcomes if isinstance(each, InputError)]
     names = ", ".join(each.sheet.name for each in rivals)
     choice = (
         f"Choose one with {option('sheet')}: {', '.join(working)}." if working else "None can be read as it stands."

@@ -32,7 +32,7 @@ def month_numbers(cells: Sequence[Any], language: str | None = None) -> list[int
         return numbered
     if any(character.isdigit() for name in names for character in name):
         return None
-    further = [*_FURTHER.split(), "zh"] * (len(set(names)) > 2 and not any(" " in name for name in names))
+    further = [*_FURTHER.split(), "zh"] if len(set(names)) > 2 and not any(" " in name for name in names) else []
     for each in [language] if language else [*LANGUAGES, *further]:
         if all(months := [month_names(each).get(name, 0) for name in names]):
             return months

@@ -1,15 +1,13 @@
 """Which column holds the faults, as what, and which holds the time: one clear winner, or a refusal with the choices."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import one_of, option
-from xlsrgm.readers.advice import RecoverableError
+from xlsrgm.core.messages import joined, one_of, option
+from xlsrgm.readers.advice import RecoverableError, Trial
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.columns import Column, columns_of
@@ -43,9 +41,7 @@ class Layout(NamedTuple):
         return next(column for column in self.signs.columns if column.index == index)
 
 
-def choose_layout(
-    table: Table, options: Options, bare_shape: str | None = None, trial: Callable[[Options], FaultData] | None = None
-) -> Layout:
+def choose_layout(table: Table, options: Options, bare_shape: str | None = None, trial: Trial | None = None) -> Layout:
     """`trial` reads the same sheet with other options, so that a refusal offers only what works."""
     if not table.kinds:
         raise NoFaultData(f"{table.sheet.source} has headings but no data under them.")
@@ -66,15 +62,16 @@ def choose_layout(
         name = "covariates" if covariates else "effort"
         raise InputError(
             f"{table.sheet.source}: {name} needs one row a period, with its faults in one column and its {name} in "
-            f"another. Count the faults by period beside it, or leave {name} out."
+            f"another. Count the faults by period beside it, or leave out {option(name)}."
         )
     partners = _partners(signs, best) if options.column is None else []
-    table.warnings += _doubts(table, signs, best, options)
+    _warn_of_doubts(table, signs, best, options)
     is_vouched_for = bare_shape or (options.column, options.time_column, effort) != (None,) * 3 or covariates
     if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(signs, column, time)):
-        table.warnings.append(
+        table.warn(
+            "rows_as_periods",
             f"The rows are taken as periods, in order, though {doubt}. If they are periods, confirm the faults' column "
-            f"with {option('column', table.reference(column.index))}."
+            f"with {option('column', table.reference(column.index))}.",
         )
     return Layout(
         shape,
@@ -102,7 +99,8 @@ def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Optio
         column = next((each for each in signs.columns if each.index == index), None)
         if column is None or index not in table.kinds:
             raise InputError(
-                f"{table.sheet.source}: {table.name(index)} has no values of its own. Name another column."
+                f"{table.sheet.source}: {table.name(index)} has no values of its own. "
+                f"Name another with {option('column')}."
             )
         if options.shape:
             return [Reading(column, options.shape, [Reason(CLEAR, "the options say so")])]
@@ -131,29 +129,32 @@ def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Optio
     return [each._replace(reasons=[*each.reasons, Reason(lift, "the options say so")]) for each in readings]
 
 
-def _winner(
-    table: Table, signs: Signs, readings: list[Reading], options: Options, trial: Callable[[Options], FaultData] | None
-) -> Reading:
+def _winner(table: Table, signs: Signs, readings: list[Reading], options: Options, trial: Trial | None) -> Reading:
     if readings and readings[0].points >= CLEAR:
         close = [each for each in readings if each.points > readings[0].points - CLEAR]
         if all(_agree(signs, close[0], other) for other in close[1:]):
             # Of two columns that say the same, the one read is the one that the other can check.
             twins = [each for each in readings if each.points >= CLEAR and _agree(signs, close[0], each)]
             return min(twins, key=lambda each: _PREFERRED.index(each.shape))
-        raise InputError(_choices(table, "can be read in more than one way", close, options, trial, signs))
+        raise InputError(_choices(table, "can be read in more than one way.", close, options, trial))
     possible = [each for each in readings if each.points > -CLEAR - 3 and each.column.role != LATER]
     names = ", ".join(filter(None, table.header[:30])) or "none"
-    lack = f"has no column of fault counts, failure times or creation dates that is clear (headings: {names})"
-    if not signs.spans and (later := next((each for each in signs.dated if each.role == LATER), None)):
-        lack += f". {table.name(later.index)} is when a bug was changed or resolved, so export the day it was created"
-    elif signs.spans:
+    problem = f"has no column of fault counts, failure times or creation dates that is clear (headings: {names})."
+    raise NoFaultData(_choices(table, joined(problem, _hint(table, signs)), possible, options, trial))
+
+
+def _hint(table: Table, signs: Signs) -> str:
+    """What a table with no fault data seems to be instead."""
+    if signs.spans:
         start, end = (table.name(each.index) for each in signs.spans)
-        lack += f". Its rows run from {start} to {end}, so they are periods, not bugs"
-    elif periods := next((each for each in signs.dated if each.role == PERIOD), None):
-        lack += f". {table.name(periods.index)} dates periods, but no column counts their faults"
-    elif signs.bug_details and not signs.dated:
-        lack += ". It seems to list bugs, so add the day on which each was found"
-    raise NoFaultData(_choices(table, lack, possible, options, trial, signs))
+        return f"Its rows run from {start} to {end}, so they are periods, not bugs."
+    if later := next((each for each in signs.dated if each.role == LATER), None):
+        return f"{table.name(later.index)} is when a bug was changed or resolved, so export the day it was created."
+    if periods := next((each for each in signs.dated if each.role == PERIOD), None):
+        return f"{table.name(periods.index)} dates periods, but no column counts their faults."
+    if signs.bug_details and not signs.dated:
+        return "It seems to list bugs, so add the day on which each was found."
+    return ""
 
 
 def _agree(signs: Signs, first: Reading, second: Reading) -> bool:
@@ -167,14 +168,7 @@ def _agree(signs: Signs, first: Reading, second: Reading) -> bool:
     return both_named or signs.total_of(totals.column) is parts.column
 
 
-def _choices(
-    table: Table,
-    problem: str,
-    readings: list[Reading],
-    options: Options,
-    trial: Callable[[Options], FaultData] | None,
-    signs: Signs,
-) -> str:
+def _choices(table: Table, problem: str, readings: list[Reading], options: Options, trial: Trial | None) -> str:
     order = list(SHAPES).index
     lines, failing, shapes = [], [], []
     for reading in sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index)):
@@ -192,12 +186,12 @@ def _choices(
             lines.append(f"{line}: {data.total:,} faults." if data else f"{line}.")
             shapes.append(reading.shape)
     if not lines and not failing:
-        return f"{table.sheet.source} {problem}. If a column does hold the faults, name it with {option('column')}."
+        return f"{table.sheet.source} {problem} If a column does hold the faults, name it with {option('column')}."
     if not lines:
-        return "\n".join([f"{table.sheet.source} {problem}.", *failing[:2]])
+        return "\n".join([f"{table.sheet.source} {problem}", *failing[:2]])
     by_shape = len(shapes) > 1 and len(set(shapes)) == len(shapes)
     ask = f"Say which with {one_of('shape', *shapes)}, or in full:" if by_shape else "Choose one of these:"
-    return "\n".join([f"{table.sheet.source} {problem}. {ask}", *lines])
+    return "\n".join([f"{table.sheet.source} {problem} {ask}", *lines])
 
 
 def _partners(signs: Signs, best: Reading) -> list[Column]:
@@ -216,19 +210,20 @@ def _agree_in_name(totals: Column) -> bool:
     return any(each.points > CLEAR + 1 for each in weigh(Signs([totals])) if each.shape == CUMULATIVE)
 
 
-def _doubts(table: Table, signs: Signs, best: Reading, options: Options) -> list[str]:
+def _warn_of_doubts(table: Table, signs: Signs, best: Reading, options: Options) -> None:
     column, name = best.column, table.name(best.column.index)
     if best.shape == COUNTS and not options.shape and not any(signs.total_of(each) is column for each in signs.used):
         values = column.numbers[::-1] if signs.runs_backwards(column) else column.numbers
         if mostly_rises(values) and not (np.diff(values) < 0).any() and not means(column.heading, "each_period"):
-            return [f"The counts in {name} never fall. If they are running totals, say {option('shape', CUMULATIVE)}."]
+            advice = f"If they are running totals, say {option('shape', CUMULATIVE)}."
+            table.warn("counts_never_fall", f"The counts in {name} never fall. {advice}")
     unsure = best.shape == CREATED and options.column is None and column.heading and not column.role
     # That it comes before other dates says little, unless the rows look like bugs in some other way.
     is_numbered = any(each.is_serial and not each.counts_up for each in signs.used)
     like_bugs = len(signs.dated) > 1 and (is_numbered or column.has_times_of_day or not column.is_unique)
     if unsure and not like_bugs and not signs.follows_the_ids(column):
-        return [
+        table.warn(
+            "unknown_date_heading",
             f"The heading of {name} is not known, and its dates are taken as the days on which the bugs were found. "
-            f"If that is right, confirm it with {option('column', table.reference(column.index))}."
-        ]
-    return []
+            f"If that is right, confirm it with {option('column', table.reference(column.index))}.",
+        )

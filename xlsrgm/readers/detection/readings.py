@@ -27,6 +27,7 @@ from xlsrgm.readers.cells.headings import (
 from xlsrgm.readers.cells.vocabulary import means, words
 from xlsrgm.readers.detection.columns import Column, chance_of_no_fall
 from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.options import SHAPES
 
 CLEAR = 2
 RULED_OUT = -20
@@ -136,7 +137,9 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
         return
     if role == CUMULATIVE:
         points = RULED_OUT if shape == COUNTS else 6 if named else 1
-        yield Reason(points, "its heading means a running total" + " of faults" * named)
+        yield Reason(
+            points, "its heading means a running total of faults" if named else "its heading means a running total"
+        )
     elif role == COUNTS and signs.may_name_faults(column) and signs.dated:
         yield Reason(1, "its heading may mean a count, or a bug's own number")
     elif role == COUNTS:
@@ -219,7 +222,7 @@ def _could_be_rising_counts(values: Floats) -> bool:
 def _as_failures(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
     role, values = column.role, column.numbers
     if role == shape:
-        yield Reason(7, "its heading means " + ("failure times" if shape == TIMES else "times between failures"))
+        yield Reason(7, f"its heading means {SHAPES[shape]}")
         if "(" in column.heading and any("(" not in other.heading for other in signs.with_role(role)):
             yield Reason(-4, "it repeats another column in another unit")
         if any(other.is_numeric and other not in signs.identifiers for other in signs.with_role(COUNTS, CUMULATIVE)):

@@ -36,16 +36,22 @@ def kind_of(cell: Any) -> str:
 
 @dataclass
 class Table:
-    """Some rows of a sheet under their headings. Reading it adds to `notes` and `warnings`."""
+    """Some rows of a sheet under their headings. Reading it adds notes and warnings."""
 
     sheet: Sheet
     header: list[str]
     rows: Sequence[int]
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     def with_rows(self, rows: Sequence[int]) -> Table:
         return replace(self, rows=rows, notes=list(self.notes), warnings=list(self.warnings))
+
+    def note(self, text: str, code: str = "") -> None:
+        self.notes.append(Message(text, code))
+
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(Message(text, code))
 
     @cached_property
     def kinds(self) -> dict[int, str]:
@@ -92,8 +98,12 @@ class Table:
         """What names a column in an option, in any shell."""
         name = self.heading(index)
         is_plain = 0 < len(name) <= 60 and not name.startswith("-") and not set(name) & set('"$`;\\\n!%=')
-        names = [name] * is_plain + [letter(index)]
+        names = [name, letter(index)] if is_plain else [letter(index)]
         return next((each for each in names if self.find(each, "column")[0] == index), str(index + 1))
+
+    def conditions(self, index: int, values: Iterable[str]) -> list[str]:
+        """What selects a column's values in `keep` or `drop`."""
+        return [f"{self.reference(index)}={value}" for value in values]
 
     def place(self, position: int, index: int) -> str:
         return f"{self.sheet.source}, {self.sheet.row_name(self.rows[position])}, {self.name(index)}"
@@ -103,7 +113,7 @@ class Table:
             self.rows = [row for row in self.rows if row not in gone]
             names = [self.sheet.row_name(row) for row in sorted(gone)[:3]]
             more = f" and {len(gone) - 3:,} more" if len(gone) > 3 else ""
-            self.notes.append(Message(f"Left out {', '.join(names)}{more}: {why}.", LEFT_OUT))
+            self.note(f"Left out {', '.join(names)}{more}: {why}.", LEFT_OUT)
 
     def find(self, wanted: Any, setting: str) -> list[int]:
         """The columns with a heading (trackers repeat some), or the one with a letter or number."""
@@ -134,7 +144,7 @@ def find_table(sheet: Sheet, options: Options) -> Table:
         # A title in the first column would otherwise pass for a heading.
         rows = [row if sum(not is_blank(cell) for cell in row) > 1 else () for row in sheet.rows]
         table = find_table(replace(sheet, rows=rows).turned(), replace(options, direction="down"))
-        table.notes.append("Periods run across the sheet.")
+        table.note("Periods run across the sheet.")
         return table
 
     top = filled[: limits.HEADER_ROWS]
@@ -142,15 +152,17 @@ def find_table(sheet: Sheet, options: Options) -> Table:
         header = _known_header(sheet, top, options)
         header, first = _plain_header(sheet, top) if header is None else (header, header + 1)
     elif options.header_row > len(sheet.rows):
-        raise InputError(f"header_row is {options.header_row}, but {sheet.source} has {len(sheet.rows)} rows.")
+        raise InputError(
+            f"{option('header_row')} is {options.header_row}, but {sheet.source} has {len(sheet.rows)} rows."
+        )
     else:
         header, first = options.header_row - 1 if options.header_row else None, options.header_row
     names = [] if header is None else [text_of(cell) for cell in sheet.rows[header]]
     table = Table(sheet, names, range(first, len(sheet.rows)), list(sheet.notes), list(sheet.warnings))
     if above := sum(row < (first if header is None else header) for row in top):
-        table.notes.append(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.")
+        table.note(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.", LEFT_OUT)
     if header is None:
-        table.notes.append("There are no headings.")
+        table.note("There are no headings.")
     elif first < len(sheet.rows) and _is_units(sheet.rows[first]) and "text" not in _value_kinds(table):
         table.leave_out([first], "units under the headings")
     return table
@@ -233,3 +245,15 @@ def _runs_across(sheet: Sheet, filled: list[int], options: Options) -> bool:
 def items(cells: Iterable[Any]) -> list[str]:
     """The values in some cells, of which each may hold a list such as "ui; regression"."""
     return sorted({item.strip() for cell in cells for item in re.split("[;,]", text_of(cell))} - {""})
+
+
+def item_counts(rows: Iterable[tuple[Any, ...]]) -> Counter[str]:
+    """The number of rows that have each value."""
+    sizes: Counter[str] = Counter()
+    for cells, repeats in Counter(rows).items():
+        sizes.update(dict.fromkeys(items(cells), repeats))
+    return sizes
+
+
+def with_sizes(sizes: Iterable[tuple[str, int]]) -> str:
+    return ", ".join(f"{name[:40]} ({rows:,})" for name, rows in sizes)

@@ -12,7 +12,7 @@ _PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+)*")
 _UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 
 
-def aligned_sheet(text: str, source: str) -> Sheet | None:
+def aligned_sheet(text: str, source: str, encoding: str) -> Sheet | None:
     """None if the text is not of this kind."""
     head = [line for line in text[: 1 << 16].splitlines()[:200] if not _RULE.fullmatch(line)]
     numeric = [line.split() for line in head if len(line.split()) > 1 and all(map(_VALUE.fullmatch, line.split()))]
@@ -33,10 +33,10 @@ def aligned_sheet(text: str, source: str) -> Sheet | None:
             and [row[0] for row in numeric[:3]] == ["1", "2", "3"]
             and "\t" not in text
         ):
-            return _listing(text, source, Counter(map(len, numeric)).most_common(1)[0][0])
+            return _listing(text, source, encoding, Counter(map(len, numeric)).most_common(1)[0][0])
     widths = Counter(len(_PHRASE.findall(line)) for line in head if not re.search(r'[\t;|"]|,\S', line))
     if widths and (most := widths.most_common(1)[0])[0] > 1 and most[1] >= max(3, 0.6 * len(head)):
-        return _listing(text, source, most[0], phrases=True)
+        return _listing(text, source, encoding, most[0], phrases=True)
     return None
 
 
@@ -60,7 +60,7 @@ def _casre(text: str, source: str, unit: str) -> Sheet | None:
     return Sheet(source, [["No", "FC", "Interval length"], *table], notes=(note,), row_word="interval", first_number=0)
 
 
-def _listing(text: str, source: str, width: int, phrases: bool = False) -> Sheet:
+def _listing(text: str, source: str, encoding: str, width: int, phrases: bool = False) -> Sheet:
     lines = ["" if _RULE.fullmatch(line) else line.expandtabs() for line in text.splitlines()]
     cell = _PHRASE if phrases else re.compile(r"\S+")
 
@@ -89,7 +89,7 @@ def _listing(text: str, source: str, width: int, phrases: bool = False) -> Sheet
     if heading_lines:
         parts = zip(*(names for _, names in reversed(heading_lines)), strict=True)
         rows[heading_lines[0][0]] = [" ".join(filter(None, each)) for each in parts]
-    return Sheet(source, rows, notes=("Text separated by spaces.",))
+    return Sheet(source, rows, notes=(f"Text in {encoding}, separated by spaces.",))
 
 
 def _cells(line: str, cell: re.Pattern[str], columns: list[tuple[int, int]]) -> list[str]:

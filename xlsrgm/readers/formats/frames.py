@@ -30,9 +30,10 @@ def frame_sheet(frame: Any) -> Sheet:
     if not frame.shape[0] or not named:
         raise InputError(f"{_SOURCE} is empty. Give one of fault counts, failure times or bug dates.")
     headings = [_heading(name) for name, _ in named]
-    has_headings = any(headings) and headings != list(range(len(headings)))
     rows = list(zip(*(map(_cell, cells) for _, cells in named), strict=True))
-    return Sheet(_SOURCE, [headings] * has_headings + rows, first_number=-has_headings)
+    if any(headings) and headings != list(range(len(headings))):
+        return Sheet(_SOURCE, [headings, *rows], first_number=-1)
+    return Sheet(_SOURCE, rows, first_number=0)
 
 
 def _pandas_columns(frame: Any) -> list[tuple[Any, list[Any]]]:

@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells.headings import CREATED, VALUE_ROLES, role
 from xlsrgm.readers.formats.paging import json_warning
@@ -34,7 +36,8 @@ def json_sheet(text: str, source: str) -> Sheet:
         )
     # GitHub's REST interface lists pull requests among the issues.
     issues = [_flat(record) for record in records if not record.get("pull_request")]
-    notes = (f"Left out {len(records) - len(issues)} pull requests.",) if len(issues) < len(records) else ()
+    pulls = len(records) - len(issues)
+    notes = (Message(f"Left out {pulls} pull requests.", LEFT_OUT),) if pulls else ()
     keys = list(dict.fromkeys(key for issue in issues for key in issue))
     if len(keys) * len(issues) > limits.WORKBOOK_CELLS:
         raise InputError(f"{source} has more than {limits.WORKBOOK_CELLS:,} values. Export fewer fields.")
@@ -43,7 +46,8 @@ def json_sheet(text: str, source: str) -> Sheet:
     warnings = json_warning(envelopes, len(records)) if any(role(key) == CREATED for key in keys) else ()
     if pages and pages[0].rivals:
         others = ", ".join(map(repr, pages[0].rivals))
-        warnings += (f"The list under {pages[0].key!r} is read, and not {others}. To read another, export it alone.",)
+        text = f"The list under {pages[0].key!r} is read, and not {others}. To read another, export it alone."
+        warnings += (Message(text, "other_lists"),)
     return Sheet(source, rows, notes=notes, row_word="record", first_number=0, warnings=warnings)
 
 

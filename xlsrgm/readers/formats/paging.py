@@ -2,25 +2,28 @@
 
 from typing import Any
 
+from xlsrgm.core.messages import Message
+
 _TOTALS = ("total", "total_count", "totalCount", "totalResults", "TotalResults", "total_matches", "count")
 _MORE = ("nextPageToken", "nextPage", "next_page", "next", "@odata.nextLink", "continuationToken", "hasNextPage")
 _REMEDY = "Fetch the other pages too; they may follow each other in one file."
 
 
-def partial_warning(held: int, total: int | None, more: bool = False) -> tuple[str, ...]:
+def partial_warning(held: int, total: int | None, more: bool = False) -> tuple[Message, ...]:
     if total is not None and total > held:
-        return (f"This is one page of a longer reply: it holds {held:,} of {total:,} issues. {_REMEDY}",)
-    if more and total is None:
-        return (f"This is one page of a longer reply: it holds {held:,} issues, and says that more follow. {_REMEDY}",)
-    return ()
+        problem = f"This is one page of a longer reply: it holds {held:,} of {total:,} issues."
+    elif more and total is None:
+        problem = f"This is one page of a longer reply: it holds {held:,} issues, and says that more follow."
+    else:
+        return ()
+    return (Message(f"{problem} {_REMEDY}", "partial_export"),)
 
 
-def json_warning(envelopes: list[Any], held: int) -> tuple[str, ...]:
+def json_warning(envelopes: list[Any], held: int) -> tuple[Message, ...]:
     """`envelopes` are what stands around the records of each page, in order."""
     if len(envelopes) == 1 and not envelopes[0] and held in (30, 100):
-        return (
-            f"There are exactly {held} records, as on one page from GitHub or GitLab. If there are more, fetch all.",
-        )
+        text = f"There are exactly {held} records, as on one page from GitHub or GitLab. If there are more, fetch all."
+        return (Message(text, "maybe_partial_export"),)
     flat = [
         {**each, **next((each[key] for key in ("pageInfo", "paging") if isinstance(each.get(key), dict)), {})}
         for each in envelopes

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.files import StrPath
 from xlsrgm.readers import limits
 from xlsrgm.readers.formats.encodings import decode
@@ -83,7 +84,7 @@ def load_sheets(given: Any, options: Options) -> list[Sheet]:
     """From the name of a file, an open file, or a pandas or polars table."""
     if is_frame(given):
         if options.sheet is not None:
-            raise InputError(f"A table has no sheet {options.sheet!r}. Leave sheet out.")
+            raise InputError(f"A table has no sheet {options.sheet!r}. Leave out {option('sheet')}.")
         with _collector_paused():
             return [frame_sheet(given)]
     if isinstance(given, str | os.PathLike):
@@ -100,7 +101,9 @@ def load_sheets(given: Any, options: Options) -> list[Sheet]:
         if content.startswith((ZIP_MARK, XLS_MARK)):
             return workbook_sheets(content, source, options.sheet)
         if options.sheet is not None:
-            raise InputError(f"{source} is not a workbook, so it has no sheet {options.sheet!r}. Leave sheet out.")
+            raise InputError(
+                f"{source} is not a workbook, so it has no sheet {options.sheet!r}. Leave out {option('sheet')}."
+            )
         if kind := next((kind for mark, kind in _OTHER_FILES.items() if content.startswith(mark)), None):
             raise InputError(f"{source} is {kind}, not a table. Export the data as CSV or .xlsx.")
         text, encoding, guessed = decode(content, source, options.encoding)
@@ -112,9 +115,8 @@ def load_sheets(given: Any, options: Options) -> list[Sheet]:
         elif re.match(r'\s*(\{\s*["}]|\[\s*[\[{"\d\]])', text[:200]) or source.lower().endswith(".json"):
             sheet = json_sheet(text, source)
         else:
-            sheet = text_sheet(text, source, options)
-        notes = tuple(note.replace("Text ", f"Text in {encoding}, ", 1) for note in sheet.notes)
-        return [replace(sheet, notes=notes, guessed_encoding=encoding * guessed)]
+            sheet = text_sheet(text, source, encoding, options)
+        return [replace(sheet, guessed_encoding=encoding) if guessed else sheet]
 
 
 @contextmanager

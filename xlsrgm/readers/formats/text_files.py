@@ -19,7 +19,7 @@ _SAMPLE = 1 << 18
 _SEPARATORS = "\t;|,"  # on a tie the comma comes last, since it is also a decimal mark
 
 
-def text_sheet(text: str, source: str, options: Options) -> Sheet:
+def text_sheet(text: str, source: str, encoding: str, options: Options) -> Sheet:
     separator, skipped = options.separator, 0
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\r?\n', text):
         separator, skipped = separator or declared[1], 1
@@ -28,7 +28,7 @@ def text_sheet(text: str, source: str, options: Options) -> Sheet:
     if separator is not None and (not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n'):
         raise InputError(f"separator must be one character, or 'tab', not {separator!r}.")
     text = text.replace("\r\r\n", "\n")
-    if separator in (None, " ") and (aligned := aligned_sheet(text, source)):
+    if separator in (None, " ") and (aligned := aligned_sheet(text, source, encoding)):
         return aligned
     separator = separator or _separator(text[:_SAMPLE], options.decimal)
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
@@ -44,7 +44,7 @@ def text_sheet(text: str, source: str, options: Options) -> Sheet:
         rows.pop()
     rows[:skipped] = [[]] * skipped
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
-    note = f"Text separated by {names.get(separator, repr(separator))}."
+    note = f"Text in {encoding}, separated by {names.get(separator, repr(separator))}."
     return Sheet(source, rows, notes=(note,), separator=separator)
 
 

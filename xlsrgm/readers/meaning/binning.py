@@ -10,7 +10,7 @@ from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.data.faults import LEFT_OUT, FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import Message, option
+from xlsrgm.core.messages import option
 from xlsrgm.readers import limits
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
@@ -42,15 +42,19 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
     """The positions of the days within the observation. A stray date is refused, since it would add empty years."""
     start, end = option_day("start", options.start), option_day("end", options.end)
     if start and end and end < start:
-        raise InputError(f"end ({date.fromordinal(end)}) is before start ({date.fromordinal(start)}). Swap them.")
+        raise InputError(
+            f"{option('end', date.fromordinal(end))} is before {option('start', date.fromordinal(start))}. Swap them."
+        )
     early, late = days < (start or 0), days > (end or 10**7)
     for outside, where in ((early, "before the start"), (late, "after the end")):
         if outside.any():
-            table.notes.append(Message(f"Left out {int(outside.sum()):,} rows dated {where} of observation.", LEFT_OUT))
+            table.note(f"Left out {int(outside.sum()):,} rows dated {where} of observation.", LEFT_OUT)
     kept = np.flatnonzero(~early & ~late)
     if not kept.size:
-        span = f"{date.fromordinal(days.min())} to {date.fromordinal(days.max())}"
-        raise InputError(f"{table.sheet.source}: no date lies between start and end. The dates run from {span}.")
+        raise InputError(
+            f"{table.sheet.source}: no date lies between {option('start')} and {option('end')}. "
+            f"The dates run from {date.fromordinal(days.min())} to {date.fromordinal(days.max())}."
+        )
     distinct = np.unique(days[kept])
     gaps, span_days = np.diff(distinct, append=distinct[-1]), distinct[-1] - distinct[0]
     implausible = distinct[(distinct < _FIRST_DAY) | (distinct > _LAST_DAY)]
@@ -90,26 +94,26 @@ def bin_days(
         end = last_day or int(days.max())
         if end > days.max():
             last = date.fromordinal(days.max())
-            table.notes.append(
+            table.note(
                 f"Observation runs to the export's last date, though the last of these rows is from {last}; "
                 f"if their testing stopped sooner, set {option('end')}."
             )
         else:
-            table.notes.append(f"Observation ends with the last date; if testing went on, set {option('end')}.")
+            table.note(f"Observation ends with the last date; if testing went on, set {option('end')}.")
     calendar = Calendar(date.fromordinal(start), unit, from_days=True)
     about = (end - start) / {"day": 1, "workday": 1.4, "week": 7, "month": 30.4}[unit]
     if about > limits.DATED_PERIODS or end - start > limits.DATED_YEARS * 366 or end > _LAST_DAY:
         raise InputError(
             f"{table.sheet.source}: {calendar.start} to {date.fromordinal(end)} is past the limit of "
             f"{limits.DATED_PERIODS:,} periods or {limits.DATED_YEARS} years. "
-            f"Check start and end, or use a longer {option('by')}."
+            f"Check {option('start')} and {option('end')}, or use a longer {option('by')}."
         )
     if unit == "workday":
         before = _workdays_through(start - 1)
         periods = np.maximum(_workdays_through(days) - before - 1, 0)
         ends = np.arange(1.0, max(int(_workdays_through(end) - before), 1) + 1)
         if weekend := int((_weekday(days) > 4).sum()):
-            table.notes.append(f"{weekend:,} rows dated on a weekend count for the Friday before.")
+            table.note(f"{weekend:,} rows dated on a weekend count for the Friday before.")
     else:
         last_days = np.array([(calendar.last_day(period) or date.max).toordinal() for period in range(int(about) + 3)])
         periods, count = np.searchsorted(last_days, days) - 1, int(np.searchsorted(last_days, end))
@@ -120,8 +124,8 @@ def bin_days(
             span = _workdays_through(span)
         if (share := (span[1] - span[0]) / (span[2] - span[0])) < 1:
             ends[-1] += share - 1
-            table.notes.append(f"The last {unit} is not complete, and counts as {share:.2f} of one.")
-    table.notes.append(f"Counted by the {calendar.period_name} from {calendar.start} to {date.fromordinal(end)}.")
+            table.note(f"The last {unit} is not complete, and counts as {share:.2f} of one.")
+    table.note(f"Counted by the {calendar.period_name} from {calendar.start} to {date.fromordinal(end)}.")
     work = work.arranged(lambda values: np.bincount(periods, values, ends.size).astype(float))
     return replace(FaultData.from_counts(np.bincount(periods, counts, ends.size), ends, *work), calendar=calendar)
 
@@ -171,10 +175,14 @@ def dated_counts(
     elif (np.diff(ends) != 1).any():
         ends = np.append(ends[1:] - 1, ends[-1])
     if options.by not in (None, calendar.unit) or options.by and calendar.step != 1:
-        raise InputError(f"{table.sheet.source} is already counted by the {calendar.period_name}. Leave by out.")
+        raise InputError(
+            f"{table.sheet.source} is already counted by the {calendar.period_name}. Leave out {option('by')}."
+        )
     if (np.diff(ends, prepend=0) != 1).any():
-        table.warnings.append("The dates are not evenly spaced. Each row is taken to cover the time to its neighbour.")
-    table.notes.append(
+        table.warn(
+            "uneven_dates", "The dates are not evenly spaced. Each row is taken to cover the time to its neighbour."
+        )
+    table.note(
         f"Each date is the {'last' if marks_end else 'first'} day of a {calendar.period_name}, and the first begins on "
         f"{calendar.start}; {option('date_marks')} changes that."
     )
@@ -186,5 +194,5 @@ def _cut_at_end(table: Table, calendar: Calendar, ends: Floats, options: Options
     opens, closes = ((calendar.last_day(int(np.ceil(ends[-1])) - back) or date.max).toordinal() for back in (1, 0))
     if end is not None and opens < end < closes and ends[-1] == int(ends[-1]):
         ends[-1] -= (closes - end) / (closes - opens)
-        table.notes.append(f"The last {calendar.period_name} is not complete, and counts as {ends[-1] % 1:.2f} of one.")
+        table.note(f"The last {calendar.period_name} is not complete, and counts as {ends[-1] % 1:.2f} of one.")
     return ends

@@ -10,7 +10,8 @@ import numpy as np
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.readers.advice import RecoverableError
+from xlsrgm.core.messages import option
+from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.dates import lenient_days, option_day
 from xlsrgm.readers.cells.headings import IDENTIFIER, SUMMARY, is_summary_label
 from xlsrgm.readers.detection.layout import Layout
@@ -18,7 +19,7 @@ from xlsrgm.readers.detection.table import Table, kind_of
 from xlsrgm.readers.meaning.binning import bin_days, last_plausible, observed
 from xlsrgm.readers.meaning.bug_notes import several_versions, warn_of_other_types
 from xlsrgm.readers.meaning.fixes import with_fix_dates
-from xlsrgm.readers.meaning.row_warnings import dropping, warn_of_rejected_reports
+from xlsrgm.readers.meaning.row_warnings import warn_of_rejected_reports
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
 
@@ -39,7 +40,10 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
     _leave_out_other_rows(table, layout)
     _leave_out_repeats(table, layout)
     if not table.rows:
-        raise InputError(f"{table.sheet.source}: no rows are left to read. Check the file, and any keep and drop.")
+        raise InputError(
+            f"{table.sheet.source}: no rows are left to read. "
+            f"Check the file, and any {option('keep')} and {option('drop')}."
+        )
     options = export.with_its_date_order(options) if export else options
     days = _days(table, layout.column, options)
     warn_of_other_types(table, options)
@@ -63,7 +67,9 @@ def _days(table: Table, column: int, options: Options) -> Ints:
         if not undated or 2 * len(undated) >= len(cells) or len(set(undated)) > 6:
             raise
         rows = "the one row" if len(undated) == 1 else f"the {len(undated):,} rows"
-        remedy = dropping(table, column, dict.fromkeys(undated), f"To leave out {rows} with no date, say {{}}")
+        remedy = Remedy(
+            f"To leave out {rows} with no date, say", "drop", table.conditions(column, dict.fromkeys(undated))
+        )
         raise RecoverableError(error.message, [remedy]) from None
 
 

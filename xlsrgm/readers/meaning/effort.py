@@ -46,7 +46,7 @@ def read_work(table: Table, layout: Layout, options: Options) -> Work:
     if len(covariates) < len(layout.covariates):
         raise InputError(f"{table.sheet.source}: two covariates have the same heading. Rename one.")
     if covariates:
-        table.notes.append(f"The covariates are {', '.join(map(table.name, layout.covariates))}.")
+        table.note(f"The covariates are {', '.join(map(table.name, layout.covariates))}.")
     return Work(_effort(table, layout, options), covariates)
 
 
@@ -56,7 +56,7 @@ def _effort(table: Table, layout: Layout, options: Options) -> Floats | None:
     effort, name = numbers(table, layout.effort, options), table.name(layout.effort)
     if means(table.heading(layout.effort), "running"):
         require_rising(table, layout.effort, effort, "the running total falls")
-        table.notes.append(f"Effort is the rise of the running total in {name}.")
+        table.note(f"Effort is the rise of the running total in {name}.")
         return np.diff(effort, prepend=0.0)
     if not effort.any():
         raise InputError(f"{table.sheet.source}: {name} holds no effort at all. Name another with {option('effort')}.")
@@ -66,7 +66,7 @@ def _effort(table: Table, layout: Layout, options: Options) -> Floats | None:
             f"{table.sheet.source}: the effort in {name} only rises, as a running total does. If it is one, put "
             "'Cumulative' in its heading; if not, put 'per period' there."
         )
-    table.notes.append(f"Effort is in {name}: {effort.sum():,.10g} in all.")
+    table.note(f"Effort is in {name}: {effort.sum():,.10g} in all.")
     return effort
 
 
@@ -78,9 +78,10 @@ def _warn_of_a_fall(table: Table, layout: Layout) -> None:
         values = np.diff(values, prepend=0.0) if means(table.heading(index), "running") else values
         last = max(2, values.size // 4)
         if values.size > 3 and values[-last:].mean() < _FALLEN * values[:-last].mean():
-            table.warnings.append(
+            table.warn(
+                "effort_fell",
                 f"{table.heading(index)!r} has fallen from about {amount(values[:-last].mean())} to "
                 f"{amount(values[-last:].mean())} a period, so fewer faults may only mean less testing. "
-                f"To allow for that, say {option('effort', table.heading(index))}."
+                f"To allow for that, say {option('effort', table.heading(index))}.",
             )
             return

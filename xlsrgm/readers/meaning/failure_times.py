@@ -6,12 +6,18 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
-from xlsrgm.readers.advice import Remedy
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
-from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
+from xlsrgm.readers.meaning.series import (
+    AS_INTERVALS,
+    falls_often,
+    numbers,
+    one_series,
+    require_no_date_options,
+    require_rising,
+)
 from xlsrgm.readers.options import Options
 
 
@@ -27,7 +33,7 @@ def indicators(table: Table, options: Options) -> Floats | None:
 def read_failure_times(table: Table, layout: Layout, options: Options) -> FaultData:
     values = numbers(table, layout.column, options)
     times = np.cumsum(values) if layout.shape == "intervals" else values
-    gaps = [Remedy("For times between failures, say {}", "shape", ("intervals",))] * falls_often(times)
+    gaps = [AS_INTERVALS] if falls_often(times) else []
     require_rising(
         table, layout.column, times, "time runs backwards", lambda: [*one_series(table, layout.column), *gaps]
     )
@@ -37,8 +43,7 @@ def read_failure_times(table: Table, layout: Layout, options: Options) -> FaultD
 
 
 def failure_data(table: Table, times: Floats, failures: Floats | None, options: Options) -> FaultData:
-    if options.start is not None or options.by is not None:
-        raise InputError(f"{table.sheet.source} has no dates, so start and by do not apply. Leave them out.")
+    require_no_date_options(table, options, "start", "by")
     end = times[-1] if options.end is None else to_number(options.end)
     if end is None:
         raise InputError(f"end must be a time in the data's own unit, not {options.end!r}.")
@@ -61,7 +66,7 @@ def _check_against_intervals(table: Table, layout: Layout, times: Floats, gaps: 
             f"which moves by {steps[position]:g}. Correct one, or choose with {option('column')}."
         )
     if abs(ratio - 1) > 0.01:
-        table.notes.append(
+        table.note(
             f"The times in {table.name(layout.check)} are in another unit "
             f"({ratio:.4g} to 1); time is in the unit of {table.name(layout.column)}."
         )

@@ -33,7 +33,7 @@ def _by_day(data: FaultData, days: Floats, counts: Floats | None = None) -> Floa
 
 
 def _with(data: FaultData, fixed: Floats, table: Table, column: int) -> FaultData:
-    table.notes.append(f"Fixes are taken from {table.name(column)}: {fixed.sum():,.0f} so far.")
+    table.note(f"Fixes are taken from {table.name(column)}: {fixed.sum():,.0f} so far.")
     return replace(data, fixed=fixed.astype(np.int64))
 
 

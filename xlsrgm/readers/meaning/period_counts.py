@@ -21,7 +21,7 @@ from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_work
 from xlsrgm.readers.meaning.failure_times import failure_data, indicators
-from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_rising
+from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_no_date_options, require_rising
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import text_of
 
@@ -43,7 +43,7 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     lengths = marks is not None and time is not None and not dated and _are_lengths(table, time, layout, marks, options)
     if marks is not None and not lengths and marks.size > 1 and (np.diff(marks) < 0).all():
         table.rows, marks = table.rows[::-1], marks[::-1]
-        table.notes.append("The rows run from the newest to the oldest.")
+        table.note("The rows run from the newest to the oldest.")
     counts = _counts(table, layout, options)
     work = read_work(table, layout, options)
     if dated:
@@ -53,24 +53,27 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
 
     if marks is not None and lengths and (failures := indicators(table, options)) is not None and failures.any():
         if not counts.any():
-            table.notes.append("The indicator column marks the failures, so these are times between failures.")
+            table.note("The indicator column marks the failures, so these are times between failures.")
             return failure_data(table, np.cumsum(marks), failures, options)
         counts = counts + failures
-        table.warnings.append(
-            "Failures marked by the indicator are counted with their interval; their exact time is not used."
+        table.warn(
+            "failure_times_binned",
+            "Failures marked by the indicator are counted with their interval; their exact time is not used.",
         )
-    _require_no_dates(table, options)
+    require_no_date_options(table, options, "start", "end", "by")
     if marks is None or time is None:
         return FaultData.from_counts(counts, None, *work)
     if lengths:
-        table.notes.append(f"The values in {table.name(time)} are the lengths of the periods.")
+        table.note(f"The values in {table.name(time)} are the lengths of the periods.")
         if _number_periods(marks):
-            table.warnings.append(f"The values in {table.name(time)} count up as periods' numbers do, not as lengths.")
+            table.warn(
+                "lengths_count_up", f"The values in {table.name(time)} count up as periods' numbers do, not as lengths."
+            )
     ends = np.cumsum(marks) if lengths else _ends(table, layout, marks, counts, options)
     # A row of no length belongs to the period before it.
     last_of_period = np.flatnonzero(np.append(np.diff(ends) > 0, True) & (ends > 0))
     if not last_of_period.size:
-        counted = Remedy("To take each row as one period, say {}", "time_column", ("none",))
+        counted = Remedy("To take each row as one period, say", "time_column", ["none"])
         raise RecoverableError(
             f"{table.sheet.source}: no time passes in {table.name(time)}. Correct that column.", [counted]
         )
@@ -79,28 +82,24 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     return FaultData.from_counts(np.add.reduceat(counts, firsts), ends[last_of_period], *work)
 
 
-def _require_no_dates(table: Table, options: Options) -> None:
-    if (options.start, options.end, options.by) != (None, None, None):
-        raise InputError(f"{table.sheet.source} has no dates, so start, end and by do not apply. Leave them out.")
-
-
 def _warn_of_stray_months(table: Table, time: int, options: Options) -> None:
     cells = table.cells(time)
     if any(month_numbers(part, options.language) for part in (cells[:2], cells[-2:])):
-        table.warnings.append(
+        table.warn(
+            "some_labels_months",
             f"Only some of the labels in {table.name(time)} are months, so each row is taken as the next period, and "
-            "a month that is skipped or out of order goes unseen. Correct the other labels."
+            "a month that is skipped or out of order goes unseen. Correct the other labels.",
         )
 
 
 def _by_month(table: Table, layout: Layout, months: Ints, options: Options) -> FaultData:
     """With no year, the months are taken the shorter way round. One left out had no fault, as in a pivot table."""
     assert layout.time is not None
-    _require_no_dates(table, options)
+    require_no_date_options(table, options, "start", "end", "by")
     forward, backward = np.diff(months) % 12, -np.diff(months) % 12
     if backward.sum() < forward.sum():
         table.rows, forward = table.rows[::-1], backward[::-1]
-        table.notes.append("The rows run from the newest to the oldest.")
+        table.note("The rows run from the newest to the oldest.")
     is_even = bool(forward.min() == forward.max() > 0)
     for position in np.flatnonzero((forward == 0) | (forward > 6) & (forward.sum() > 11) & ~np.bool_(is_even))[:1] + 1:
         raise RecoverableError(
@@ -112,9 +111,10 @@ def _by_month(table: Table, layout: Layout, months: Ints, options: Options) -> F
     if is_even and (forward[0] == 1 or forward.size > 1):
         return replace(FaultData.from_counts(counts, None, *work), unit={1: "month", 3: "quarter"}.get(forward[0], ""))
     places = np.append(0, np.cumsum(forward))
-    table.warnings.append(
+    table.warn(
+        "months_skipped",
         f"{table.name(layout.time)} leaves out {places[-1] + 1 - places.size} of its {places[-1] + 1} months. They are "
-        "taken to have had no fault; if they had any, add their rows."
+        "taken to have had no fault; if they had any, add their rows.",
     )
     work = work.arranged(lambda values: np.bincount(places, values).astype(float))
     return replace(FaultData.from_counts(np.bincount(places, counts), None, *work), unit="month")
@@ -130,7 +130,7 @@ def _with_last_length(table: Table, data: FaultData, options: Options) -> FaultD
         if kind == "number" and table.role(index) == LENGTH and np.array_equal(data.widths, np.ones(len(table.rows))):
             lengths = numbers(table, index, options)
             if (lengths[:-1] == 1).all() and 0 < lengths[-1] < 1:
-                table.notes.append(f"The last period is not complete, and counts as {lengths[-1]:.2f} of one.")
+                table.note(f"The last period is not complete, and counts as {lengths[-1]:.2f} of one.")
                 return replace(data, ends=np.cumsum(lengths))
     return data
 
@@ -144,7 +144,7 @@ def _marks(table: Table, time: int, dated: bool, options: Options) -> Floats | N
     labels = [re.fullmatch(r"(\D*)([0-9]{1,9})(\D*)", text_of(cell).lower()) for cell in table.cells(time)]
     if all(labels) and len({(label[1], label[3]) for label in labels if label}) == 1:
         return np.array([float(label[2]) for label in labels if label])
-    table.notes.append(f"The rows are taken as equal periods, in order; {table.name(time)} only labels them.")
+    table.note(f"The rows are taken as equal periods, in order; {table.name(time)} only labels them.")
     return None
 
 
@@ -168,7 +168,7 @@ def _are_lengths(table: Table, time: int, layout: Layout, marks: Floats, options
 def _counts(table: Table, layout: Layout, options: Options) -> Floats:
     values = numbers(table, layout.column, options, whole=True)
     if layout.shape == "cumulative":
-        each = [Remedy("For faults in each period, say {}", "shape", ("counts",))] * falls_often(values)
+        each = [Remedy("For faults in each period, say", "shape", ["counts"])] if falls_often(values) else []
         stacked = partial(one_series, table, layout.column, layout.time)
         require_rising(table, layout.column, values, "the running total falls", lambda: [*stacked(), *each])
         return np.diff(values, prepend=0.0)
@@ -203,7 +203,7 @@ def _ends(table: Table, layout: Layout, marks: Floats, counts: Floats, options: 
     def remedies() -> Iterator[Remedy]:
         yield from one_series(table, time, layout.column)
         if not _number_periods(marks) and (falls_often(marks) or (np.diff(marks) == 0).mean() > 0.7):
-            yield Remedy("If the column holds each period's length, say {}", "time_as", ("lengths",))
+            yield Remedy("If the column holds each period's length, say", "time_as", ["lengths"])
 
     elapsed = table.role(time) == ELAPSED or options.time_as == "ends"
     steps = np.diff(marks)
@@ -222,10 +222,11 @@ def _ends(table: Table, layout: Layout, marks: Floats, counts: Floats, options: 
         return marks
     step = step if marks[0] == 0 else 1.0
     if marks[0] != step:
-        table.notes.append(f"The periods are numbered from {marks[0]:g}, which is taken as the first.")
+        table.note(f"The periods are numbered from {marks[0]:g}, which is taken as the first.")
     for position in np.flatnonzero(steps > step)[:1] + 1:
-        table.warnings.append(
+        table.warn(
+            "periods_skipped",
             f"The periods jump from {marks[position - 1]:g} to {marks[position]:g} at "
-            f"{table.sheet.row_name(table.rows[position])}. A row after a jump is taken to cover the periods skipped."
+            f"{table.sheet.row_name(table.rows[position])}. A row after a jump is taken to cover the periods skipped.",
         )
     return marks - marks[0] + step

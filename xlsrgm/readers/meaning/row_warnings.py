@@ -1,37 +1,32 @@
 """Rows that are counted, though the user may not take them for faults: rejected reports, and rows that are hidden."""
 
 from collections import Counter
-from collections.abc import Iterable
 
-from xlsrgm.readers.advice import Remedy
+from xlsrgm.core.messages import option
 from xlsrgm.readers.cells.headings import STATUS
 from xlsrgm.readers.cells.vocabulary import means
-from xlsrgm.readers.detection.table import Table, items
-from xlsrgm.readers.meaning.filters import conditions_in, selectable_by
+from xlsrgm.readers.detection.table import Table, items, with_sizes
+from xlsrgm.readers.meaning.filters import kept_columns, selectable_by
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import text_of
 
 _MOST_VALUES = 6
 
 
-def dropping(table: Table, column: int, values: Iterable[str], words: str) -> Remedy:
-    return Remedy(words, "drop", tuple(f"{table.reference(column)}={value}" for value in values))
-
-
 def warn_of_rejected_reports(table: Table, options: Options) -> None:
-    chosen = {index for column in conditions_in("keep", options.keep) for index in table.find(column, "keep")}
+    chosen = kept_columns(table, options)
     for index, heading in enumerate(table.header):
         if index in chosen or table.role(index) != STATUS and not means(heading, "outcome"):
             continue
         cells = table.cells(index)
         marks = {cell: name for cell in set(cells) for name in items([cell]) if means(name, "rejected")}
         if marks:
-            found = Counter(marks[cell] for cell in cells if cell in marks).most_common(_MOST_VALUES)
-            listed = ", ".join(f"{name[:40]} ({rows:,})" for name, rows in found)
-            number, flags = sum(rows for _, rows in found), dropping(table, index, dict(found), "").flags
-            table.warnings.append(
-                f"{number:,} of the {len(cells):,} rows are duplicates or were rejected, and are counted as faults: "
-                f"{listed}. To leave them out, say {flags}."
+            sizes = dict(Counter(marks[cell] for cell in cells if cell in marks).most_common(_MOST_VALUES))
+            advice = option("drop", *table.conditions(index, sizes))
+            table.warn(
+                "rejected_reports",
+                f"{sum(sizes.values()):,} of the {len(cells):,} rows are duplicates or were rejected, and are counted "
+                f"as faults: {with_sizes(sizes.items())}. To leave them out, say {advice}.",
             )
 
 
@@ -50,7 +45,6 @@ def warn_of_hidden_rows(table: Table) -> None:
             choices.append((len(values), index, values))
     if choices:
         _, index, values = min(choices)
-        advice = f"To leave them out, say {dropping(table, index, values, '').flags}."
-    table.warnings.append(
-        f"{len(rows):,} of the {len(table.rows):,} rows are hidden on the sheet, and are counted. {advice}"
-    )
+        advice = f"To leave them out, say {option('drop', *table.conditions(index, values))}."
+    problem = f"{len(rows):,} of the {len(table.rows):,} rows are hidden on the sheet, and are counted."
+    table.warn("hidden_rows", f"{problem} {advice}")

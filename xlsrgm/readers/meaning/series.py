@@ -9,7 +9,7 @@ from xlsrgm.core.checks import LARGEST_WHOLE, Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import RecoverableError, Remedy
-from xlsrgm.readers.cells.headings import is_summary_label
+from xlsrgm.readers.cells.headings import CUMULATIVE, is_summary_label
 from xlsrgm.readers.cells.months import is_group_of_months
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
 from xlsrgm.readers.cells.vocabulary import means
@@ -17,6 +17,8 @@ from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table, kind_of
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, shown, text_of
+
+AS_INTERVALS = Remedy("For times between failures, say", "shape", ["intervals"])
 
 
 def trim_rows(table: Table, layout: Layout) -> None:
@@ -71,7 +73,7 @@ def trim_rows(table: Table, layout: Layout) -> None:
                 "Remove it if it is a total; if it is a count, add a column that numbers the periods."
             )
         elif len(totals) == 1 and stated and stated[0] not in (None, sum(values)) and (stated[0] or 0) >= max(values):
-            table.warnings.append(f"The total row says {stated[0]:g}, but the counts add up to {sum(values):g}.")
+            table.warn("total_differs", f"The total row says {stated[0]:g}, but the counts add up to {sum(values):g}.")
 
 
 def _leave_out_sections(table: Table, layout: Layout) -> None:
@@ -117,12 +119,12 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False, si
         )
     values = [to_number(cell, mark) for cell in cells]
     for position, (cell, value) in enumerate(zip(cells, values, strict=True)):
-        if is_blank(cell):
-            problem = "the cell is empty. " + (
-                "Type 0 if no fault was found" if whole else "Fill it in, or remove the row"
-            )
-            if whole and table.role(column) == "cumulative":
-                problem = "the cell is empty. Repeat the total before it if no fault was found"
+        if is_blank(cell) and not whole:
+            problem = "the cell is empty. Fill it in, or remove the row"
+        elif is_blank(cell) and table.role(column) == CUMULATIVE:
+            problem = "the cell is empty. Repeat the total before it if no fault was found"
+        elif is_blank(cell):
+            problem = "the cell is empty. Type 0 if no fault was found"
         elif value is None:
             problem = f"{shown(cell)} is not a number. Replace it with one"
         elif value < 0 and not signed:
@@ -132,8 +134,7 @@ def numbers(table: Table, column: int, options: Options, whole: bool = False, si
         else:
             continue
         gaps = whole and value is not None and value != int(value) and len(table.kinds) == 1
-        remedies = [Remedy("For times between failures, say {}", "shape", ("intervals",))] * gaps
-        raise RecoverableError(f"{table.place(position, column)}: {problem}.", remedies)
+        raise RecoverableError(f"{table.place(position, column)}: {problem}.", [AS_INTERVALS] if gaps else [])
     return np.array(values, dtype=float)
 
 
@@ -145,9 +146,9 @@ def one_series(table: Table, *used: int | None) -> Iterator[Remedy]:
             table.kinds[index] == "text" or means(table.heading(index), "version") or index < min(x or 0 for x in used)
         )
         if is_label and 2 <= len(names) <= len(table.rows) // 2:
-            listed = ", ".join(name[:30] for name in names[:5]).replace("{}", "") + " and more" * (len(names) > 5)
-            words = f"If {table.name(index)} tells several series apart ({listed}), select one, as with {{}}"
-            yield Remedy(words, "keep", (f"{table.reference(index)}={names[0]}",))
+            listed = ", ".join(name[:30] for name in names[:5]) + (" and more" if len(names) > 5 else "")
+            lead_in = f"If {table.name(index)} tells several series apart ({listed}), select one, as with"
+            yield Remedy(lead_in, "keep", table.conditions(index, names[:1]))
 
 
 def falls_often(values: Floats) -> bool:
@@ -161,3 +162,9 @@ def require_rising(
     for position in np.flatnonzero(np.diff(values) < 0)[:1] + 1:
         change = f"from {values[position - 1]:.10g} to {values[position]:.10g}"
         raise RecoverableError(f"{table.place(position, column)}: {what}, {change}. Correct it.", remedies())
+
+
+def require_no_date_options(table: Table, options: Options, *names: str) -> None:
+    if any(getattr(options, name) is not None for name in names):
+        listed = f"{', '.join(map(option, names[:-1]))} and {option(names[-1])}"
+        raise InputError(f"{table.sheet.source} has no dates, so {listed} do not apply. Leave them out.")
