@@ -79,6 +79,12 @@ def test_the_advice_on_rejected_reports_can_be_pasted(tmp_path, capsys):
         ({"by": "month"}, "Leave out --by"),
         ({"sheet": "Bugs"}, "Leave out --sheet"),
         ({"header_row": 9}, "--header-row is 9"),
+        ({"by": "year"}, "--by must be one of 'day'"),
+        ({"start": "soon"}, "--start must be a date"),
+        ({"keep": "Found"}, "--keep must be written as COLUMN=VALUE"),
+        ({"separator": "ab"}, "--separator must be one character"),
+        ({"encoding": "utf-9"}, "--encoding utf-9 is unknown"),
+        ({"language": "xx"}, "--language xx is unknown"),
         ({"time_column": "none", "by": "day"}, "--start, --end and --by do not apply"),
     ],
 )

@@ -50,7 +50,8 @@ class Options:
             if value is not None and choices:
                 choice = str(value).strip().lower()
                 if choice not in choices:
-                    raise InputError(f"{each.name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+                    known = ", ".join(map(repr, choices))
+                    raise InputError(f"{option(each.name)} must be one of {known}, not {value!r}.")
                 object.__setattr__(self, each.name, choice)
         if self.header_row is not None:
             if not str(self.header_row).isdecimal():
@@ -69,8 +70,9 @@ class Options:
         for text in [] if given is None else given if isinstance(given, list | tuple) else [given]:
             column, equals, value = str(text).partition("=")
             if not equals:
-                example = option(name, "Issue Type=Bug")
-                raise InputError(f"{name} must be written as COLUMN=VALUE, such as {example}, not {text!r}.")
+                raise InputError(
+                    f"{option(name)} must be written as COLUMN=VALUE, such as 'Issue Type=Bug', not {text!r}."
+                )
             conditions.setdefault(column.strip(), []).append(value.strip())
         return conditions
 

@@ -151,7 +151,7 @@ def option_day(name: str, value: Any) -> int | None:
     try:
         return numeric_day(value) or datetime.fromisoformat(str(value).strip().replace("/", "-")).toordinal()
     except ValueError:
-        raise InputError(f"{name} must be a date written as YYYY-MM-DD, not {value!r}.") from None
+        raise InputError(f"{option(name)} must be a date written as YYYY-MM-DD, not {value!r}.") from None
 
 
 def parse_days(cells: Sequence[Any], place: Callable[[int], str], options: Options) -> tuple[Ints, str]:
@@ -252,7 +252,7 @@ def _known_language(language: Any) -> str:
     try:
         month_names(str(language))
     except (UnknownLocaleError, ValueError):
-        raise InputError(f"language {language!r} is unknown. Use a code such as pl, fr or pt_BR.") from None
+        raise InputError(f"{option('language', language)} is unknown. Use a code such as pl, fr or pt_BR.") from None
     return str(language)
 
 

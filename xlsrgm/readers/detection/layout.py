@@ -61,8 +61,8 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
     if (effort is not None or covariates) and shape not in (COUNTS, CUMULATIVE):
         name = "covariates" if covariates else "effort"
         raise InputError(
-            f"{table.sheet.source}: {name} needs one row a period, with its faults in one column and its {name} in "
-            f"another. Count the faults by period beside it, or leave out {option(name)}."
+            f"{table.sheet.source}: {option(name)} needs one row a period, with its faults in one column and its "
+            f"{name} in another. Count the faults by period beside it, or leave out {option(name)}."
         )
     partners = _partners(signs, best) if options.column is None else []
     _warn_of_doubts(table, signs, best, options)

@@ -39,7 +39,9 @@ def decode(content: bytes, source: str, encoding: Any = None) -> Text:
             encoding, guessed = _code_page(content), True
             text = content.decode(encoding)
     except (LookupError, TypeError):
-        raise InputError(f"encoding {encoding!r} is unknown. Use a name such as utf-8, cp1252 or cp932.") from None
+        raise InputError(
+            f"{option('encoding', encoding)} is unknown. Use a name such as utf-8, cp1252 or cp932."
+        ) from None
     except ValueError:
         raise InputError(
             f"{source} is not valid {encoding.removesuffix('-sig')} text. "

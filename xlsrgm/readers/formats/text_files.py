@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells.dates import is_date
 from xlsrgm.readers.cells.numbers import is_number
@@ -26,7 +27,7 @@ def text_sheet(text: str, source: str, encoding: str, options: Options) -> Sheet
     if separator in ("tab", "\\t"):
         separator = "\t"
     if separator is not None and (not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n'):
-        raise InputError(f"separator must be one character, or 'tab', not {separator!r}.")
+        raise InputError(f"{option('separator')} must be one character, or 'tab', not {separator!r}.")
     text = text.replace("\r\r\n", "\n")
     if separator in (None, " ") and (aligned := aligned_sheet(text, source, encoding)):
         return aligned

@@ -46,7 +46,7 @@ def failure_data(table: Table, times: Floats, failures: Floats | None, options: 
     require_no_date_options(table, options, "start", "by")
     end = times[-1] if options.end is None else to_number(options.end)
     if end is None:
-        raise InputError(f"end must be a time in the data's own unit, not {options.end!r}.")
+        raise InputError(f"{option('end')} must be a time in the data's own unit, not {options.end!r}.")
     if failures is not None and failures.max() > 1:
         raise InputError(f"{table.sheet.source}: an indicator is above 1. Use 1 for a failure, and 0 for none.")
     return FaultData.from_times(times if failures is None else times[failures > 0], end or None)
