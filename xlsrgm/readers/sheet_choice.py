@@ -1,4 +1,4 @@
-"""Which of a workbook's sheets holds the fault data. They are weighed as a table's columns are."""
+"""Which of a workbook's sheets holds the fault data. Each is rated by the best reading of its columns."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,8 +13,8 @@ from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.blocks import stacked
 from xlsrgm.readers.detection.columns import columns_of
 from xlsrgm.readers.detection.layout import choose_layout
-from xlsrgm.readers.detection.readings import CLEAR, Reading, weigh
-from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.detection.profile import Profile
+from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import find_table
 from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import Options
@@ -42,16 +42,16 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
         return sheets[0]
     if not sheets:
         raise InputError(f"The workbook has no visible sheet. Name a hidden one with {option('sheet')}.")
-    weighed = [_weighed(sheet, options) for sheet in sheets]
-    top = max(each.evidence for each in weighed)
-    rivals = [each for each in weighed if each.evidence == top]
+    candidates = [_candidate(sheet, options) for sheet in sheets]
+    top = max(each.evidence for each in candidates)
+    rivals = [each for each in candidates if each.evidence == top]
     if top is Evidence.NONE:  # reading the fullest will give the real cause
         rivals = [
             max(rivals, key=lambda each: sum(not is_blank(cell) for row in each.sheet.rows[:200] for cell in row))
         ]
     chosen = rivals[0].sheet if len(rivals) == 1 else _among(rivals, options, read)
     others = ", ".join(sheet.name for sheet in sheets if sheet is not chosen)
-    weaker = (each.sheet for each in weighed if Evidence.SERIES == each.evidence < top)
+    weaker = (each.sheet for each in candidates if Evidence.SERIES == each.evidence < top)
     names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options, read), FaultData))
     if names:
         text = f"{names} could be read too, though less clearly. To read that, name it with {option('sheet')}."
@@ -59,30 +59,30 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
     return replace(chosen, notes=(*chosen.notes, f"The other sheets are not read: {others}."))
 
 
-def _weighed(sheet: Sheet, options: Options) -> Candidate:
+def _candidate(sheet: Sheet, options: Options) -> Candidate:
     try:
         table = stacked(find_table(sheet, options), options)
     except InputError:
         return Candidate(sheet, Evidence.NONE)
     try:
         layout = choose_layout(table, options)
-        signs, readings = layout.signs, [Reading(layout.column_at(layout.column), layout.shape, [])]
+        profile, readings = layout.profile, [Reading(layout.column_at(layout.column), layout.shape, [])]
     except NoFaultData:
         return Candidate(sheet, Evidence.NONE)
     except InputError:
-        signs = Signs(columns_of(table, options))
+        profile = Profile(columns_of(table, options))
         # An option that names a column which this sheet lacks is for another sheet.
-        readings = [each for each in weigh(signs) if each.points >= CLEAR and options.column is None]
-    found = [Candidate(sheet, _evidence(signs, each), each.shape) for each in readings]
-    best = max(found, key=lambda each: each.evidence, default=Candidate(sheet, Evidence.NONE))
+        readings = [each for each in rank_readings(profile) if each.points >= CLEAR and options.column is None]
+    rated = [Candidate(sheet, _evidence(profile, each), each.shape) for each in readings]
+    best = max(rated, key=lambda each: each.evidence, default=Candidate(sheet, Evidence.NONE))
     return best._replace(evidence=Evidence.NONE) if best.evidence < Evidence.CLEAR and holds_costs(sheet) else best
 
 
-def _evidence(signs: Signs, reading: Reading) -> Evidence:
+def _evidence(profile: Profile, reading: Reading) -> Evidence:
     column, is_named = reading.column, reading.column.role in VALUE_ROLES
     if len(column.texts) < 3:
         return Evidence.DOUBTFUL if is_named else Evidence.NONE
-    if reading.shape in (COUNTS, CUMULATIVE) and doubt_of_periods(signs, column, time_column(signs, column)):
+    if reading.shape in (COUNTS, CUMULATIVE) and doubt_of_periods(profile, column, time_column(profile, column)):
         return Evidence.DOUBTFUL
     return Evidence.CLEAR if is_named else Evidence.SERIES
 

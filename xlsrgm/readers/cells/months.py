@@ -26,7 +26,7 @@ def month_numbers(cells: Sequence[Any], language: str | None = None) -> list[int
     if len(set(names)) < 2 or len(set(names)) > 24 or max(map(len, names)) > 24:
         return None
     numbered = [
-        int(found[1] or found[2]) if (found := _NUMBERED.fullmatch(unaccented(x))) else 0 for x in map(text_of, cells)
+        int(match[1] or match[2]) if (match := _NUMBERED.fullmatch(unaccented(x))) else 0 for x in map(text_of, cells)
     ]
     if all(1 <= month <= 12 for month in numbered):
         return numbered

@@ -20,8 +20,8 @@ def stacked(table: Table, options: Options) -> Table:
     for at in range(len(table.header)):
         places[table.heading(at)].append(at)
     places.pop("", None)
-    names = [name for name, found in places.items() if len(found) > 1]
-    beside = [found[0] for found in places.values() if len(found) == 1]
+    names = [name for name, indices in places.items() if len(indices) > 1]
+    beside = [indices[0] for indices in places.values() if len(indices) == 1]
     if len(names) < 2 or len({len(places[name]) for name in names}) > 1 or len(table.rows) > _MOST_ROWS:
         return table
     if len(beside) > 2 or any(table.role(at) in VALUE_ROLES or table.kinds.get(at) == "date" for at in beside):

@@ -108,11 +108,11 @@ class Column:
         """The number in each cell, if they all have one in the same frame, as "APP-7" and "Week 7" do."""
         if self.is_numeric:
             return self.by_row
-        found = [re.fullmatch(r"(\D*)([0-9]{1,12})(\D*)", text_of(cell).lower()) for cell in self.cells]
-        frames = {(match[1], match[3]) for match in found if match}
-        if len(frames) != 1 or sum(map(bool, found)) < 0.8 * len(self.texts):
+        matches = [re.fullmatch(r"(\D*)([0-9]{1,12})(\D*)", text_of(cell).lower()) for cell in self.cells]
+        frames = {(match[1], match[3]) for match in matches if match}
+        if len(frames) != 1 or sum(map(bool, matches)) < 0.8 * len(self.texts):
             return np.array([])
-        return np.array([float(match[2]) if match else np.nan for match in found])
+        return np.array([float(match[2]) if match else np.nan for match in matches])
 
     @cached_property
     def looks_like_keys(self) -> bool:

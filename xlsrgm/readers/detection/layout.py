@@ -11,8 +11,8 @@ from xlsrgm.readers.advice import RecoverableError, Trial
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.columns import Column, columns_of
-from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, weigh
-from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.detection.profile import Profile
+from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, rank_readings
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import SHAPES, Options
@@ -30,7 +30,7 @@ class Layout(NamedTuple):
     check: int | None  # a column that says the same another way, and must agree
     effort: int | None
     covariates: list[int]
-    signs: Signs
+    profile: Profile
     reasons: list[Reason]
 
     @property
@@ -38,7 +38,7 @@ class Layout(NamedTuple):
         return {self.column, self.time, self.check, self.effort, *self.covariates}
 
     def column_at(self, index: int) -> Column:
-        return next(column for column in self.signs.columns if column.index == index)
+        return next(column for column in self.profile.columns if column.index == index)
 
 
 def choose_layout(table: Table, options: Options, bare_shape: str | None = None, trial: Trial | None = None) -> Layout:
@@ -52,22 +52,22 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
         time = table.find(options.time_column, "time_column")[0]
     columns = [column for column in columns_of(table, options) if column.index not in (effort, *covariates)]
     # A column that is named as the time is one, whatever its heading says.
-    signs = Signs([replace(each, role=PERIOD) if each.index == time else each for each in columns])
-    readings = [each for each in weigh(signs, bare_shape) if each.column.index != time]
-    best = _winner(table, signs, _allowed(table, signs, readings, options), options, trial)
+    profile = Profile([replace(each, role=PERIOD) if each.index == time else each for each in columns])
+    readings = [each for each in rank_readings(profile, bare_shape) if each.column.index != time]
+    best = _winner(table, profile, _allowed(table, profile, readings, options), options, trial)
     column, shape = best.column, best.shape
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
-        time = time_column(signs, column)
+        time = time_column(profile, column)
     if (effort is not None or covariates) and shape not in (COUNTS, CUMULATIVE):
         name = "covariates" if covariates else "effort"
         raise InputError(
             f"{table.sheet.source}: {option(name)} needs one row a period, with its faults in one column and its "
             f"{name} in another. Count the faults by period beside it, or leave out {option(name)}."
         )
-    partners = _partners(signs, best) if options.column is None else []
-    _warn_of_doubts(table, signs, best, options)
+    partners = _partners(profile, best) if options.column is None else []
+    _warn_of_doubts(table, profile, best, options)
     is_vouched_for = bare_shape or (options.column, options.time_column, effort) != (None,) * 3 or covariates
-    if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(signs, column, time)):
+    if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(profile, column, time)):
         table.warn(
             "rows_as_periods",
             f"The rows are taken as periods, in order, though {doubt}. If they are periods, confirm the faults' column "
@@ -80,7 +80,7 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
         partners[0].index if len(partners) == 1 else None,
         effort,
         covariates,
-        signs,
+        profile,
         best.reasons,
     )
 
@@ -93,10 +93,10 @@ def _covariates(table: Table, given: Any) -> list[int]:
     return list(dict.fromkeys(table.find(name, "covariates")[0] for name in names if name))
 
 
-def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Options) -> list[Reading]:
+def _allowed(table: Table, profile: Profile, readings: list[Reading], options: Options) -> list[Reading]:
     if options.column is not None:
         index = table.find(options.column, "column")[0]
-        column = next((each for each in signs.columns if each.index == index), None)
+        column = next((each for each in profile.columns if each.index == index), None)
         if column is None or index not in table.kinds:
             raise InputError(
                 f"{table.sheet.source}: {table.name(index)} has no values of its own. "
@@ -105,16 +105,16 @@ def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Optio
         if options.shape:
             return [Reading(column, options.shape, [Reason(CLEAR, "the options say so")])]
         # The user has vouched for the column, so only its values still count against a reading.
-        if column.role in (*NOT_FAULTS, PERIOD) or column in signs.identifiers:
+        if column.role in (*NOT_FAULTS, PERIOD) or column in profile.identifiers:
             column = replace(column, role="", heading="")
-            readings = weigh(Signs([column]))
+            readings = rank_readings(Profile([column]))
         readings = [each for each in readings if each.column.index == index] or [Reading(column, COUNTS, [])]
     elif options.shape:
         readings = [each for each in readings if each.shape == options.shape]
-        if not readings and len(signs.used) == 1:
-            readings = [Reading(signs.used[0], options.shape, [])]
+        if not readings and len(profile.used) == 1:
+            readings = [Reading(profile.used[0], options.shape, [])]
         # What speaks only against the shape has been overruled, so a column is as good as its best reading.
-        best = {each.column.index: each.points for each in reversed(weigh(signs))}
+        best = {each.column.index: each.points for each in reversed(rank_readings(profile))}
         readings = [
             each._replace(reasons=[Reason(best[each.column.index], "of the columns, it is the likeliest to hold that")])
             if each.points <= RULED_OUT / 2 and each.shape != CREATED and each.column.role in ("", COUNTS, CUMULATIVE)
@@ -129,35 +129,35 @@ def _allowed(table: Table, signs: Signs, readings: list[Reading], options: Optio
     return [each._replace(reasons=[*each.reasons, Reason(lift, "the options say so")]) for each in readings]
 
 
-def _winner(table: Table, signs: Signs, readings: list[Reading], options: Options, trial: Trial | None) -> Reading:
+def _winner(table: Table, profile: Profile, readings: list[Reading], options: Options, trial: Trial | None) -> Reading:
     if readings and readings[0].points >= CLEAR:
         close = [each for each in readings if each.points > readings[0].points - CLEAR]
-        if all(_agree(signs, close[0], other) for other in close[1:]):
+        if all(_agree(profile, close[0], other) for other in close[1:]):
             # Of two columns that say the same, the one read is the one that the other can check.
-            twins = [each for each in readings if each.points >= CLEAR and _agree(signs, close[0], each)]
+            twins = [each for each in readings if each.points >= CLEAR and _agree(profile, close[0], each)]
             return min(twins, key=lambda each: _PREFERRED.index(each.shape))
         raise InputError(_choices(table, "can be read in more than one way.", close, options, trial))
     possible = [each for each in readings if each.points > -CLEAR - 3 and each.column.role != LATER]
     names = ", ".join(filter(None, table.header[:30])) or "none"
     problem = f"has no column of fault counts, failure times or creation dates that is clear (headings: {names})."
-    raise NoFaultData(_choices(table, joined(problem, _hint(table, signs)), possible, options, trial))
+    raise NoFaultData(_choices(table, joined(problem, _hint(table, profile)), possible, options, trial))
 
 
-def _hint(table: Table, signs: Signs) -> str:
+def _hint(table: Table, profile: Profile) -> str:
     """What a table with no fault data seems to be instead."""
-    if signs.spans:
-        start, end = (table.name(each.index) for each in signs.spans)
+    if profile.spans:
+        start, end = (table.name(each.index) for each in profile.spans)
         return f"Its rows run from {start} to {end}, so they are periods, not bugs."
-    if later := next((each for each in signs.dated if each.role == LATER), None):
+    if later := next((each for each in profile.dated if each.role == LATER), None):
         return f"{table.name(later.index)} is when a bug was changed or resolved, so export the day it was created."
-    if periods := next((each for each in signs.dated if each.role == PERIOD), None):
+    if periods := next((each for each in profile.dated if each.role == PERIOD), None):
         return f"{table.name(periods.index)} dates periods, but no column counts their faults."
-    if signs.bug_details and not signs.dated:
+    if profile.bug_details and not profile.dated:
         return "It seems to list bugs, so add the day on which each was found."
     return ""
 
 
-def _agree(signs: Signs, first: Reading, second: Reading) -> bool:
+def _agree(profile: Profile, first: Reading, second: Reading) -> bool:
     """Whether two readings are the same data, told in two columns."""
     if first.column is second.column:
         return first.shape == second.shape
@@ -165,7 +165,7 @@ def _agree(signs: Signs, first: Reading, second: Reading) -> bool:
     if (parts.shape, totals.shape) not in ((COUNTS, CUMULATIVE), (INTERVALS, TIMES)):
         return False
     both_named = (parts.column.role, totals.column.role) == (parts.shape, totals.shape)
-    return both_named or signs.total_of(totals.column) is parts.column
+    return both_named or profile.total_of(totals.column) is parts.column
 
 
 def _choices(table: Table, problem: str, readings: list[Reading], options: Options, trial: Trial | None) -> str:
@@ -194,34 +194,38 @@ def _choices(table: Table, problem: str, readings: list[Reading], options: Optio
     return "\n".join([f"{table.sheet.source} {problem} {ask}", *lines])
 
 
-def _partners(signs: Signs, best: Reading) -> list[Column]:
-    found = [
+def _partners(profile: Profile, best: Reading) -> list[Column]:
+    partners = [
         each
-        for each in signs.with_role(_PARTNERS.get(best.shape, "none"))
+        for each in profile.with_role(_PARTNERS.get(best.shape, "none"))
         if each.is_numeric and each is not best.column
     ]
     if best.shape == COUNTS:
-        return [each for each in found if _agree_in_name(each)]
-    return [each for each in found if "(" not in each.heading] or found
+        return [each for each in partners if _agree_in_name(each)]
+    return [each for each in partners if "(" not in each.heading] or partners
 
 
 def _agree_in_name(totals: Column) -> bool:
     """A running total of something else need not agree with the counts."""
-    return any(each.points > CLEAR + 1 for each in weigh(Signs([totals])) if each.shape == CUMULATIVE)
+    return any(each.points > CLEAR + 1 for each in rank_readings(Profile([totals])) if each.shape == CUMULATIVE)
 
 
-def _warn_of_doubts(table: Table, signs: Signs, best: Reading, options: Options) -> None:
+def _warn_of_doubts(table: Table, profile: Profile, best: Reading, options: Options) -> None:
     column, name = best.column, table.name(best.column.index)
-    if best.shape == COUNTS and not options.shape and not any(signs.total_of(each) is column for each in signs.used):
-        values = column.numbers[::-1] if signs.runs_backwards(column) else column.numbers
+    if (
+        best.shape == COUNTS
+        and not options.shape
+        and not any(profile.total_of(each) is column for each in profile.used)
+    ):
+        values = column.numbers[::-1] if profile.runs_backwards(column) else column.numbers
         if mostly_rises(values) and not (np.diff(values) < 0).any() and not means(column.heading, "each_period"):
             advice = f"If they are running totals, say {option('shape', CUMULATIVE)}."
             table.warn("counts_never_fall", f"The counts in {name} never fall. {advice}")
     unsure = best.shape == CREATED and options.column is None and column.heading and not column.role
     # That it comes before other dates says little, unless the rows look like bugs in some other way.
-    is_numbered = any(each.is_serial and not each.counts_up for each in signs.used)
-    like_bugs = len(signs.dated) > 1 and (is_numbered or column.has_times_of_day or not column.is_unique)
-    if unsure and not like_bugs and not signs.follows_the_ids(column):
+    is_numbered = any(each.is_serial and not each.counts_up for each in profile.used)
+    like_bugs = len(profile.dated) > 1 and (is_numbered or column.has_times_of_day or not column.is_unique)
+    if unsure and not like_bugs and not profile.follows_the_ids(column):
         table.warn(
             "unknown_date_heading",
             f"The heading of {name} is not known, and its dates are taken as the days on which the bugs were found. "

@@ -26,7 +26,7 @@ from xlsrgm.readers.cells.headings import (
 )
 from xlsrgm.readers.cells.vocabulary import means, words
 from xlsrgm.readers.detection.columns import Column, chance_of_no_fall
-from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.detection.profile import Profile
 from xlsrgm.readers.options import SHAPES
 
 CLEAR = 2
@@ -49,24 +49,24 @@ class Reading(NamedTuple):
         return sum(reason.points for reason in self.reasons)
 
 
-def weigh(signs: Signs, bare_shape: str | None = None) -> list[Reading]:
+def rank_readings(profile: Profile, bare_shape: str | None = None) -> list[Reading]:
     """The readings, best first. `bare_shape` is the agreed meaning of numbers that nothing else explains."""
     readings = []
-    for column in signs.columns:
+    for column in profile.columns:
         if column.is_dated or column.role == CREATED and column.kind != "number":
-            readings.append(Reading(column, CREATED, list(_as_days(signs, column))))
+            readings.append(Reading(column, CREATED, list(_as_days(profile, column))))
         elif column.kind == "number" or column.role in (COUNTS, CUMULATIVE):
             for shape in (COUNTS, CUMULATIVE):
-                readings.append(Reading(column, shape, list(_as_faults(signs, column, shape, bare_shape))))
+                readings.append(Reading(column, shape, list(_as_faults(profile, column, shape, bare_shape))))
             for shape in (TIMES, INTERVALS):
-                readings.append(Reading(column, shape, list(_as_failures(signs, column, shape))))
-            if _could_be_bugs_days(signs, column):
+                readings.append(Reading(column, shape, list(_as_failures(profile, column, shape))))
+            if _could_be_bugs_days(profile, column):
                 readings.append(Reading(column, CREATED, [Reason(0, "its numbers could be dates")]))
     return sorted(readings, key=lambda reading: -reading.points)
 
 
-def _could_be_bugs_days(signs: Signs, column: Column) -> bool:
-    if not column.could_be_days or column.role in (*NOT_FAULTS, COUNTS, CUMULATIVE) or column in signs.identifiers:
+def _could_be_bugs_days(profile: Profile, column: Column) -> bool:
+    if not column.could_be_days or column.role in (*NOT_FAULTS, COUNTS, CUMULATIVE) or column in profile.identifiers:
         return False
     return bool(
         np.nanmin(column.days, initial=np.inf) >= _EARLIEST_BUG and np.nanmax(column.days, initial=0) <= _LATEST_BUG
@@ -77,11 +77,11 @@ def _named(column: Column) -> str:
     return repr(column.heading[:40]) if column.heading else "another column"
 
 
-def _details(signs: Signs, column: Column) -> list[Column]:
-    return [other for other in signs.bug_details if other is not column]
+def _details(profile: Profile, column: Column) -> list[Column]:
+    return [other for other in profile.bug_details if other is not column]
 
 
-def _as_days(signs: Signs, column: Column) -> Iterator[Reason]:
+def _as_days(profile: Profile, column: Column) -> Iterator[Reason]:
     if column.role == CREATED:
         yield Reason(8, "its heading means the day that a bug was found")
     elif column.role in NOT_FAULTS:
@@ -93,23 +93,23 @@ def _as_days(signs: Signs, column: Column) -> Iterator[Reason]:
             word in words(column.heading) for word in ("week", "month", "period", "sprint")
         ):
             yield Reason(-6, "its heading dates periods, not bugs")
-        if column in signs.spans:
+        if column in profile.spans:
             yield Reason(-12, "the rows have a start and an end, one after another, as periods do")
         # With a heading that leaves no doubt, the other dates need not be parsed.
-        if signs.with_role(CREATED) and any(other.role == CREATED for other in signs.dated):
+        if profile.with_role(CREATED) and any(other.role == CREATED for other in profile.dated):
             yield Reason(-4, "another column is headed as the day found")
-        elif earlier := signs.comes_before(column):
+        elif earlier := profile.comes_before(column):
             yield Reason(-8, f"{_named(earlier)} comes first in every row")
-        elif any(signs.comes_before(other) is column for other in signs.dated if other is not column):
+        elif any(profile.comes_before(other) is column for other in profile.dated if other is not column):
             yield Reason(2, "it comes first in every row")
-        elif column.heading and column.role != PERIOD and signs.follows_the_ids(column) is False:
+        elif column.heading and column.role != PERIOD and profile.follows_the_ids(column) is False:
             yield Reason(-8, "it does not rise with the bugs' numbers, as the day found would")
-    if details := _details(signs, column):
+    if details := _details(profile, column):
         yield Reason(min(len(details), 4), f"columns such as {_named(details[0])} describe one bug a row")
-    for other in signs.used:
-        if other.is_numeric and other not in signs.identifiers and signs.total_of(other) is None:
+    for other in profile.used:
+        if other.is_numeric and other not in profile.identifiers and profile.total_of(other) is None:
             if other.role in (COUNTS, CUMULATIVE, TOTAL, TIMES, INTERVALS):
-                if not (signs.may_name_faults(other) and column.role != CREATED):
+                if not (profile.may_name_faults(other) and column.role != CREATED):
                     yield Reason(-4, f"{_named(other)} seems to count the faults in each row")
                 return
             if not other.role and not other.is_serial and not details and column.role != CREATED and column.is_unique:
@@ -117,22 +117,24 @@ def _as_days(signs: Signs, column: Column) -> Iterator[Reason]:
                 return
 
 
-def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None) -> Iterator[Reason]:
-    role, axis, details = column.role, signs.period_axis(column), _details(signs, column)
+def _as_faults(profile: Profile, column: Column, shape: str, bare_shape: str | None) -> Iterator[Reason]:
+    role, axis, details = column.role, profile.period_axis(column), _details(profile, column)
     if role in NOT_FAULTS or role in (PERIOD, ELAPSED, LENGTH, TIMES, INTERVALS):
         yield Reason(RULED_OUT, "its heading means something else")
-    elif column in signs.identifiers:
+    elif column in profile.identifiers:
         yield Reason(RULED_OUT, "it holds the faults' own numbers")
-    elif column.counts_up and role in ("", CREATED) and len(signs.used) > 1 and not axis:
+    elif column.counts_up and role in ("", CREATED) and len(profile.used) > 1 and not axis:
         yield Reason(RULED_OUT, "it only numbers the rows")
-    elif not role and any(signs.period_axis(other) is column for other in signs.used if other.is_numeric):
+    elif not role and any(profile.period_axis(other) is column for other in profile.used if other.is_numeric):
         yield Reason(RULED_OUT, "it times the rows")
 
     named = role == COUNTS or role == CUMULATIVE and _names_only_faults(column)
     if named and column.kind != "number":
         # Reading it will say where the numbers are missing.
         describes = column.kind == "text" and not column.numbers.size and (column.is_prose or bool(details))
-        spoilt = not describes and not signs.with_role(CREATED) and not (column.kind and signs.dated and role == COUNTS)
+        spoilt = (
+            not describes and not profile.with_role(CREATED) and not (column.kind and profile.dated and role == COUNTS)
+        )
         yield Reason(3 if spoilt and shape == role else RULED_OUT, "its heading means faults, though it lacks numbers")
         return
     if role == CUMULATIVE:
@@ -140,7 +142,7 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
         yield Reason(
             points, "its heading means a running total of faults" if named else "its heading means a running total"
         )
-    elif role == COUNTS and signs.may_name_faults(column) and signs.dated:
+    elif role == COUNTS and profile.may_name_faults(column) and profile.dated:
         yield Reason(1, "its heading may mean a count, or a bug's own number")
     elif role == COUNTS:
         yield Reason(6, "its heading means faults")
@@ -151,12 +153,12 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
     elif bare_shape == shape:
         yield Reason(4, "in a formula, numbers with no telling heading are counts")
 
-    dated = [each for each in signs.dated if each.stands_beside(column)]
+    dated = [each for each in profile.dated if each.stands_beside(column)]
     if axis:
         yield Reason(2, f"{_named(axis)} makes each row a period")
-    elif len(signs.used) == 1:
+    elif len(profile.used) == 1:
         yield Reason(2, "it is the only column")
-    elif not dated and (label := signs.row_names(column)):
+    elif not dated and (label := profile.row_names(column)):
         yield Reason(-5, f"the rows are named by {_named(label)}, and nothing shows that they are periods")
     elif details:
         points = -min(2 * len(details), 5) if named else -6
@@ -166,14 +168,14 @@ def _as_faults(signs: Signs, column: Column, shape: str, bare_shape: str | None)
         yield Reason(0 if repeats else 2, "its dates are not those of periods" if repeats else "the rows are dated")
     else:
         yield Reason(2, "nothing suggests that a row is anything but a period")
-    if axis and details and not named and any(each in signs.identifiers or each.is_prose for each in details):
+    if axis and details and not named and any(each in profile.identifiers or each.is_prose for each in details):
         yield Reason(-4, f"columns such as {_named(details[0])} describe one bug a row")
 
-    if (parts := signs.total_of(column)) is not None:
+    if (parts := profile.total_of(column)) is not None:
         if shape == COUNTS or parts.role in (*NOT_FAULTS, ELAPSED, LENGTH, INTERVALS):
             yield Reason(RULED_OUT, f"it is the running total of {_named(parts)}")
     elif role != CUMULATIVE:
-        yield from _counts_or_totals(signs, column, shape)
+        yield from _counts_or_totals(profile, column, shape)
 
 
 def _names_only_faults(column: Column) -> bool:
@@ -185,10 +187,10 @@ def _names_only_faults(column: Column) -> bool:
     return plain or any(means(token, "fault") for token in tokens)
 
 
-def _counts_or_totals(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
-    values = column.numbers[::-1] if signs.runs_backwards(column) else column.numbers
-    has_totals = any(signs.total_of(other) is column for other in signs.used)
-    if column.role == TOTAL and not signs.period_axis(column) and not (np.diff(values) > 0).any():
+def _counts_or_totals(profile: Profile, column: Column, shape: str) -> Iterator[Reason]:
+    values = column.numbers[::-1] if profile.runs_backwards(column) else column.numbers
+    has_totals = any(profile.total_of(other) is column for other in profile.used)
+    if column.role == TOTAL and not profile.period_axis(column) and not (np.diff(values) > 0).any():
         values = values[::-1]
     if has_totals or means(column.heading, "each_period"):
         why = "another column adds it up" if has_totals else "its heading means the faults of one period"
@@ -219,16 +221,18 @@ def _could_be_rising_counts(values: Floats) -> bool:
     return bool(values[-1] <= largest and chance_of_no_fall(values) >= 0.01)
 
 
-def _as_failures(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
+def _as_failures(profile: Profile, column: Column, shape: str) -> Iterator[Reason]:
     role, values = column.role, column.numbers
     if role == shape:
         yield Reason(7, f"its heading means {SHAPES[shape]}")
-        if "(" in column.heading and any("(" not in other.heading for other in signs.with_role(role)):
+        if "(" in column.heading and any("(" not in other.heading for other in profile.with_role(role)):
             yield Reason(-4, "it repeats another column in another unit")
-        if any(other.is_numeric and other not in signs.identifiers for other in signs.with_role(COUNTS, CUMULATIVE)):
+        if any(
+            other.is_numeric and other not in profile.identifiers for other in profile.with_role(COUNTS, CUMULATIVE)
+        ):
             yield Reason(-3, "another column counts the faults in each row")
         return
-    if role not in ("", ELAPSED, LENGTH) or column.kind != "number" or column in signs.identifiers:
+    if role not in ("", ELAPSED, LENGTH) or column.kind != "number" or column in profile.identifiers:
         yield Reason(RULED_OUT, "it holds something else")
         return
     falls = np.diff(values) < 0
@@ -236,27 +240,27 @@ def _as_failures(signs: Signs, column: Column, shape: str) -> Iterator[Reason]:
         yield Reason(RULED_OUT, "its values fall, as time cannot")
     elif not role:
         unlike_counts = column.is_jumpy or not column.is_whole
-        if column.counts_up or signs.total_of(column) or shape == INTERVALS and not unlike_counts:
+        if column.counts_up or profile.total_of(column) or shape == INTERVALS and not unlike_counts:
             yield Reason(RULED_OUT, "its values do not look like it")
         else:
             yield Reason(CLEAR - 1, "its values could be times")
     else:
         yield Reason(4, "its heading means time")
-        marked = any(words(other.heading) == "indicator" for other in signs.used)
+        marked = any(words(other.heading) == "indicator" for other in profile.used)
         if role == LENGTH or marked:
             yield Reason(RULED_OUT if shape == TIMES else 0, "the headings mean the lengths of intervals")
-        elif shape == INTERVALS and (signs.total_of(column) or means(column.heading, "running")):
+        elif shape == INTERVALS and (profile.total_of(column) or means(column.heading, "running")):
             yield Reason(RULED_OUT, "it is a running total")
         elif shape == INTERVALS and values.size > 7 and not falls.any() and np.unique(np.diff(values)).size > 3:
             yield Reason(-4, "its values never fall")
         counting = [
             other
-            for other in signs.used
-            if other.is_numeric and other.role in (COUNTS, CUMULATIVE, TOTAL, "") and other not in signs.identifiers
+            for other in profile.used
+            if other.is_numeric and other.role in (COUNTS, CUMULATIVE, TOTAL, "") and other not in profile.identifiers
         ]
-        if any(other.role or not other.counts_up and not signs.total_of(other) for other in counting):
+        if any(other.role or not other.counts_up and not profile.total_of(other) for other in counting):
             yield Reason(-5, "another column may count the faults in each row")
-    if signs.dated or (details := _details(signs, column)) and any(each.kind == "text" for each in details):
+    if profile.dated or (details := _details(profile, column)) and any(each.kind == "text" for each in details):
         yield Reason(-4, "it is more likely a detail of each row")
-    elif any(other.role == PERIOD for other in signs.used):
+    elif any(other.role == PERIOD for other in profile.used):
         yield Reason(-4, "each row is a period")

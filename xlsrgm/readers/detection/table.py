@@ -119,11 +119,11 @@ class Table:
         """The columns with a heading (trackers repeat some), or the one with a letter or number."""
         text = text_of(wanted)
         for fold in (str.casefold, words):
-            if fold(text) and (found := [at for at, name in enumerate(self.header) if fold(name) == fold(text)]):
-                return found
+            if fold(text) and (named := [at for at, name in enumerate(self.header) if fold(name) == fold(text)]):
+                return named
         width = max(len(self.header), max(self.kinds, default=-1) + 1)
-        if found := [index for index in range(width) if text.upper() in (letter(index), str(index + 1))]:
-            return found
+        if placed := [index for index in range(width) if text.upper() in (letter(index), str(index + 1))]:
+            return placed
         names = list(dict.fromkeys(filter(None, self.header)))
         known = f"Its headings: {', '.join(names[:40])}." if names else "It has no headings, so give a letter."
         raise InputError(

@@ -5,17 +5,17 @@ import numpy as np
 from xlsrgm.readers.cells.headings import ELAPSED, IDENTIFIER, LENGTH, NOT_FAULTS, PERIOD
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.columns import Column
-from xlsrgm.readers.detection.signs import Signs
+from xlsrgm.readers.detection.profile import Profile
 
 
-def time_column(signs: Signs, value: Column) -> int | None:
-    others = [each for each in signs.used if each.index != value.index and each.stands_beside(value)]
-    if weighed := [(points, -each.index) for each in others if (points := _points(each))]:
-        return -max(weighed)[1]
+def time_column(profile: Profile, value: Column) -> int | None:
+    others = [each for each in profile.used if each.index != value.index and each.stands_beside(value)]
+    if scores := [(points, -each.index) for each in others if (points := _points(each))]:
+        return -max(scores)[1]
     first = others[0] if others and others[0].index < value.index else None
     if first is None or first.kind == "text":
         return first.index if first else None
-    rising = not first.role and (np.diff(first.numbers) > 0).all() and signs.total_of(first) is None
+    rising = not first.role and (np.diff(first.numbers) > 0).all() and profile.total_of(first) is None
     return first.index if first.counts_up and first.role in ("", IDENTIFIER, *NOT_FAULTS) or rising else None
 
 
@@ -30,12 +30,12 @@ def _points(column: Column) -> int:
     return {ELAPSED: 4, LENGTH: 3}.get(column.role, 0)
 
 
-def doubt_of_periods(signs: Signs, value: Column, time: int | None) -> str:
+def doubt_of_periods(profile: Profile, value: Column, time: int | None) -> str:
     """Why the rows may be something else, or nothing."""
-    others = [each for each in signs.used if each.index != value.index]
-    others = [each for each in others if signs.total_of(each) is not value and signs.total_of(value) is not each]
+    others = [each for each in profile.used if each.index != value.index]
+    others = [each for each in others if profile.total_of(each) is not value and profile.total_of(value) is not each]
     axis = next((each for each in others if each.index == time), None)
-    names = signs.row_names(value)
+    names = profile.row_names(value)
     if axis and (_points(axis) or axis.labels_periods) or not others:
         return ""
     if not names and axis and axis.counts_up:
@@ -44,7 +44,7 @@ def doubt_of_periods(signs: Signs, value: Column, time: int | None) -> str:
     if names:
         return f"they are named by {names.heading[:40] or 'a column of texts'!r}, as modules or teams would be"
     is_numbered = axis and (axis.kind != "text" or all(any(map(str.isdigit, text)) for text in axis.texts))
-    return "" if is_numbered and axis not in signs.bug_details else "no column numbers or dates them"
+    return "" if is_numbered and axis not in profile.bug_details else "no column numbers or dates them"
 
 
 def _names_things(column: Column) -> bool:

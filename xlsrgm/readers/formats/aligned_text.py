@@ -19,8 +19,8 @@ def aligned_sheet(text: str, source: str, encoding: str) -> Sheet | None:
     spaced = [line for line in head if " " in line.strip()]
     if len(numeric) >= max(2, len(head) / 3) and not any(cell.endswith(",") for row in numeric for cell in row):
         unit = head[0].strip().lower().removesuffix("s")
-        if unit in _UNITS and (found := _casre(text, source, unit)):
-            return found
+        if unit in _UNITS and (sheet := _casre(text, source, unit)):
+            return sheet
         # "1 200" between tabs, or alone under a heading, may be one number.
         grouped = all(
             re.fullmatch(r"(\s*\d{1,3}( \d{3})*([.,]\d+)?\s*(\t|$))+", line)
@@ -97,16 +97,16 @@ def _cells(line: str, cell: re.Pattern[str], columns: list[tuple[int, int]]) -> 
     if len(cells) == len(columns):
         return cells
     # A row with a gap keeps its values under their own columns, and a sentence stays one cell.
-    found = list(cell.finditer(line))
-    if len(found) > len(columns) and not all(map(_VALUE.fullmatch, cells)):
+    matches = list(cell.finditer(line))
+    if len(matches) > len(columns) and not all(map(_VALUE.fullmatch, cells)):
         return [line.strip()]
-    return _placed(found, columns) or cells
+    return _placed(matches, columns) or cells
 
 
-def _placed(found: list[re.Match[str]], columns: list[tuple[int, int]]) -> list[str] | None:
+def _placed(matches: list[re.Match[str]], columns: list[tuple[int, int]]) -> list[str] | None:
     """Each text under its nearest column, unless two would share one."""
     cells = [""] * len(columns)
-    for match in found:
+    for match in matches:
         nearest = min(range(len(columns)), key=lambda at: abs(sum(columns[at]) - sum(match.span())))
         if cells[nearest]:
             return None
@@ -116,9 +116,11 @@ def _placed(found: list[re.Match[str]], columns: list[tuple[int, int]]) -> list[
 
 def _headings(line: str, columns: list[tuple[int, int]], lowest: bool) -> list[str] | None:
     line = re.sub(r"^(\s*)[#%]", r"\1 ", line) if len(line.split()) > len(columns) else line
-    found = list(_PHRASE.finditer(line))
-    if len(found) == len(columns):
-        return [match[0] for match in found]
+    matches = list(_PHRASE.finditer(line))
+    if len(matches) == len(columns):
+        return [match[0] for match in matches]
     if lowest and len(line.split()) == len(columns):
         return line.split()
-    return _placed(found, columns) if 1 < len(found) < len(columns) or not lowest and len(line.split()) == 1 else None
+    return (
+        _placed(matches, columns) if 1 < len(matches) < len(columns) or not lowest and len(line.split()) == 1 else None
+    )

@@ -92,10 +92,10 @@ def _page(document: Any) -> _Page:
         return _Page(document, {})
     if not isinstance(document, dict):
         return _Page([document])
-    weighed = sorted(_lists(document), key=_weight, reverse=True)
-    if weighed and (any(_weight(weighed[0])[:2]) or len(document) == len(weighed[0].envelope or ()) == 1):
-        rivals = tuple(page.key for page in weighed[1:] if _weight(page)[0] and len(page.records) > 2)
-        return weighed[0]._replace(rivals=rivals)
+    ranked = sorted(_lists(document), key=_rank, reverse=True)
+    if ranked and (any(_rank(ranked[0])[:2]) or len(document) == len(ranked[0].envelope or ()) == 1):
+        rivals = tuple(page.key for page in ranked[1:] if _rank(page)[0] and len(page.records) > 2)
+        return ranked[0]._replace(rivals=rivals)
     if document and all(isinstance(value, list) for value in document.values()):
         rows = range(max(map(len, document.values())))
         return _Page([{key: column[row] for key, column in document.items() if row < len(column)} for row in rows])
@@ -118,7 +118,7 @@ def _lists(holder: dict[str, Any]) -> Iterator[_Page]:
             yield _Page([record.get("node", record) if key == "edges" else record for record in value], holder, key)
 
 
-def _weight(page: _Page) -> tuple[bool, bool, int]:
+def _rank(page: _Page) -> tuple[bool, bool, int]:
     """Whether its records hold faults or their dates, whether its key is a usual one, and its length."""
     keys = {key for record in page.records[:20] if isinstance(record, dict) for key in _merged(record)}
     is_usual = page.key in _LIST_KEYS

@@ -159,15 +159,15 @@ def _uncalculated(xml: bytes) -> set[str]:
         return set()
     from lxml import etree
 
-    found = set()
+    addresses = set()
     for _, row in etree.iterparse(io.BytesIO(xml), tag="{*}row", resolve_entities=False):
         for formula in row.iter("{*}f"):
             cell = formula.getparent()
             value = cell.findtext("{*}v")
             if cell.get("t") != "inlineStr" and (value is None or not value and cell.get("t") != "str"):
-                found.add(cell.get("r"))
+                addresses.add(cell.get("r"))
         row.clear()
-    return found - {None}
+    return addresses - {None}
 
 
 def _xls(content: bytes) -> Iterator[_Tab]:
@@ -207,8 +207,8 @@ def _ods(package: zipfile.ZipFile) -> Iterator[_Tab]:
     }
 
     def cells(row: Any) -> list[Any]:
-        found = row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
-        return list(_repeated(((_ods_value(cell), cell) for cell in found), "columns", 1 << 14, None))
+        elements = row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
+        return list(_repeated(((_ods_value(cell), cell) for cell in elements), "columns", 1 << 14, None))
 
     for table in root.iter(f"{_TABLE}table"):
         rows = _repeated(((cells(row), row) for row in table.iter(f"{_TABLE}table-row")), "rows", 1 << 20, [])

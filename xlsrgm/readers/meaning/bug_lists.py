@@ -94,8 +94,8 @@ def _leave_out_other_rows(table: Table, layout: Layout) -> None:
     for row in filled:
         if why := _no_bug(table, layout, row, heading, last_dated):
             reasons.setdefault(why, []).append(row)
-    for why, found in reasons.items():
-        table.leave_out(found, why)
+    for why, others in reasons.items():
+        table.leave_out(others, why)
     last = len(table.rows)
     while last and _is_footer(table, rows[table.rows[last - 1]]):
         last -= 1
@@ -122,13 +122,15 @@ def _no_bug(table: Table, layout: Layout, row: int, heading: str, last_dated: in
         return "the headings again"
     if is_summary_label(cells[0]) or len(used) <= 2 and is_summary_label(next(iter(used.values()))):
         return "a total"
-    signs = layout.signs
-    numbering = {each.index for each in signs.used if each in signs.identifiers or each.is_numeric and each.counts_up}
-    prose = {each.index for each in signs.used if each.role == SUMMARY or each.is_prose}
+    profile = layout.profile
+    numbering = {
+        each.index for each in profile.used if each in profile.identifiers or each.is_numeric and each.counts_up
+    }
+    prose = {each.index for each in profile.used if each.role == SUMMARY or each.is_prose}
     # What a prepared row holds before it is used: its number, and perhaps zeros from its formulas.
     written = {index for index, cell in used.items() if text_of(cell) not in ("0", "-")}
     shaped = all(kind_of(used[at]) == "number" or re.fullmatch(r"\D{0,12}\d+", text_of(used[at])) for at in written)
-    described = len(signs.used) > 2 or all(kind_of(used[at]) == "number" for at in written)
+    described = len(profile.used) > 2 or all(kind_of(used[at]) == "number" for at in written)
     # It may hold defaults too, such as a status, but then it has no summary, and no bug follows it.
     prepared = prose and written & numbering and not written & prose and row > last_dated
     if (
@@ -140,19 +142,19 @@ def _no_bug(table: Table, layout: Layout, row: int, heading: str, last_dated: in
         and "date" not in map(kind_of, used.values())
     ):
         return "numbered, but not used"
-    if len(used) == 1 and len(signs.used) > 1 and kind_of(next(iter(used.values()))) == "text":
+    if len(used) == 1 and len(profile.used) > 1 and kind_of(next(iter(used.values()))) == "text":
         (index,) = used
-        first = signs.used[0]
+        first = profile.used[0]
         if (
             index == first.index
             and index not in prose
-            and (first.kind != "text" or first.looks_like_keys or len(signs.used) > 3)
+            and (first.kind != "text" or first.looks_like_keys or len(profile.used) > 3)
         ):
             return "the title of a section"
-        if index in prose and signs.identifiers:
+        if index in prose and profile.identifiers:
             return "text with no number or date of its own"
     # Other columns may hold keys too, such as those of linked test cases.
-    own = sorted(signs.identifiers, key=lambda each: each.role != IDENTIFIER)[:1]
+    own = sorted(profile.identifiers, key=lambda each: each.role != IDENTIFIER)[:1]
     naming = {each.index for each in own} | {at for at in prose if table.role(at) == SUMMARY} or prose
     if naming and row > table.rows[0] and not naming & used.keys() and layout.column not in used:
         return "the bug above runs on, as there is no number, summary or date"
@@ -166,16 +168,16 @@ def _is_footer(table: Table, row: Any) -> bool:
 
 
 def _leave_out_repeats(table: Table, layout: Layout) -> None:
-    signs, merged = layout.signs, table.sheet.merged
+    profile, merged = layout.profile, table.sheet.merged
     if merged:
         own = [
             each.index
-            for each in signs.identifiers or [each for each in signs.used if each.role == SUMMARY or each.is_prose]
+            for each in profile.identifiers or [each for each in profile.used if each.role == SUMMARY or each.is_prose]
         ]
         further = [row for row in table.rows if own and (row, own[0]) in merged]
         table.leave_out(further, "merged with the row above, and so the same bug")
     # A key is the bug's own, where a plain number may only count the rows.
-    for identifier in sorted(signs.identifiers, key=lambda each: not each.looks_like_keys)[:1]:
+    for identifier in sorted(profile.identifiers, key=lambda each: not each.looks_like_keys)[:1]:
         names = table.cells(identifier.index)
         if len(set(names)) == len(names):
             return

@@ -192,7 +192,7 @@ def _renamed_at(layout: Layout, restarts: np.ndarray) -> bool:
         and len(each.texts) == restarts.size + 1
         and not all(re.search(r"(?<![\d.])(\d\d){1,2}(?![\d.])", text) for text in set(each.texts))
         and [before != after for before, after in pairwise(each.texts)] == restarts.tolist()
-        for each in layout.signs.used
+        for each in layout.profile.used
     )
 
 

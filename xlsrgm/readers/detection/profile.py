@@ -1,4 +1,4 @@
-"""How the columns of a table agree: whether a row is a period, a failure or a bug."""
+"""A table's profile: how its columns relate, which shows whether a row is a period, a failure or a bug."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,7 +25,7 @@ _ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
 
 
 @dataclass(frozen=True)
-class Signs:
+class Profile:
     columns: list[Column]
 
     @cached_property
