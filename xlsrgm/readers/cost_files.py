@@ -54,7 +54,7 @@ def _planners_options(sheets: list[Sheet]) -> dict[str, Any]:
 
 
 def stored_value(cell: Any) -> Any:
-    """File formats count the first days of 1900 differently, so such a day is no surer than its text."""
+    """File formats number the days of January and February 1900 differently, so pass such a date on as text."""
     return f"{cell:%Y-%m-%d}" if isinstance(cell, date) and cell.year <= 1900 and cell.month in (1, 2) else cell
 
 
@@ -90,7 +90,7 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
         elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:
             unknown.append(f"{place}: {shown(cells[0])} is not a cost.{suggest(str(cells[0]), FIELDS)}")
     costs = typed_costs(named_costs(pairs), f"{sheet.source}: ", sheet.separator)
-    # Other figures may share the sheet, but one of them may be a mislabelled cost, and a has a default.
+    # An unknown label is harmless only if every cost is given; a mislabelled one could silently get its default.
     if unknown and not costs.keys() >= FIELDS.keys():
         raise InputError(f"{unknown[0]} Label each cost as one of: {', '.join(FIELDS)}.")
     return costs

@@ -39,10 +39,33 @@ class Selection(NamedTuple):
 
 
 def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any) -> FaultData:
-    """Fault data from a table, a workbook or a tracker's export. Its `notes` say what was read.
+    """Read fault data from a table, a workbook or a tracker's export.
 
-    `path` is the name of a file, an open file, or a pandas or polars table.
-    The options, listed in docs/data.md, override each guess: column, shape, by, start, end, keep, drop and more.
+    Parameters
+    ----------
+    path : str, path, open file or DataFrame
+        A text, JSON or workbook file, Jira's XML or HTML export, or a pandas or polars table.
+    sheet : str, optional
+        The sheet of a workbook. By default, the one that holds fault data.
+    **options
+        Each overrides a guess: `column`, `shape`, `by`, `start`, `end`, `keep`, `drop` and the others in docs/data.md.
+
+    Returns
+    -------
+    FaultData
+        Its `notes` say what was read, and its `warnings` what to check.
+
+    Raises
+    ------
+    InputError
+        If the data are flawed, or can be read in more than one way.
+
+    Examples
+    --------
+    >>> xlsrgm.read("examples/faults.csv").total
+    351
+    >>> xlsrgm.read("examples/jira.csv", keep="Issue Type=Bug").total
+    137
     """
     settings = options_from({"sheet": sheet, **options})
     data = read_sheet(only_sheet(load_sheets(path, settings), settings), settings)
@@ -59,7 +82,7 @@ def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) ->
 
 
 def _untried(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
-    """A refusal has no advice, since that would try further options in its turn."""
+    """A trial reading. Its errors carry no advice, since finding advice would start further trials."""
     table, whole = _filtered(sheet, options)
     return read_selection(Selection(table, choose_layout(table, options, bare_shape), whole), options)
 
@@ -107,7 +130,7 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
             if table.is_filled(row):
                 for name in items(cells) or ["(none)"]:
                     groups.setdefault(name, []).append(row)
-    # A few bugs say less of their columns than the whole list does. Counts must be judged part by part.
+    # A bug list's layout is detected once, from all its rows. For counts it is detected in each group.
     shared = None
     with suppress(InputError):
         shared = choose_layout(table.with_rows(table.rows), options)

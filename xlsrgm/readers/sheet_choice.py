@@ -25,8 +25,8 @@ Read = Callable[[Sheet, Options], FaultData]
 
 class Evidence(IntEnum):
     NONE = 0
-    DOUBTFUL = 1  # it has numbers or dates that could be read, but too few, or nothing shows time
-    SERIES = 2  # under a heading that does not say of what
+    DOUBTFUL = 1  # readable values, but fewer than three, or nothing shows that the rows are periods
+    SERIES = 2  # a time series, but its heading does not say that it is of faults
     CLEAR = 3
 
 
@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
 
 
 def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
-    """A flawed sheet is a rival too: passing over it in favour of another would be a silent misread."""
+    """A sheet with an error in its data still competes, so that another is not silently read in its place."""
     if len(sheets) == 1:
         return sheets[0]
     if not sheets:
@@ -45,7 +45,7 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
     candidates = [_candidate(sheet, options) for sheet in sheets]
     top = max(each.evidence for each in candidates)
     rivals = [each for each in candidates if each.evidence == top]
-    if top is Evidence.NONE:  # reading the fullest will give the real cause
+    if top is Evidence.NONE:  # take the sheet with most cells, whose error will be the most useful
         rivals = [
             max(rivals, key=lambda each: sum(not is_blank(cell) for row in each.sheet.rows[:200] for cell in row))
         ]
@@ -95,7 +95,7 @@ def _outcome(sheet: Sheet, options: Options, read: Read) -> FaultData | InputErr
 
 
 def _among(rivals: list[Candidate], options: Options, read: Read) -> Sheet:
-    """A list of bugs beside its own sums is the list. Otherwise the user must choose, among the sheets that work."""
+    """Choose the one list of bugs if all the sheets have the same total. Otherwise ask the user to choose."""
     outcomes = [_outcome(each.sheet, options, read) for each in rivals]
     totals = [each.total if isinstance(each, FaultData) else None for each in outcomes]
     logs = [each.sheet for each in rivals if each.shape == CREATED]

@@ -88,7 +88,7 @@ def _split(text: str, languages: Sequence[str] = LANGUAGES) -> _Parts | None:
     words = {token: _month(token, languages) for token in tokens if not token.isdigit()}
     if None in words.values():
         return None
-    # "mar" is a Tuesday too, so of two names the later is the month.
+    # "mar" is also Tuesday in Spanish, so if there are two names, the second is the month.
     name = next((token for token in reversed(tokens) if words.get(token)), None) if len(numbers) < 3 else None
     fields = tuple(
         token for at, token in enumerate(tokens) if token.isdigit() or token == name and name not in tokens[at + 1 :]

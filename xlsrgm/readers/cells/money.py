@@ -35,7 +35,7 @@ def _amount(place: str, cell: str, separator: str) -> tuple[float, str]:
     if not typed:
         return plain_number(place, cell, separator), ""
     number, sign = typed[2], typed[1] or typed[3] or ""
-    # Nobody who means 1.5 writes 1,500. But 1,234 could be either, except in a currency that has no decimal comma.
+    # The comma in 1,500 groups thousands. In 1,234 it is ambiguous, unless the currency has no decimal comma.
     grouped = re.fullmatch(r"[1-9]\d{0,2},\d{3}", number) and separator != ";"
     if grouped and (number.endswith("0") or sign in ("$", "£", "¥", "USD", "GBP")):
         number = number.replace(",", "")

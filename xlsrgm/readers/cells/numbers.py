@@ -12,7 +12,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.readers.sheet import is_blank, shown
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,' ][0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
-_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand and more, or one and a bit
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 may mean 1234 or 1.234
 _MEANS = {
     decimal: re.compile(
         rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{2,3}})*[{group}' ][0-9]{{3}})"
@@ -59,7 +59,7 @@ def decimal_mark(cells: Sequence[Any], whole: bool, separator: str = "") -> str 
         return "."
     used, other = (".", ",") if "." in marked[0] else (",", ".")
     if whole and not all(text.endswith("000") for text in marked):
-        # Counts have no fractions, but a column of nothing but 1.234 is more likely no counts at all.
+        # In counts the mark must group thousands, unless every value looks like 1.234: those are probably not counts.
         return other if used == "," or separator == ";" or len(marked) < len(cells) else used
     if whole:
         return used if len(marked) == len(cells) else None
@@ -88,7 +88,7 @@ def plain_flag(place: str, cell: Any) -> bool:
 
 
 def named_numbers(place: str, text: str) -> dict[str, Any]:
-    """From "E=2, F=15 20 25", where spaces part a list."""
+    """From "E=2, F=15 20 25", where spaces separate the items of a list."""
     *parts, rest = re.split(r"=([^,;=]+)(?:[,;]|$)", text)
     names = [name.strip() for name in parts[::2]]
     if rest.strip() or not names or len(set(names)) < len(names):

@@ -27,7 +27,7 @@ def stacked(table: Table, options: Options) -> Table:
     if len(beside) > 2 or any(table.role(at) in VALUE_ROLES or table.kinds.get(at) == "date" for at in beside):
         return table
     blocks = list(zip(*(places[name] for name in names), strict=True))
-    # A column that is named by its place is one block's.
+    # A column chosen by letter or number belongs to a single block, so do not stack them.
     if options.column is not None and text_of(options.column).casefold() not in map(str.casefold, names):
         return table
     rows, origins = [], []

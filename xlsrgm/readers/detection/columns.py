@@ -105,7 +105,7 @@ class Column:
 
     @cached_property
     def keys(self) -> Floats:
-        """The number in each cell, if they all have one in the same frame, as "APP-7" and "Week 7" do."""
+        """The number in each cell, if they all have one between the same texts, as "APP-7" and "Week 7" do."""
         if self.is_numeric:
             return self.by_row
         matches = [re.fullmatch(r"(\D*)([0-9]{1,12})(\D*)", text_of(cell).lower()) for cell in self.cells]
@@ -130,7 +130,7 @@ class Column:
         return month_numbers(names, self.options.language) if self.role in ("", PERIOD) else None
 
     def stands_beside(self, other: "Column") -> bool:
-        """Whether it has a cell in most of the rows in which another has a number, as that one's time would."""
+        """Whether it is filled in most of the rows where `other` has a number, as a time column would be."""
         beside = [not is_blank(cell) for cell, x in zip(self.cells, other.by_row, strict=True) if not np.isnan(x)]
         return sum(beside) >= 0.6 * len(beside)
 

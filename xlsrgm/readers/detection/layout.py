@@ -27,7 +27,7 @@ class Layout(NamedTuple):
     shape: str
     column: int
     time: int | None
-    check: int | None  # a column that says the same another way, and must agree
+    check: int | None  # the same data in another shape, such as running totals, which must agree
     effort: int | None
     covariates: list[int]
     profile: Profile
@@ -113,7 +113,7 @@ def _allowed(table: Table, profile: Profile, readings: list[Reading], options: O
         readings = [each for each in readings if each.shape == options.shape]
         if not readings and len(profile.used) == 1:
             readings = [Reading(profile.used[0], options.shape, [])]
-        # What speaks only against the shape has been overruled, so a column is as good as its best reading.
+        # The user has fixed the shape, so a column that was ruled out for it gets its best score in any shape.
         best = {each.column.index: each.points for each in reversed(rank_readings(profile))}
         readings = [
             each._replace(reasons=[Reason(best[each.column.index], "of the columns, it is the likeliest to hold that")])
@@ -133,7 +133,7 @@ def _winner(table: Table, profile: Profile, readings: list[Reading], options: Op
     if readings and readings[0].points >= CLEAR:
         close = [each for each in readings if each.points > readings[0].points - CLEAR]
         if all(_agree(profile, close[0], other) for other in close[1:]):
-            # Of two columns that say the same, the one read is the one that the other can check.
+            # If two columns hold the same data, read the preferred shape; the other becomes the check.
             twins = [each for each in readings if each.points >= CLEAR and _agree(profile, close[0], each)]
             return min(twins, key=lambda each: _PREFERRED.index(each.shape))
         raise InputError(_choices(table, "can be read in more than one way.", close, options, trial))
@@ -158,7 +158,7 @@ def _hint(table: Table, profile: Profile) -> str:
 
 
 def _agree(profile: Profile, first: Reading, second: Reading) -> bool:
-    """Whether two readings are the same data, told in two columns."""
+    """Whether two readings are the same data in two shapes."""
     if first.column is second.column:
         return first.shape == second.shape
     parts, totals = sorted((first, second), key=lambda each: each.shape in (CUMULATIVE, TIMES))
@@ -222,7 +222,7 @@ def _warn_of_doubts(table: Table, profile: Profile, best: Reading, options: Opti
             advice = f"If they are running totals, say {option('shape', CUMULATIVE)}."
             table.warn("counts_never_fall", f"The counts in {name} never fall. {advice}")
     unsure = best.shape == CREATED and options.column is None and column.heading and not column.role
-    # That it comes before other dates says little, unless the rows look like bugs in some other way.
+    # Being the earliest of several dates is weak evidence, unless the rows also look like bugs.
     is_numbered = any(each.is_serial and not each.counts_up for each in profile.used)
     like_bugs = len(profile.dated) > 1 and (is_numbered or column.has_times_of_day or not column.is_unique)
     if unsure and not like_bugs and not profile.follows_the_ids(column):

@@ -111,7 +111,7 @@ class Profile:
 
     @cached_property
     def spans(self) -> list[Column]:
-        """A start and an end of which each row's follows the last one's, as sprints do and bugs do not."""
+        """Columns of start and end dates whose ranges do not overlap: the rows are then sprints, not bugs."""
         for start, end in permutations([each for each in self.dated if each.role != CREATED][:6], 2):
             known = ~np.isnan(start.days + end.days)
             order = np.argsort(start.days[known], kind="stable")

@@ -130,7 +130,7 @@ def _as_faults(profile: Profile, column: Column, shape: str, bare_shape: str | N
 
     named = role == COUNTS or role == CUMULATIVE and _names_only_faults(column)
     if named and column.kind != "number":
-        # Reading it will say where the numbers are missing.
+        # Let it be chosen all the same, so that the error names the cell that is not a number.
         describes = column.kind == "text" and not column.numbers.size and (column.is_prose or bool(details))
         spoilt = (
             not describes and not profile.with_role(CREATED) and not (column.kind and profile.dated and role == COUNTS)
@@ -206,7 +206,7 @@ def _counts_or_totals(profile: Profile, column: Column, shape: str) -> Iterator[
 
 
 def mostly_rises(values: Floats) -> bool:
-    """As a running total does, but for a slip of the pen."""
+    """Whether the values rise as a running total does, allowing for a rare typing error."""
     if values.size < 3 or values[-1] <= values[0]:
         return False
     falls = int((np.diff(values) < 0).sum())

@@ -208,7 +208,7 @@ def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
         below = [_kinds(sheet, other) for other in top[position + 1 : position + 4]]
         beneath = {kinds_[index] for kinds_ in below for index in named if index < len(kinds_)}
         is_data = bool({"number", "date", "bad"} & set(below[0]))
-        # Under a title come the real headings; under real headings, at most a row of units.
+        # More text below means that this row is a title: real headings are followed by at most a row of units.
         next_named = any(_names_values(cell) for cell in sheet.rows[top[position + 1]])
         if beneath & {"number", "date", "bad"} and _covers(kinds, below[0]) and (is_data or not next_named):
             return row

@@ -20,7 +20,7 @@ def time_column(profile: Profile, value: Column) -> int | None:
 
 
 def _points(column: Column) -> int:
-    """A mark for each row is worth more than the kind of mark: a month that repeats only groups the weeks."""
+    """How well a column times the rows. Unique values matter most: a month that repeats only groups the weeks."""
     if words(column.heading) == "t":
         return 20
     if column.is_dated and column.role not in NOT_FAULTS:
@@ -31,7 +31,7 @@ def _points(column: Column) -> int:
 
 
 def doubt_of_periods(profile: Profile, value: Column, time: int | None) -> str:
-    """Why the rows may be something else, or nothing."""
+    """Why the rows may not be periods; empty if there is no doubt."""
     others = [each for each in profile.used if each.index != value.index]
     others = [each for each in others if profile.total_of(each) is not value and profile.total_of(value) is not each]
     axis = next((each for each in others if each.index == time), None)
@@ -39,7 +39,7 @@ def doubt_of_periods(profile: Profile, value: Column, time: int | None) -> str:
     if axis and (_points(axis) or axis.labels_periods) or not others:
         return ""
     if not names and axis and axis.counts_up:
-        # Bare row numbers say nothing against a name for each row, on whichever side it stands.
+        # Row numbers alone do not show periods if any other column gives each row a name.
         names = next((each for each in others if _names_things(each)), None)
     if names:
         return f"they are named by {names.heading[:40] or 'a column of texts'!r}, as modules or teams would be"

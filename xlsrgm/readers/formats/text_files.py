@@ -57,7 +57,7 @@ def _rows(text: str, separator: str) -> Any:
 def _separator(sample: str, decimal: str | None) -> str:
     """The separator that gives the most rows one width, fits the headings too, and leaves clean values."""
     lines = [line.strip() for line in sample.splitlines()[:300] if line.strip()]
-    # One heading over values such as 1,5 is a column with decimal commas, unless they run 1,.. 2,.. 3,.. under a title.
+    # Values such as 1,5 under a single heading have decimal commas, unless the part before the comma numbers the rows.
     values = lines[1:] if len(lines) > 2 and not re.search("[,;\t|]", lines[0]) else []
     numbered = len(values) > 3 and all(value.startswith(f"{row},") for row, value in enumerate(values, 1))
     if values and not numbered and all(re.fullmatch(r"\d+(,\d+)?", value) for value in values):

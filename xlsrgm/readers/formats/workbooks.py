@@ -79,7 +79,7 @@ def _sheet(tab: _Tab, source: str) -> Sheet:
             for row in range(top + 1, min(bottom + 1, len(rows))):
                 if len(merged) > limits.WORKBOOK_CELLS // 10:
                     raise InputError(f"{source} has too many merged cells. Save the data alone, as CSV.")
-                # An empty row under a tall title is still empty.
+                # Do not copy a merged title into rows that are otherwise empty.
                 if any(cell not in (None, "") for cell in rows[row]):
                     cells = [*rows[row], *[None] * (column + 1 - len(rows[row]))]
                     rows[row] = [*cells[:column], rows[top][column], *cells[column + 1 :]]

@@ -63,7 +63,7 @@ def _days(table: Table, column: int, options: Options) -> Ints:
     except InputError as error:
         cells = table.cells(column)
         undated = [text_of(cells[at]) for at in np.flatnonzero(np.isnan(lenient_days(cells, options)[0]))]
-        # Leaving out most of a list would read something, but not its bugs.
+        # Advise dropping undated rows only if they are a minority, with few distinct values.
         if not undated or 2 * len(undated) >= len(cells) or len(set(undated)) > 6:
             raise
         rows = "the one row" if len(undated) == 1 else f"the {len(undated):,} rows"
@@ -76,7 +76,7 @@ def _days(table: Table, column: int, options: Options) -> Ints:
 def _leave_out_other_rows(table: Table, layout: Layout) -> None:
     rows, column = table.sheet.rows, layout.column
     heading, cells = table.heading(column), table.cells(column)
-    # Only a row without a date can be anything else, and there are few.
+    # Only undated rows can be totals, titles or notes, so only those few are examined.
     undated = [
         table.rows[position]
         for position, cell in enumerate(() if _all_start_with_digits(cells) else cells)
@@ -176,7 +176,7 @@ def _leave_out_repeats(table: Table, layout: Layout) -> None:
         ]
         further = [row for row in table.rows if own and (row, own[0]) in merged]
         table.leave_out(further, "merged with the row above, and so the same bug")
-    # A key is the bug's own, where a plain number may only count the rows.
+    # Prefer a key such as APP-7 to a plain number, which may only number the rows.
     for identifier in sorted(profile.identifiers, key=lambda each: not each.looks_like_keys)[:1]:
         names = table.cells(identifier.index)
         if len(set(names)) == len(names):
@@ -184,6 +184,6 @@ def _leave_out_repeats(table: Table, layout: Layout) -> None:
         first: dict[tuple[Any, Any], int] = {}
         pairs = zip(table.rows, names, table.cells(layout.column), strict=True)
         again = [row for row, name, day in pairs if not is_blank(name) and first.setdefault((name, day), row) != row]
-        # A bug is filed once, so a column whose values come with several dates names something else.
+        # A bug has one creation date, so a column whose values have several dates is not the bug's id.
         if len(first) <= 1.1 * len(set(names)):
             table.leave_out(again, f"the same bug again, by {table.name(identifier.index)} and its date")

@@ -43,7 +43,7 @@ def with_fix_dates(
     """`found` is each row's day, or nan for a row that is not counted. A fix after `end` has not happened yet."""
     for column in _columns(table, layout):
         cells = table.cells(column)
-        # The days found show the order of day and month, where a few days of fixes might not.
+        # If a fix precedes its bug, day and month may be swapped: parse again, with the creation dates as a guide.
         days = lenient_days(cells, options)[0]
         if (days < found).any() and not options.date_order:
             days = lenient_days([*cells, *table.cells(layout.column)], options)[0][: len(cells)]

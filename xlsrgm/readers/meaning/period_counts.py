@@ -28,7 +28,7 @@ from xlsrgm.readers.sheet import text_of
 
 def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultData:
     time = layout.time
-    numbers(table, layout.column, options, whole=True)  # a flaw in the faults is named before one in the time
+    numbers(table, layout.column, options, whole=True)  # report a bad count before a bad time
     dated = time is not None and layout.column_at(time).is_dated
     months = (
         None
@@ -93,7 +93,7 @@ def _warn_of_stray_months(table: Table, time: int, options: Options) -> None:
 
 
 def _by_month(table: Table, layout: Layout, months: Ints, options: Options) -> FaultData:
-    """With no year, the months are taken the shorter way round. One left out had no fault, as in a pivot table."""
+    """Months with no year run in the direction that spans less time. A missing month had no faults."""
     assert layout.time is not None
     require_no_date_options(table, options, "start", "end", "by")
     forward, backward = np.diff(months) % 12, -np.diff(months) % 12

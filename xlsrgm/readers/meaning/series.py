@@ -152,7 +152,7 @@ def one_series(table: Table, *used: int | None) -> Iterator[Remedy]:
 
 
 def falls_often(values: Floats) -> bool:
-    """More often than a slip of the pen, or the start of another series, would explain."""
+    """Whether the values fall more often than a typing error, or the start of another series, would explain."""
     return bool(4 * (np.diff(values) < 0).sum() > values.size)
 
 
