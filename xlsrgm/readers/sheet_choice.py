@@ -13,10 +13,9 @@ from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.blocks import stacked
 from xlsrgm.readers.detection.columns import columns_of
 from xlsrgm.readers.detection.layout import choose_layout
-from xlsrgm.readers.detection.profile import Profile
+from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import find_table
-from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
 

@@ -11,10 +11,9 @@ from xlsrgm.readers.advice import RecoverableError, Trial
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, INTERVALS, LATER, NOT_FAULTS, PERIOD, TIMES
 from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.columns import Column, columns_of
-from xlsrgm.readers.detection.profile import Profile
+from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, rank_readings
 from xlsrgm.readers.detection.table import Table
-from xlsrgm.readers.detection.time_axis import doubt_of_periods, time_column
 from xlsrgm.readers.options import SHAPES, Options
 from xlsrgm.readers.sheet import NoFaultData, text_of
 
@@ -64,7 +63,7 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
             f"{table.sheet.source}: {option(name)} needs one row a period, with its faults in one column and its "
             f"{name} in another. Count the faults by period beside it, or leave out {option(name)}."
         )
-    partners = _partners(profile, best) if options.column is None else []
+    check = _check_column(profile, best) if options.column is None else None
     _warn_of_doubts(table, profile, best, options)
     is_vouched_for = bare_shape or (options.column, options.time_column, effort) != (None,) * 3 or covariates
     if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(profile, column, time)):
@@ -73,16 +72,7 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
             f"The rows are taken as periods, in order, though {doubt}. If they are periods, confirm the faults' column "
             f"with {option('column', table.reference(column.index))}.",
         )
-    return Layout(
-        shape,
-        column.index,
-        time,
-        partners[0].index if len(partners) == 1 else None,
-        effort,
-        covariates,
-        profile,
-        best.reasons,
-    )
+    return Layout(shape, column.index, time, check, effort, covariates, profile, best.reasons)
 
 
 def _covariates(table: Table, given: Any) -> list[int]:
@@ -194,18 +184,18 @@ def _choices(table: Table, problem: str, readings: list[Reading], options: Optio
     return "\n".join([f"{table.sheet.source} {problem} {ask}", *lines])
 
 
-def _partners(profile: Profile, best: Reading) -> list[Column]:
-    partners = [
-        each
-        for each in profile.with_role(_PARTNERS.get(best.shape, "none"))
-        if each.is_numeric and each is not best.column
-    ]
+def _check_column(profile: Profile, best: Reading) -> int | None:
+    """The one column that repeats the data in another shape, if there is one."""
+    others = profile.with_role(_PARTNERS.get(best.shape, "none"))
+    partners = [each for each in others if each.is_numeric and each is not best.column]
     if best.shape == COUNTS:
-        return [each for each in partners if _agree_in_name(each)]
-    return [each for each in partners if "(" not in each.heading] or partners
+        partners = list(filter(_totals_faults, partners))
+    else:
+        partners = [each for each in partners if "(" not in each.heading] or partners
+    return partners[0].index if len(partners) == 1 else None
 
 
-def _agree_in_name(totals: Column) -> bool:
+def _totals_faults(totals: Column) -> bool:
     """A running total of something else need not agree with the counts."""
     return any(each.points > CLEAR + 1 for each in rank_readings(Profile([totals])) if each.shape == CUMULATIVE)
 
