@@ -72,7 +72,7 @@ def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any
 
 
 def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
-    return choose_sheet(sheets, options, _untried)
+    return choose_sheet(sheets, options, _trial_reading)
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
@@ -80,7 +80,7 @@ def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) ->
         return read_selection(select(sheet, options, bare_shape), options)
 
 
-def _untried(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
+def _trial_reading(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
     """A trial reading. Its errors carry no advice, since finding advice would start further trials."""
     table, whole = _filtered(sheet, options)
     return read_selection(Selection(table, choose_layout(table, options, bare_shape), whole), options)
@@ -92,7 +92,7 @@ def advising(sheet: Sheet, options: Options, bare_shape: str | None = None) -> I
         try:
             yield
         except RecoverableError as error:
-            raise error.advised(options, lambda others: _untried(sheet, others, bare_shape)) from None
+            raise error.advised(options, lambda others: _trial_reading(sheet, others, bare_shape)) from None
 
 
 @contextmanager
@@ -110,7 +110,7 @@ def _doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
 
 def select(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Selection:
     table, whole = _filtered(sheet, options)
-    layout = choose_layout(table, options, bare_shape, lambda others: _untried(sheet, others))
+    layout = choose_layout(table, options, bare_shape, lambda others: _trial_reading(sheet, others))
     return Selection(table, layout, whole)
 
 
@@ -198,9 +198,8 @@ def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
     if data.kind == "times":
         size = f"{data.total:,} failures in {data.duration:,.10g} units of time"
     else:
-        size = (
-            f"{data.total:,} faults in {data.counts.size:,} {data.calendar.period_name if data.calendar else 'period'}s"
-        )
+        period = data.calendar.period_name if data.calendar else "period"
+        size = f"{data.total:,} faults in {data.counts.size:,} {period}s"
     notes = [f"Read {table.sheet.source}, {table.name(layout.column)}, as {SHAPES[layout.shape]}{against}: {size}."]
     notes += table.notes
     unused = [

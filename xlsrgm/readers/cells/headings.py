@@ -48,16 +48,9 @@ def _role(text: str) -> str:
         counted_field = f" {text}".removeprefix(start)
         if counted_field != f" {text}" and (_role(counted_field) in (IDENTIFIER, TYPE, STATUS, SUMMARY, CREATED)):
             return COUNTS
-    for name in (IDENTIFIER, TYPE, STATUS, SUMMARY, INTERVALS):
+    for name in (IDENTIFIER, TYPE, STATUS, SUMMARY, INTERVALS, LATER, DETAIL, OTHER, TIMES, LENGTH):
         if has(name):
             return name
-    for name in (LATER, DETAIL, OTHER):
-        if has(name):
-            return name
-    if has("times"):
-        return TIMES
-    if has("length"):
-        return LENGTH
     if made_of("time", "clock") or has("running") and has("time") and not has("fault"):
         return ELAPSED
     if has("effort") and not has("fault"):

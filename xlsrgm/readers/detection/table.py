@@ -163,14 +163,9 @@ def find_table(sheet: Sheet, options: Options) -> Table:
         table.note(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.", LEFT_OUT)
     if header is None:
         table.note("There are no headings.")
-    elif first < len(sheet.rows) and _is_units(sheet.rows[first]) and "text" not in _value_kinds(table):
+    elif table.rows and _starts_with_units(table):
         table.leave_out([first], "units under the headings")
     return table
-
-
-def _value_kinds(table: Table) -> set[str]:
-    """A row of words in a list of bugs is a bug with no date, not a row of units."""
-    return set(table.with_rows(table.rows[1:]).kinds.values())
 
 
 def _kinds(sheet: Sheet, row: int) -> list[str]:
@@ -188,10 +183,12 @@ def _names_values(cell: Any) -> bool:
     return isinstance(cell, str) and headings.role(cell) in headings.VALUE_ROLES and cell.strip()[:1] not in "(["
 
 
-def _is_units(row: Sequence[Any]) -> bool:
-    cells = [text_of(cell) for cell in row if not is_blank(cell)]
+def _starts_with_units(table: Table) -> bool:
+    """In a table with a column of text, such as a list of bugs, a row of words is a bug with no date instead."""
+    cells = [text_of(cell) for cell in table.sheet.rows[table.rows[0]] if not is_blank(cell)]
     bracketed = all(cell[0] in "([" for cell in cells)
-    return bool(cells) and (len(cells) > 1 or bracketed) and not any(re.search(r"\d|#[A-Z]", cell) for cell in cells)
+    words_only = (len(cells) > 1 or bracketed) and not any(re.search(r"\d|#[A-Z]", cell) for cell in cells)
+    return bool(cells) and words_only and "text" not in table.with_rows(table.rows[1:]).kinds.values()
 
 
 def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
@@ -208,7 +205,7 @@ def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
         below = [_kinds(sheet, other) for other in top[position + 1 : position + 4]]
         beneath = {kinds_[index] for kinds_ in below for index in named if index < len(kinds_)}
         is_data = bool({"number", "date", "bad"} & set(below[0]))
-        # More text below means that this row is a title: real headings are followed by at most a row of units.
+        # If the next row also names values and holds no data, it has the real headings and this row is a title.
         next_named = any(_names_values(cell) for cell in sheet.rows[top[position + 1]])
         if beneath & {"number", "date", "bad"} and _covers(kinds, below[0]) and (is_data or not next_named):
             return row

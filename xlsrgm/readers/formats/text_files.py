@@ -70,13 +70,8 @@ def _separator(sample: str, decimal: str | None) -> str:
 
     def merit(split: _Split) -> float:
         misses_headings = any(_heads(other, split.above) for other in splits if other is not split)
-        # The comma is also a decimal mark, so on a tie it loses.
-        return (
-            split.agreement
-            + split.clean
-            - 0.6 * misses_headings
-            - 0.2 * (split.separator == ",") * (split.agreement > 0.3)
-        )
+        may_be_decimal_mark = split.separator == "," and split.agreement > 0.3
+        return split.agreement + split.clean - 0.6 * misses_headings - 0.2 * may_be_decimal_mark
 
     return max(splits, key=merit).separator if splits else ","
 

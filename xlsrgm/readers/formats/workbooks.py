@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -207,44 +207,38 @@ def _ods(package: zipfile.ZipFile) -> Iterator[_Tab]:
     }
 
     def cells(row: Any) -> list[Any]:
-        elements = row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
-        return list(_repeated(((_ods_value(cell), cell) for cell in elements), "columns", 1 << 14, None))
+        return list(_expanded(_runs(row, "columns"), _ods_value, 1 << 14, None))
+
+    def merges(table: Any) -> Iterator[_Merge]:
+        for rows, row in _runs(table, "rows"):
+            for columns, cell in _runs(row, "columns"):
+                if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                    yield rows.start, rows.start + height - 1, columns.start
+
+    def hidden_rows(table: Any) -> Iterator[int]:
+        for rows, row in _runs(table, "rows"):
+            yield from rows if row.get(f"{_TABLE}visibility", "visible") != "visible" else ()
 
     for table in root.iter(f"{_TABLE}table"):
-        rows = _repeated(((cells(row), row) for row in table.iter(f"{_TABLE}table-row")), "rows", 1 << 20, [])
-        yield _Tab(
-            table.get(f"{_TABLE}name", ""),
-            table.get(f"{_TABLE}style-name") not in hidden,
-            rows,
-            _ods_merges(table),
-            _ods_hidden_rows(table),
-        )
+        visible = table.get(f"{_TABLE}style-name") not in hidden
+        rows = _expanded(_runs(table, "rows"), cells, 1 << 20, [])
+        yield _Tab(table.get(f"{_TABLE}name", ""), visible, rows, merges(table), hidden_rows(table))
 
 
-def _ods_merges(table: Any) -> Iterator[_Merge]:
-    top = 0
-    for row in table.iter(f"{_TABLE}table-row"):
-        left = 0
-        for cell in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
-            if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-                yield top, top + height - 1, left
-            left += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        top += int(row.get(f"{_TABLE}number-rows-repeated", 1))
+def _runs(parent: Any, direction: str) -> Iterator[tuple[range, Any]]:
+    """The rows of a table, or the cells of a row, each with the positions over which it is repeated."""
+    cell_tags = f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"
+    run = range(0)
+    for element in parent.iter(f"{_TABLE}table-row") if direction == "rows" else parent.iterchildren(*cell_tags):
+        run = range(run.stop, run.stop + int(element.get(f"{_TABLE}number-{direction}-repeated", 1)))
+        yield run, element
 
 
-def _ods_hidden_rows(table: Any) -> Iterator[int]:
-    top = 0
-    for row in table.iter(f"{_TABLE}table-row"):
-        height = int(row.get(f"{_TABLE}number-rows-repeated", 1))
-        yield from range(top, top + height) if row.get(f"{_TABLE}visibility", "visible") != "visible" else ()
-        top += height
-
-
-def _repeated(items: Iterable[tuple[Any, Any]], direction: str, most: int, empty: Any) -> Iterator[Any]:
+def _expanded(runs: Iterable[tuple[range, Any]], read: Callable[[Any], Any], most: int, empty: Any) -> Iterator[Any]:
     """Expand repeats, except for the empty ones at the end."""
     waiting = 0
-    for value, element in items:
-        repeats = min(int(element.get(f"{_TABLE}number-{direction}-repeated", 1)), most)
+    for run, element in runs:
+        value, repeats = read(element), min(run.stop - run.start, most)
         if value == empty:
             waiting = min(waiting + repeats, most)
         else:
