@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from xlsrgm.core.data.faults import FaultData as FaultData
     from xlsrgm.core.errors import InputError as InputError
     from xlsrgm.core.fitting.environment import estimate_environment as estimate_environment
+    from xlsrgm.core.fitting.fit import Fit as Fit
     from xlsrgm.core.fitting.fit import fit as fit
     from xlsrgm.core.fitting.goodness import ks_test as ks_test
     from xlsrgm.core.fitting.trend import running_trend as running_trend
@@ -18,10 +19,13 @@ if TYPE_CHECKING:
     from xlsrgm.core.policy.costs import Costs as Costs
     from xlsrgm.core.policy.pricing import cost_parts as cost_parts
     from xlsrgm.core.policy.pricing import expected_cost as expected_cost
+    from xlsrgm.core.policy.search import Policy as Policy
     from xlsrgm.core.policy.search import optimal_policy as optimal_policy
     from xlsrgm.planning.activities import allocate as allocate
     from xlsrgm.planning.comparison import compare as compare
+    from xlsrgm.planning.forecast import Forecast as Forecast
     from xlsrgm.planning.forecast import forecast as forecast
+    from xlsrgm.planning.plan import Plan as Plan
     from xlsrgm.planning.planner import plan as plan
     from xlsrgm.readers.reading import read as read
     from xlsrgm.reports.columns import table as table
@@ -34,7 +38,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "Costs": "core.policy.costs",
     "FaultData": "core.data.faults",
+    "Fit": "core.fitting.fit",
+    "Forecast": "planning.forecast",
     "InputError": "core.errors",
+    "Plan": "planning.plan",
+    "Policy": "core.policy.search",
     "allocate": "planning.activities",
     "compare": "planning.comparison",
     "cost_parts": "core.policy.pricing",
@@ -56,15 +64,15 @@ _HOMES = {
     "recalc": "udfs.calc.recalc",
     "batch": "batches.batch",
 }
-__all__ = sorted(_HOMES)
+if not TYPE_CHECKING:  # or a type checker would accept any name
+    __all__ = sorted(_HOMES)
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'xlsrgm' has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module(f"xlsrgm.{_HOMES[name]}"), name)
-    return value
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'xlsrgm' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f"xlsrgm.{_HOMES[name]}"), name)
+        return value
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*sorted(_HOMES), "__version__"]

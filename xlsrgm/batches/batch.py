@@ -87,11 +87,37 @@ def batch(
     progress: Progress | None = None,
     **options: Any,
 ) -> list[ProjectResult]:
-    """Plan every project in a folder, workbook, export (with `split`) or manifest, into the folder `output`.
+    """Plan many projects, and write a report for each and a portfolio.
 
-    `costs` is a Costs, a cost file, a dict of some costs, or a list of those in which later ones win.
-    Other options are those of `read` and `plan`. A project that fails gets its reason, and the rest finish.
-    Reports that are up to date are skipped unless `force` is set.
+    Parameters
+    ----------
+    source, output
+        A folder, workbook, export or manifest; and the folder for the reports.
+    costs
+        A Costs, a cost file, a dict of some costs, or a list of those in which later ones win.
+    template
+        Fill this in place of the built-in report.
+    split
+        Make one project of each value in this column of an export.
+    executor, workers
+        Where the work runs. By default, in one process a core.
+    force
+        Also redo the reports that are up to date.
+    progress
+        Called after each project with the number done, the total, and its result.
+    **options
+        Those of `read` and `plan`.
+
+    Returns
+    -------
+    list of ProjectResult
+        A project that fails gets its `reason`, and the rest finish.
+
+    Examples
+    --------
+    >>> results = xlsrgm.batch("bugs.csv", "reports", "costs.toml", split="Component", workers=1)
+    >>> sorted(result.name for result in results)[0]
+    'API'
     """
     source, folder = Path(source), Path(output)
     if folder.resolve() == source.resolve():

@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,12 @@ from xlsrgm.core.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+if TYPE_CHECKING:  # a default needs Python 3.13 at run time
+    import typing_extensions
+
+    Number = typing_extensions.TypeVar("Number", bound=float | Floats, covariant=True, default=float)
+else:
+    Number = TypeVar("Number", covariant=True)
 
 LARGEST_WHOLE = 10**15  # every whole number up to here is exact in a float and in Excel
 

@@ -32,9 +32,27 @@ class Allocation:
 def allocate(
     fit: Fit, budget: float | None = None, *, faults: float | None = None, prices: Any = None, most: Any = None
 ) -> Allocation:
-    """The next period's activities that find most for a `budget`, or that find so many `faults` for least.
+    """Share the next period's work among the activities.
 
-    `prices` maps covariates to the cost of one unit, by default 1, and `most` to the most that can be done.
+    Parameters
+    ----------
+    fit
+        A fit of data with covariates.
+    budget, faults
+        Give one: find most for this budget, or find so many faults for least.
+    prices, most
+        Map covariates to the cost of one unit (by default 1), and to the most that can be done.
+
+    Returns
+    -------
+    Allocation
+        With `amounts`, `cost`, `faults` and `warnings`.
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("activities.csv", covariates=["Manual", "Automated", "Review"]))
+    >>> round(xlsrgm.allocate(fit, 40).cost)
+    40
     """
     require_covariate_fit(fit)
     if (budget is None) == (faults is None):

@@ -41,9 +41,28 @@ def compare(
     *,
     subsets: bool = False,
 ) -> list[Fit]:
-    """Fit several models, the standard ones by default, and list them with the lowest AIC first.
+    """Fit several models, and rank them.
 
-    With `subsets`, each model is fitted with every choice of the data's covariates, from none to all.
+    Parameters
+    ----------
+    data
+        What testing has found.
+    models
+        Their names. By default, the standard ones.
+    h
+        The shape of negative_binomial and discrete_weibull: a number, or "estimate".
+    subsets
+        Fit each model with every choice of the data's covariates, from none to all.
+
+    Returns
+    -------
+    list of Fit
+        The lowest AIC first.
+
+    Examples
+    --------
+    >>> [fit.name for fit in xlsrgm.compare(xlsrgm.read("faults.csv"), ["geometric", "negative_binomial"])]
+    ['negative_binomial', 'geometric']
     """
     return Fits(ranked_fits(data, models, h, subsets=subsets), data)
 

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from datetime import date
+from typing import Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlsrgm.core import checks
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Number
 from xlsrgm.core.data.faults import FaultData, require_enough
 from xlsrgm.core.data.moments import date_among, length_of, time_of, undated
 from xlsrgm.core.data.periods import in_periods
@@ -30,13 +32,13 @@ TIME_UNIT = "time unit"
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(Generic[Number]):
     """Faults in the next `horizon` periods. The numbers are arrays if the horizon is one."""
 
-    horizon: Any
-    expected: Any
-    low: Any
-    high: Any
+    horizon: Number
+    expected: Number
+    low: Number
+    high: Number
     level: float
     warnings: tuple[str, ...] = ()
     analysis: Analysis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
@@ -70,6 +72,23 @@ class Forecast:
         return math.ceil(self.analysis.data.duration) + max(math.ceil(np.max(self.horizon)), 1)
 
 
+class _Keywords(TypedDict, total=False):
+    planned_effort: Any
+    model: str | None
+
+
+@overload
+def forecast(  # type: ignore[overload-overlap]
+    data: FaultData,
+    horizon: float | str | date = ...,
+    level: float = ...,
+    period: float | None = ...,
+    **options: Unpack[_Keywords],
+) -> Forecast[float]: ...
+@overload
+def forecast(
+    data: FaultData, horizon: ArrayLike, level: float = ..., period: float | None = ..., **options: Unpack[_Keywords]
+) -> Forecast[Floats]: ...
 def forecast(
     data: FaultData,
     horizon: Any = HORIZON,
@@ -78,14 +97,35 @@ def forecast(
     *,
     planned_effort: Any = None,
     model: str | None = None,
-) -> Forecast:
-    """Forecast the faults that `horizon` more periods of testing will find.
+) -> Forecast[Any]:
+    """Forecast the faults that more testing will find. It needs no costs.
 
-    `period` is a period's length in the data's unit of time. By default it is one row of counts, or one unit
-    of failure time; the default horizon is then a quarter of the testing so far.
-    For data with effort, `planned_effort` is that of each period to come.
-    For data with covariates it may map each to a number, or to one a period; the forecast is then that of one
-    `model`, by default geometric.
+    Parameters
+    ----------
+    data
+        What testing has found.
+    horizon
+        Periods ahead, a length such as "3 months", a date, or an array of periods. For failure times with no `period`,
+        it is in their unit, and by default a quarter of the testing so far.
+    level
+        The chance that the interval holds.
+    period
+        A period's length in the data's unit of time. By default, one row of counts.
+    planned_effort
+        For data with effort, that of each period to come. With covariates, a number or a list for each.
+    model
+        For a forecast from covariates; by default geometric.
+
+    Returns
+    -------
+    Forecast
+        With `expected`, `low`, `high` and `warnings`.
+
+    Examples
+    --------
+    >>> status = xlsrgm.forecast(xlsrgm.read("faults.csv"), 13)
+    >>> status.low < status.expected < status.high
+    True
     """
     require_enough(data)
     level = checks.probability("level", level)
@@ -141,7 +181,7 @@ def _from_covariates(fitted: Fit, planned: Any, horizon: Floats, level: float, w
 
 def forecast_from(
     predictive: PredictiveDistribution, horizon: Any, level: float, warnings: tuple[str, ...] = ()
-) -> Forecast:
+) -> Forecast[Any]:
     times = predictive.today + np.ravel(horizon)
     expected = predictive.curve.faults_between(np.array(predictive.today), times)
     low, high = predictive.quantile(times, np.array([1 - level, 1 + level]) / 2)
@@ -151,7 +191,7 @@ def forecast_from(
     return Forecast(checks.plain(horizon), expected, low, high, level, warnings)
 
 
-def forecast_sentence(forecast: Forecast, unit: str) -> str:
+def forecast_sentence(forecast: Forecast[Any], unit: str) -> str:
     horizon, expected, low, high = (
         np.ravel(x)[-1] for x in (forecast.horizon, forecast.expected, forecast.low, forecast.high)
     )

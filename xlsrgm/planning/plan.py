@@ -14,7 +14,7 @@ from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.pace import Pace, paced
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import Policy, WholePolicy
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment
@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
     fit: Fit
     credible: bool
     share: float
-    policy: Policy | None
+    policy: WholePolicy | None
     regret: float | None
 
 
@@ -78,7 +78,7 @@ class Plan:
         return self.answer.review
 
     @property
-    def whole_policy(self) -> Policy | None:
+    def whole_policy(self) -> WholePolicy | None:
         """The policy in whole periods, which tables and charts show."""
         return self.answer.whole_policy
 

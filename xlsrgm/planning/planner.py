@@ -51,15 +51,40 @@ def plan(
     currency: str = "",
     continuous: bool = False,
 ) -> Plan:
-    """The best policy from today onward: by the tested forecast, or by the one model named.
+    """The best policy from today onward, with how far it can be trusted.
 
-    `period` is the length of a planning period in the data's unit of time; failure times need it.
-    `earliest`, `reliability` and `mission` constrain the release as in `optimal_policy`.
-    For data with effort, `planned_effort` is that of each period to come; by default, the usual one so far.
-    `release` and `maintenance` fix one decision, and `latest` is a deadline. With `released`, later rows are field
-    faults. For dated data, a period may be given as a date. If `continuous`, the policy and its cost are those of
-    continuous time, and all else is about the best policy in whole periods.
-    An option that does not apply to the answer gets a warning.
+    Parameters
+    ----------
+    data, costs
+        What testing has found, and what things cost.
+    model, h
+        Plan by this one model, with that shape, in place of the blended forecast.
+    period
+        The length of a planning period in the data's unit of time. Failure times need it.
+    earliest, latest, release, maintenance
+        Bounds on the release, or a decision that is fixed: in periods, or for dated data as dates.
+    reliability, mission
+        The least chance of no failure in so many periods after the release.
+    planned_effort
+        For data with effort, that of each period to come. By default, the usual so far.
+    released
+        The product came out then, and later rows are field faults.
+    currency
+        Shown beside the amounts.
+    continuous
+        Give the policy and its cost in continuous time. All else is about whole periods.
+
+    Returns
+    -------
+    Plan
+        Its `policy` is None, with a `reason`, if the data support none. An option that does not apply gets a warning.
+
+    Examples
+    --------
+    >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
+    >>> policy = xlsrgm.plan(xlsrgm.read("faults.csv"), costs, "geometric").policy
+    >>> policy.release, policy.maintenance
+    (90, 34)
     """
     analysis = analyse(data, model, h, period, planned_effort)
     require_costs(costs, placed=False)

@@ -55,10 +55,27 @@ class FaultData:
 
     @classmethod
     def from_counts(cls, counts: Any, ends: Any = None, effort: Any = None, covariates: Any = None) -> FaultData:
-        """Faults per period. `ends` is the cumulative time at each period's end: 1, 2, 3... by default.
+        """Faults in each period.
 
-        `effort` is the testing done in each period, such as tests run or hours. It then serves as the time axis.
-        `covariates` maps names to a number for each period.
+        Parameters
+        ----------
+        counts
+            One whole number for each period.
+        ends
+            The cumulative time at each period's end. By default 1, 2, 3...
+        effort
+            The testing done in each period, such as tests run or hours. It then serves as the time axis.
+        covariates
+            Maps names to a number for each period.
+
+        Returns
+        -------
+        FaultData
+
+        Examples
+        --------
+        >>> xlsrgm.FaultData.from_counts([9, 6, 4, 1])
+        FaultData(20 faults in 4 periods)
         """
         found = _series("counts", checks.wholes("counts", counts))
         if found.sum(dtype=float) > checks.LARGEST_WHOLE:
@@ -83,7 +100,24 @@ class FaultData:
 
     @classmethod
     def from_times(cls, times: Any, end: float | None = None) -> FaultData:
-        """Cumulative failure times, ties allowed. `end` is when observation stopped, if after the last failure."""
+        """The time of each failure.
+
+        Parameters
+        ----------
+        times
+            Cumulative and in order. Ties are allowed.
+        end
+            When observation stopped, if that is after the last failure.
+
+        Returns
+        -------
+        FaultData
+
+        Examples
+        --------
+        >>> xlsrgm.FaultData.from_times([3, 10, 25], end=40)
+        FaultData(3 failure times up to 40)
+        """
         moments = _series("times", checks.amounts("times", times))
         for index in np.flatnonzero(np.diff(moments) < 0)[:1]:
             raise InputError(

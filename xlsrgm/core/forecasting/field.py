@@ -63,7 +63,7 @@ class InField(Derived):
         return self.level * self.curve.faults_by(self._exposure(t))
 
     def faults_after(self, t: Floats) -> Floats:
-        """With those that use which fades will never find."""
+        """This includes faults that will never be found, because use fades."""
         return self.level * self.curve.faults_after(self._exposure(t))
 
     def rate_at(self, t: Floats) -> Floats:

@@ -19,7 +19,7 @@ from xlsrgm.core.models.pace import Pace, paced
 
 DEFAULTS = Constants()
 _LEAST_SHARE = 0.002
-PAUSE = 0.75  # the chance given to that reading of a lull
+PAUSE = 0.75  # the chance that a lull is only a pause in testing
 _MANY_FAULTS = 150  # with this many faults, and counts as regular as Poisson's, the models weigh half
 
 

@@ -32,11 +32,29 @@ NO_DUE = checks.Default(0)
 
 @dataclass(frozen=True)
 class Costs:
-    """The paper's k0, kW, c0, cW, cL, nL and a. A release k periods after `due` costs k late + k(k-1)/2 late_step.
+    """What things cost, in any one currency.
 
-    `fixed` is paid in any case, and `risk` if there is a failure in the first mission after the release.
-    What is spent at time t counts exp(-discount t) times, except for those two and lateness.
-    For a plan, `life` may be a length such as "3y", and `due` a date.
+    Parameters
+    ----------
+    testing, team
+        One period of testing (the paper's k0), and of the maintenance team (kW).
+    fix_testing, fix_maintained, fix_unmaintained
+        A fix during testing (c0), in the field with the team (cW), and without it (cL).
+    life
+        Periods in the field (nL). For a plan, it may be a length such as "3y".
+    environment
+        Test periods that equal one field period (a).
+    due, late, late_step
+        A release k periods after `due` costs k late + k(k-1)/2 late_step. For a plan, `due` may be a date.
+    fixed, risk
+        Paid in any case, and if the first mission after the release has a failure.
+    discount
+        What is spent at time t counts exp(-discount t) times, except for those two and lateness.
+
+    Examples
+    --------
+    >>> xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2).fix_unmaintained
+    50.0
     """
 
     testing: float

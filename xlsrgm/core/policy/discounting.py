@@ -68,7 +68,7 @@ def discounted_between(curve: Curve, rate: float, start: Floats, *stops: Floats)
 
 
 def _from_each_edge(curve: Curve, rate: float, edges: Floats, means: Floats | None = None) -> Floats:
-    """The faults up to the last edge, discounted to each. Doubling the reach does the recursion in whole arrays."""
+    """The faults up to the last edge, discounted to each edge: a prefix scan, in place of a loop over edges."""
     widths = np.diff(edges)
     ahead = np.append(_in_cells(curve, rate, edges[:-1], np.minimum(widths, _FORGOTTEN / rate), means), 0.0)
     factors, reach = np.append(np.exp(-rate * widths), 0.0), 1
@@ -95,7 +95,7 @@ def _in_cells(curve: Curve, rate: float, starts: Floats, widths: Floats, known: 
             tolerances = 1e-11 * np.abs(values) + 1e-14 * means[:, -1]
         errors = weights * np.where(spans > 4, means[:, -1] - means[:, 0], spans * np.abs(gains @ (_FINE - _ROUGH)))
         split = errors > tolerances[owners]
-        # Past this, what is being chased is the curve's own rounding.
+        # A smaller error could not be told from the curve's own rounding.
         split &= _PIECES * split.sum() <= most
         totals += np.bincount(owners[~split], values[~split], totals.size)
         offsets = widths[split, None] * np.arange(_PIECES) / _PIECES

@@ -15,7 +15,7 @@ class Interpolator:
         self._values, self._tolerances = values, tolerances
 
     def at(self, places: list[Floats]) -> list[Floats] | None:
-        """None if some are not whole, and the table is too rough for them."""
+        """None if some times are not whole, and the table is not smooth enough to interpolate."""
         rows = [each.astype(np.int64) for each in places]
         if all((row == place).all() for row, place in zip(rows, places, strict=True)):
             return [self._values[row] for row in rows]
@@ -23,7 +23,7 @@ class Interpolator:
 
     @cached_property
     def _differences(self) -> list[Floats]:
-        """Of each order, over its factorial; or none, if the next order shows that they leave too much out."""
+        """The terms of Newton's forward formula; none if the next term would be too large to leave out."""
         orders = [self._values]
         for order in range(1, _POINTS):
             orders.append(np.diff(orders[-1]) / order)

@@ -44,9 +44,25 @@ class AllParts(NamedTuple):
 def cost_parts(
     model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0, continuous: bool = False
 ) -> CostParts | AllParts:
-    """The five parts of the expected cost, and then `fixed` and `risk` if either is set.
+    """The parts of a policy's expected cost.
 
-    `release` and `maintenance` may be arrays that broadcast. If `continuous`, nothing is rounded to whole periods.
+    Parameters
+    ----------
+    model, costs, release, maintenance, mission, continuous
+        As for `expected_cost`.
+
+    Returns
+    -------
+    named tuple
+        The five terms, each named after its cost; then `fixed` and `risk`, if either is set.
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("faults.csv"), "geometric")
+    >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
+    >>> parts = xlsrgm.cost_parts(fit, costs, 90, 34)
+    >>> parts.testing, parts.team
+    (180.0, 34.0)
     """
     require_estimate(model)
     require_costs(costs)
@@ -62,7 +78,30 @@ def cost_parts(
 def expected_cost(
     model: Curve, costs: Costs, release: Any, maintenance: Any, *, mission: float = 1.0, continuous: bool = False
 ) -> Any:
-    """The expected total cost of testing for `release` periods and keeping the team for `maintenance`."""
+    """The expected total cost of a policy.
+
+    Parameters
+    ----------
+    model, costs
+        A model, a fit or a plan's curve; and what things cost.
+    release, maintenance
+        Periods of testing in all, and of keeping the team. They may be arrays that broadcast.
+    mission
+        The field periods in which a failure costs `risk`.
+    continuous
+        Round nothing to whole periods.
+
+    Returns
+    -------
+    float or array
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("faults.csv"), "geometric")
+    >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
+    >>> xlsrgm.expected_cost(fit, costs, 90, 34) < xlsrgm.expected_cost(fit, costs, 41, 34)
+    True
+    """
     return sum(cost_parts(model, costs, release, maintenance, mission=mission, continuous=continuous))
 
 
@@ -113,6 +152,6 @@ def discounted_faults(
 
 
 def spent_testing(curve: Curve, costs: Costs, until: float) -> float:
-    """By the curve, which for a model of gaps need not pass through the faults found: the rest is the cost to come."""
+    """The cost so far, with the curve's faults in place of those found, so that total less spent is still to come."""
     found = round(float(discounted_faults(curve, costs, until, 0).testing), 9)
     return float(costs.fixed + costs.testing * costs.paid_for(0, until) + costs.fix_testing * found)

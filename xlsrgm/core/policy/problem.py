@@ -8,7 +8,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import AllParts, CostParts, cost_parts
-from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.policy.search import Policy, WholePolicy, optimal_policy
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Problem:
             return self.release, self.release
         return self.earliest, math.inf if self.latest is None else self.latest
 
-    def solve(self, curve: Curve, continuous: bool = False) -> Policy:
+    def solve(self, curve: Curve, continuous: bool = False) -> Policy[Any]:
         return optimal_policy(
             curve,
             self.costs,
@@ -53,7 +53,7 @@ class Problem:
     def price(self, curve: Curve, release: Any, maintenance: Any) -> Any:
         return sum(self.parts(curve, release, maintenance))
 
-    def attempt(self, curve: Curve, **changed_costs: float) -> Policy | None:
+    def attempt(self, curve: Curve, **changed_costs: float) -> WholePolicy | None:
         try:
             return replace(self, costs=replace(self.costs, **changed_costs)).solve(curve)  # type: ignore[arg-type]
         except InputError:

@@ -1,11 +1,12 @@
 """The cheapest policy."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 
 from xlsrgm.core import checks
+from xlsrgm.core.checks import Number
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs, require_costs
@@ -25,15 +26,18 @@ def search_for(
 
 
 @dataclass(frozen=True)
-class Policy:
+class Policy(Generic[Number]):
     """Release after `release` periods of testing in all, and keep the team for `maintenance` periods.
 
     Both are ints, unless they come from a search in continuous time.
     """
 
-    release: Any
-    maintenance: Any
+    release: Number
+    maintenance: Number
     cost: float
+
+
+WholePolicy = Policy[int]
 
 
 def optimal_policy(
@@ -48,12 +52,33 @@ def optimal_policy(
     latest: float | None = None,
     continuous: bool = False,
 ) -> Policy:
-    """The cheapest policy, holding fixed whichever of `release` and `maintenance` is given.
+    """The cheapest policy. Ties go to the earliest release, then the shortest maintenance.
 
-    With `reliability`, a release counts only if the chance of no failure in its first `mission` field periods
-    is at least that. Ties go to the earliest release, then the shortest maintenance.
-    The release is no sooner than `earliest`, and no later than `latest`. If `continuous`, nothing is rounded to
-    whole periods.
+    Parameters
+    ----------
+    model, costs
+        A model, a fit or a plan's curve; and what things cost.
+    release, maintenance
+        Hold this decision fixed.
+    earliest, latest
+        Bounds on the release.
+    reliability, mission
+        The least chance of no failure in so many field periods after the release.
+    continuous
+        Round nothing to whole periods.
+
+    Returns
+    -------
+    Policy
+        If there is no optimum, InputError says why.
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("faults.csv"), "geometric")
+    >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
+    >>> policy = xlsrgm.optimal_policy(fit, costs)
+    >>> policy.release, policy.maintenance
+    (90, 34)
     """
     continuous = checks.flag("continuous", continuous)
     search = search_for(model, costs, maintenance, reliability, mission, continuous)

@@ -12,7 +12,8 @@ from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost, spent_testing
-from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.policy.problem import Problem
+from xlsrgm.core.policy.search import Policy, WholePolicy
 from xlsrgm.core.progress import one_wait
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import risk
@@ -49,15 +50,15 @@ class FieldReview:
     seen: Seen | None  # None until there is a row of field faults
     predictive: PredictiveDistribution  # in calendar periods
     price: Prices
-    policy: Policy
-    free: Policy | None  # the best policy without the contract, where one still runs
+    policy: WholePolicy
+    free: WholePolicy | None  # the best policy without the contract, where one still runs
     spent: float
     budget: float
     to_come: tuple[float, float, float]
     rate: float  # the faults that the next period in the field should find
     rule: ExitRule
     sensitivity: Sensitivity | None = None  # until there is a row of field faults
-    free_date: Policy | None = None  # until then too: the best policy if the release were still open
+    free_date: WholePolicy | None = None  # until then too: the best policy if the release were still open
 
     @property
     def released(self) -> int:
@@ -94,7 +95,7 @@ def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldRev
         as_released(predictive, data, released, costs.environment),
         Prices(predictive.curve, costs),
         policy,
-        None if contract is None else optimal_policy(predictive.curve, costs, released),
+        None if contract is None else Problem(costs, 0, release=released).solve(predictive.curve),
         spent,
         max(risk.budget(predictive, costs.without_lateness, policy), policy.cost - spent),
         predictive.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
@@ -138,7 +139,7 @@ def _in_the_field(question: Question, tested: Analysis, released: int) -> FieldR
     )
 
 
-def _spent(data: FaultData, costs: Costs, policy: Policy) -> float:
+def _spent(data: FaultData, costs: Costs, policy: WholePolicy) -> float:
     released, team_left = policy.release, policy.release + policy.maintenance
     spread = data.widths if data.kind == "counts" else np.full(data.ends.size, 1e-9)  # a failure comes at once
     counted = data.counts * (costs.paid_for(data.ends - spread, spread) / spread)

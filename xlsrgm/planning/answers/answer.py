@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.backlog import Backlog, backlog_of
@@ -42,7 +42,7 @@ class Answer:
         return self.review.predictive if self.review else self.tested.predictive
 
     @property
-    def whole_policy(self) -> Policy | None:
+    def whole_policy(self) -> WholePolicy | None:
         return self.outcome.policy if isinstance(self.outcome, Assessment | FieldReview) else None
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.pricing import Faults, expected_faults, spent_testing
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.core.progress import one_wait
 from xlsrgm.planning.answers import risk
@@ -34,13 +34,13 @@ class Assessment(Sensitivity):
     budget: float
     field_range: tuple[float, float]
     constraints: tuple[str, ...]  # those in force
-    free: Policy | None  # the best policy with none of them, where there are any
+    free: WholePolicy | None  # the best policy with none of them, where there are any
     binding: Binding | None
     rule: ExitRule
     close_call: CloseCall | None
     break_even: float  # the faults in a period at which testing stops paying; infinite if it never pays
     rate: float  # the faults that the next period of testing should find
-    unrounded: Policy | None  # the best policy in continuous time, if that was asked for
+    unrounded: WholePolicy | None  # the best policy in continuous time, if that was asked for
 
 
 class NoBestPolicy(NamedTuple):
@@ -86,7 +86,7 @@ def _assess(question: Question) -> Assessment:
     )
 
 
-def _binding(question: Question, curve: Curve, policy: Policy) -> Binding | None:
+def _binding(question: Question, curve: Curve, policy: WholePolicy) -> Binding | None:
     """One bound or target whose lifting moves the release; or else all of them together; or else lateness."""
     if question.problem.release is not None:
         return None

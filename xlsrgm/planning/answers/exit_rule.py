@@ -8,7 +8,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import LONGEST_LIFE
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.options import RELEASE_CONSTRAINTS, Stage
 from xlsrgm.planning.question import Question
@@ -53,7 +53,7 @@ def team_rule(question: Question) -> ExitRule:
     return _checked(criterion, None, question.analysis.data, problem.release or 0)
 
 
-def break_even(question: Question, best: Policy | None = None) -> float:
+def break_even(question: Question, best: WholePolicy | None = None) -> float:
     """The faults in a period at which testing stops paying, with no date, target or lateness in the way.
 
     `best` is the question's own best policy, if that is known.
@@ -88,7 +88,7 @@ def _curve_and_problem(question: Question, problem: Problem) -> tuple[Curve, Pro
     )
 
 
-def _at_the_best_release(curve: Curve, problem: Problem, best: Policy | None = None) -> float:
+def _at_the_best_release(curve: Curve, problem: Problem, best: WholePolicy | None = None) -> float:
     policy = best or problem.attempt(curve)
     if policy and (rate := risk.break_even(curve, problem, policy)) is not None:
         return rate

@@ -18,7 +18,7 @@ from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
 from xlsrgm.core.policy.pricing import discounted_faults, priced
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy, search_for
+from xlsrgm.core.policy.search import WholePolicy, search_for
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.core.progress import with_progress
 
@@ -33,7 +33,7 @@ class Alternative(NamedTuple):
     """A model's own best policy, and what the recommended one would cost on top if that model were right."""
 
     fit: Fit
-    policy: Policy
+    policy: WholePolicy
     regret: float
 
 
@@ -41,13 +41,13 @@ class Driver(NamedTuple):
     """The best policies with one cost input a fifth lower and a quarter higher."""
 
     name: str
-    lower: Policy | None
-    higher: Policy | None
+    lower: WholePolicy | None
+    higher: WholePolicy | None
     release_swing: int
     maintenance_swing: int
 
 
-def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> list[Alternative]:
+def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: WholePolicy) -> list[Alternative]:
     others = []
     for fit, curve in with_progress(curves.items(), "Trying each model"):
         if own := problem.attempt(curve):
@@ -57,7 +57,7 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: Policy) -> 
     return others
 
 
-def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
+def drivers(curve: Curve, problem: Problem, policy: WholePolicy) -> list[Driver]:
     """The cost inputs, the one that moves the release most first."""
     varied = []
     further = (name for name in OPTIONAL_PRICES if getattr(problem.costs, name))
@@ -72,12 +72,12 @@ def drivers(curve: Curve, problem: Problem, policy: Policy) -> list[Driver]:
     return sorted(varied, key=lambda driver: (-driver.release_swing, -driver.maintenance_swing))
 
 
-def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, Policy]]:
+def by_environment(curve: Curve, problem: Problem) -> list[tuple[float, WholePolicy]]:
     factors = with_progress(sorted({*ENVIRONMENTS, problem.costs.environment}), "Varying the environment")
     return [(a, policy) for a in factors if (policy := problem.attempt(curve, environment=a))]
 
 
-def release_window(curve: Curve, problem: Problem, policy: Policy, today: float) -> tuple[int, int | None]:
+def release_window(curve: Curve, problem: Problem, policy: WholePolicy, today: float) -> tuple[int, int | None]:
     """The run of releases about the best whose cost to come, each at its best maintenance, is within 1% of it.
 
     With a discount, it may have no end.
@@ -113,7 +113,7 @@ def _reach(holds: Callable[[int], bool]) -> int:
     return good
 
 
-def release_range(predictive: PredictiveDistribution, problem: Problem, policy: Policy) -> tuple[int, int | None]:
+def release_range(predictive: PredictiveDistribution, problem: Problem, policy: WholePolicy) -> tuple[int, int | None]:
     """Where the best release lies in 90% of the scenarios; None where the late end is past the search limit.
 
     A coarse grid ranks the scenarios, and the exact search then solves the two at the ends.
@@ -170,7 +170,7 @@ def _discounted(totals: Floats, edges: Floats, costs: Costs) -> Floats:
     return np.cumsum(np.diff(totals, prepend=0.0) * costs.paid_for(edges[:-1], widths) / widths, axis=-1)
 
 
-def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
+def break_even(curve: Curve, problem: Problem, policy: WholePolicy) -> float | None:
     """The faults that one more period of testing must find to pay for itself.
 
     Infinite if finding them saves nothing, and None if there are too few to tell.
@@ -185,7 +185,7 @@ def break_even(curve: Curve, problem: Problem, policy: Policy) -> float | None:
     return None if found < 1e-6 else price * found / saved if saved > 0 else math.inf
 
 
-def budget(predictive: PredictiveDistribution, costs: Costs, policy: Policy, mission: float = 1.0) -> float:
+def budget(predictive: PredictiveDistribution, costs: Costs, policy: WholePolicy, mission: float = 1.0) -> float:
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
     stages = costs.exposure([0, policy.maintenance, costs.life])
     means = np.clip(np.diff(predictive.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)

@@ -7,7 +7,7 @@ from xlsrgm.core.models.curve import CachedCurve, Curve
 from xlsrgm.core.policy.discounting import with_cached_integrals
 from xlsrgm.core.policy.pricing import AllParts, CostParts
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy, optimal_policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.core.progress import with_progress
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import risk
@@ -16,15 +16,15 @@ from xlsrgm.planning.question import Question
 
 @dataclass(frozen=True)
 class Sensitivity:
-    policy: Policy
+    policy: WholePolicy
     parts: CostParts | AllParts
-    release_now: Policy
+    release_now: WholePolicy
     release_range: tuple[int, int | None]
     window: tuple[int, int | None]
     alternatives: list[risk.Alternative]
     drivers: list[risk.Driver]
-    by_environment: list[tuple[float, Policy]]
-    history: list[tuple[int, Policy | None]]
+    by_environment: list[tuple[float, WholePolicy]]
+    history: list[tuple[int, WholePolicy | None]]
     curve: Curve  # the forecast's mean, made quick for many searches
 
 
@@ -40,7 +40,7 @@ def sensitivity_of(question: Question, analysis: Analysis, predictive: Predictiv
     return Sensitivity(
         policy=policy,
         parts=problem.parts(curve, policy.release, policy.maintenance),
-        release_now=optimal_policy(curve, problem.costs, today, problem.maintenance, mission=problem.mission),
+        release_now=Problem(problem.costs, 0, None, problem.mission, today, problem.maintenance).solve(curve),
         release_range=risk.release_range(predictive, problem, policy),
         window=risk.release_window(quick, problem, policy, analysis.data.duration),
         alternatives=risk.alternatives(models, problem, policy),
@@ -51,7 +51,7 @@ def sensitivity_of(question: Question, analysis: Analysis, predictive: Predictiv
     )
 
 
-def _for_many_searches(curve: Curve, problem: Problem, policy: Policy) -> Curve:
+def _for_many_searches(curve: Curve, problem: Problem, policy: WholePolicy) -> Curve:
     costs = problem.costs
     reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
     is_paced = curve.by_exposure is not curve

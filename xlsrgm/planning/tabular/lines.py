@@ -21,7 +21,7 @@ ABSENT = " "  # with no name at all, a chart makes one up
 
 
 class Line(NamedTuple):
-    """One that is absent lies on a single point."""
+    """A line that a plan lacks is drawn as a single point, so that it does not show."""
 
     name: str
     times: Floats  # periods, or a spreadsheet's serial numbers of days

@@ -74,7 +74,7 @@ def projection_of(plan: Plan) -> Projection:
     summary = plan.summary
     policy = plan.whole_policy
     release = policy.release if policy else summary.release
-    end = release + policy.maintenance if policy and policy.maintenance else None
+    end = policy.release + policy.maintenance if policy and policy.maintenance else None
     return Projection(plan.timeline, plan.predictive, _reach(plan), release, end, summary.jump, plan.review is not None)
 
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.planning.answers.before_release import Assessment, Binding
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.question import Question
@@ -40,7 +40,7 @@ def results(question: Question, assessment: Assessment, timeline: Timeline) -> d
     return values | _unrounded(timeline, assessment.unrounded, values) if assessment.unrounded else values
 
 
-def _decision(timeline: Timeline, policy: Policy, problem: Problem) -> str:
+def _decision(timeline: Timeline, policy: WholePolicy, problem: Problem) -> str:
     unit, more = timeline.unit, policy.release - timeline.today
     unfinished = timeline.data.duration < timeline.today
     if more:
@@ -52,7 +52,7 @@ def _decision(timeline: Timeline, policy: Policy, problem: Problem) -> str:
     return f"{test}. {team}" if problem.release is None else f"{test}, as fixed. {team}"
 
 
-def _unrounded(timeline: Timeline, policy: Policy, whole: dict[str, Any]) -> dict[str, Any]:
+def _unrounded(timeline: Timeline, policy: WholePolicy, whole: dict[str, Any]) -> dict[str, Any]:
     unit = timeline.unit
     rest = f"The reason, dates, ranges, budget and charts are for whole {unit}s, in which the plan is:"
     return {

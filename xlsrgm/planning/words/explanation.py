@@ -5,12 +5,12 @@ import math
 from xlsrgm.core.models.model import Model
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.core.policy.theorems import Verdict, broken_assumptions, theorem_1, theorem_2
 from xlsrgm.planning.question import Question
 
 
-def explanation(question: Question, policy: Policy) -> list[str]:
+def explanation(question: Question, policy: WholePolicy) -> list[str]:
     """Nothing where the question goes beyond the paper's."""
     analysis = question.analysis
     if (
@@ -22,7 +22,7 @@ def explanation(question: Question, policy: Policy) -> list[str]:
     return explain(analysis.named, question.problem.costs, policy, question.problem.earliest)
 
 
-def explain(model: Model, costs: Costs, policy: Policy, earliest: int = 0) -> list[str]:
+def explain(model: Model, costs: Costs, policy: WholePolicy, earliest: int = 0) -> list[str]:
     """The theorems' account of a jointly optimal policy, set against the search that found it."""
     if model.name != "geometric" or "step" in model.params or costs.testing == 0:
         return []

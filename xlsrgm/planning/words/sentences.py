@@ -9,7 +9,7 @@ from xlsrgm.core.fitting.trend import Trend
 from xlsrgm.core.messages import joined, option
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.search import Policy
+from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.planning.answers.backlog import Backlog
 from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.answers.sensitivity import Sensitivity
@@ -27,7 +27,7 @@ NO_DECISION = "No release date can be given."
 
 
 def policy_values(
-    timeline: Timeline, costs: Costs, policy: Policy, spent: float, budget: float, free: Policy | None
+    timeline: Timeline, costs: Costs, policy: WholePolicy, spent: float, budget: float, free: WholePolicy | None
 ) -> dict[str, Any]:
     to_come = policy.cost - spent
     return {
@@ -96,7 +96,12 @@ def constraints_named(names: Sequence[str]) -> str:
 
 
 def constraint_cost(
-    timeline: Timeline, names: Sequence[str], policy: Policy, free: Policy, currency: str, is_open: bool = True
+    timeline: Timeline,
+    names: Sequence[str],
+    policy: WholePolicy,
+    free: WholePolicy,
+    currency: str,
+    is_open: bool = True,
 ) -> str:
     """`is_open` is whether the release is still to come."""
     what = f"the {constraints_named(names)}"

@@ -77,7 +77,7 @@ class ContinuousSearch(PricedSearch):
         return float(releases[np.argmax(totals <= totals.min() * (1 + TIE))])
 
     def _narrowed(self, low: Floats, high: Floats, earliest: float) -> Floats:
-        """The cheapest release in each stretch. Ever finer grids mind neither a kink nor a target's cliff."""
+        """The cheapest release in each stretch. Grids that narrow need no smooth cost, as a slope would."""
         rows, best = np.arange(low.size), low
         for _ in range(9 if low.size else 0):
             grids = np.linspace(low, high, 33, axis=1)
