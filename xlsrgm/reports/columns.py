@@ -29,14 +29,14 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
         builders = _of_forecast(result) if isinstance(result, Forecast) else _of_fits(fits_in(result, "result"))
     if not isinstance(name, str) or name not in builders:
         raise InputError(f"This result has no table {name!r}. Choose one of: {', '.join(builders)}.")
-    found = builders[name]()
-    return {column.key: [row[at] for row in found.rows] for at, column in enumerate(found.columns)}
+    columns, rows = builders[name]()
+    return {column.key: [row[at] for row in rows] for at, column in enumerate(columns)}
 
 
-def _of_forecast(found: Forecast) -> Builders:
-    if found.analysis is None:
+def _of_forecast(forecast: Forecast) -> Builders:
+    if forecast.analysis is None:
         raise InputError("A forecast from covariates has no tables. Use its .expected, .low and .high.")
-    projection = tables.status_projection(found)
+    projection = tables.status_projection(forecast)
     return {
         "data": lambda: tables.data_table(projection.timeline),
         "forecast": lambda: tables.forecast_table(projection.timeline, projection.predictive, projection.reach),

@@ -8,6 +8,7 @@ import numpy as np
 from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.messages import option
 from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
@@ -26,7 +27,9 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
     except ImportError as error:
         raise ImportError("plot needs matplotlib. Install it with: pip install matplotlib") from error
     if isinstance(result, Forecast) and result.analysis is None:
-        raise InputError("A forecast from covariates has no charts. Plot its fit, or leave planned_effort out.")
+        raise InputError(
+            f"A forecast from covariates has no charts. Plot its fit, or leave {option('planned_effort')} out."
+        )
     fits = [] if isinstance(result, Plan | Forecast) else fits_in(result, "result")
     # Users' headings and currency signs are text, not mathematics.
     with pyplot.rc_context({"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}):
@@ -47,7 +50,7 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
 
 def _draw_plan(figure: Any, plan: Plan) -> None:
     policy, unit = plan.whole_policy, plan.timeline.unit
-    decisions = ["release"] * (plan.review is None) + ["maintenance"] if policy else []
+    decisions = [] if not policy else ["maintenance"] if plan.review else ["release", "maintenance"]
     mosaic = [["total"] * 2, ["each"] * 2, *([[decisions[0], decisions[-1]]] if decisions else [])]
     figure.set_size_inches(9, 9.5 if decisions else 6.5)
     axes = figure.subplot_mosaic(mosaic, height_ratios=(3, 2, 2)[: len(mosaic)])
@@ -92,16 +95,16 @@ def _draw_projection(total: Any, each: Any, projection: Projection) -> None:
             axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
 
 
-def _draw_fits(figure: Any, found: Diagnostics) -> None:
+def _draw_fits(figure: Any, diagnostics: Diagnostics) -> None:
     figure.set_size_inches(11, 11)
-    for axes, picture in zip(figure.subplots(3, 2).flat, found.pictures(), strict=True):
+    for axes, picture in zip(figure.subplots(3, 2).flat, diagnostics.pictures(), strict=True):
         times, *curves = np.array(picture.curves.rows, float).T
         for name, values, colour in zip(picture.curves.titles[1:], curves, look.SERIES, strict=False):
             axes.plot(times, values, color=f"#{colour}", label=name)
         if picture.points:
             points = np.reshape(picture.points.rows, (-1, 2)).T
             axes.plot(*points, ".", color=f"#{look.INK}", label=picture.points.titles[1])
-        _name(axes, picture.title, f"{time_title(found.data)}\n{picture.caption}", picture.y_title)
+        _name(axes, picture.title, f"{time_title(diagnostics.data)}\n{picture.caption}", picture.y_title)
 
 
 def _name(axes: Any, title: str, x_title: str, y_title: str) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.fitting.goodness import KsTest
+from xlsrgm.core.messages import option
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
@@ -31,12 +32,11 @@ def report(
         return write_atomically(output, report_content(plan, project), plan.data.sources)
     if isinstance(plan, Forecast):
         if plan.analysis is None:
-            raise InputError("A forecast from covariates has no status report. For that, leave planned_effort out.")
+            raise InputError(
+                f"A forecast from covariates has no status report. For that, leave {option('planned_effort')} out."
+            )
         return write_atomically(output, status_content(plan, plan.analysis, project), plan.analysis.data.sources)
-    return _write_fits(fits_in(plan, "plan"), output, project, dispersion, list(ks_tests))
-
-
-def _write_fits(fits: list[Fit], output: StrPath, project: str, dispersion: float | str, tests: list[KsTest]) -> Path:
+    fits, tests = fits_in(plan, "plan"), list(ks_tests)
     if tests and len(tests) != len(fits):
         raise InputError(f"ks_tests has {len(tests)} tests for {len(fits)} fits. Give one for each, in their order.")
     order = sorted(range(len(fits)), key=lambda at: fits[at].aic)

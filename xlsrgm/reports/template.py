@@ -42,7 +42,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
     plan = plan.as_of(date.today())
     values = {
         **plan.summary.values(),
-        # Under their bare names, "team" or "life" would too often be a template's own.
+        # Prefixed, as many templates already have a cell of their own named "team" or "life".
         **{f"costs.{name}": getattr(plan.costs, name) for name in ALL_FIELDS},
         "project": project,
         "report_date": date.today(),
@@ -52,7 +52,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         package = Package(template, source)
         fill_workbook(Workbook(package), fields)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: {error.message.template}") from None
     except DAMAGE as error:
         raise unreadable(source, error) from None
     return package.content()
@@ -60,7 +60,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
 
 def field_list() -> list[tuple[str, str, str]]:
     """Each field's name, kind and meaning."""
-    example = make_plan(paper.DATA, paper.COSTS, "geometric")  # only a table that is built has columns
+    example = make_plan(paper.DATA, paper.COSTS, "geometric")  # a table's columns are known only once it is built
     fields = [(name, result.kind, result.title) for name, result in summary.RESULTS.items()]
     fields += [("project", "text", "The project's name"), ("report_date", "date", "The day the report was made")]
     fields += [(f"costs.{name}", "amount", field.title) for name, field in ALL_FIELDS.items()]

@@ -11,54 +11,48 @@ from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.lines import lines_of
 from xlsrgm.planning.tabular.projection import Projection
-from xlsrgm.planning.tabular.tables import status_projection
 from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.wording import Timeline, counted
 from xlsrgm.reports.sheets import look, time_charts
 from xlsrgm.reports.sheets.page import Page
 
 WIDTHS = (37, 13, 2, 44, 14)
-_SCHEDULE = ("more", "release_date", "maintenance", "maintenance_end", "field_found", "field_faults")
+_SCHEDULE = ("release_date", "maintenance", "maintenance_end", "field_found", "field_faults")
 _MONEY = ("cost", "spent", "cost_to_come", "budget", "saving", "late_cost")
+_TRENDS = {
+    "slowing": "Over the whole test, faults are slowing.",
+    "rising": "Over the whole test, faults are coming faster.",
+}
 _Figure = tuple[str, Any, str]  # title, value, kind
 
 
 def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     results, unit = plan.summary, plan.timeline.unit
+    titles = {"more": f"More {unit}s to test", "maintenance": f"{unit.capitalize()}s to keep the team"}
 
     def figures(names: Iterable[str]) -> list[_Figure]:
-        titled = ((summary.RESULTS[name], getattr(results, name)) for name in names)
         return [
-            (result.title.replace("period", unit).replace("Period", unit.capitalize()), value, result.kind)
-            for result, value in titled
-            if value is not None
+            (titles.get(name, summary.RESULTS[name].title), value, summary.RESULTS[name].kind)
+            for name in names
+            if (value := getattr(results, name)) is not None
         ]
 
-    rule = f"Exit rule: {results.exit_rule}"
+    rule = joined("Exit rule:", results.exit_rule)
     said = (results.decision, results.why or results.confidence, rule, results.why and results.confidence)
     _head(page, "Release plan", project, plan.timeline, *said)
-    _figures(page, figures(_SCHEDULE[bool(plan.review) :]), figures(_MONEY), results.currency)
-    for sentence in filter(None, (results.details, results.driver)):
-        page.text(sentence)
+    _figures(page, figures(_SCHEDULE if plan.review else ("more", *_SCHEDULE)), figures(_MONEY), results.currency)
+    page.texts([results.details, results.driver])
     _foot(page, numbers, tables.projection_of(plan), plan.warnings, sentences.ASSUMPTIONS)
 
 
-def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[str], project: str) -> None:
-    assert found.analysis
-    analysis, data = found.analysis, found.analysis.data
+def status_page(page: Page, numbers: Page, forecast: Forecast, warnings: Iterable[str], project: str) -> None:
+    assert forecast.analysis
+    analysis, data = forecast.analysis, forecast.analysis.data
     timeline, backlog = Timeline(data), backlog_of(data)
     unit, trend = timeline.unit, analysis.evidence.trend.verdict
-    projection = status_projection(found)
-    direction = "slowing" if trend == "slowing" else "coming faster" if trend == "rising" else "not clearly slowing"
-    _head(
-        page,
-        "Test status",
-        project,
-        timeline,
-        forecast_sentence(found, unit),
-        f"Over the whole test, faults are {direction}.",
-        sentences.open_faults(timeline, backlog) if backlog else None,
-    )
+    direction = _TRENDS.get(trend, "Over the whole test, faults are not clearly slowing.")
+    still_open = sentences.open_faults(timeline, backlog) if backlog else None
+    _head(page, "Test status", project, timeline, forecast_sentence(forecast, unit), direction, still_open)
     recent = min(4 if data.kind == "counts" else math.ceil(timeline.today / 10), timeline.today)
     lately = data.total - data.until(timeline.today - recent).total
     left = [
@@ -67,21 +61,15 @@ def status_page(page: Page, numbers: Page, found: Forecast, warnings: Iterable[s
     ]
     right = [("Fixed so far", backlog.fixed, "whole"), ("Still open", backlog.size, "whole")] if backlog else []
     _figures(page, left, right)
-    _foot(
-        page,
-        numbers,
-        projection,
-        warnings,
-        "The forecast assumes a stable code base, and steady or stated test effort.",
-    )
+    assumptions = "The forecast assumes a stable code base, and steady or stated test effort."
+    _foot(page, numbers, tables.status_projection(forecast), warnings, assumptions)
 
 
 def _head(page: Page, title: str, project: str, timeline: Timeline, lead: str, *more: str | None) -> None:
     page.text(f"{title}: {project}" if project else title, "title")
     page.text(f"{counted(timeline.data.total, 'fault')} found up to {timeline.when(timeline.today)}.", "note")
     page.text(lead, "lead")
-    for sentence in filter(None, more):
-        page.text(sentence, "sublead")
+    page.texts(more, "sublead")
     page.row += 1
 
 
@@ -98,8 +86,7 @@ def _figures(page: Page, left: list[_Figure], right: list[_Figure], currency: st
 
 
 def _foot(page: Page, numbers: Page, projection: Projection, warnings: Iterable[str], assumptions: str) -> None:
-    for warning in warnings:
-        page.text(joined("Warning:", warning), "warning")
+    page.warnings(warnings)
     numbers.heading("Faults over time")
     lines, timeline = lines_of(projection), projection.timeline
     places, is_dated = time_charts.write_lines(numbers, lines), timeline.data.calendar is not None

@@ -29,7 +29,6 @@ _TITLES = (
     "Least beyond the rows",
     "The team's cost",
 )
-WIDTH = len(_TITLES)
 
 
 def decaying(amounts: str, exponents: str) -> str:
@@ -37,25 +36,31 @@ def decaying(amounts: str, exponents: str) -> str:
     return f"SUMPRODUCT({amounts}*({exponents}<600)*EXP(1)^(-{exponents}*({exponents}<600)))"
 
 
+def lateness(at: dict[str, str], release: str) -> str:
+    """The cost of a late release, as a term to add to a formula; or nothing, if no release is late."""
+    over = f"MAX({release}-{at.get('due')},0)"
+    return f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
+
+
 class Remaining(NamedTuple):
     """The faults left some test periods after the first release: as a formula, and as today's values."""
 
     formula: Callable[[str], str]
     values: Callable[[Any], Floats]
-    is_fixed: bool = False
+    is_fixed: bool = False  # whether no input changes the values, so that they can be written as numbers
 
 
 class Found(NamedTuple):
-    """Formulas for the result, which holds only where `is_sound` and `is_sure`; and what the last four give now."""
+    """The formulas of the best policy. It holds only where `is_sound` and `is_sure` are both true."""
 
-    is_sound: str
-    is_sure: str
+    is_sound: str  # the program calculates these formulas as Excel does
+    is_sure: str  # no better policy lies beyond the sheet's rows
     release: str
     maintenance: str
     cost: str
     break_even: str  # the faults that one more period must find, after the best release; negative if there are none
     costs: str  # the best cost of each release
-    stored: tuple[bool, int, int, float]
+    stored: tuple[bool, int, int, float]  # the values of is_sure, release, maintenance and cost
 
 
 def add_search(
@@ -69,14 +74,14 @@ def add_search(
     releases: int,
     steps: int,
 ) -> Found:
-    """From a page's current row and the column `left`.
+    """Write the search's workings, from the page's current row and the column `left`.
 
     `at` has the cells of the costs, and of `valid`, the `first` release and the `total` of faults.
     """
     for column, title in enumerate(_TITLES, left):
         page.sheet.cell(page.row, column, title)
     top = page.row + 1
-    columns = {get_column_letter(column): column for column in range(left, left + WIDTH)}
+    columns = {get_column_letter(column): column for column in range(left, left + len(_TITLES))}
     on, rest, team, at_best, release, at_end, least, base, best, beyond, paid = columns
     k0, kw, c0, cw, cl, a, valid = (
         at[x] for x in ("testing", "team", "fix_testing", "fix_maintained", "fix_unmaintained", "environment", "valid")
@@ -106,10 +111,8 @@ def add_search(
         return f"{kw}*{team}{row}+({cl}-{cw})*INDEX({after_the_best}+{row - top})"
 
     def by_release(row: int) -> str:
-        over = f"MAX({release}{row}-{at.get('due')},0)"
-        late = f"+{over}*({at['late']}+({over}-1)/2*{at['late_step']})" if "due" in at else ""
         fixed = f"+{at['fixed']}" if "fixed" in at else ""
-        return f"{k0}*{release}{row}{late}{fixed}+{c0}*({at['total']}-{rest}{row})"
+        return f"{k0}*{release}{row}{lateness(at, f'{release}{row}')}{fixed}+{c0}*({at['total']}-{rest}{row})"
 
     def cheapest(row: int) -> str:
         return f"{base}{row}+SUMPRODUCT(SMALL({teams}+({cl}-{cw})*{rest}{row}:{rest}{row + steps},1))"

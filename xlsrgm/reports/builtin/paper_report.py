@@ -53,21 +53,14 @@ def paper_content() -> tuple[bytes, int, int]:
     page.text("Tables 1-6", "title")
     for number in paper_text.TITLES:
         start_table(page, number)
-        rows = [
-            (
-                e.model,
-                e.b,
-                e.environment,
-                *tables.policy_cells(policy),
-                *tables.policy_cells(e.printed),
-                "yes" if agrees(policy, e.printed) else "NO",
-            )
-            for e, policy in results
-            if e.table == number
-        ]
-        page.table(Table(_COLUMNS, rows))
-    _figures(book.page("Figures", (45, 45)), book.chart_data((18,) * 6))
+        page.table(Table(_COLUMNS, [_row(entry, policy) for entry, policy in results if entry.table == number]))
+    _figures(book.page("Figures", (45, 45)), book.chart_data((18,) * 6, title=""))
     return book.content(), matching, len(results)
+
+
+def _row(entry: paper.Entry, policy: Policy) -> tuple[object, ...]:
+    both = (*tables.policy_cells(policy), *tables.policy_cells(entry.printed))
+    return entry.model, entry.b, entry.environment, *both, "yes" if agrees(policy, entry.printed) else "NO"
 
 
 def _estimates() -> Table:
@@ -79,8 +72,7 @@ def _estimates() -> Table:
 
 def add_misprints(page: Page) -> None:
     page.heading("Misprints and omissions")
-    for misprint in paper_text.MISPRINTS:
-        page.text(misprint)
+    page.texts(paper_text.MISPRINTS)
 
 
 def start_table(page: Page, number: int) -> None:
@@ -99,13 +91,12 @@ def add_data(page: Page) -> list[Reference]:
 
 def _figures(page: Page, numbers: Page) -> None:
     page.text("Figures 1 and 2", "title")
+    first, second = paper_text.FIGURE_TITLES
     weeks, _, found = add_data(numbers)
     times = np.arange(paper_text.FIGURE_1_WEEKS + 1)
     curves = {name: paper.printed_model(name).mean(times) for name in paper.ESTIMATES}
     lines = charts.add_lines(numbers, "Figure 1", _WEEK, times, curves)
-    page.chart(
-        charts.line_chart(paper_text.FIGURE_TITLES[0], "Week", "Faults so far", lines, ("Found", weeks, found)), 22
-    )
+    page.chart(charts.line_chart(first, "Week", "Faults so far", lines, ("Found", weeks, found)), 22)
 
     model, releases = paper.printed_model("geometric"), np.array(paper_text.FIGURE_2_RELEASES)
     curves = {
@@ -114,8 +105,5 @@ def _figures(page: Page, numbers: Page) -> None:
     lines = charts.add_lines(numbers, "Figure 2", tables.POLICY[0], releases, curves)
     numbers.heading("The optimum")
     release, _, cost = numbers.table(Table(tables.POLICY, [tables.policy_cells(optimal_policy(model, paper.COSTS))]))
-    chart = charts.line_chart(
-        paper_text.FIGURE_TITLES[1], "Release n0 (weeks)", "Expected cost", lines, ("Optimum", release, cost)
-    )
-    page.chart(chart, 22)
+    page.chart(charts.line_chart(second, "Release n0 (weeks)", "Expected cost", lines, ("Optimum", release, cost)), 22)
     page.sheet.page_setup.fitToHeight = 1

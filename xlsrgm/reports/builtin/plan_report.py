@@ -20,60 +20,51 @@ from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.reports.builtin import first_page
 from xlsrgm.reports.builtin.fits_report import add_comparison
-from xlsrgm.reports.builtin.what_if import PART_TITLES, add_what_if
+from xlsrgm.reports.builtin.what_if import add_what_if, part_title
 from xlsrgm.reports.sheets import charts
 from xlsrgm.reports.sheets.page import Book, Page
 
+_NUMBERS_WIDTHS = (16,) * 20
 
-def status_content(found: Forecast, analysis: Analysis, project: str) -> bytes:
+
+def status_content(forecast: Forecast, analysis: Analysis, project: str) -> bytes:
     book, timeline = Book(), Timeline(analysis.data)
     status, ahead = book.page("Status", first_page.WIDTHS), book.page("Forecast", (18,) * 5)
     ahead.text("If testing goes on", "title")
-    table = tables.forecast_table(timeline, analysis.predictive, found.last_period)
+    table = tables.forecast_table(timeline, analysis.predictive, forecast.last_period)
     ahead.long_table(table if analysis.data.calendar else Table(table.columns[:4], [row[:4] for row in table.rows]))
     _data(book, timeline)
-    warnings = dict.fromkeys([*age_cautions(analysis.data, date.today()), *found.warnings])
-    first_page.status_page(status, _chart_data(book), found, warnings, project)
+    warnings = dict.fromkeys([*age_cautions(analysis.data, date.today()), *forecast.warnings])
+    first_page.status_page(status, book.chart_data(_NUMBERS_WIDTHS), forecast, warnings, project)
     return book.content()
-
-
-def _chart_data(book: Book) -> Page:
-    numbers = book.chart_data((16,) * 20)
-    numbers.text("The numbers behind the charts", "title")
-    return numbers
 
 
 def report_content(plan: Plan, project: str = "") -> bytes:
     plan = plan.as_of(date.today())
-    book, found = Book(), plan.assessment
+    book = Book()
     decision = book.page("Decision", first_page.WIDTHS)
     data = _data(book, Timeline(plan.data))
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
     cost = book.page("Cost", (54, 17, 17, 17)) if plan.whole_policy else None
-    if found:
+    if plan.assessment:
         _sensitivity(book.page("Sensitivity", (28, 14, 14, 14, 14, 16, 20)), plan)
         add_what_if(book, plan)
-    numbers = _chart_data(book)
+    numbers = book.chart_data(_NUMBERS_WIDTHS)
     first_page.decision_page(decision, numbers, plan, project)
     _fits(fits, numbers, plan, data)
     if cost and plan.whole_policy:
         cost.text("Expected cost", "title")
-        if found:
-            _cost_parts(cost, plan, found)
+        if plan.assessment:
+            _cost_parts(cost, plan, plan.assessment)
         _inputs(cost, plan)
         _cost_charts(cost, numbers, plan, plan.whole_policy)
     return book.content()
 
 
-def _unit(plan: Plan) -> str:
-    return plan.timeline.unit.capitalize()
-
-
 def _data(book: Book, timeline: Timeline) -> list[Reference]:
     page, data, table = book.page("Data", (16, 16, 16, 16, 16, 16)), timeline.data, tables.data_table(timeline)
     page.text("Data", "title")
-    for note in data.notes:
-        page.text(note, "note")
+    page.texts(data.notes, "note")
     page.row += 1
     if data.ends.size > 50_000:
         page.text("There are too many rows to list, so they are added up over 1,000 longer periods.", "note")
@@ -99,35 +90,31 @@ def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> N
     times = np.linspace(0, plan.answer.tested.data.duration, CHART_STEPS + 1)
     curves = {fit.label: plan.in_periods(fit).mean(times) for fit in shown}
     lines = charts.add_lines(numbers, "Figure 1", Column("period", "Period", "amount"), times, curves)
-    title = "Figure 1. Faults found and fitted curves"
-    page.chart(charts.line_chart(title, _unit(plan), "Faults so far", lines, ("Found", data[0], data[2])), 24)
+    title, unit = "Figure 1. Faults found and fitted curves", plan.timeline.unit
+    page.chart(charts.line_chart(title, unit.capitalize(), "Faults so far", lines, ("Found", data[0], data[2])), 24)
     page.last_printed, page.sheet.page_setup.fitToHeight = page.row, 1
-    page.heading(f"Parameters, with time in {'usual periods of testing' if plan.pace else 'planning periods'}")
+    clock = "usual periods of testing" if plan.pace else "planning periods"
+    page.heading(f"Parameters, with time in {clock}")
     page.table(tables.parameters_table(plan.fits))
 
 
-def _cost_parts(page: Page, plan: Plan, found: Assessment) -> None:
-    costs, policy, now = plan.costs, found.policy, found.release_now
+def _cost_parts(page: Page, plan: Plan, assessment: Assessment) -> None:
+    costs, policy, now = plan.costs, assessment.policy, assessment.release_now
     today = plan.problem.parts(plan.curve, now.release, now.maintenance)
-    rows = [
-        (PART_TITLES[name], ours, theirs) for name, ours, theirs in zip(today._fields, found.parts, today, strict=True)
-    ]
-    rows[0] = (rows[0][0] + ", and lateness" * costs.counts_lateness, *rows[0][1:])
+    labels = [part_title(name, costs.counts_lateness) for name in today._fields]
+    rows = list(zip(labels, assessment.parts, today, strict=True))
     rows.append(("Total", policy.cost, now.cost))
     titles = ("This plan", f"Release today, team for {now.maintenance:,}", "Saving")
     columns = [Column("part", "Part", "text"), *(Column(title, title, "amount") for title in titles)]
     page.table(Table(columns, [(*row, row[2] - row[1]) for row in rows]))
-    for line in plan.remarks:
-        page.text(line)
+    page.texts(plan.remarks)
 
 
 def _inputs(page: Page, plan: Plan) -> None:
     page.heading(f"Inputs, in {plan.summary.currency}" if plan.summary.currency else "Inputs")
     inputs = [(ALL_FIELDS[name].label, value) for name, value in plan.costs.used().items()]
-    if plan.problem.reliability is not None:
-        inputs.append(
-            (f"Least chance of no failure in {plan.problem.mission:g} field periods", plan.problem.reliability)
-        )
+    if (target := plan.problem.reliability) is not None:
+        inputs.append((f"Least chance of no failure in {plan.problem.mission:g} field periods", target))
     if plan.costs.risk:
         inputs.append(("Field periods in the first mission", plan.problem.mission))
     if plan.summary.planned_effort is not None:
@@ -150,7 +137,7 @@ def _cost_charts(page: Page, numbers: Page, plan: Plan, policy: Policy) -> None:
     prices = plan.price(np.c_[some_releases], limits)
     curves = {f"Release after {n:,}": line for n, line in zip(some_releases, prices, strict=True)}
     lines = charts.add_lines(numbers, "Figure 2b", tables.POLICY[1], limits, curves)
-    title, x_title = "Figure 2b. Cost against maintenance", f"{_unit(plan)}s that the team is kept"
+    title, x_title = "Figure 2b. Cost against maintenance", f"{plan.timeline.unit.capitalize()}s that the team is kept"
     page.chart(charts.line_chart(title, x_title, "Expected cost", lines, ("The plan", best[1], best[2])), 17)
     page.sheet.page_setup.fitToHeight = 1
 
@@ -162,13 +149,10 @@ def _sensitivity(page: Page, plan: Plan) -> None:
     page.heading("Each cost input")
     page.table(tables.drivers_table(plan))
     page.heading("The choice of model")
-    models = tables.models_table(plan)
-    page.table(models)
-    rest = 1 - sum(plan.predictive.shares.values())
-    recent = "" if plan.named else f" The recent fault rate has the other {rest:.1%} of the share."
-    page.text(
-        f"A model is credible if it fits about as well as the best, given how noisy the counts are.{recent}", "note"
-    )
+    page.table(tables.models_table(plan))
+    credible = "A model is credible if it fits about as well as the best, given how noisy the counts are."
+    recent = f"The recent fault rate has the other {1 - sum(plan.predictive.shares.values()):.1%} of the share."
+    page.text(credible if plan.named else f"{credible} {recent}", "note")
     page.heading("The last periods of data")
     page.table(tables.history_table(plan))
     page.sheet.page_setup.fitToHeight = 1

@@ -1,7 +1,6 @@
 """Equation (5) in plain worksheet formulas, for readers with no add-in."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,18 +14,29 @@ from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.pricing import CostParts, cost_parts
 from xlsrgm.planning.plan import Plan
-from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Remaining, add_search, decaying
+from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Remaining, add_search, decaying, lateness
 from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.reports.sheets.worksheet_curves import ENDLESS, SURVIVAL
 
-_AHEAD = "<periods ahead>"
-_RECENT = "recent rate"
+_PART_TITLES = {
+    "testing": "Testing",
+    "fix_testing": "Fixes during testing",
+    "team": "Maintenance team",
+    "fix_maintained": "Field fixes while the team is kept",
+    "fix_unmaintained": "Field fixes after the team has gone",
+    "fixed": "Set-up",
+    "risk": "Risk of a failure in the first mission",
+}
+
+
+def part_title(name: str, counts_lateness: bool) -> str:
+    return "Testing, and lateness" if name == "testing" and counts_lateness else _PART_TITLES[name]
 
 
 class _Term(NamedTuple):
-    """`weight` times the faults that a model leaves at t - origin remain at t."""
+    """One part of the blended curve. At time t, it has weight x model.faults_left(t - origin) faults left."""
 
-    label: str
+    is_recent: bool  # part of the recent fault rate, and not a fitted model
     weight: float
     origin: float
     model: Model
@@ -38,14 +48,14 @@ def _terms(curve: Curve, weight: float = 1.0) -> Iterator[_Term]:
             yield from _terms(part, share)
     elif isinstance(curve, Decay):
         for left, rate in zip(curve.left, curve.rates, strict=True):
-            yield _Term(_RECENT, weight * left, curve.today, model("exp", omega=1, rate=rate))
+            yield _Term(True, weight * left, curve.today, model("exp", omega=1, rate=rate))
     else:
         assert isinstance(curve, Fit)
         if curve.status == "boundary" and isinstance(curve.family, SearchedFamily) and curve.family.as_exp(1.0):
             # Parameters on the boundary are too extreme for a worksheet's arithmetic, and the curve is exp's.
             simpler = fit(curve.data, "exp")
             curve = simpler if simpler.loglik >= curve.loglik - 1e-6 else curve
-        yield _Term(curve.name, weight, 0.0, curve)
+        yield _Term(False, weight, 0.0, curve)
 
 
 def add_what_if(book: Book, plan: Plan) -> None:
@@ -54,7 +64,8 @@ def add_what_if(book: Book, plan: Plan) -> None:
     page = book.page("What-if", (52, 15, 15, 15, 15, 15, 15, 15))
     page.text("Try another policy or cost", "title")
     beyond = [f"a {name}" for name in ("risk", "discount") if getattr(costs, name)]
-    beyond += ["this model"] * bool(plan.named and plan.named.name not in SURVIVAL | ENDLESS)
+    if plan.named and plan.named.name not in SURVIVAL | ENDLESS:
+        beyond.append("this model")
     if beyond:
         page.text(
             f"Plain formulas cannot price {' or '.join(beyond)}. Run xlsrgm plan again, or use SRGM_COST.", "note"
@@ -101,19 +112,12 @@ def add_what_if(book: Book, plan: Plan) -> None:
 
     total = f"B{page.row}"
     page.name("what_if_cost", total)
-    result(
-        "Expected total cost",
-        f"SUM(B{first}:B{first + 4})" + f"+{at.get('fixed')}" * ("fixed" in at),
-        policy.cost,
-        "strong",
-    )
+    summed = f"SUM(B{first}:B{first + 4})"
+    result("Expected total cost", f"{summed}+{at['fixed']}" if "fixed" in at else summed, policy.cost, "strong")
     result("Difference from the plan", f"ROUND({total}-{policy.cost!r},6)", 0.0)
     for name, amount in zip(CostParts._fields, amounts, strict=True):
-        title, formula = PART_TITLES[name], f"{at[name]}*{amount}"
-        if name == "testing" and "due" in at:
-            over = f"MAX({release}-{at['due']},0)"
-            title, formula = f"{title}, and lateness", f"{formula}+{over}*({at['late']}+({over}-1)/2*{at['late_step']})"
-        result(title, formula, getattr(parts, name))
+        late = lateness(at, release) if name == "testing" else ""
+        result(part_title(name, "due" in at), f"{at[name]}*{amount}{late}", getattr(parts, name))
     page.put(1, "Inputs", "body:text")
     page.formula(2, f'=IF({valid},"OK","{advice}")', "OK", "body:text", span=7)
     page.row += 1
@@ -144,18 +148,19 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
         page.put(4, "With a reliability target or an unusual planned effort, run xlsrgm plan again.", "note", span=5)
         return
     start = float(plan.curve.exposure_at(np.array(float(first))))
-    rates = [row for row, term in terms if term.label == _RECENT]
-    top, bottom = (rates[0], rates[-1]) if rates else (0, 0)
+    rates = [row for row, term in terms if term.is_recent]
 
-    clock = f"({start!r}+{_AHEAD})"
-    parts = [_left(term.model, row, clock, "$") for row, term in terms if row not in rates]
-    faults, origins, speeds = (f"${letter}${top}:${letter}${bottom}" for letter in "BCD")
-    left = partial("+".join(parts + [decaying(faults, f"{speeds}*({clock}-{origins})")] * bool(rates)).replace, _AHEAD)
+    def left(ahead: str) -> str:
+        clock = f"({start!r}+{ahead})"
+        parts = [_left(term.model, row, clock, "$") for row, term in terms if not term.is_recent]
+        if rates:
+            faults, origins, speeds = (f"${letter}${rates[0]}:${letter}${rates[-1]}" for letter in "BCD")
+            parts.append(decaying(faults, f"{speeds}*({clock}-{origins})"))
+        return "+".join(parts)
 
     cells = {name: absolute_coordinate(cell) for name, cell in at.items()}
     cells |= {"valid": "$K$1", "first": str(first), "total": f"$B${terms[0][0] - 3}"}
     costs = f"{cells['testing']}:{cells['environment']}"
-    page.row = 1
     page.sheet["K1"] = (
         f"=IF(COUNT({costs})<7,FALSE,AND(MIN({costs})>=0,{at['environment']}>0,{at['life']}=INT({at['life']})))"
     )
@@ -166,37 +171,22 @@ def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[
     ) / (plan.costs.testing or 1)
     releases = int(np.clip(1.6 * (reach - first), 150, 500))
     steps = int(np.clip(1.25 * plan.costs.exposure(plan.costs.life), 100, 600))
-    found = add_search(page, 11, cells, plan.costs, first, _all_faults(plan), remaining, releases, steps)
+    search = add_search(page, 11, cells, plan.costs, first, _all_faults(plan), remaining, releases, steps)
     page.sheet.column_dimensions.group("K", "U", hidden=True)
-    is_sure, *stored = found.stored
+    is_sure, *stored = search.stored
     page.row = 9
-    formula = f'=IF(NOT($K$1),"Check the costs.",IF({found.is_sound},IF({found.is_sure},"","{BEYOND}"),"{UNSOUND}"))'
+    formula = f'=IF(NOT($K$1),"Check the costs.",IF({search.is_sound},IF({search.is_sure},"","{BEYOND}"),"{UNSOUND}"))'
     page.formula(4, formula, BEYOND, "warning", span=5)
     page.stored["D9"] = "" if is_sure else BEYOND
-    titles = {
-        "release": "Release after period",
-        "maintenance": "Periods to keep the team",
-        "cost": "Expected total cost",
-    }
-    for row, (name, title), value in zip((6, 7, 8), titles.items(), stored, strict=True):
+    titles = ("Release after period", "Periods to keep the team", "Expected total cost")
+    for row, name, title, value in zip((6, 7, 8), ("release", "maintenance", "cost"), titles, stored, strict=True):
         page.row = row
         page.put(4, title, "body:text", span=3)
-        formula, kind = f'=IF($D$9="",{getattr(found, name)},"n/a")', "amount" if name == "cost" else "whole"
+        formula, kind = f'=IF($D$9="",{getattr(search, name)},"n/a")', "amount" if name == "cost" else "whole"
         page.name(f"what_if_best_{name}", page.formula(7, formula, value if is_sure else "n/a", f"strong:{kind}"))
     if problem.is_held:
         page.row = 10
         page.put(4, "This search leaves out the fixed date, contract or deadline.", "note", span=5)
-
-
-PART_TITLES = {
-    "testing": "Testing",
-    "fix_testing": "Fixes during testing",
-    "team": "Maintenance team",
-    "fix_maintained": "Field fixes while the team is kept",
-    "fix_unmaintained": "Field fixes after the team has gone",
-    "fixed": "Set-up",
-    "risk": "Risk of a failure in the first mission",
-}
 
 
 def _all_faults(plan: Plan) -> float:
@@ -213,17 +203,17 @@ def _curve(page: Page, plan: Plan, clocks: list[str], times: np.ndarray) -> list
             6 + k, f"={total}-SUM({letter}{first}:{letter}{last})", plan.predictive.mean.mean(times[k]), "body:amount"
         )
     page.row += 1
-    endless = ": this curve has no total, so count down from" * plan.curve.is_endless
-    page.put(1, f"All faults{endless}", "body:text")
+    title = "All faults: this curve has no total, so count down from" if plan.curve.is_endless else "All faults"
+    page.put(1, title, "body:text")
     page.put(2, _all_faults(plan), "body:precise")
     page.row += 2
     moments = ("Left at release", "Left at end of maintenance", "Left at end of life")
     page.headings("Part of the curve", "Faults", "From period", "Parameter 1", "Parameter 2", *moments)
-    for label, weight, origin, part in terms:
+    for is_recent, weight, origin, part in terms:
         faults = None if part.is_endless else weight * part.params["omega"]
         arguments = [part.params[name] for name in part.family.parameters if name != "omega"]
         row = page.row
-        page.put(1, label, "body:text")
+        page.put(1, "recent rate" if is_recent else part.name, "body:text")
         for column, value in enumerate((faults, origin, *arguments, None)[:4], 2):
             page.put(column, value, "body:precise")
         left = weight * part.faults_left(times - origin)

@@ -1,6 +1,8 @@
 """Rectangles of cells, and the references that name them."""
 
 import re
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from openpyxl.utils import get_column_letter, quote_sheetname, range_boundaries
@@ -22,9 +24,12 @@ class Area(NamedTuple):
 
     def overlaps(self, other: "Area") -> bool:
         rows = self.top <= other.bottom and other.top <= self.bottom
-        return (
-            rows and self.left <= other.right and other.left <= self.right and self.sheet.lower() == other.sheet.lower()
-        )
+        columns = self.left <= other.right and other.left <= self.right
+        return rows and columns and self.sheet.lower() == other.sheet.lower()
+
+    def positions(self) -> Iterator[tuple[int, int]]:
+        """The row and column of each cell, row by row."""
+        return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
 
     @property
     def corner(self) -> str:

@@ -3,6 +3,7 @@
 import copy
 import itertools
 from bisect import bisect
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from openpyxl.utils import coordinate_to_tuple, get_column_letter
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
+from xlsrgm.core.messages import in_words, spelt
 from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
 from xlsrgm.reports.sheets.xml_text import storable
@@ -22,7 +24,7 @@ _EMPTY_SHEET = (
 
 
 def set_text(element: Element, text: str) -> None:
-    element.text = storable(text)[:32767]
+    element.text = storable(spelt(text, in_words))[:32767]
     # Drawings keep spaces anyway, and do not allow the attribute.
     if "spreadsheetml" in element.tag and local_name(element) == "t":
         element.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
@@ -105,8 +107,10 @@ class Worksheet:
         self._row_numbers = sorted(self._rows)
 
     def areas(self, tag: str) -> list[Area]:
-        references = (element.get("ref") for element in self.root.iter(f"{{*}}{tag}"))
-        return [area for reference in references if reference and (area := parse_area(reference, self.name))]
+        return self.areas_of(self.root.iter(f"{{*}}{tag}"))
+
+    def areas_of(self, elements: Iterable[Element]) -> list[Area]:
+        return [area for element in elements if (area := parse_area(element.get("ref", ""), self.name))]
 
     def string(self, cell: Element) -> Element | None:
         if cell.get("t") == "s" and cell.findtext("{*}v"):
@@ -142,13 +146,7 @@ class Worksheet:
 
     def store_result(self, row: int, column: int, value: float | str | None, is_error: bool = False) -> None:
         """Replace what a formula last gave, and keep the formula."""
-        self.book.package.changed(self.part)
-        if (row, column) not in self.cells:
-            self._emptied(row, column)
-        cell = self.cells[row, column]
-        cell[:] = cell.findall("{*}f")
-        for attribute in ("t", "vm"):
-            cell.attrib.pop(attribute, None)
+        cell = self._emptied(row, column, keep_formula=True)
         if isinstance(value, str):
             cell.set("t", "e" if is_error else "str")
             set_text(child(cell, "v"), value)
@@ -173,13 +171,13 @@ class Worksheet:
         string.extend(pieces)
         return string
 
-    def _emptied(self, row: int, column: int) -> Element:
+    def _emptied(self, row: int, column: int, keep_formula: bool = False) -> Element:
         self.book.package.changed(self.part)
         cell = self.cells.get((row, column))
         if cell is None:
             cell = self.cells[row, column] = self._new_cell(row, column)
-        del cell[:]
-        for attribute in ("t", "vm", "cm"):
+        cell[:] = cell.findall("{*}f") if keep_formula else []
+        for attribute in ("t", "vm") if keep_formula else ("t", "vm", "cm"):  # cm marks a formula that spills
             cell.attrib.pop(attribute, None)
         return cell
 
@@ -195,15 +193,9 @@ class Worksheet:
         position = sum(coordinate_to_tuple(other.get("r"))[1] < column for other in line.iterchildren("{*}c"))
         cell = child(line, "c", r=f"{get_column_letter(column)}{row}")
         line.insert(position, cell)
-        spans = (
-            span
-            for span in self.root.iterfind("{*}cols/{*}col")
-            if int(span.get("min")) <= column <= int(span.get("max"))
-        )
-        style = (
-            line.get("s") if line.get("customFormat") in ("1", "true") else next((s.get("style") for s in spans), None)
-        )
-        if style:
+        spans = self.root.iterfind("{*}cols/{*}col")
+        styles = (span.get("style") for span in spans if int(span.get("min")) <= column <= int(span.get("max")))
+        if style := line.get("s") if line.get("customFormat") in ("1", "true") else next(styles, None):
             cell.set("s", style)
         if (size := self.root.find("{*}dimension")) is not None and (used := parse_area(size.get("ref", ""))):
             grown = Area("", min(used.top, row), min(used.left, column), max(used.bottom, row), max(used.right, column))

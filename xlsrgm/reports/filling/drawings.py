@@ -1,4 +1,4 @@
-"""Text boxes and charts: their placeholders, and their own copies of cell values."""
+"""Text boxes and charts: where they are, and their own copies of cell values."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,6 @@ from xlsrgm.planning.words.wording import amount
 from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, set_text, text_runs
 from xlsrgm.reports.filling.package import Element, child, local_name
-from xlsrgm.reports.filling.placeholders import Fields, fill_runs
 from xlsrgm.reports.filling.staleness import Dependencies
 
 
@@ -22,30 +21,13 @@ def drawing_parts(book: Workbook) -> Iterator[tuple[str, str]]:
                     yield sheet, shapes
 
 
-def fill_drawings(book: Workbook, fields: Fields) -> bool:
-    asked = False
-    for sheet, part in drawing_parts(book):
-        for paragraph in book.package.tree(part).iter("{*}p"):
-            shape = next(paragraph.iterancestors("{*}sp"), None)
-            label = None if shape is None else shape.find(".//{*}cNvPr")
-            place = f"{sheet}, " + ("a chart" if label is None else f"text box {label.get('name')!r}")
-            if fill_runs(text_runs(paragraph), fields, place):
-                book.package.changed(part)
-                asked = True
-    return asked
-
-
 def update_drawings(book: Workbook, dependencies: Dependencies, bodies: list[Area], changed: list[Area]) -> None:
     """Make each series that starts at the top of a filled table span all of it, and renew what is cached."""
-
-    def is_changed(formula: str, sheet: str) -> bool:
-        return any(area.overlaps(other) for area in dependencies.of(formula, sheet) for other in changed)
-
     for sheet, part in drawing_parts(book):
         root = book.package.tree(part)
         for source in list(root.iter("{*}numRef", "{*}strRef", "{*}multiLvlStrRef")):
             formula = source.find("{*}f")
-            if formula is None or not is_changed(formula.text or "", sheet):
+            if formula is None or not dependencies.reads_any(formula.text or "", sheet, changed):
                 continue
             area = parse_area(formula.text, sheet)
             for body in bodies:
@@ -55,7 +37,7 @@ def update_drawings(book: Workbook, dependencies: Dependencies, bodies: list[Are
             _renew_cache(book, source, area)
             book.package.changed(part)
         for shape in root.iter("{*}sp"):
-            if shape.get("textlink") and is_changed(link := shape.get("textlink").lstrip("="), sheet):
+            if (link := shape.get("textlink", "").lstrip("=")) and dependencies.reads_any(link, sheet, changed):
                 value = next(iter(_values(book, parse_area(link, sheet))), None)
                 if isinstance(value, float):
                     value = f"{value:,.0f}" if value.is_integer() else amount(value)
@@ -68,11 +50,7 @@ def _values(book: Workbook, area: Area | None) -> list[str | float | None]:
     sheet = book.sheets.get(area.sheet.lower()) if area else None
     if not area or not sheet or (area.bottom - area.top + 1) * (area.right - area.left + 1) > 200_000:
         return []
-    return [
-        sheet.value(row, column)
-        for row in range(area.top, area.bottom + 1)
-        for column in range(area.left, area.right + 1)
-    ]
+    return [sheet.value(*position) for position in area.positions()]
 
 
 def _renew_cache(book: Workbook, source: Element, area: Area | None) -> None:
@@ -89,6 +67,5 @@ def _renew_cache(book: Workbook, source: Element, area: Area | None) -> None:
     child(cache, "ptCount", val=str(len(values)))
     for index, value in enumerate(values):
         if isinstance(value, float) or value is not None and kind == "str":
-            set_text(
-                child(child(cache, "pt", idx=str(index)), "v"), value if isinstance(value, str) else f"{value:.15g}"
-            )
+            text = value if isinstance(value, str) else f"{value:.15g}"
+            set_text(child(child(cache, "pt", idx=str(index)), "v"), text)

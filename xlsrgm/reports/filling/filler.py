@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, Worksheet, text_runs
-from xlsrgm.reports.filling.drawings import fill_drawings, update_drawings
+from xlsrgm.reports.filling.drawings import update_drawings
 from xlsrgm.reports.filling.growth import grow
 from xlsrgm.reports.filling.other_places import fill_formulas, fill_texts, refuse_the_rest
 from xlsrgm.reports.filling.package import Element
@@ -31,7 +31,7 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
     requests = {request.at: request for request in _from_placeholders(book)}
     for request in _from_names(book, fields):
         other = requests.get(request.at, request)
-        # A cell that holds a placeholder has said what it wants; a name on it is then only a name.
+        # Where a cell has both a placeholder and a defined name, the placeholder decides.
         if other.name is not None or (other.field or "").lower() == request.field:
             if other.field and other.field.lower() != request.field:
                 raise InputError(
@@ -46,9 +46,8 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
         value = None if field is None else fields.get(field, at.place)
         block = value if isinstance(value, Block) else Block([[value]], 1, False)
         area = at._replace(bottom=at.top + max(len(block.rows), 1) - 1, right=at.left + block.width - 1)
-        _check_room(
-            sheet, area, field, isinstance(value, Block), [*written, *(other for other in requests if other != at)]
-        )
+        taken = [*written, *(other for other in requests if other != at)]
+        _check_room(sheet, area, field, isinstance(value, Block), taken)
         if field is None:
             fill_runs(text_runs(sheet.own_string(at.top, at.left)), fields, at.place)
         else:
@@ -61,7 +60,7 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
                 book.package.changed(book.part)
 
     written += grow(book, bodies)
-    asked = fill_drawings(book, fields) | fill_texts(book, fields) | bool(rewritten)
+    asked = fill_texts(book, fields) or rewritten
     if not written and not asked:
         raise InputError("the template asks for nothing. Type {{release}} in a cell; `xlsrgm fields` lists the fields.")
     dependencies = Dependencies(book)
@@ -92,14 +91,11 @@ def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
             continue
         at = Area.cell(sheet.name, area.top, area.left)
         empty = sheet.value(at.top, at.left) is None and not sheet.has_formula(at.top, at.left)
-        # Other names are the template's own, unless one marks an empty cell and is a field's name but for a slip.
+        # Other names are the template's own; but a misspelt field's name on an empty cell is refused by `get`.
         if prefixed or fields.answers_to(field, roughly=empty):
             value = fields.get(field, f"{at.place} (the name {label})")
-            if (
-                not isinstance(value, Block)
-                and area[1:3] != area[3:]
-                and area[1:] not in [m[1:] for m in sheet.areas("mergeCell")]
-            ):
+            is_one_cell = area[1:3] == area[3:] or area[1:] in [merged[1:] for merged in sheet.areas("mergeCell")]
+            if not isinstance(value, Block) and not is_one_cell:
                 raise InputError(
                     f"{at.place}: the name {label!r} asks for one value, but covers {area.cells}. Rename it."
                 )
@@ -118,38 +114,29 @@ def _check_room(sheet: Worksheet, area: Area, field: str | None, is_table: bool,
     for table, _, element in excel_tables(sheet.book):
         if element.get("headerRowCount") != "0" and area.overlaps(table._replace(bottom=table.top)):
             raise blocked(table, "starts the headings of an Excel table (ask for single columns under them)")
-    pivots = (
-        sheet.book.package.tree(part).find("{*}location")
-        for part in sheet.book.package.links(sheet.part, "pivotTable").values()
-    )
+    package = sheet.book.package
+    pivots = (package.tree(part).find("{*}location") for part in package.links(sheet.part, "pivotTable").values())
+    arrays = (formula for formula in sheet.root.iter("{*}f") if formula.get("t") != "shared")
     obstacles = {
         "is filled by another field": taken,
         "starts merged cells": sheet.areas("mergeCell") if is_table else [],
-        "starts a formula's results": [
-            a for a in sheet.areas("f") if sheet.has_formula(a.top, a.left) and _is_array(sheet, a)
-        ],
-        "starts a pivot table": [a for location in pivots if (a := parse_area(location.get("ref"), sheet.name))],
+        "starts a formula's results": sheet.areas_of(arrays),
+        "starts a pivot table": sheet.areas_of(pivots),
     }
     for what, others in obstacles.items():
         for other in filter(area.overlaps, others):
             raise blocked(other, what)
-    for row in range(area.top, area.bottom + 1):
-        for column in range(area.left, area.right + 1):
-            value = sheet.value(row, column)
-            own = (row, column) == area[1:3] and (not is_table or PLACEHOLDER.fullmatch(str(value).strip()))
-            if sheet.has_formula(row, column):
-                raise blocked(Area.cell(sheet.name, row, column), "holds a formula")
-            if value is not None and not own:
-                raise blocked(Area.cell(sheet.name, row, column), f"holds {str(value)[:40]!r}")
-
-
-def _is_array(sheet: Worksheet, area: Area) -> bool:
-    return bool(sheet.cells[area.top, area.left].find("{*}f").get("t") != "shared")
+    for row, column in area.positions():
+        value = sheet.value(row, column)
+        own = (row, column) == area[1:3] and (not is_table or PLACEHOLDER.fullmatch(str(value).strip()))
+        if sheet.has_formula(row, column):
+            raise blocked(Area.cell(sheet.name, row, column), "holds a formula")
+        if value is not None and not own:
+            raise blocked(Area.cell(sheet.name, row, column), f"holds {str(value)[:40]!r}")
 
 
 def _write(sheet: Worksheet, at: Area, block: Block) -> None:
-    rows: list[list[Any]] = block.rows or [[None]]
     first_body_row = at.top + block.headed
-    for row, values in enumerate(rows, at.top):
+    for row, values in enumerate(block.rows or [[None]], at.top):
         for column, value in enumerate(values, at.left):
             sheet.write(row, column, value, first_body_row if row > first_body_row else None)

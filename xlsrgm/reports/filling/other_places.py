@@ -1,4 +1,4 @@
-"""Placeholders outside cells and drawings. Each is filled or refused by name, and none is left as it was typed."""
+"""Placeholders outside the values of cells. Each is filled or refused by name, and none is left as it was typed."""
 
 import re
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Fields, fill_runs
 from xlsrgm.reports.sheets.xml_text import storable
 
 _LITERAL = re.compile(r'"(?:[^"]|"")*"')
+_BRACE = re.compile(rb"(?i)\{|%7b")
 _LONGEST_LITERAL = _LONGEST_HEADER = 255
 _PLACES = {
     "sheet": "a sheet's name",
@@ -30,21 +31,16 @@ _PLACES = {
 
 
 def refuse_the_rest(book: Workbook, fields: Fields) -> None:
-    """Before anything is filled, since a value may itself look like a placeholder."""
+    """Refuse placeholders where none can be filled. Call it first, as a filled value may look like a placeholder."""
     package = book.package
     owners = {part: f"the sheet {name!r}" for name, part in book.tab_parts.items()}
     drawings = {part for _, part in drawing_parts(book)}
     filled_whole = {*package.links(book.part, "sharedStrings").values(), *(part for _, part in _text_parts(book))}
     for part, content in package.parts.items():
-        if (
-            part in filled_whole
-            or not re.search(rb"(?i)\{|%7b", content)
-            or not part.endswith((".xml", ".rels", ".vml"))
-        ):
+        if part in filled_whole or not part.endswith((".xml", ".rels", ".vml")) or not _BRACE.search(content):
             continue
-        for tag, text in (
-            _texts(package.tree(part), part in drawings) if part[-4:] != ".vml" else [("", content.decode("latin-1"))]
-        ):
+        is_vml = part.endswith(".vml")  # often not well-formed XML
+        for tag, text in [("", content.decode("latin-1"))] if is_vml else _texts(package.tree(part), part in drawings):
             for match in PLACEHOLDER.finditer(text):
                 # Double braces have other uses in these places, so only what is meant for a field counts.
                 if match[1] in fields or fields.nearest(match[1], likeness=0.8):
@@ -77,35 +73,39 @@ def _text_parts(book: Workbook) -> Iterator[tuple[str, str]]:
 
 
 def fill_texts(book: Workbook, fields: Fields) -> bool:
-    """Notes, comments, the file's properties, and page headers and footers."""
-    package, asked = book.package, False
-
-    def fill(part: str, changed: bool) -> None:
-        nonlocal asked
-        if changed:
-            package.changed(part)
-            asked = True
-
+    """Text boxes, charts, notes, the file's properties, headers and footers. Says whether any had a placeholder."""
+    package, filled = book.package, set()
+    for sheet, part in drawing_parts(book):
+        for paragraph in package.tree(part).iter("{*}p"):
+            shape = next(paragraph.iterancestors("{*}sp"), None)
+            label = None if shape is None else shape.find(".//{*}cNvPr")
+            place = f"{sheet}, a chart" if label is None else f"{sheet}, text box {label.get('name')!r}"
+            if fill_runs(text_runs(paragraph), fields, place):
+                filled.add(part)
     for sheet, part in _text_parts(book):
-        for element in package.tree(part).iter("{*}text") if sheet else package.tree(part).iter("{*}*"):
+        for element in package.tree(part).iter("{*}text" if sheet else "{*}*"):
             place = f"{sheet}, the note on {element.getparent().get('ref')}" if sheet else "the file's properties"
-            fill(part, fill_runs(text_runs(element) if sheet and len(element) else [element], fields, place))
+            if fill_runs(text_runs(element) if sheet and len(element) else [element], fields, place):
+                filled.add(part)
     for sheet, part in [*book.tab_parts.items(), *drawing_parts(book)]:
         for text in package.tree(part).iterfind(".//{*}headerFooter/*"):
             place = f"{sheet}, the page header or footer"
-            fill(part, changed := fill_runs([text], fields, place, _for_header))
-            if changed and len(text.text) > _LONGEST_HEADER:
+            if not fill_runs([text], fields, place, _for_header):
+                continue
+            filled.add(part)
+            if len(text.text) > _LONGEST_HEADER:
                 raise InputError(
                     f"{place}: filled, it has {len(text.text)} characters, and Excel allows {_LONGEST_HEADER}. "
                     "Put the long field in a cell."
                 )
-    return asked
+    package.changed(*filled)
+    return bool(filled)
 
 
 def _for_header(before: str, value: str) -> str:
-    """There & starts a code, and a digit right after a font size would become part of that size."""
+    """In a header, & starts a code, and a digit right after a font size would become part of that size."""
     after_size = re.search(r"&\d+$", before.replace("&&", "")) and value[:1].isdigit()
-    return " " * bool(after_size) + value.replace("&", "&&")
+    return (f" {value}" if after_size else value).replace("&", "&&")
 
 
 def fill_formulas(book: Workbook, fields: Fields) -> list[Area]:

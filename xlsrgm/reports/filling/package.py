@@ -41,18 +41,18 @@ class Package:
             self._trees[name] = etree.fromstring(self.parts[name], etree.XMLParser(resolve_entities=False))
         return self._trees[name]
 
-    def changed(self, name: str) -> None:
-        self._changed.add(name)
+    def changed(self, *names: str) -> None:
+        self._changed.update(names)
 
     def links(self, name: str, kind: str = "") -> dict[str, str]:
         """The parts that a part refers to, by relationship id; of one kind, if given."""
         folder, listing = posixpath.dirname(name), _listing(name)
-        found = {}
+        targets = {}
         for link in self.tree(listing).iter("{*}Relationship") if listing in self.parts else ():
             target = posixpath.normpath(posixpath.join(folder, unquote(link.get("Target")))).lstrip("/")
             if target in self.parts and (not kind or link.get("Type").endswith(f"/{kind}")):
-                found[link.get("Id")] = target
-        return found
+                targets[link.get("Id")] = target
+        return targets
 
     def declare(self, name: str, content_type: str) -> None:
         types = self.tree(_TYPES)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import in_words, spelt
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.planning.words.wording import amount
 from xlsrgm.reports.filling.cells import set_text
@@ -43,7 +44,7 @@ class Fields:
         return key in self._values or key in self._tables or key in self._columns(key.partition(".")[0])
 
     def answers_to(self, name: str, roughly: bool) -> bool:
-        """Whether a defined name with no prefix asks for a field, or if `roughly`, does so but for a slip."""
+        """Whether a defined name with no prefix asks for a field, or, if `roughly`, is a misspelling of one."""
         field = name if name in self else self.nearest(name, likeness=0.85) if roughly else None
         return field is not None and field.partition(".")[0] not in self._prefixed
 
@@ -73,15 +74,11 @@ class Fields:
         if isinstance(value, Block):
             raise InputError(f"{place}: {match[1]!r} is a table. Put it alone in a cell, with room under it.")
         if isinstance(value, str):
-            return value
+            return spelt(value, in_words)
+        if not pattern and isinstance(value, date):
+            return value.isoformat()
         if not pattern:
-            return (
-                value.isoformat()
-                if isinstance(value, date)
-                else f"{value:,}"
-                if isinstance(value, int)
-                else amount(value)
-            )
+            return f"{value:,}" if isinstance(value, int) else amount(value)
         try:
             if not isinstance(value, date) and not re.fullmatch(r"\+?,?(\.\d\d?)?[fdeg%]?", pattern.strip()):
                 raise ValueError(pattern)
@@ -102,7 +99,7 @@ def _dated(day: date, pattern: str) -> str:
             raise ValueError(pattern)
         text = day.strftime(f"%{code}")
         if text.strip().isdigit() and set(flags) & set("-#_0"):
-            text = str(int(text)).rjust(len(text) * (flags[-1] in "_0"), "0" if flags[-1] == "0" else " ")
+            text = str(int(text)).rjust(len(text) if flags[-1] in "_0" else 0, "0" if flags[-1] == "0" else " ")
         return text.upper() if "^" in flags else text
 
     return re.sub(r"%([-#_^0]*)[EO]?(.?)", part, pattern)
@@ -114,9 +111,9 @@ def fill_runs(runs: list[Element], fields: Fields, place: str, escape: Callable[
     `escape` makes a value safe to follow the text before it.
     """
     texts = [run.text or "" for run in runs]
-    found = list(PLACEHOLDER.finditer("".join(texts)))
+    matches = list(PLACEHOLDER.finditer("".join(texts)))
     starts = [sum(map(len, texts[:index])) for index in range(len(texts))]
-    for match in reversed(found):
+    for match in reversed(matches):
         replacement = fields.as_text(match, place)
         replacement = escape(match.string[: match.start()], replacement) if escape else replacement
         for index, (start, run) in enumerate(zip(starts, runs, strict=True)):
@@ -127,4 +124,4 @@ def fill_runs(runs: list[Element], fields: Fields, place: str, escape: Callable[
     for run, text in zip(runs, texts, strict=True):
         if text != (run.text or ""):
             set_text(run, text)
-    return bool(found)
+    return bool(matches)

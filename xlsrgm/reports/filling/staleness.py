@@ -57,6 +57,9 @@ class Dependencies:
                 return self._everything
         return areas
 
+    def reads_any(self, formula: str, sheet: str, areas: list[Area]) -> bool:
+        return any(read.overlaps(area) for read in self.of(formula, sheet) for area in areas)
+
 
 def excel_tables(book: Workbook) -> Iterator[tuple[Area, str, Element]]:
     for sheet in book.sheets.values():
@@ -93,7 +96,8 @@ def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area],
     waiting = list(_formulas(book, dependencies))
     for formula in waiting:
         formula.inputs.extend(filter(formula.results.overlaps, rewritten))
-    # Who reads each column, so that a long chain of formulas is not searched again for every link.
+    # The formulas that read each column, so that a long chain is not searched again for every link. A formula that
+    # reads a wide range is listed under column 0.
     readers: dict[tuple[str, int], dict[int, list[Area]]] = {}
     for index, formula in enumerate(waiting):
         for area in formula.inputs:
@@ -117,14 +121,8 @@ def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area],
 
 
 def _clear(formula: _Formula) -> None:
-    sheet, area = formula.sheet, formula.results
-    for row in range(area.top, area.bottom + 1):
-        for column in range(area.left, area.right + 1):
-            cell = sheet.cells.get((row, column))
-            for stored in [] if cell is None else [part for part in cell if local_name(part) in ("v", "is")]:
-                stored.getparent().attrib.pop("t", None)
-                stored.getparent().remove(stored)
-                sheet.book.package.changed(sheet.part)
+    for position in filter(formula.sheet.cells.__contains__, formula.results.positions()):
+        formula.sheet.store_result(*position, None)
 
 
 def recalculate_on_opening(book: Workbook) -> None:
@@ -143,7 +141,7 @@ def refresh_pivots(book: Workbook, dependencies: Dependencies, changed: list[Are
     for part in book.package.links(book.part, "pivotCacheDefinition").values():
         cache = book.package.tree(part)
         for source in cache.iter("{*}worksheetSource"):
-            inputs = dependencies.of(source.get("ref") or source.get("name", ""), source.get("sheet", ""))
-            if any(area.overlaps(other) for area in inputs for other in changed) and cache.get("refreshOnLoad") != "1":
+            reference, sheet = source.get("ref") or source.get("name", ""), source.get("sheet", "")
+            if dependencies.reads_any(reference, sheet, changed) and cache.get("refreshOnLoad") != "1":
                 cache.set("refreshOnLoad", "1")
                 book.package.changed(part)

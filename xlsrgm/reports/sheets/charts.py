@@ -38,7 +38,6 @@ def labelled(chart: Any, title: str, x_title: str, y_title: str) -> None:
     for axis, text in ((chart.x_axis, x_title), (chart.y_axis, y_title)):
         axis.title, axis.delete = _title(text, 10), False
         axis.number_format = "#,##0"
-        axis.numFmt.sourceLinked = False
     chart.x_axis.axPos, chart.x_axis.tickLblPos, chart.x_axis.majorGridlines = "b", "low", None
     chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=look.RULE))
 
@@ -49,22 +48,21 @@ def drawn_as(series: Any, colour: str, points: float = 2.0) -> Any:
     return series
 
 
-def _fit_axis(axis: Any, values: Iterable[float]) -> None:
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def _fit_axis(axis: Any, columns: Iterable[Cells]) -> None:
     """Round bounds about the values. From zero, the difference between two policies would be invisible."""
-    numbers = list(values)
+    numbers = [value for cells in columns for value in cells.values if value is not None]
     low, high = min(numbers, default=0), max(numbers, default=0)
     if high - low > 1e-9 * high:
-        rough = (high - low) / 7
-        power = 10.0 ** math.floor(math.log10(rough))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        step = round_step((high - low) / 7)
         axis.scaling.min, axis.scaling.max = step * math.floor(low / step), step * math.ceil(high / step)
         axis.majorUnit = step
         axis.number_format = "#,##0" + ("." + "0" * -math.floor(math.log10(step)) if step < 1 else "")
-        axis.numFmt.sourceLinked = False
-
-
-def _values(columns: Iterable[Cells]) -> list[float]:
-    return [value for cells in columns for value in cells.values if value is not None]
 
 
 def line_chart(
@@ -84,8 +82,8 @@ def line_chart(
         chart.series.append(series)
     drawn = [*lines, *([points] if points else [])]
     if not live:
-        _fit_axis(chart.x_axis, _values(line[1] for line in drawn))
-        _fit_axis(chart.y_axis, _values(line[2] for line in drawn))
+        _fit_axis(chart.x_axis, (line[1] for line in drawn))
+        _fit_axis(chart.y_axis, (line[2] for line in drawn))
     if len(drawn) == 1:
         chart.legend = None
     return chart

@@ -17,7 +17,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from xlsrgm.core.messages import in_words, spelt
+from xlsrgm.core.messages import in_words, joined, spelt
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
@@ -26,7 +26,7 @@ from xlsrgm.reports.sheets.saving import Additions, Workings, saved
 from xlsrgm.reports.sheets.xml_text import storable
 
 _ROW_POINTS = 15
-_EQUAL_PARTS: dict[Any, Any] = {}  # of styles: openpyxl is slow to compare two that are not one object
+_EQUAL_PARTS: dict[Any, Any] = {}  # equal fonts, fills and so on share one object, which openpyxl compares quickly
 
 
 @cache
@@ -78,10 +78,11 @@ class Book:
         self._styles: dict[str, StyleArray] = {}
         self._style_numbers: dict[str, int] = {}
 
-    def chart_data(self, widths: Sequence[float]) -> "Page":
+    def chart_data(self, widths: Sequence[float], title: str = "The numbers behind the charts") -> "Page":
         """A sheet of the numbers behind the charts. Hidden, and with no print area, it is not printed."""
         page = self.page("Chart data", widths)
         page.sheet.sheet_state, page.grows = "hidden", True
+        page.texts([title], "title")
         return page
 
     def page(self, title: str, widths: Sequence[float], landscape: bool = False) -> "Page":
@@ -113,7 +114,7 @@ class Page:
     def __init__(self, book: Book, title: str, widths: Sequence[float], landscape: bool) -> None:
         self.book, self.widths, self.row = book, widths, 1
         self.grows = False  # whether users add to it, so that a print area would cut their rows off
-        self.last_printed = 0  # where workings beside the page run on below it
+        self.last_printed = 0  # the last row to print, if not the last that is used
         self.additions = Additions()
         self.stored = self.additions.stored
         self.sheet = sheet = book.workbook.create_sheet(title)
@@ -190,7 +191,7 @@ class Page:
         return cell
 
     def name(self, name: str, cells: str) -> None:
-        reference = f"{quote_sheetname(self.sheet.title)}!{absolute_coordinate(cells)}"
+        reference = self.reference + absolute_coordinate(cells)
         self.book.workbook.defined_names[name] = DefinedName(name, attr_text=reference)
 
     def entry(self, column: int, value: Any, advice: str, **rule: Any) -> str:
@@ -203,7 +204,7 @@ class Page:
         return str(cell.coordinate)
 
     def number_entry(self, column: int, value: float | None, least: float = 0, whole: bool = False) -> str:
-        advice = f"Type a {'whole ' * whole}number, {least:g} or more."
+        advice = f"Type a whole number, {least:g} or more." if whole else f"Type a number, {least:g} or more."
         kind = "whole" if whole else "decimal"
         return self.entry(column, value, advice, type=kind, operator="greaterThanOrEqual", formula1=f"{least:g}")
 
@@ -220,6 +221,13 @@ class Page:
     def text(self, text: str, style: str = "body") -> None:
         self.put(1, text, style, len(self.widths))
         self.row += 1
+
+    def texts(self, texts: Iterable[str | None], style: str = "body") -> None:
+        for text in filter(None, texts):
+            self.text(text, style)
+
+    def warnings(self, warnings: Iterable[str]) -> None:
+        self.texts((joined("Warning:", warning) for warning in warnings), "warning")
 
     def heading(self, text: str) -> None:
         self.row += 1

@@ -18,6 +18,8 @@ from openpyxl import Workbook
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries, range_to_tuple
 from openpyxl.writer.excel import ExcelWriter
 
+from xlsrgm.core.messages import in_words, spelt
+
 _FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
 
 
@@ -74,9 +76,9 @@ def _with_fonts_in_order(xml: str) -> str:
 
 
 def _formula_cell(attributes: str, formula: str, value: float | str) -> str:
-    """All but its end tag."""
+    """A formula's cell and its stored value, without the closing </c>."""
     if isinstance(value, str):
-        return f'<c {attributes} t="str">{formula}<v>{escape(value)}</v>'
+        return f'<c {attributes} t="str">{formula}<v>{escape(spelt(value, in_words))}</v>'
     return f"<c {attributes}>{formula}<v>{float(value)!r}</v>"
 
 
@@ -142,8 +144,8 @@ def _with_cache(workbook: Workbook, additions: dict[str, Additions], reference: 
     else:
         texts = {at: escape(str(value)) for at, value in enumerate(values) if value is not None}
     points = "".join(f'<pt idx="{at}"><v>{text}</v></pt>' for at, text in texts.items())
-    head = "<formatCode>General</formatCode>" * (kind == "num") + f'<ptCount val="{len(values)}"/>'
-    return f"{reference[0]}<{kind}Cache>{head}{points}</{kind}Cache>"
+    pattern = "<formatCode>General</formatCode>" if kind == "num" else ""
+    return f'{reference[0]}<{kind}Cache>{pattern}<ptCount val="{len(values)}"/>{points}</{kind}Cache>'
 
 
 def _shown(sheet: Any, added: Additions, rows: range, column: int) -> list[Any]:

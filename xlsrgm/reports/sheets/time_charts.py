@@ -12,7 +12,7 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 
 from xlsrgm.planning.tabular.lines import ABSENT, MARKS, Line
 from xlsrgm.reports.sheets import look
-from xlsrgm.reports.sheets.charts import drawn_as, labelled
+from xlsrgm.reports.sheets.charts import drawn_as, labelled, round_step
 from xlsrgm.reports.sheets.page import Page
 
 _PERIOD_OR_DATE = "[>=30000]yyyy-mm-dd;#,##0"
@@ -78,7 +78,6 @@ def _chart(places: dict[str, Place], keys: tuple[str, ...], titles: tuple[str, s
             chart.legend.legendEntry.append(LegendEntry(idx=len(chart.series), delete=True))
         chart.series.append(series)
     chart.x_axis.number_format, chart.y_axis.number_format, chart.y_axis.scaling.min = _PERIOD_OR_DATE, "General", 0
-    chart.x_axis.numFmt.sourceLinked = chart.y_axis.numFmt.sourceLinked = False
     chart.x_axis.txPr = _text("000000", 8)
     # The same left and right edges in both charts, whatever the width of their numbers.
     chart.layout = Layout(ManualLayout("inner", "edge", "edge", x=0.11, y=0.14, w=0.83, h=0.86 - bottom))
@@ -100,10 +99,8 @@ def fix_time_axis(chart: Any, lines: dict[str, Line], is_dated: bool) -> Any:
     start, end = float(lines["found"].times[0]), float(lines["expected"].times[-1])
     week = 7 if is_dated and end - start > 35 else 1
     rough = max((end - start) / week / (6 if is_dated else 8), 1)
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = week * (math.ceil(rough) if is_dated else next(power * x for x in (1, 2, 5, 10) if power * x >= rough))
+    step = week * math.ceil(rough) if is_dated else round_step(rough)
     axis = chart.x_axis
     axis.scaling.min, axis.scaling.max, axis.majorUnit = start, start + step * math.ceil((end - start) / step), step
     axis.number_format = "yyyy-mm-dd" if is_dated else "#,##0"
-    axis.numFmt.sourceLinked = False
     return chart
