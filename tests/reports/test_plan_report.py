@@ -17,6 +17,7 @@ from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.builtin.paper_report import paper_content
+from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.worksheet_curves import SURVIVAL
 
 
@@ -161,3 +162,17 @@ def test_the_charts_over_time_share_an_axis_and_their_marks_are_exact(tmp_path):
 def test_a_report_prints_one_page_a_sheet_and_no_chart_data(tmp_path):
     printed = convert(xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx"), "pdf", tmp_path)
     assert len(re.findall(rb"/Type ?/Page\b", printed.read_bytes())) == 6
+
+
+@pytest.mark.parametrize("length", [1, 30, 31, 300])
+@pytest.mark.parametrize("character", ["x", "\U0001f4b0"])
+def test_no_currency_makes_a_number_format_too_long_for_excel(character, length):
+    for number_format in look.FORMATS.values():
+        assert len(look.in_currency(number_format, character * length).encode("utf-16-le")) <= 2 * 255
+
+
+@pytest.mark.parametrize(("currency", "widths"), [("EUR", (14, 14)), ("person-hours", (21, 25)), ("x" * 99, (14, 14))])
+def test_the_column_of_money_has_room_for_its_currency(tmp_path, currency, widths):
+    plan = xlsrgm.plan(paper.DATA, paper.COSTS, "geometric", currency=currency)
+    sheet = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"))["Decision"]
+    assert widths[0] <= sheet.column_dimensions["E"].width <= widths[1]

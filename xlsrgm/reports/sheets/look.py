@@ -21,6 +21,7 @@ FORMATS = {
     "percent": "0.0%",
     "date": "yyyy-mm-dd",
 }
+_LONGEST_CURRENCY = 30
 
 
 def rounded(kind: str) -> str:
@@ -28,8 +29,9 @@ def rounded(kind: str) -> str:
 
 
 def in_currency(number_format: str, currency: str) -> str:
+    """A currency too long to repeat in each section of a format, which has at most 255 characters, is left out."""
     sign = re.sub(r'["\\;]|[^\S ]|[\x00-\x1f]', "", currency)
-    if not sign:
+    if not 0 < len(sign) <= _LONGEST_CURRENCY:
         return number_format
     shape = rf'\1\2" {sign}"' if sign[-1].isalpha() else rf'\1"{sign}"\2'
     return ";".join(re.sub(r"^(\[.*?\]|)(.+)", shape, section) for section in number_format.split(";"))

@@ -58,6 +58,11 @@ def _look(name: str) -> dict[str, Any]:
     return {key: _EQUAL_PARTS.setdefault(part, part) for key, part in parts.items()}
 
 
+def _widened(text: str) -> str:
+    """With two letters for each East Asian character, as those are twice as wide."""
+    return re.sub("[\u2e80-\uffdc]", "ww", text)
+
+
 def _are_numbers(values: Sequence[Any]) -> bool:
     """Some may be blank, but not all: an empty column may be filled in later."""
     return set(map(type, values)) - {type(None)} in ({int}, {float}, {int, float})
@@ -117,6 +122,7 @@ class Page:
         self.last_printed = 0  # the last row to print, if not the last that is used
         self.additions = Additions()
         self.stored = self.additions.stored
+        self._amounts: list[Cell] = []  # the cells that may be given a currency
         self.sheet = sheet = book.workbook.create_sheet(title)
         for index, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(index)].width = width
@@ -145,6 +151,8 @@ class Page:
                 self.book.apply(style, self.sheet.cell(self.row, covered))
         if not isinstance(value, str):
             cell.value = value
+            if kind == "money" and value is not None:
+                self._amounts.append(cell)
             return cell
         value = spelt(value, in_words)
         cell.value = storable(value)
@@ -159,7 +167,7 @@ class Page:
         # Widths are counted in digits, and ordinary text is a little narrower than those.
         scale_across = scale if style.startswith(("title", "lead", "head", "strong")) else 0.93
         room = max(int((sum(self.widths[column - 1 : column - 1 + span]) - 2) / scale_across), 1)
-        text = re.sub("[\u2e80-\uffdc]", "ww", text)  # East Asian characters are twice as wide
+        text = _widened(text)
         lines = 1 if len(text) <= room else len(textwrap.wrap(text, room))
         if lines > 1 or scale > 1:
             dimension = self.sheet.row_dimensions[self.row]
@@ -271,7 +279,17 @@ class Page:
         self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += rows + 1
 
+    def _fit_currencies(self) -> None:
+        """Widen a column where a currency would turn its number into ####. Letters can be wider than digits."""
+        for cell in self._amounts:
+            if cell.data_type == "n" and cell.number_format not in look.FORMATS.values():
+                sign = _widened("".join(re.findall('"(.*?)"', cell.number_format)[-1:]))
+                digits = min(len(f"{cell.value:,.0f}"), 12)
+                column = self.sheet.column_dimensions[cell.column_letter]
+                column.width = max(column.width, digits + 1.25 * len(sign) + 2)
+
     def finish(self) -> None:
+        self._fit_currencies()
         bottoms = [each.rows.stop - 1 for each in self.additions.workings]
         last_row = self.last_printed or max(self.row, self.sheet.max_row, *bottoms)
         if not self.grows:
