@@ -19,9 +19,26 @@ Builders = dict[str, Callable[[], Table]]
 
 
 def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str, list[Any]]:
-    """One table of a plan, a forecast or fits, as a list for each column. A missing value is None.
+    """One table of a plan, a forecast or fits, in the form that pandas and polars take for a data frame.
 
-    `xlsrgm fields` lists the tables and their columns.
+    Parameters
+    ----------
+    result : Plan, Forecast, Fit or sequence of Fit
+        The source of the table.
+    name : str
+        For a plan, any table that the command `xlsrgm fields` lists. For a forecast, "data", "forecast", "chart",
+        "marks", "per_period" or "lines". For fits, "data", "comparison", "parameters" or "residuals".
+
+    Returns
+    -------
+    dict of str to list
+        The values of each column. A missing value is None.
+
+    Examples
+    --------
+    >>> forecast = xlsrgm.forecast(xlsrgm.read("examples/faults.csv"), 3)
+    >>> xlsrgm.table(forecast, "forecast")["period"]
+    [41, 42, 43, 44]
     """
     if isinstance(result, Plan):
         builders: Builders = {key: partial(build, result) for key, (_, build) in tables.TABLES.items()}

@@ -21,7 +21,22 @@ from xlsrgm.reports.sheets.time_charts import STYLES
 
 
 def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
-    """The charts of a plan, a forecast or fits, as a matplotlib Figure. Needs matplotlib, which is optional."""
+    """The charts of a plan, a forecast or fits. Needs matplotlib, which is optional.
+
+    Parameters
+    ----------
+    result : Plan, Forecast, Fit or sequence of Fit
+        What to draw: a forecast's faults over time; those and a plan's cost curves; or the diagnostics of fits.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = xlsrgm.plot(xlsrgm.forecast(xlsrgm.read("examples/faults.csv")))
+    >>> figure.savefig("forecast.png")
+    """
     try:
         from matplotlib import pyplot
     except ImportError as error:

@@ -25,7 +25,30 @@ def report(
 ) -> Path:
     """Write a plan as a workbook; a forecast, as a status report; or fits, with their charts.
 
-    For fits, `dispersion` is as in their intervals, and `ks_tests` may have one test for each.
+    Parameters
+    ----------
+    plan : Plan, Forecast, Fit or sequence of Fit
+        What to report.
+    output : str or path
+        The .xlsx file to write. An existing file is replaced, unless the data came from it.
+    project : str, optional
+        A name for the title.
+    dispersion : float or "estimate", optional
+        For fits: the overdispersion that their confidence intervals allow for, as in `Fit.intervals`.
+    ks_tests : sequence of KsTest, optional
+        For fits: a Kolmogorov-Smirnov test of each, in their order.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
+    >>> plan = xlsrgm.plan(xlsrgm.read("examples/faults.csv"), costs, "geometric")
+    >>> xlsrgm.report(plan, "plan.xlsx", project="Payments").name
+    'plan.xlsx'
     """
     require_suffix(output, ".xlsx")
     if isinstance(plan, Plan):

@@ -25,7 +25,37 @@ _PREFIXED = frozenset((*list(summary.RESULTS)[list(summary.RESULTS).index("jump"
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
-    """Write a copy of a template with the plan's results in it. `xlsrgm fields` lists what it can ask for."""
+    """Write a copy of a template with the plan's results in it.
+
+    Parameters
+    ----------
+    template : str or path
+        An .xlsx or .xlsm file that asks for fields, by placeholders such as {{release}} or by defined names.
+        The command `xlsrgm fields` lists the fields.
+    plan : Plan
+        The source of the values.
+    output : str or path
+        The file to write, with the template's suffix.
+    project : str, optional
+        The value of {{project}}.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import openpyxl
+    >>> book = openpyxl.Workbook()
+    >>> book.active["A1"] = "Release after week {{release}}"
+    >>> book.save("template.xlsx")
+    >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
+    >>> plan = xlsrgm.plan(xlsrgm.read("examples/faults.csv"), costs, "geometric")
+    >>> filled = xlsrgm.fill("template.xlsx", plan, "filled.xlsx")
+    >>> openpyxl.load_workbook(filled).active["A1"].value
+    'Release after week 90'
+    """
     require_suffix(output, template_suffix(template))
     content = filled_content(file_content(template), Path(template).name, plan, project)
     return write_atomically(output, content, [template, *plan.data.sources])

@@ -151,7 +151,7 @@ def add_search(
 
     found = falls(rest, at_row)
     saved = f"({cw}-{c0})*{found}+({cl}-{cw})*{falls(rest, f'{at_row}+{step}-1')}-{cl}*{falls(at_end, at_row)}"
-    # The best release is priced a second time cell by cell, and a sum over a range is tried on known numbers.
+    # Two checks of the spreadsheet program: the best cost recomputed without arrays, and an array sum of known numbers.
     again = f"INDEX({whole(base, releases)},{at_row})+MIN({by_limit})"
     known = decaying(whole(on, 2), f"{whole(on, 2)}*LN(2)")
     return Found(

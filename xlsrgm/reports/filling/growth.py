@@ -70,7 +70,7 @@ def _moved(formula: str, first: Area, to: Area) -> str:
 def _stretch_rules(sheet: Worksheet, body: Area) -> None:
     """A rule that starts with the table, and ends inside it, is carried on to its last row."""
     for rule in sheet.root.iter("{*}conditionalFormatting", "{*}dataValidation"):
-        holder = next((child for child in rule if local_name(child) == "sqref"), None)  # where Excel 2010's keep it
+        holder = next((child for child in rule if local_name(child) == "sqref"), None)  # in Excel 2010's rules
         before = ((rule.get("sqref") if holder is None else holder.text) or "").split()
         areas = [parse_area(cells, sheet.name) for cells in before]
         after = list(before)

@@ -76,7 +76,7 @@ def line_chart(
     if points:
         series = Series(points[2], points[1], title=points[0])
         series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True))
-        series.smooth = False  # or LibreOffice bends every line of the chart
+        series.smooth = False  # otherwise LibreOffice smooths every line of the chart
         series.marker.symbol, series.marker.size = "circle", 8 if len(points[1]) == 1 else 4
         series.marker.graphicalProperties = GraphicalProperties(solidFill=look.INK, ln=LineProperties(noFill=True))
         chart.series.append(series)

@@ -31,7 +31,7 @@ class Workings(NamedTuple):
 
     top: int
     column: int
-    values: Sequence[Any]  # only a formula's may be text
+    values: Sequence[Any]  # numbers; or text, as the value of a formula
     formulas: Sequence[str] = ()  # with no "="
     styles: Sequence[int] = ()
 

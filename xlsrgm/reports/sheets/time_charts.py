@@ -71,7 +71,7 @@ def _chart(places: dict[str, Place], keys: tuple[str, ...], titles: tuple[str, s
         series = drawn_as(places[key].series(), *STYLES[key])
         if key == "range":
             series.graphicalProperties.line.prstDash = "sysDash"
-        if key in MARKS:  # named on the line itself, so that one which is absent leaves no trace
+        if key in MARKS:  # labelled on the line, as a legend would also list the marks that are absent
             side, text = "l" if key in ("today", "team_leaves") else "r", _text(STYLES[key][0], 8)
             name = DataLabel(idx=1, txPr=text, dLblPos=side, showSerName=True, **_NOTHING_SHOWN)
             series.dLbls = DataLabelList([name], showSerName=False, **_NOTHING_SHOWN)
