@@ -139,9 +139,8 @@ def _as_faults(profile: Profile, column: Column, shape: str, bare_shape: str | N
         return
     if role == CUMULATIVE:
         points = RULED_OUT if shape == COUNTS else 6 if named else 1
-        yield Reason(
-            points, "its heading means a running total of faults" if named else "its heading means a running total"
-        )
+        why = "its heading means a running total of faults" if named else "its heading means a running total"
+        yield Reason(points, why)
     elif role == COUNTS and profile.may_name_faults(column) and profile.dated:
         yield Reason(1, "its heading may mean a count, or a bug's own number")
     elif role == COUNTS:
@@ -151,7 +150,7 @@ def _as_faults(profile: Profile, column: Column, shape: str, bare_shape: str | N
     elif not (column.is_whole or bare_shape):
         yield Reason(-1, "it has fractions")
     elif bare_shape == shape:
-        yield Reason(4, "in a formula, numbers with no telling heading are counts")
+        yield Reason(4, "in a formula, numbers with no known heading are counts")
 
     dated = [each for each in profile.dated if each.stands_beside(column)]
     if axis:

@@ -20,8 +20,6 @@ _SPACE = re.compile(r"\s*")
 
 def json_sheet(text: str, source: str) -> Sheet:
     documents = _documents(text, source)
-    if _too_deep(documents):
-        raise _nesting_error(source)
     if len(documents) > 1 and all(
         isinstance(each, list) and not any(isinstance(x, dict | list) for x in each) for each in documents
     ):
@@ -29,11 +27,8 @@ def json_sheet(text: str, source: str) -> Sheet:
     pages = list(map(_page, documents))
     records = [record for page in pages for record in page.records]
     if not all(isinstance(record, dict) for record in records):
-        return Sheet(
-            source,
-            [list(map(flat_cell, row)) if isinstance(row, list) else [flat_cell(row)] for row in records],
-            row_word="entry",
-        )
+        rows = [list(map(flat_cell, row if isinstance(row, list) else [row])) for row in records]
+        return Sheet(source, rows, row_word="entry")
     # GitHub's REST interface lists pull requests among the issues.
     issues = [_flat(record) for record in records if not record.get("pull_request")]
     pulls = len(records) - len(issues)
@@ -53,20 +48,19 @@ def json_sheet(text: str, source: str) -> Sheet:
 
 def _documents(text: str, source: str) -> list[Any]:
     """One document, or several in a row: JSON Lines, or the pages of a paged download."""
+    too_deep = f"{source} is nested more than {limits.JSON_DEPTH} levels deep. Export a plain list of issues."
     decoder, documents, at = json.JSONDecoder(), [], 0
     while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             document, at = decoder.raw_decode(text, at)
         except RecursionError:
-            raise _nesting_error(source) from None
+            raise InputError(too_deep) from None
         except ValueError as error:
             raise InputError(f"{source} is not valid JSON: {error}. Export it again.") from None
         documents.append(document)
+    if _too_deep(documents):
+        raise InputError(too_deep)
     return documents
-
-
-def _nesting_error(source: str) -> InputError:
-    return InputError(f"{source} is nested more than {limits.JSON_DEPTH} levels deep. Export a plain list of issues.")
 
 
 def _too_deep(level: list[Any]) -> bool:
@@ -100,11 +94,9 @@ def _page(document: Any) -> _Page:
         rows = range(max(map(len, document.values())))
         return _Page([{key: column[row] for key, column in document.items() if row < len(column)} for row in rows])
     inner = next(iter(document.values()), None)
-    return (
-        page
-        if len(document) == 1 and isinstance(inner, dict) and (page := _page(inner)).envelope
-        else _Page([document])
-    )
+    if len(document) == 1 and isinstance(inner, dict) and (page := _page(inner)).envelope:
+        return page
+    return _Page([document])
 
 
 def _lists(holder: dict[str, Any]) -> Iterator[_Page]:

@@ -30,14 +30,9 @@ def read_period_counts(table: Table, layout: Layout, options: Options) -> FaultD
     time = layout.time
     numbers(table, layout.column, options, whole=True)  # report a bad count before a bad time
     dated = time is not None and layout.column_at(time).is_dated
-    months = (
-        None
-        if time is None or not layout.column_at(time).months
-        else month_numbers(table.cells(time), options.language)
-    )
-    if months and time is not None:
-        return _by_month(table, layout, np.array(months), options)
     if time is not None and layout.column_at(time).kind == "text":
+        if layout.column_at(time).months and (months := month_numbers(table.cells(time), options.language)):
+            return _by_month(table, layout, np.array(months), options)
         _warn_of_stray_months(table, time, options)
     marks = None if time is None else _marks(table, time, dated, options)
     lengths = marks is not None and time is not None and not dated and _are_lengths(table, time, layout, marks, options)
