@@ -122,3 +122,13 @@ def test_the_third_discrete_weibull_adds_up_its_hazards(b):
     model = xlsrgm.model("DW3", omega=1, c=1 / terms.sum(), b=b)
     assert -np.log1p(-model.mean(np.arange(1, 5001))) == pytest.approx(np.cumsum(terms) / terms.sum(), rel=1e-11)
     assert integrate.quad(model.intensity, 70, 70.5)[0] == pytest.approx(model.mean(70.5) - model.mean(70))
+
+
+def test_a_peak_far_from_every_start_is_reached(shared):
+    fit = xlsrgm.fit(xlsrgm.read(shared / "data/effort/dmetrics2.csv", covariates="cov,ccov"), "pareto")
+    assert (fit.status, fit.loglik) == ("ok", pytest.approx(-59.99867, abs=1e-5))
+
+
+def test_a_rate_that_runs_down_to_underflow_is_on_the_boundary(shared):
+    fit = xlsrgm.fit(xlsrgm.read(shared / "data/effort/dmetrics1.csv", covariates="tc,ccov"), "gamma")
+    assert fit.params["rate"] < 1e-280 and fit.status == "boundary"

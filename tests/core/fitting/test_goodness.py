@@ -87,7 +87,8 @@ def test_draws_fitted_together_get_the_curves_that_they_get_alone(kind):
         return xlsrgm.FaultData.from_counts(random.multinomial(70, means / means.sum()))
 
     data, *draws = (draw() for _ in range(9))
+    ends, counts = np.array([each.ends for each in draws]), np.array([each.counts for each in draws])
     for fit in xlsrgm.compare(data):
-        assert can_share_a_search(fit, draws)
+        assert can_share_a_search(fit)
         alone = np.array([xlsrgm.fit(each, fit.name).mean(each.ends) / each.total for each in draws])
-        assert Refits(fit, draws).shares() == pytest.approx(alone, abs=2e-5), fit.name
+        assert Refits(fit, ends, counts).shares() == pytest.approx(alone, abs=2e-5), fit.name

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import xlsrgm
 from xlsrgm import FaultData
 from xlsrgm.core.fitting import masses
-from xlsrgm.core.fitting.climbing import newton
+from xlsrgm.core.fitting.optimiser import Search
 
 
 @given(st.floats(-900, 6), st.lists(st.floats(0.01, 1.5), min_size=1, max_size=6))
@@ -33,17 +33,17 @@ def drawn_counts(random):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_giving_up_on_climbs_loses_no_peak(monkeypatch, seed):
+def test_stopping_searches_early_loses_no_peak(monkeypatch, seed):
     counts = drawn_counts(np.random.default_rng(seed))
     quick = {fit.name: fit for fit in xlsrgm.compare(FaultData.from_counts(counts))}
-    monkeypatch.setattr(newton, "_is_lost", lambda *_: False)
+    monkeypatch.setattr(Search, "_cannot_win", lambda *_: False)
     for patient in xlsrgm.compare(FaultData.from_counts(counts)):
         fit = quick[patient.name]
         assert (fit.status, fit.loglik) == (patient.status, pytest.approx(patient.loglik, abs=1e-4)), fit.name
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_subsets_that_climb_together_end_where_each_would_alone(seed):
+def test_subsets_searched_together_end_where_each_would_alone(seed):
     random = np.random.default_rng(seed)
     columns = {name: random.gamma(3, size=24) for name in "xyz"}
     counts = random.poisson(30 * np.exp(-np.arange(24) / 9 + 0.1 * columns["x"]))

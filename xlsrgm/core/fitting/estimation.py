@@ -50,7 +50,7 @@ def likelihood_of(data: FaultData) -> Likelihood:
 
 
 def search_together(likelihoods: Iterable[Likelihood]) -> None:
-    """For choices of covariates on the same counts. Those of one size then climb side by side, which is quicker."""
+    """For choices of covariates on the same counts. Those of one size are then searched together, which is quicker."""
     for size, alike in groupby(likelihoods, lambda each: len(each.data.covariates)):
         while size and (some := list(islice(alike, MOST_ALIKE))):
             for each in some:

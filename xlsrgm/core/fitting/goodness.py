@@ -1,15 +1,14 @@
 """Is the model any good? A Kolmogorov-Smirnov test, with its p-value from data drawn from the fit and fitted again."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from xlsrgm.core import checks
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of
@@ -40,51 +39,57 @@ def ks_test(fit: Estimate, draws: int = DRAWS, seed: int = 0) -> KsTest:
         raise InputError("draws must be at most 100,000, and seed below 2^32. Give smaller numbers.")
     if fit.loglik == -math.inf:
         return KsTest(math.nan, math.nan, 0)
-    observed, draw = _distance(fit), partial(_sampler(fit), _Random(seed))
+    observed, random = _distance(fit), _Random(seed)
     together = min(_TOGETHER, 1 + _TOGETHER * 1000 // fit.data.ends.size)
     batches = [min(together, draws - done) for done in range(0, draws, together)]
-    distances = chain.from_iterable(
-        _refitted_distances(fit, [draw() for _ in range(size)]) for size in with_progress(batches, "Drawing")
-    )
+    steps = with_progress(batches, "Drawing")
+    distances = list(chain.from_iterable(_drawn_distances(fit, random, size) for size in steps))
     # Counts can tie exactly, and the search's last digits must not break a tie.
     return KsTest(observed, (1 + sum(each >= observed - 1e-7 for each in distances)) / (draws + 1), draws)
 
 
-def _refitted_distances(fit: Estimate, draws: list[FaultData]) -> list[float]:
-    if can_share_a_search(fit, draws):
-        return list(map(_gap, draws, Refits(fit, draws).shares()))
+def _drawn_distances(fit: Estimate, random: _Random, size: int) -> Iterable[float]:
+    """The statistic of each of so many draws, against its own fit."""
+    data = fit.data
+    if isinstance(fit.family, GapFamily) and fit.status != "unbounded":
+        rates = fit.family.gap_rates(fit.params, np.arange(3.0 * data.total + 50))
+        draws = [_from_gaps(data, rates, random) for _ in range(size)]
+    else:
+        ends, counts = _from_the_curve(fit, random, size)
+        if can_share_a_search(fit):
+            return map(float, _largest_gaps(data.kind, counts, Refits(fit, ends, counts).shares()))
+        if data.kind == "times":
+            draws = [FaultData.from_times(times[: data.total], data.duration) for times in ends]
+        else:
+            draws = [replace(data, counts=row) for row in counts]
     steps = with_progress(draws, "Fitting the draws")
     return [_distance(estimate(likelihood_of(draw), fit.family, fit.held_shape)) for draw in steps]
 
 
 def _distance(fit: Estimate) -> float:
     means = fit.faults_by(fit.data.ends)
-    return _gap(fit.data, means / means[-1])
+    return float(_largest_gaps(fit.data.kind, fit.data.counts, means / means[-1]))
 
 
-def _gap(data: FaultData, shares: Floats) -> float:
-    gaps = np.cumsum(data.counts) / data.total - shares
-    just_before = gaps - data.counts / data.total if data.kind == "times" else gaps
-    return float(max(gaps.max(), -just_before.min()))
+def _largest_gaps(kind: str, counts: Ints, fitted_shares: Floats) -> Floats:
+    totals = counts.sum(axis=-1, keepdims=True)
+    gaps = counts.cumsum(axis=-1) / totals - fitted_shares
+    just_before = gaps - counts / totals if kind == "times" else gaps
+    return np.asarray(np.maximum(gaps, -just_before).max(axis=-1))
 
 
-def _sampler(fit: Estimate) -> Callable[[_Random], FaultData]:
-    """Poisson models are drawn with the total held, since only the faults' places say anything of the curve's shape."""
+def _from_the_curve(fit: Estimate, random: _Random, size: int) -> tuple[Floats, Ints]:
+    """A row of ends and of counts for each draw. The total is held, as it says nothing of the curve's shape."""
     data = fit.data
     if data.kind == "counts":
         expected = fit.expected_by_row
-        return lambda random: replace(data, counts=random.multinomial(data.total, expected / expected.sum()))
-    if isinstance(fit.family, GapFamily) and fit.status != "unbounded":
-        return partial(_from_gaps, data, fit.family.gap_rates(fit.params, np.arange(3.0 * data.total + 50)))
+        return np.tile(data.ends, (size, 1)), random.multinomial(data.total, expected / expected.sum(), size)
     shares = np.concatenate([np.geomspace(1e-15, 1, 3000), np.linspace(0, 1, 3000)])
     grid = np.union1d(shares * data.duration, data.ends)
-    means, stops_at_a_failure = fit.faults_by(grid), int(data.counts[-1] > 0)
-
-    def from_the_curve(random: _Random) -> FaultData:
-        times = np.interp(np.sort(random.random_sample(data.total - stops_at_a_failure)) * means[-1], means, grid)
-        return FaultData.from_times(np.append(times, [data.duration] * stops_at_a_failure), data.duration)
-
-    return from_the_curve
+    means, at_the_end = fit.faults_by(grid), int(data.counts[-1] > 0)
+    times = np.interp(np.sort(random.random_sample((size, data.total - at_the_end))) * means[-1], means, grid)
+    counts = np.append(np.ones(times.shape[1], np.int64), at_the_end)
+    return np.column_stack([times, np.full(size, data.duration)]), np.tile(counts, (size, 1))
 
 
 def _from_gaps(data: FaultData, rates: Floats, random: _Random) -> FaultData:

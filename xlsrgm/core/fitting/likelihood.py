@@ -7,8 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property, partial
-from operator import itemgetter
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +15,10 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting.climbing import newton
+from xlsrgm.core.fitting.differences import Differences
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
+from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, maximise
+from xlsrgm.core.fitting.starts import every_pair, maximise_from_grids
 from xlsrgm.core.models.distribution import Distribution
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Limit, SearchedFamily, Spread
@@ -26,15 +27,8 @@ _GRID_U = np.array([-4.5, -3.0, -2.0, -1.2, -0.5, 0.1, 0.8, 1.6])
 _GRID_V = np.array([-5.0, -3.0, -1.6, -0.7, 0.0, 0.7, 1.6, 3.0, 5.0])
 _A_GRID = _GRID_U.size * _GRID_V.size
 _COARSE_ROWS = 12
-_REHEARSAL_ROWS = 100
+_MEDIUM_ROWS = 100
 _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
-
-
-class Axis(NamedTuple):
-    """A direction in the search coordinates, and the downward curvature of the log-likelihood along it."""
-
-    direction: Floats
-    bend: float
 
 
 class Peak(NamedTuple):
@@ -43,9 +37,8 @@ class Peak(NamedTuple):
     family: SearchedFamily
     loglik: float
     distribution: Distribution
-    point: Floats
-    axes: tuple[Axis, ...]  # one for each coordinate that was searched
-    in_full: Callable[[], Peak] | None = None  # where the search was given up, as a rival does better
+    quadratic: Quadratic  # of the log-likelihood per fault, in the search coordinates
+    in_full: Callable[[], Peak] | None  # finishes a search that stopped early because a rival does better
 
 
 Rival = Callable[["Likelihood"], float]  # a log-likelihood that is known to be reached in a limit
@@ -104,9 +97,9 @@ class Likelihood:
         return self if small else self._summarised(_COARSE_ROWS)
 
     @cached_property
-    def _rehearsal(self) -> Likelihood | None:
-        """Enough to climb nearly to the top, so that a long series needs only the last few steps."""
-        return self._summarised(_REHEARSAL_ROWS) if self._times.size > 8 * _REHEARSAL_ROWS else None
+    def _medium(self) -> Likelihood | None:
+        """Enough to come near the maximum, so that a long series needs only the last few steps."""
+        return self._summarised(_MEDIUM_ROWS) if self._times.size > 8 * _MEDIUM_ROWS else None
 
     def arguments(self, family: SearchedFamily, u: Any, v: Any) -> tuple[Any, ...]:
         spread = self.spread
@@ -116,7 +109,7 @@ class Likelihood:
 
     def displaced(self, peak: Peak, offset: Floats) -> Distribution:
         """The distribution at an offset from a peak, in the search coordinates."""
-        return peak.distribution._replace(arguments=self.arguments(peak.family, *(peak.point + offset)[:2]))
+        return peak.distribution._replace(arguments=self.arguments(peak.family, *(peak.quadratic.point + offset)[:2]))
 
     def step(self, family: SearchedFamily) -> float:
         return self._discrete_step if family.discrete else 1.0
@@ -143,20 +136,38 @@ class Likelihood:
             value = value + masses(log_cumulative)[:, 1:].dot(self._weights[first : first + _BLOCK])
         return given_found(family, value, log_cumulative[:, -1])
 
-    def objective(self, family: SearchedFamily, u: Floats, v: Floats, on: Likelihood | None = None) -> Floats:
-        return (on or self).per_fault(family, self.arguments(family, u[:, None], v[:, None]), self.step(family))
+    def objective(self, family: SearchedFamily, on: Likelihood, _: list[int], us: Floats, vs: Floats) -> Floats:
+        """The log-likelihood per fault of `on`, which is these data or a summary of them."""
+        return on.per_fault(family, self.arguments(family, us, vs), self.step(family))
 
     def peak(
         self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: Rival | None = None
     ) -> Peak:
         """The maximum over whichever search coordinates are not given."""
-        key = (family.name, u, 0.0 if len(family.parameters) == 1 else v)
-        if key not in self.peaks:
+        v = 0.0 if len(family.parameters) == 1 else v
+        if (family.name, u, v) not in self.peaks:
             alike = self.alike or [self]
-            rivals = np.array([rival(each) if rival else -math.inf for each in alike]) - self.constant
-            for each, found in zip(alike, self._search_all(alike, family, *key[1:], rivals), strict=True):
-                each.peaks[key] = found
-        return self.peaks[key]
+            problems = [
+                Problem(index, self.total, (rival(each) - self.constant) / self.total if rival else -math.inf)
+                for index, each in enumerate(alike)
+            ]
+            self._search(alike, problems, family, u, v)
+            for each, problem in zip(alike, problems, strict=True):
+                each.peaks[family.name, u, v] = each.peak_of(problem, family, u, v)
+        return self.peaks[family.name, u, v]
+
+    def peak_of(self, problem: Problem, family: SearchedFamily, u: float | None, v: float | None) -> Peak:
+        in_full = partial(self._in_full, problem.rival, family, u, v) if problem.stopped_early else None
+        distribution = self._distribution(family, problem.best.point, u, v)
+        return Peak(family, self.total * problem.value + self.constant, distribution, problem.best, in_full)
+
+    def _in_full(self, rival: float, family: SearchedFamily, u: float | None, v: float | None) -> Peak:
+        problem = Problem(0, self.total, rival, may_stop_early=False)
+        self._search([self], [problem], family, u, v)
+        return self.peak_of(problem, family, u, v)
+
+    def _distribution(self, family: SearchedFamily, point: Vector, u: float | None, v: float | None) -> Distribution:
+        return Distribution(family, tuple(map(float, self.arguments(family, *point[:2]))), self.step(family))
 
     def limit(self, limit: Limit, u: float | None = None, rival: Rival | None = None) -> Peak:
         family = FAMILIES[limit.family]
@@ -172,74 +183,22 @@ class Likelihood:
         """Whether the data leave a coefficient undetermined."""
         return False
 
-    def _search_all(
-        self, alike: list[Any], family: SearchedFamily, u: float | None, v: float | None, rivals: Floats
-    ) -> list[Peak]:
-        """`rivals` leave out the constant."""
-        return [self._search(family, u, v, float(rivals[0]) / self.total)]
-
     def _search(
-        self, family: SearchedFamily, u: float | None, v: float | None, rival: float, may_give_up: bool = True
-    ) -> Peak:
-        free = "u" * (u is None) + "v" * (v is None)
+        self, alike: list[Any], problems: list[Problem], family: SearchedFamily, u: float | None, v: float | None
+    ) -> None:
         us, vs = self.grid(family, u, v)
-        objective = partial(self.objective, family)
-        if free:
-            local = self._best_climb(objective, us, vs, free, rival, [] if may_give_up else None)
+
+        def refined(start: Vector) -> Vector:
+            if not self._medium:
+                return start
+            rough = Problem(0, self.total)
+            maximise(Differences(partial(self.objective, family, self._medium), u, v), [Search(rough, start)])
+            # Far out the likelihood is too flat to show the way back, should the full data call for it.
+            return list(np.clip(rough.best.point, (us[0] - 3, vs[0] - 3), (us[-1] + 3, vs[-1] + 3)).tolist())
+
+        objective = Differences(partial(self.objective, family, self), u, v)
+        if u is not None and v is not None:
+            maximise(objective, [Search(problems[0], (u, v))])
         else:
-            local = newton.expand(objective, float(us[0]), float(vs[0]), 0.0, True, None)
-        arguments = tuple(map(float, self.arguments(family, local.point.u, local.point.v)))
-        distribution = Distribution(family, arguments, self.step(family))
-        axes = tuple(
-            Axis(np.array(local.turned(*along)), self.total * bend)
-            for along, bend in zip(((1, 0), (0, 1))[: len(free)], local.bends, strict=False)
-        )
-        loglik = self.total * local.point.value + self.constant
-        in_full = partial(self._search, family, u, v, rival, False) if local.was_given_up else None
-        return Peak(family, loglik, distribution, np.array(local.point[1:]), axes, in_full)
-
-    def _best_climb(
-        self, objective: Any, us: Floats, vs: Floats, free: str, rival: float, trail: list[newton.Point] | None
-    ) -> newton.Quadratic:
-        tolerance = 1e-10 / self.total
-
-        def climb(row: int, column: int) -> newton.Quadratic:
-            u, v = float(us[row]), float(vs[column])
-            if self._rehearsal:
-                _, u, v = newton.climb(partial(objective, on=self._rehearsal), u, v, free, tolerance).point
-                # Far out the likelihood is too flat to show the way back, should the full data call for it.
-                u, v = float(np.clip(u, us[0] - 3, us[-1] + 3)), float(np.clip(v, vs[0] - 3, vs[-1] + 3))
-            return newton.climb(objective, u, v, free, tolerance, rival, trail)
-
-        grid = objective(*every_pair(us, vs), self.coarse).reshape(us.size, vs.size)
-        starts = summits(grid)
-        climbs = [climb(*start) for start in starts]
-        # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
-        middle = (us.size // 2, vs.size // 2)
-        if free == "uv" and middle not in starts and max(found.point.value for found in climbs) <= rival:
-            climbs.append(climb(*middle))
-        return max(climbs, key=lambda found: found.point.value)
-
-
-def every_pair(us: Floats, vs: Floats) -> tuple[Floats, Floats]:
-    return us.repeat(vs.size), vs[None].repeat(us.size, axis=0).ravel()
-
-
-def summits(grid: Floats) -> list[tuple[int, int]]:
-    """The grid points that top their neighbours, best first: faults that come in waves give several."""
-    heights, around = grid.ravel().tolist(), _neighbourhoods(*grid.shape)
-    found: list[int] = []
-    for top in (-grid).argsort(axis=None, kind="stable").tolist():
-        height = heights[top]
-        if found and (len(found) == 3 or not height > heights[found[0]] - 0.25):
-            break
-        if not max(around[top](heights)) > height:
-            found.append(top)
-    return [divmod(top, grid.shape[1]) for top in found]
-
-
-@cache
-def _neighbourhoods(rows: int, columns: int) -> list[Callable[[list[float]], tuple[float, ...]]]:
-    """For each point of a flattened grid, what picks out the values at it and around it."""
-    places = np.pad(np.arange(rows * columns).reshape(rows, columns), 1, "edge")
-    return [itemgetter(*places[r : r + 3, c : c + 3].ravel().tolist()) for r, c in np.ndindex(rows, columns)]
+            grid = self.objective(family, self.coarse, [0], *every_pair(us, vs))
+            maximise_from_grids(objective, problems, grid[None], us, vs, refined)

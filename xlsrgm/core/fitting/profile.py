@@ -9,7 +9,8 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting.climbing import newton
+from xlsrgm.core.fitting.differences import Differences
+from xlsrgm.core.fitting.optimiser import Problem, Search, maximise
 from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import Edge, Family, ProfiledFamily
@@ -33,20 +34,21 @@ class Profile:
         values = self.family.parameters_at(coordinate, level, self.data)
         return dict(zip(self.family.parameters, map(float, values), strict=True))
 
-    def _per_fault(self, coordinates: Floats, _: Floats) -> Floats:
+    def _per_fault(self, coordinates: Floats) -> Floats:
         return np.array([self.loglik(each) for each in np.clip(coordinates, *self.family.reach).tolist()]) / self._total
 
     def peak(self, margin: float) -> tuple[float, Edge | None]:
         """The best coordinate, and the edge that it is, if one does as well as any point inside."""
         grid = np.arange(self.family.reach[0], self.family.reach[1] + 0.5)
-        values = self._per_fault(grid, grid)
+        values = self._per_fault(grid)
         edges = self.family.edges
         falls = np.flatnonzero(np.diff(values) < 0)
         if self.data.ends[0] == 0 and edges[1].status == "unbounded" and falls.size:
             # A spike on a failure at time 0 can have any likelihood, and is no estimate.
             values, edges = values[: falls[-1] + 1], (edges[0], edges[0])
-        best = newton.climb(self._per_fault, float(grid[values.argmax()]), 0.0, "u", 1e-12 / self._total).point.u
-        best = float(np.clip(best, *self.family.reach))
+        problem, objective = Problem(0, self._total), Differences(lambda _, us, vs: self._per_fault(us[:, 0]), None, 0)
+        maximise(objective, [Search(problem, (grid.item(values.argmax()), 0.0))])
+        best = float(np.clip(problem.best.point[0], *self.family.reach))
         edge = max(edges, key=lambda each: self.loglik(each.coordinate))
         return (edge.coordinate, edge) if self.loglik(best) <= self.loglik(edge.coordinate) + margin else (best, None)
 

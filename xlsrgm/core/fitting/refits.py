@@ -1,18 +1,18 @@
 """One model fitted to many data sets that are drawn from one fit. Only the curves' shapes are found."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats, Ints
-from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.fitting.climbing.lockstep import climb_together
+from xlsrgm.core.fitting.differences import Differences
 from xlsrgm.core.fitting.estimation import Estimate
-from xlsrgm.core.fitting.likelihood import Likelihood, every_pair, summits
+from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
+from xlsrgm.core.fitting.optimiser import Problem, Vector
+from xlsrgm.core.fitting.starts import every_pair, maximise_from_grids
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Family, SearchedFamily, TwinFamily
 
@@ -21,20 +21,20 @@ _MOST_ROWS = 800
 _CELLS = 12_000  # at a time, to stay in the processor's cache
 
 
-def can_share_a_search(fit: Estimate, draws: Sequence[FaultData]) -> bool:
-    data, sizes = fit.data, {draw.ends.size for draw in draws}
+def can_share_a_search(fit: Estimate) -> bool:
+    data = fit.data
     is_searched = isinstance(fit.family, SearchedFamily | TwinFamily) and not data.covariates
     is_ample = data.total >= _FEWEST_FAULTS and int(np.count_nonzero(data.counts)) >= 8
-    return is_searched and is_ample and len(sizes) == 1 and sizes.pop() <= _MOST_ROWS
+    rows = data.total if data.kind == "times" else data.ends.size
+    return is_searched and is_ample and rows <= _MOST_ROWS
 
 
 class Refits:
     """The draws share the coordinates and the starting grid of the data that they were drawn from."""
 
-    def __init__(self, fit: Estimate, draws: Sequence[FaultData]) -> None:
+    def __init__(self, fit: Estimate, ends: Floats, counts: Ints) -> None:
         self._fit, self._frame = fit, Likelihood(fit.data)
-        self._ends = np.array([draw.ends for draw in draws])
-        self._weights = np.array([draw.counts / draw.total for draw in draws])
+        self._ends, self._weights = ends, counts / fit.data.total
         self._exact_times = fit.data.kind == "times"
         self._edges, self._binned = fit.data.ends, self._weights
         if self._exact_times:
@@ -61,41 +61,36 @@ class Refits:
             assert isinstance(searched, SearchedFamily)
             values, us, vs = self._peaks(searched, held_u, 0.0 if len(searched.parameters) == 1 else held_v, best)
             wins = np.flatnonzero(values > best + 1e-7 / fit.data.total + 2e-13)
-            logs = np.minimum(self._log_cumulative_hazards(searched, self._ends[wins], us[wins], vs[wins]), 700.0)
+            logs = np.minimum(
+                self._log_cumulative_hazards(searched, self._ends[wins], us[wins, None], vs[wins, None]), 700.0
+            )
             logs += np.log(special.exprel(-np.exp(logs)))
             best[wins], shares[wins] = values[wins], np.exp(logs - logs[:, -1:])
         return shares
 
     def _log_cumulative_hazards(self, family: SearchedFamily, times: Floats, us: Floats, vs: Floats) -> Floats:
-        arguments = self._frame.arguments(family, us[:, None], vs[:, None])
-        return family.log_cumulative_hazard(times / self._frame.step(family), *arguments)
+        return family.log_cumulative_hazard(times / self._frame.step(family), *self._frame.arguments(family, us, vs))
 
     def _peaks(self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats) -> Floats:
         us, vs = self._frame.grid(family, u, v)
         logs = self._log_cumulative_hazards(family, self._edges, *every_pair(us, vs))
-        grids = given_found(family, self._binned @ log_masses(logs).T, logs[:, -1]).reshape(-1, us.size, vs.size)
-        starts = np.array([(draw, *top) for draw, grid in enumerate(grids) for top in summits(grid)]).T
-        free, found = "u" * (u is None) + "v" * (v is None), np.full((3, len(grids)), -np.inf)
+        grids = given_found(family, self._binned @ log_masses(logs).T, logs[:, -1])
+        problems = [Problem(draw, self._frame.total, rival) for draw, rival in enumerate(rivals.tolist())]
+        original = self._frame.peak(family, u, v).quadratic.point
 
-        def climb(draws: Ints, first_u: Floats, first_v: Floats) -> None:
-            objectives, tolerance = partial(self._objectives, family), 1e-10 / self._frame.total
-            ends = climb_together(objectives, draws, first_u, first_v, free, tolerance, rivals[draws])
-            np.fmax.at(found[0], draws, ends[0])
-            is_best = ends[0] == found[0, draws]
-            found[:, draws[is_best]] = ends[:, is_best]
+        def refined(start: Vector) -> Vector:
+            """A draw's maximum is nearer to that of the original data than to a point of the grid."""
+            return original if math.dist(start, original) < 1 else start
 
-        climb(starts[0], us[starts[1]], vs[starts[2]])
-        # Before settling for a limit, look for a low summit in the middle that the grid was too coarse to show.
-        if free == "uv" and (beaten := np.flatnonzero(found[0] <= rivals)).size:
-            climb(beaten, np.full(beaten.size, us[us.size // 2]), np.full(beaten.size, vs[vs.size // 2]))
-        return found
+        maximise_from_grids(Differences(partial(self._objective, family), u, v), problems, grids, us, vs, refined)
+        return np.array([(problem.value, *problem.best.point) for problem in problems]).T
 
-    def _objectives(self, family: SearchedFamily, draws: Ints, us: Floats, vs: Floats) -> Floats:
-        shape, rows, values = us.shape, np.repeat(draws, us.shape[1]), np.empty(us.size)
-        us, vs, step, size = us.ravel(), vs.ravel(), self._frame.step(family), _CELLS // self._ends.shape[1]
+    def _objective(self, family: SearchedFamily, draws: list[int], us: Floats, vs: Floats) -> Floats:
+        rows, values = np.repeat(draws, us.size // len(draws)), np.empty(us.size)
+        step, size = self._frame.step(family), _CELLS // self._ends.shape[1]
         for part in (slice(first, first + size) for first in range(0, rows.size, size)):
             if self._exact_times:
-                arguments = self._frame.arguments(family, us[part, None], vs[part, None])
+                arguments = self._frame.arguments(family, us[part], vs[part])
                 terms = family.log_density(self._ends[rows[part]] / step, *arguments) - math.log(step)
                 logs = self._log_cumulative_hazards(family, self._ends[0, -1:], us[part], vs[part])
             else:
@@ -103,4 +98,4 @@ class Refits:
                     logs := self._log_cumulative_hazards(family, self._ends[0], us[part], vs[part])
                 )
             values[part] = given_found(family, np.einsum("ij,ij->i", terms, self._weights[rows[part]]), logs[:, -1])
-        return values.reshape(shape)
+        return values

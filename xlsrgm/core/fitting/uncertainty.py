@@ -1,7 +1,7 @@
 """How far an estimate may be off, from the curvature of the profile likelihood at its peak."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -41,13 +41,19 @@ class Curvature:
     """`endless_loglik` is that of the best curve on the family's edge."""
 
     likelihood: Likelihood
-    found: Peak
+    first_peak: Peak  # its search may have stopped early
     endless_loglik: float
 
     @cached_property
     @np.errstate(all="ignore")
     def peak(self) -> Peak:
-        return self.found.in_full() if self.found.in_full else self.found
+        return self.first_peak.in_full() if self.first_peak.in_full else self.first_peak
+
+    @property
+    def _axes(self) -> Iterable[tuple[Floats, float]]:
+        """The Hessian's axes at the peak, each with the downward curvature of the log-likelihood along it."""
+        quadratic, total = self.peak.quadratic, self.likelihood.total
+        return zip(np.transpose(quadratic.axes), (total * each for each in quadratic.curvatures), strict=True)
 
     @np.errstate(all="ignore")
     def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
@@ -79,9 +85,9 @@ class Curvature:
         """By the delta method, of any values that depend on the offset from the peak."""
         step = 1e-4
         parts = []
-        for direction, bend in self.peak.axes:
+        for direction, curvature in self._axes:
             slopes = (values_at(step * direction) - values_at(-step * direction)) / (2 * step)
-            parts.append(slopes**2 / bend if bend > 0 else np.full(slopes.shape, math.inf))
+            parts.append(slopes**2 / curvature if curvature > 0 else np.full(slopes.shape, math.inf))
         return np.sum(parts, axis=0)
 
     @np.errstate(all="ignore")
@@ -89,8 +95,8 @@ class Curvature:
         likelihood, peak = self.likelihood, self.peak
         total, today = likelihood.total, likelihood.data.duration
         curves: list[Curve] = []
-        for direction, bend in peak.axes:
-            reach = min(2.0, math.sqrt(3 * dispersion / max(bend, 1e-12)))
+        for direction, curvature in self._axes:
+            reach = min(2.0, math.sqrt(3 * dispersion / max(curvature, 1e-12)))
             for sign in (-1, 1):
                 # Stop short of a limit, where no policy could be computed.
                 for distance in sign * reach * np.array([1, 0.5, 0.25, 0]):

@@ -1,1 +1,0 @@
-"""Finding a maximum. Nothing here knows of faults or models."""
