@@ -1,7 +1,5 @@
 """LibreOffice Calc with the real extension, installed and then started as a user would."""
 
-import builtins
-import contextlib
 import json
 import os
 import sys
@@ -10,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.uno_client import Connection, UnoError
+from xlsrgm.core.errors import InputError
 from xlsrgm.udfs.calc import installations, office
 
 _FILTERS = {
@@ -30,26 +30,18 @@ def require_soffice():
     return program
 
 
-def driver():
-    # Debian's python3-uno is for the system's Python, and loads in any other of the same version.
-    sys.path.append("/usr/lib/python3/dist-packages")
-    plain_import = builtins.__import__
+def connect():
     try:
-        from xlsrgm.udfs.calc.inside import srgm_driver
-    except ImportError as error:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"python3-uno does not load in this Python: {error}")
-    finally:
-        sys.path.pop()
-        # uno's hook turns ModuleNotFoundError into ImportError, which breaks the optional imports of later libraries.
-        builtins.__import__ = plain_import
-    return srgm_driver
+        return Connection(office.uno_python(require_soffice()))
+    except InputError as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
 
 
 class Calc:
     def __init__(self, folder, python=sys.executable):
         """With no `python`, there is no extension."""
-        require_soffice()
-        self._driver = driver()
+        self.connection = connect()
+        self._driver = self.connection.driver
         if python:
             office.install(Path(folder), python)
         self.process, pipe = office.start(Path(folder))
@@ -75,8 +67,13 @@ class Calc:
             document.close(True)
 
     def close(self):
-        with contextlib.suppress(self._driver.DisposedException):
+        try:
             self._office.desktop.terminate()
+        except UnoError as error:
+            if error.kind != "DisposedException":  # it can be gone before it has answered
+                raise
+        finally:
+            self.connection.close()
         assert self.process.wait(60) == 0, "LibreOffice crashed as it ended"
 
 
@@ -85,4 +82,4 @@ def named(document, name):
 
 
 def error_cells(document):
-    return [found for sheet in document.Sheets if (found := sheet.queryFormulaCells(4).RangeAddressesAsString)]
+    return [cells for sheet in document.Sheets if (cells := sheet.queryFormulaCells(4).RangeAddressesAsString)]

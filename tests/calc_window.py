@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from PIL import ImageChops, ImageGrab
 
-from tests.calc_host import driver, require_soffice
+from tests.calc_host import connect, require_soffice
 
 _QUIET_START = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">{}</oor:items>"""
 _SETTING = '<item oor:path="/org.openoffice.{}"><prop oor:name="{}" oor:op="fuse"><value>{}</value></prop></item>'
@@ -48,24 +48,24 @@ def screen(size="1366x768"):
 
 def wait_for(condition, what, seconds=60):
     deadline = time.monotonic() + seconds
-    while not (found := condition()):
+    while not (result := condition()):
         assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
         time.sleep(0.1)
-    return found
+    return result
 
 
 class Window:
     """UNO only looks on. Every change comes from the keyboard, since that is where a window differs."""
 
     def __init__(self, profile, display, workbook, path="/usr/bin:/bin"):
-        pipe, self._driver = f"window{secrets.token_hex(8)}", driver()
+        pipe, self._connection = f"window{secrets.token_hex(8)}", connect()
         self._environment = {**os.environ, "DISPLAY": display, "PATH": path, "SAL_USE_VCLPLUGIN": "gtk3"}
         self._environment |= {"NO_AT_BRIDGE": "1", "LC_ALL": "C.UTF-8"}
         self._command = [require_soffice(), "--norestore", "--nologo", f"-env:UserInstallation={profile.as_uri()}"]
         self.process = self._start(f"--accept=pipe,name={pipe};urp;", workbook)
         try:
             self._focus(workbook)
-            self._office = self._driver.Office(pipe)
+            self._office = self._connection.driver.Office(pipe)
             self._find(workbook)
         except BaseException:
             self.close()
@@ -160,3 +160,4 @@ class Window:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+        self._connection.close()

@@ -24,7 +24,7 @@ START_SECONDS = 90
 
 
 @cache
-def _office_python(soffice: Path) -> Path:
+def uno_python(soffice: Path) -> Path:
     """The Python that has uno: LibreOffice's own, or on Linux often the system's."""
     beside = (soffice.with_name("python"), soffice.with_name("python.exe"), soffice.parents[1] / "Resources/python")
     for python in filter(Path.exists, (*beside, Path("/usr/bin/python3"))):
@@ -36,7 +36,7 @@ def _office_python(soffice: Path) -> Path:
 def _environment(soffice: Path) -> dict[str, str]:
     """LibreOffice takes its libraries from the first Python on the PATH, and a virtual environment has no uno."""
     kept = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
-    return kept | {"PATH": os.pathsep.join([str(_office_python(soffice).parent), os.environ.get("PATH", "")])}
+    return kept | {"PATH": os.pathsep.join([str(uno_python(soffice).parent), os.environ.get("PATH", "")])}
 
 
 def start(profile: Path | None) -> tuple["subprocess.Popen[bytes]", str]:
@@ -52,7 +52,7 @@ def start(profile: Path | None) -> tuple["subprocess.Popen[bytes]", str]:
 
 class Session:
     def __init__(self, profile: Path | None) -> None:
-        python = _office_python(require_program())
+        python = uno_python(require_program())
         self._office, pipe = start(profile)
         self._driver = subprocess.Popen(
             [str(python), "-B", _DRIVER, pipe], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL

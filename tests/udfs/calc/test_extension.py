@@ -80,7 +80,9 @@ def test_a_saved_workbook_keeps_its_formulas(calc, tmp_path):
     assert openpyxl.load_workbook(tmp_path / "saved.xlsx").active["A1"].value == MEAN.replace(";", ",")
 
 
-def test_driving_libreoffice_leaves_optional_imports_working(calc):
+def test_uno_stays_out_of_this_python(calc):
+    """It would crash one of another version, and its import hook breaks the optional imports of other libraries."""
+    assert not {"uno", "pyuno"} & sys.modules.keys()
     with pytest.raises(ModuleNotFoundError):
         from no_such_library import anything  # noqa: F401
 
@@ -114,6 +116,7 @@ def test_a_child_that_dies_or_hangs_is_replaced_and_none_outlives_libreoffice(tm
     finally:
         subprocess.run(["pkill", "-KILL", "-s", str(office.process.pid), "soffice|oosplash"], check=True)
         office.process.wait()
+        office.connection.close()
     time.sleep(1)
     assert not children(office)
 
