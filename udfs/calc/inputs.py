@@ -5,20 +5,25 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.data.moments import as_date
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.messages import Message, code_of, joined
 from xlsrgm.core.policy.cost_fields import FURTHER
 from xlsrgm.core.policy.costs import field_named
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.formats.sources import load_sheets
-from xlsrgm.readers.options import Options
+from xlsrgm.readers.options import OPTION_NAMES, Options
 from xlsrgm.readers.reading import only_sheet, read
 from xlsrgm.readers.sheet import BadCell, is_blank
 from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d\d?)?")
+_ROUTE = "Reading options go to `xlsrgm read`; then give recalc the file that its -o writes."
 
 
 def named_area(book: Workbook, name: str) -> Area | None:
@@ -31,7 +36,7 @@ def named_area(book: Workbook, name: str) -> Area | None:
 def _beside_label(book: Workbook, name: str) -> Area | None:
     """The cell to the right of a cost's label, if only one label has an input there."""
     cost = field_named(name)
-    found = [
+    inputs = [
         Area.cell(sheet.name, row, column + 1)
         for sheet in book.sheets.values()
         for row, column in (sheet.cells if cost else ())
@@ -41,9 +46,9 @@ def _beside_label(book: Workbook, name: str) -> Area | None:
         and not sheet.has_formula(row, column + 1)
         and not any(row in range(area.top, area.bottom + 1) for area in sheet.areas("f") if area.bottom > area.top)
     ]
-    if len(found) > 1:
-        raise InputError(f"{name} could be {' or '.join(area.place for area in found[:4])}. Give the cell.")
-    return found[0] if found else None
+    if len(inputs) > 1:
+        raise InputError(f"{name} could be {' or '.join(area.place for area in inputs[:4])}. Give the cell.")
+    return inputs[0] if inputs else None
 
 
 def set_value(book: Workbook, name: str, value: Any) -> None:
@@ -80,34 +85,62 @@ def _pasted(cell: Any, separator: str) -> Any:
     )
 
 
-def _counts(book: Workbook, path: StrPath, sheet: str | None) -> list[list[Any]]:
-    data = read(path, sheet)
-    if data.kind != "counts" or (data.widths != data.widths[0]).any() or data.warnings:
-        problem = " ".join(data.warnings) or "Its periods are not all whole and equally long."
+def _with_route(message: str) -> Message:
+    """The reader's advice names options, of which `recalc` takes only the sheet."""
+    if not any(Message(message).names(name) for name in OPTION_NAMES if name != "sheet"):
+        return Message(message)
+    return joined(message, _ROUTE, code=code_of(message))
+
+
+def _whole_periods(path: StrPath, sheet: str | None) -> tuple[FaultData, list[Message]]:
+    """Counts over periods of one length, and the warnings about them."""
+    try:
+        data = read(path, sheet)
+    except InputError as error:
+        raise InputError(_with_route(error.message)) from None
+    warnings, widths = list(map(_with_route, data.warnings)), data.widths
+    is_whole = np.isclose(widths, widths[0], rtol=1e-9, atol=0)
+    if data.kind != "counts" or not is_whole[:-1].all() or not is_whole[-1] and widths[-1] > widths[0]:
+        held = "periods of different lengths" if data.kind == "counts" else "failure times"
         raise InputError(
-            f"this workbook takes plain counts, and {Path(path).name} is more than that. {problem} "
-            "Settle that with the options of `xlsrgm read`, and give here the counts that its -o writes."
+            f"this workbook takes counts over periods of one length, and {Path(path).name} has {held}. Give it such "
+            "counts, one a row. Or use the planner of `xlsrgm new planner.xlsx`, and set its cell period_length to "
+            "the length of a planning period (1 for dated data)."
         )
-    if named_area(book, "bug_dates") and named_area(book, "period_unit"):  # the portable planner
-        calendar = data.calendar
-        unit = calendar.period_name if calendar else data.unit if data.typical_period == 1 else ""
-        is_known = unit in ("day", "week", "month")
-        set_value(book, "period_unit", unit if is_known else "period")
-        set_value(book, "first_day", calendar.start if calendar and is_known else None)
-        set_value(book, "last_day", None)
-    return [[count] for count in data.counts.tolist()]
+    if is_whole[-1]:
+        return data, warnings
+    # As a whole period, it would pass for a fall in the fault rate.
+    calendar, rows = data.calendar, widths.size - 1
+    period, end = (calendar.period_name, calendar.last_day(rows)) if calendar else ("period", f"period {rows}")
+    unfinished = (
+        f"The last {period} is unfinished, and this workbook takes whole ones. So it is left out, with "
+        f"{data.counts[-1]:,} of the {data.total:,} faults, and the results are as of the end of {end}."
+    )
+    return data.first_rows(rows), [*warnings, Message(unfinished, "unfinished_period")]
 
 
-def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> None:
-    """Into the range named fault_counts or fault_data, or else the sheet named Data."""
-    area = named_area(book, "fault_counts")
-    if area:
-        rows, area = _counts(book, path, sheet), named_area(book, "bug_dates") or area
+def _set_periods(book: Workbook, data: FaultData) -> None:
+    calendar = data.calendar
+    unit = calendar.period_name if calendar else data.unit if data.typical_period == 1 else ""
+    is_known = unit in ("day", "week", "month")
+    set_value(book, "period_unit", unit if is_known else "period")
+    set_value(book, "first_day", calendar.start if calendar and is_known else None)
+    set_value(book, "last_day", None)
+
+
+def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> list[Message]:
+    """Into the range named fault_counts or fault_data, or else the sheet named Data. Returns the warnings."""
+    if area := named_area(book, "fault_counts"):
+        data, warnings = _whole_periods(path, sheet)
+        rows, dates = [[count] for count in data.counts.tolist()], named_area(book, "bug_dates")
+        if dates and named_area(book, "period_unit"):  # the portable planner
+            _set_periods(book, data)
+        area = dates or area
     else:
         source = only_sheet(load_sheets(path, Options(sheet=sheet)), Options(sheet=sheet))
         rows = [[_pasted(cell, source.separator) for cell in row] for row in source.rows]
         whole = Area(book.sheets["data"].name, 1, 1, LAST_ROW, LAST_COLUMN) if "data" in book.sheets else None
-        area = named_area(book, "fault_data") or whole
+        area, warnings = named_area(book, "fault_data") or whole, list(map(Message, source.warnings))
     if area is None:
         raise InputError("there is no place for the data. Name a sheet Data, or a range fault_data.")
     target, width = book.sheets[area.sheet.lower()], max(map(len, rows), default=0)
@@ -119,9 +152,9 @@ def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> None:
             raise InputError(
                 f"{Area.cell(target.name, *place).place} holds a formula, where the data would go. Move it."
             )
-    for place in old:
         target.write(*place, None)
     for row, values in enumerate(rows, area.top):
         for column, value in enumerate(values, area.left):
             if value is not None:
                 target.write(row, column, value)
+    return warnings

@@ -3,13 +3,14 @@
 import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from xlsrgm.core import checks
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import joined
 from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.readers.formats.sources import file_content
@@ -36,6 +37,7 @@ class Recalculated:
     output: str | None
     errors: dict[str, str] = field(default_factory=dict)
     failure: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 def recalc(
@@ -47,11 +49,39 @@ def recalc(
     sheet: str | None = None,
     timeout: float = 120,
 ) -> list[Recalculated]:
-    """Calculate a workbook into the file `output`, or a list of them into that folder.
+    """Calculate copies of workbooks anew, SRGM formulas included. It needs LibreOffice.
 
-    `values` first sets cells, by defined name, by cost or as "Plan!B6". `data` is a file whose table (on `sheet`)
-    replaces the workbook's fault data. `timeout` is the seconds allowed for each workbook. With one workbook a
-    failure raises; in a list it is recorded, and the rest finish.
+    Parameters
+    ----------
+    workbooks : path, or list of paths
+        The .xlsx or .xlsm files, which are left as they are. With one path a failure raises `InputError`. In a list
+        it is recorded, and the rest finish.
+    output : path
+        The calculated copy; for a list, a folder.
+    values : mapping, optional
+        Cells to set first: by defined name, by cost, or as "Plan!B6".
+    data : path, optional
+        A file whose table replaces the workbook's fault data. The portable planner gets its whole periods.
+    sheet : str, optional
+        The sheet of `data` to read.
+    timeout : float
+        The seconds allowed for each workbook.
+
+    Returns
+    -------
+    list of Recalculated
+        For each `workbook`: its `output`, the cause of each error cell in `errors`, the `failure` if no file was
+        written, and the `warnings` about `data`.
+
+    Examples
+    --------
+    >>> import openpyxl
+    >>> book = openpyxl.Workbook()
+    >>> book.active["A2"] = '=SRGM_MEAN(SRGM_MODEL("geometric", 100, 0.5), A1)'
+    >>> book.save("mean.xlsx")
+    >>> (result,) = xlsrgm.recalc("mean.xlsx", "calculated.xlsx", values={"Sheet!A1": 2})
+    >>> round(openpyxl.load_workbook(result.output, data_only=True).active["A2"].value)  # 100 (1 - 0.5 ** 2)
+    75
     """
     several = isinstance(workbooks, list | tuple)
     sources = [Path(each) for each in workbooks] if isinstance(workbooks, list | tuple) else [Path(str(workbooks))]
@@ -67,38 +97,45 @@ def recalc(
         running, meter = None, stack.enter_context(closing(Meter(1 + 2 * len(sources), "Calculating")))
         for source, target in zip(sources, targets, strict=True):
             try:
-                book = _with_inputs(source, values or {}, data, sheet)
-                content, linked = _without_macros_or_links(book)
-                (copy := Path(scratch, "copy.xlsx")).write_bytes(content)
-                if running is None or not running.is_alive:
-                    running = stack.enter_context(office.session(Path(tempfile.mkdtemp(dir=scratch))))
-                    running.install()
+                book = _opened(source)
+                with _errors_naming(source):
+                    warnings = inputs.paste_data(book, data, sheet) if data else []
+                    for name, value in (values or {}).items():
+                        inputs.set_value(book, name, value)
+                    content, linked = _without_macros_or_links(book)
+                    (copy := Path(scratch, "copy.xlsx")).write_bytes(content)
+                    if running is None or not running.is_alive:
+                        running = stack.enter_context(office.session(Path(tempfile.mkdtemp(dir=scratch))))
+                        running.install()
+                        meter.step()
+                    calculated = running.do("calculate", copy.as_uri(), seconds=timeout)
                     meter.step()
-                calculated = running.do("calculate", copy.as_uri(), seconds=timeout)
-                meter.step()
-                errors = _store(book, calculated, linked)
-                results.append(Recalculated(str(source), str(write_atomically(target, book.package.content())), errors))
+                    errors = _store(book, calculated, linked)
+                written = write_atomically(target, book.package.content())
+                results.append(Recalculated(str(source), str(written), errors, warnings=tuple(warnings)))
             except InputError as error:
-                message = str(error) if source.name in str(error) else f"{source.name}: {error}"
                 if not several:
-                    raise InputError(message) from None
-                results.append(Recalculated(str(source), None, failure=message))
+                    raise
+                results.append(Recalculated(str(source), None, failure=error.message))
             meter.step()
     return results
 
 
-def _with_inputs(source: Path, values: Mapping[str, Any], data: StrPath | None, sheet: str | None) -> Workbook:
+def _opened(source: Path) -> Workbook:
     try:
-        book = Workbook(Package(file_content(source), source.name))
+        return Workbook(Package(file_content(source), source.name))
     except InputError:
         raise
     except DAMAGE as error:
         raise unreadable(source.name, error) from None
-    if data:
-        inputs.paste_data(book, data, sheet)
-    for name, value in values.items():
-        inputs.set_value(book, name, value)
-    return book
+
+
+@contextmanager
+def _errors_naming(source: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(joined(f"{source.name}:", error.message)) from None
 
 
 def _result_cells(sheet: Worksheet) -> Iterator[tuple[int, int]]:
@@ -147,10 +184,10 @@ def _store(book: Workbook, calculated: dict[str, list[Any]], linked: set[str]) -
         raise InputError("LibreOffice did not open all of its sheets. Save it again in Excel.")
     # By position, as LibreOffice may change a sheet's name.
     for name, cells in zip(book.tab_parts, calculated.values(), strict=True):
-        sheet, found = book.sheets.get(name.lower()), {(row, column): value for row, column, value in cells}
+        sheet, results = book.sheets.get(name.lower()), {(row, column): value for row, column, value in cells}
         for place in _result_cells(sheet) if sheet else ():
             assert sheet
-            value, where = found.get(place, {"code": 525, "cause": ""}), Area.cell(name, *place).place
+            value, where = results.get(place, {"code": 525, "cause": ""}), Area.cell(name, *place).place
             if isinstance(value, dict):
                 shown = _ERRORS.get(value["code"], "#VALUE!")
                 usual = _LINKED if where in linked else _UNKNOWN if shown == "#NAME?" else shown
@@ -168,12 +205,13 @@ def _planners_own_error(book: Workbook) -> dict[str, str]:
 
     def named(name: str) -> Any:
         area = inputs.named_area(book, name)
-        return area and book.sheets[area.sheet.lower()].value(area.top, area.left)
+        value = area and book.sheets[area.sheet.lower()].value(area.top, area.left)
+        return "" if area and value is None else value
 
     if not (headline := inputs.named_area(book, "plan_decision")):
         return {}
     if inputs.named_area(book, "input_problem"):
         problem = named("input_problem")
-    else:  # the live planners of versions 1 and 2 have no such cell
-        problem = named("plan_decision") == "No plan yet." and named("plan_confidence")
+    else:  # earlier planners leave the release blank, where data that support no plan give n/a
+        problem = named("plan_release") == "" and named("plan_confidence")
     return {headline.place: str(problem)} if problem else {}

@@ -6,34 +6,40 @@ from typing import Any
 
 import numpy as np
 
+from xlsrgm.cli.spelling import as_flags
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.planning.words.display import columns, paragraphs
+from xlsrgm.core.messages import option, spelt
+from xlsrgm.planning.words.display import columns, paragraphs, warned
 from xlsrgm.readers.account import ColumnAccount
+
+
+def _listed(shown: Sequence[str], total: int, comma: str = "") -> str:
+    text = ", ".join(shown)
+    return f"{text}{comma} and {total - len(shown):,} more" if total > len(shown) else text
 
 
 def recalculated_text(result: Any) -> str:
     if result.failure:
-        return f"FAILED: {result.failure}"
+        return f"FAILED: {spelt(result.failure, as_flags)}"
     places: dict[str, list[str]] = {}
     for place, cause in result.errors.items():
         places.setdefault(cause, []).append(place)
-    lines = [
-        f"Error in {', '.join(cells[:5])}{f' and {len(cells) - 5:,} more' * (len(cells) > 5)}: {cause}"
-        for cause, cells in places.items()
-    ]
-    return "\n".join([*lines, f"Workbook written to {result.output}"])
+    lines = [f"Error in {_listed(cells[:5], len(cells))}: {cause}" for cause, cells in places.items()]
+    outcome = "\n".join([*lines, f"Workbook written to {result.output}"])
+    return paragraphs(warned(result.warnings), outcome, spelling=as_flags)
 
 
-def columns_text(found: Sequence[ColumnAccount]) -> str:
-    rows = [(each.letter, each.heading[:40], each.holds, each.use) for each in found]
+def columns_text(accounts: Sequence[ColumnAccount]) -> str:
+    rows = [(each.letter, each.heading[:40], each.holds, each.use) for each in accounts]
     filters = [
-        f"{each.heading or each.letter}: {', '.join(f'{value[:30]} ({size:,})' for value, size in each.values.items())}"
-        + f", and {each.distinct - len(each.values):,} more" * (each.distinct > len(each.values))
-        for each in found
+        f"{each.heading or each.letter}: "
+        + _listed([f"{value[:30]} ({size:,})" for value, size in each.values.items()], each.distinct, ",")
+        for each in accounts
         if each.values
     ]
-    heading = ['To filter, say --keep "COLUMN=VALUE" or --drop "COLUMN=VALUE":'] * bool(filters)
-    return paragraphs(columns([("", "heading", "holds", "taken as"), *rows], left=4), [*heading, *filters])
+    if filters:
+        filters.insert(0, f"To filter, say {option('keep', 'COLUMN=VALUE')} or {option('drop', 'COLUMN=VALUE')}:")
+    return paragraphs(columns([("", "heading", "holds", "taken as"), *rows], left=4), filters, spelling=as_flags)
 
 
 def bar_chart(data: FaultData, most_rows: int = 26, width: int = 50) -> str:

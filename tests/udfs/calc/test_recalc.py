@@ -1,6 +1,7 @@
 import json
 import zipfile
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -10,6 +11,7 @@ import xlsrgm
 from tests.calc_host import require_soffice
 from tests.libreoffice import named
 from xlsrgm.cli import main
+from xlsrgm.core.messages import warning_codes
 from xlsrgm.core.policy import paper
 
 RELEASED = Path(__file__).parents[2] / "released"
@@ -128,6 +130,77 @@ def test_the_portable_planner_takes_counts():
     xlsrgm.recalc("portable.xlsx", "out.xlsx", data="log.csv", values={"model_choice": "geometric", "kW": 2})
     best = xlsrgm.plan(xlsrgm.read("log.csv"), replace(paper.COSTS, team=2), "geometric").policy
     assert named(stored("out.xlsx"), "best_cost").value == pytest.approx(best.cost, rel=1e-7)
+
+
+WEEKLY = [30, 21, 12, 9, 4]
+
+
+def export(last_day):
+    """Bugs from Monday 5 January 2026, with a duplicate in the first week, and the last one on the given day."""
+    days = [date(2026, 1, 5) + timedelta(7 * week + at % 7) for week, bugs in enumerate(WEEKLY) for at in range(bugs)]
+    rows = [f"A-{at},{day},{'Fixed' if at else 'Duplicate'}" for at, day in enumerate([*days, last_day])]
+    Path("bugs.csv").write_text("\n".join(["Issue key,Created,Resolution", *rows]))
+
+
+def pasted(path):
+    return [cell.value for cell in stored(path)["Data"]["B"][1:] if cell.value is not None]
+
+
+@pytest.mark.parametrize("planner", ["portable.xlsx", RELEASED / "v2/files/portable.xlsx"])
+def test_a_warning_about_the_data_is_printed_and_does_not_stop_the_job(planner, capsys):
+    main(["new", "portable.xlsx"])
+    export(date(2026, 2, 8))
+    assert main(["recalc", str(planner), "--data", "bugs.csv", "-o", "out.xlsx"]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "Warning:" in said and "--drop Resolution=Duplicate" in said and "go to `xlsrgm read`" in said
+    assert pasted("out.xlsx") == [30, 21, 12, 9, 5]
+
+
+def test_the_warnings_advice_works_when_the_last_week_is_unfinished():
+    main(["new", "portable.xlsx"])
+    export(date(2026, 2, 11))
+    main(["read", "bugs.csv", "--drop", "Resolution=Duplicate", "-o", "clean.csv"])
+    (result,) = xlsrgm.recalc("portable.xlsx", "out.xlsx", data="clean.csv", values={"model_choice": "geometric"})
+    assert warning_codes(result.warnings) == ["unfinished_period"] and not result.errors
+    assert "1 of the 76 faults" in result.warnings[0] and "2026-02-08" in result.warnings[0]
+    assert pasted("out.xlsx") == [29, 21, 12, 9, 4]
+    best = xlsrgm.plan(xlsrgm.FaultData.from_counts([29, 21, 12, 9, 4]), paper.COSTS, "geometric").policy
+    assert named(stored("out.xlsx"), "best_cost").value == pytest.approx(best.cost, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("table", "held"),
+    [
+        ("Failure time\n1\n2\n4\n7\n11\n19\n40\n", "failure times"),
+        ("T,Faults\n1,30\n3,31\n4,9\n7,11\n9,2\n", "different lengths"),
+        ("T,Faults\n1,30\n2,21\n3,9\n4,5\n6.5,2\n", "different lengths"),
+    ],
+)
+def test_data_that_the_portable_planner_refuses_go_into_the_planner_that_it_names(table, held):
+    main(["new", "portable.xlsx"])
+    Path("log.csv").write_text(table)
+    with pytest.raises(xlsrgm.InputError, match=f"^portable.xlsx: .*{held}.*new planner.xlsx.*period_length"):
+        xlsrgm.recalc("portable.xlsx", "out.xlsx", data="log.csv")
+    main(["new", "planner.xlsx"])
+    assert main(["recalc", "planner.xlsx", "--data", "log.csv", "--set", "period_length=1", "-o", "out.xlsx"]) == 0
+
+
+def test_a_failure_names_its_workbook_once_and_spells_options_as_flags(capsys):
+    main(["new", "portable.xlsx"])
+    Path("broken.xlsx").write_text("no workbook")
+    Path("portable.xlsx.csv").write_text("Created\n1026-01-05\n2026-01-06\n2026-01-07\n2026-01-20\n")
+    capsys.readouterr()
+    assert main(["recalc", "broken.xlsx", "portable.xlsx", "--data", "portable.xlsx.csv", "-o", "out"]) == 1
+    broken, portable = capsys.readouterr().out.split("\n\n")
+    assert broken.count("broken.xlsx") == 1
+    assert portable.startswith("FAILED: portable.xlsx: ") and "--start" in portable and "xlsrgm read" in portable
+
+
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_data_that_support_no_plan_are_no_error_in_a_stored_planner(version):
+    Path("rising.csv").write_text("Faults\n3\n1\n9\n27\n81\n")
+    (result,) = xlsrgm.recalc(RELEASED / version / "files/planner.xlsx", "out.xlsx", data="rising.csv")
+    assert result.errors == {} and named(stored("out.xlsx"), "plan_release").value == "n/a"
 
 
 @pytest.mark.parametrize(
