@@ -17,6 +17,17 @@ UNIT = "week"  # the example's
 ABSENT = "n/a"
 _WIDTHS = (49, 13, 2, 52, 40)
 _MONEY = ("cost", "cost_to_come", "budget", "saving", "late_cost", "constraint_cost")
+# The costs and results whose titles name the period, which a planner shows as the data's own: a week, say.
+TITLES_WITH_UNIT = {
+    "testing": "Cost of one {unit} of testing",
+    "team": "Cost of the maintenance team for one {unit}",
+    "life": "{Unit}s of life in the field",
+    "environment": "Test {unit}s that equal one field {unit}",
+    "more": "More {unit}s to test",
+    "release": "Release after {unit}",
+    "maintenance": "{Unit}s to keep the team",
+    "exit_periods": "Exit rule: stop once this many {unit}s in a row",
+}
 
 
 class Cell(NamedTuple):
@@ -39,28 +50,30 @@ class Setting(NamedTuple):
 NUMBER = {"type": "decimal", "operator": "greaterThanOrEqual", "formula1": "0"}
 WHOLE = NUMBER | {"type": "whole"}
 CURRENCY = Setting("currency_sign", "Currency", "", "such as $ or EUR")
+WHEN = "the number of a {unit}, or for dated data a date"
+EARLIEST = Setting("earliest_release", "Earliest release", "earliest release", WHEN, rule=WHOLE)
 
 
 def day_text(serial: str) -> str:
-    """The codes of TEXT for a date differ from language to language."""
+    """YYYY-MM-DD from its parts, as the date codes of TEXT differ from language to language."""
     return f'YEAR({serial})&"-"&TEXT(MONTH({serial}),"00")&"-"&TEXT(DAY({serial}),"00")'
 
 
-def in_own_words(text: str, money: Cell | None = None) -> Cell:
-    """A text whose {unit} is the cell named period_name, and whose {money} is as given."""
-    money = money or Cell('""', "")
+def with_units(text: str, money: Cell) -> Cell:
+    """A formula for a text, in which {unit} stands for the cell named period_name, and {money} for `money`."""
     formula = f'"{text}"'.replace("{unit}", '"&period_name&"').replace("{money}", f'"&{money.formula}&"')
     formula = formula.replace("{Unit}", '"&UPPER(LEFT(period_name,1))&MID(period_name,2,30)&"')
     return Cell(formula, text.format(unit=UNIT, Unit=UNIT.capitalize(), money=money.value))
 
 
-def _labelled(title: str, is_money: bool, end: str = "") -> Cell:
-    text = title.replace("period", "{unit}").replace("Period", "{Unit}") + "{money}" * is_money + end
-    return in_own_words(text, Cell('IF(currency_sign="","",", in "&currency_sign)', ""))
+def _label(name: str, title: str, is_money: bool, end: str = "") -> Cell:
+    title = TITLES_WITH_UNIT.get(name, title)
+    text = f"{title}{{money}}{end}" if is_money else f"{title}{end}"
+    return with_units(text, Cell('IF(currency_sign="","",", in "&currency_sign)', ""))
 
 
 def options_sheet(page: Page, groups: Mapping[str, Sequence[Setting]]) -> Cell:
-    """Returns the sentence that says which of them are in force."""
+    """Writes the settings, and returns the sentence that says which of them are in force."""
     page.text("Options", "title")
     page.text("Each may be left empty. The Plan sheet says which are in force.", "note")
     tests = []
@@ -75,7 +88,7 @@ def options_sheet(page: Page, groups: Mapping[str, Sequence[Setting]]) -> Cell:
             page.name(each.name, cell := page.entry(2, each.default, advice, **rule))
             if each.name.endswith("_day"):
                 page.sheet[cell].number_format = look.FORMATS["date"]
-            hint = in_own_words(each.hint, Cell('IF(currency_sign="",""," in "&currency_sign)', ""))
+            hint = with_units(each.hint, Cell('IF(currency_sign="",""," in "&currency_sign)', ""))
             page.formula(3, f"={hint.formula}", hint.value, "note:text")
             page.row += 1
             if each.default and each.short:
@@ -110,13 +123,13 @@ class Front:
         self.sentence(rule, "sublead", 32, "plan_exit_rule")
 
     def costs(self, takes_lengths: bool) -> dict[str, str]:
-        """Returns the cell of each."""
+        """Writes the seven cost inputs, and returns the cell of each."""
         page, cells = self.page, {}
         self._top = page.row
         page.put(1, "Your costs", "heading")
         for name, field in FIELDS.items():
             page.row += 1
-            label = _labelled(field.title, name not in ("life", "environment"), f" ({field.symbol})")
+            label = _label(name, field.title, name not in ("life", "environment"), f" ({field.symbol})")
             page.formula(1, f"={label.formula}", label.value, "body:text")
             value = getattr(paper.COSTS, name)
             if name == "life" and takes_lengths:
@@ -137,29 +150,28 @@ class Front:
         page.row = below
 
     def figures(self, workings: Page, results: dict[str, Cell], places: dict[str, time_charts.Place]) -> None:
-        """Those that apply, with no gaps between them."""
+        """Writes every result into the workings, and lists on the first sheet those that are not n/a."""
         page, top = self.page, workings.row
         shown = []
         for name, result in results.items():
             row, (kind, title) = workings.row, RESULTS[name]
-            label, value = _labelled(title, name in _MONEY), result.value
+            label, value = _label(name, title, name in _MONEY), result.value
             value = ABSENT if value is None else (value - SERIAL_ZERO).days if isinstance(value, date) else value
             text = _as_text(f"B{row}", kind, value)
-            shown += [(label.value, text.value)] * (value != ABSENT)
+            if value != ABSENT:
+                shown.append((label.value, text.value))
             workings.formula(1, f"={label.formula}", label.value, "body:text")
             workings.name(f"plan_{name}", workings.formula(2, f"={result.formula}", value, f"body:{kind}"))
             workings.formula(3, f"=IF(ISNUMBER(B{row}),{text.formula},B{row})", text.value, "body:plain")
             applies = f'IF(OR(B{row}="",B{row}="{ABSENT}"),0,1)'
-            workings.formula(4, f"={applies}" + f"+D{row - 1}" * (row > top), len(shown), "body:whole")
+            workings.formula(4, f"={applies}+D{row - 1}" if row > top else f"={applies}", len(shown), "body:whole")
             workings.row += 1
         page.put(1, "The plan", "heading")
         first = page.row
         labels, texts, places_in_list = (f"{workings.reference}${x}${top}:${x}${workings.row - 1}" for x in "ACD")
         for at, stored in enumerate([*shown, *[("", "")] * (len(results) - len(shown))], 1):
             page.row += 1
-            for column, (cells, value, style) in enumerate(
-                zip((labels, texts), stored, ("body", "figure"), strict=True), 1
-            ):
+            for column, cells, value, style in zip((1, 2), (labels, texts), stored, ("body", "figure"), strict=True):
                 page.formula(column, f'=IFERROR(INDEX({cells},MATCH({at},{places_in_list},0)),"")', value, style)
             page.sheet.row_dimensions[page.row].height = 15
         self._last, page.row = page.row, first - 1
@@ -173,7 +185,7 @@ class Front:
 
 
 def _as_text(cell: str, kind: str, value: Any) -> Cell:
-    """With only the digits that a forecast can know."""
+    """A result as text, rounded so as to claim no more precision than a forecast has."""
     is_number = not isinstance(value, str)
     if kind == "date":
         return Cell(day_text(cell), str(date.fromordinal(SERIAL_ZERO.toordinal() + value)) if is_number else value)

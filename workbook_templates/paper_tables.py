@@ -1,7 +1,6 @@
 """The paper's tables and figures as live formulas. It doubles as the self-test of an installation."""
 
 from dataclasses import astuple, replace
-from typing import Any
 
 from openpyxl.chart import Reference
 from openpyxl.formatting.rule import CellIsRule
@@ -17,10 +16,8 @@ from xlsrgm.udfs import formulas
 from .live import Arrays
 
 _INPUT_NAMES = ("cost_k0", "cost_kW", "cost_c0", "cost_cW", "cost_cL", "life_nL", "factor_a")
-
-
-def _model(name: str) -> Any:
-    return formulas.SRGM_MODEL(name, *paper.ESTIMATES[name])
+_COSTS = formulas.SRGM_COSTS(*paper.COSTS.used().values())
+_MODELS = {name: formulas.SRGM_MODEL(name, *estimates) for name, estimates in paper.ESTIMATES.items()}
 
 
 def _model_formula(name: str) -> str:
@@ -148,7 +145,7 @@ def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
     times = list(range(paper_text.FIGURE_1_WEEKS + 1))
     cells, columns = beside(times)
     for column, name in enumerate(paper.ESTIMATES, 2):
-        means = formulas.SRGM_MEAN(_model(name), times)
+        means = formulas.SRGM_MEAN(_MODELS[name], times)
         arrays.show(
             numbers, column, f"=SRGM_MEAN({_model_formula(name)},{cells})", means, [["body:amount"]] * len(times)
         )
@@ -166,9 +163,7 @@ def _figures(page: Page, numbers: Page, arrays: Arrays) -> None:
     across = f"'Chart data'!B{numbers.row}:F{numbers.row}"
     numbers.headings("Release", *limits, texts=0)
     cells, columns = beside(releases)
-    table = formulas.SRGM_COST(
-        _model("geometric"), formulas.SRGM_COSTS(*paper.COSTS.used().values()), releases, [limits]
-    )
+    table = formulas.SRGM_COST(_MODELS["geometric"], _COSTS, releases, [limits])
     formula = f"=SRGM_COST({_model_formula('geometric')},cost_inputs,{cells},{across})"
     arrays.show(numbers, 2, formula, table, [["body:amount"] * len(limits)] * len(releases))
     numbers.row += len(releases)

@@ -1,6 +1,5 @@
 """The planner: paste data, type costs, read the decision."""
 
-from functools import cache
 from typing import Any
 
 from openpyxl.chart import Reference
@@ -11,7 +10,6 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from xlsrgm.core.models.families import FAMILIES, STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import OPTIONAL
-from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.lines import LINES, MARKS, POINTS
@@ -22,7 +20,7 @@ from xlsrgm.reports.sheets.time_charts import Place
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
-from .front import CURRENCY, NUMBER, WHOLE, Cell, Front, Setting, options_sheet
+from .front import CURRENCY, EARLIEST, NUMBER, WHEN, WHOLE, Cell, Front, Setting, options_sheet
 from .live import Arrays
 
 _DATA: list[list[Any]] = [
@@ -30,6 +28,7 @@ _DATA: list[list[Any]] = [
     *([week, count] for week, count in enumerate(paper.DATA.counts.tolist(), 1)),
 ]
 _COSTS = formulas.SRGM_COSTS(*paper.COSTS.used().values())
+_EXAMPLE = plan(paper.DATA, paper.COSTS)
 _SUMMARY_ROWS = 60  # room for fields added later
 _AREA = "Data!$1:$1048576"  # the whole sheet, which deleting its columns does not shrink
 _COLUMNS = 104
@@ -61,9 +60,8 @@ _SHOWN = (
     "exit_periods",
     "exit_faults",
 )
-_WHEN = "the number of a {unit}, or for dated data a date"
 _FURTHER = {
-    "due": ("due date", _WHEN),
+    "due": ("due date", WHEN),
     "late": ("lateness", "an amount{money} for each {unit}"),
     "late_step": ("rising lateness", "an amount{money} for each {unit}"),
     "fixed": ("set-up cost", "an amount{money}"),
@@ -72,10 +70,10 @@ _FURTHER = {
 }
 _OPTIONS = {
     "Dates and constraints": (
-        Setting("fixed_release", "Fixed release", "fixed release", _WHEN, rule=WHOLE),
-        Setting("earliest_release", "Earliest release", "earliest release", _WHEN, rule=WHOLE),
-        Setting("latest_release", "Latest release", "latest release", _WHEN, rule=WHOLE),
-        Setting("released_after", "Already released after", "already released", _WHEN, rule=WHOLE),
+        Setting("fixed_release", "Fixed release", "fixed release", WHEN, rule=WHOLE),
+        EARLIEST,
+        Setting("latest_release", "Latest release", "latest release", WHEN, rule=WHOLE),
+        Setting("released_after", "Already released after", "already released", WHEN, rule=WHOLE),
         Setting("fixed_maintenance", "Fixed maintenance", "fixed maintenance", "{unit}s, or a length such as 6 months"),
         Setting(
             "reliability_target",
@@ -114,17 +112,15 @@ def _call(result: str, data: str = "read_data", options: str = '""') -> str:
 
 
 def _shown(result: str, otherwise: str = '""') -> str:
-    """With no extension, Calc passes no first edit on through an array formula. input_problem is a plain one."""
+    """The result, or `otherwise` for bad input.
+
+    It tests input_problem too: without the extension, Calc leaves cells that depend only on an array formula stale.
+    """
     return f'IF(input_problem="",IFERROR({result},{otherwise}),{otherwise})'
 
 
 def _stored(result: str) -> Any:
     return formulas.SRGM_PLAN(_DATA, _COSTS, None, result)
-
-
-@cache
-def _example() -> Plan:
-    return plan(paper.DATA, paper.COSTS)
 
 
 def build() -> bytes:
@@ -161,16 +157,11 @@ def _data(page: Page) -> None:
 
 def _table(arrays: Arrays, page: Page, name: str, rows: int) -> list[Reference]:
     """One of the plan's tables, padded to a fixed size so that no cell shows #N/A."""
-    columns = tables.TABLES[name][1](_example()).columns
-    values = _stored(f"{name}:{rows + 1}")
+    columns = tables.TABLES[name][1](_EXAMPLE).columns
+    padded = f"{name}:{rows + 1}"
     heads = ["head:text" if column.kind == "text" else "head:amount" for column in columns]
-    arrays.show(
-        page,
-        1,
-        f'=IFERROR({_call(f"{name}:{rows + 1}")},"")',
-        values,
-        [heads, *[[f"body:{c.kind}" for c in columns]] * rows],
-    )
+    body = [f"body:{column.kind}" for column in columns]
+    arrays.show(page, 1, f'=IFERROR({_call(padded)},"")', _stored(padded), [heads, *[body] * rows])
     page.row += rows + 1
     return [Reference(page.sheet, at, page.row - rows, at, page.row - 1) for at in range(1, len(columns) + 1)]
 
@@ -178,7 +169,9 @@ def _table(arrays: Arrays, page: Page, name: str, rows: int) -> list[Reference]:
 def _details(arrays: Arrays, page: Page) -> None:
     page.text("Behind the decision", "title")
     page.heading("What was read")
-    _sentence(page, f'=IFERROR({_call("read")},"")', _stored("read"), "note", lines=3)
+    page.formula(1, f'=IFERROR({_call("read")},"")', _stored("read"), "note", span=len(page.widths))
+    page.sheet.row_dimensions[page.row].height = 51  # three lines, for any data's notes
+    page.row += 1
     for title, name, rows in (
         ("The choice of model", "models", len(STANDARD) + 1),
         ("The fits", "comparison", len(STANDARD) + 1),
@@ -243,13 +236,6 @@ def _reading(arrays: Arrays, page: Page) -> None:
     page.named_formula("input_problem", f'=IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")', "")
 
 
-def _sentence(page: Page, formula: str, value: str, style: str, lines: int) -> None:
-    """A text whose length will change, so its row is as high as the longest needs."""
-    page.formula(1, formula, value, style, span=len(page.widths))
-    page.sheet.row_dimensions[page.row].height = lines * 15 + 6
-    page.row += 1
-
-
 def _all_costs(page: Page, seven: dict[str, str]) -> None:
     """One block, from the Plan and Options sheets."""
     page.heading("The costs")
@@ -266,8 +252,8 @@ def _lines(arrays: Arrays, page: Page) -> dict[str, Place]:
     values, top = _stored("lines"), page.row
     sizes = {key: 3 if key in MARKS else POINTS for key in LINES if key != "each_fixed"}
     styles = [
-        [("body:amount" if row else "head:amount") * (row <= sizes.get(key, -1)) for key in LINES for _ in "xy"]
-        for row in range(POINTS + 1)
+        [style if row <= sizes.get(key, -1) else "" for key in LINES for _ in "xy"]
+        for row, style in enumerate(["head:amount", *["body:amount"] * POINTS])
     ]
     arrays.show(page, 1, f'=IFERROR({_call("lines")},"")', values, styles)
     page.row += POINTS + 1
@@ -300,9 +286,8 @@ def _plan(front: Front, options: Page, workings: Page, arrays: Arrays) -> None:
     arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
 
     in_force, see = options_sheet(options, _OPTIONS), " There are warnings below."
-    in_force = Cell(
-        f'{in_force.formula}&IF(plan_warnings="","","{see}")', in_force.value + see * bool(_stored("warnings"))
-    )
+    stored = in_force.value + see if _stored("warnings") else in_force.value
+    in_force = Cell(f'{in_force.formula}&IF(plan_warnings="","","{see}")', stored)
     both = f'SUBSTITUTE({looked_up("why")}&" ","n/a ","")&{_call("confidence")}'
     confidence = Cell(_shown(both, "input_problem"), f"{results['why']} {results['confidence']}")
     front.rest_of_the_screen(in_force, confidence, places)

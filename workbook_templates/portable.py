@@ -7,7 +7,7 @@ from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Found, Remaining
 from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
-from .front import ABSENT, CURRENCY, NUMBER, UNIT, WHOLE, Cell, Front, Setting, options_sheet
+from .front import ABSENT, CURRENCY, EARLIEST, NUMBER, UNIT, Cell, Front, Setting, options_sheet
 from .portable_planner import drawing, words
 from .portable_planner.example import TODAY, example
 from .portable_planner.fits import MODELS, add_fits, left_by_model
@@ -39,13 +39,7 @@ _OPTIONS = {
         ),
     ),
     "The plan": (
-        Setting(
-            "earliest_release",
-            "Earliest release",
-            "earliest release",
-            "the number of a {unit}, or for dated data a date",
-            rule=WHOLE,
-        ),
+        EARLIEST,
         CURRENCY,
         Setting(
             "model_choice", "Model", "model", "the tested forecast, or one of the paper's models", RECOMMENDED, _CHOICES
@@ -76,19 +70,19 @@ def build() -> bytes:
     front.sentence(words.cautions(), "note", 15)
     costs = front.costs(takes_lengths=False)
     _check(workings, costs)
-    found = _search(workings, search, costs)
+    optimum = _search(workings, search, costs)
     add_field_range(ranges, "best_release", f"INT(ROUND({costs['environment']}*{costs['life']},9))")
     in_force = options_sheet(options, _OPTIONS)
     _models(options)
 
     below, front.page.row = front.page.row, 3
-    front.decision(words.decision(workings), words.exit_rule(workings, costs, found.break_even))
+    front.decision(words.decision(workings), words.exit_rule(workings, costs, optimum.break_even))
     front.page.row, places = below, drawing.add_lines(lines, ranges, _left_at)
     front.rest_of_the_screen(
         in_force, words.confidence(workings, f"{_left_at('periods')}-{_left_at('(periods+1)')}"), places
     )
-    front.figures(workings, _results(costs, found), places)
-    front.cost_chart(*drawing.add_cost_curve(lines, 2 * len(places) + 2, found.costs, RELEASES))
+    front.figures(workings, _results(costs, optimum), places)
+    front.cost_chart(*drawing.add_cost_curve(lines, 2 * len(places) + 2, optimum.costs, RELEASES))
     return book.content()
 
 
@@ -135,28 +129,28 @@ def _search(page: Page, rows: Page, costs: dict[str, str]) -> Found:
     rows.row = 2
     at = costs | {"valid": "is_ready", "first": "first_release", "total": "all_faults"}
     remaining = Remaining(lambda ahead: _left_at(f"(first_release+{ahead})"), example().left)
-    found = add_search(rows, 1, at, paper.COSTS, TODAY, total, remaining, RELEASES, STEPS)
+    optimum = add_search(rows, 1, at, paper.COSTS, TODAY, total, remaining, RELEASES, STEPS)
     adds_up = "ABS(SUM(future_weight)-1)<1E-9,SUMPRODUCT((each_number<=periods)*each_count)=faults"
     page.put(1, "An empty cell", "body:text")
     page.put(2, None, "body:plain")
     adds_up += f',COUNTIF(B{page.row}:C{page.row},"<=0")=0'
     page.row += 1
-    plain.value("is_sound", f"IFERROR(IF(AND({adds_up},IF(is_ready,{found.is_sound},TRUE)),1,0),0)", 1)
-    searched = f'IF(is_ready,IF({found.is_sure},"","{BEYOND}"),fit_problem)'
+    plain.value("is_sound", f"IFERROR(IF(AND({adds_up},IF(is_ready,{optimum.is_sound},TRUE)),1,0),0)", 1)
+    searched = f'IF(is_ready,IF({optimum.is_sure},"","{BEYOND}"),fit_problem)'
     plain.value("problem", f'IF(input_problem="",IF(is_sound,{searched},"{UNSOUND}"),input_problem)', "")
     plain.value("has_plan", 'IF(problem="",1,0)', 1)
     plain.value("has_field_range", "has_plan*is_recommended", 1)
     for name, formula, value in (
-        ("best_release", found.release, policy.release),
+        ("best_release", optimum.release, policy.release),
         ("more_periods", "best_release-periods", policy.release - TODAY),
-        ("best_maintenance", found.maintenance, policy.maintenance),
-        ("best_cost", found.cost, policy.cost),
+        ("best_maintenance", optimum.maintenance, policy.maintenance),
+        ("best_cost", optimum.cost, policy.cost),
     ):
         plain.value(name, f'IF(has_plan,{formula},"{ABSENT}")', value)
-    return found
+    return optimum
 
 
-def _results(costs: dict[str, str], found: Found) -> dict[str, Cell]:
+def _results(costs: dict[str, str], optimum: Found) -> dict[str, Cell]:
     predictive, policy = example()
     spent = paper.COSTS.testing * TODAY + paper.COSTS.fix_testing * paper.DATA.total
     paid = f"{costs['testing']}*elapsed+{costs['fix_testing']}*(all_faults-left_today)"
@@ -171,12 +165,12 @@ def _results(costs: dict[str, str], found: Found) -> dict[str, Cell]:
         "maintenance_end": ("has_plan*is_dated", "team_day", None),
         "cost": ("has_plan", "best_cost", policy.cost),
         "cost_to_come": ("has_plan", f"best_cost-({paid})", policy.cost - spent),
-        "saving": ("AND(has_plan,first_release=periods)", f"INDEX({found.costs},1)-best_cost", now - policy.cost),
+        "saving": ("AND(has_plan,first_release=periods)", f"INDEX({optimum.costs},1)-best_cost", now - policy.cost),
         "field_faults": ("has_field_range", "field_mean", mean),
         "field_faults_low": ("has_field_range", "field_low", low),
         "field_faults_high": ("has_field_range", "field_high", high),
-        "exit_periods": (has_rule, "rule_periods", words.SAID.exit_periods),
-        "exit_faults": (has_rule, "rule_faults", words.SAID.exit_faults),
+        "exit_periods": (has_rule, "rule_periods", words.SUMMARY.exit_periods),
+        "exit_faults": (has_rule, "rule_faults", words.SUMMARY.exit_faults),
     }
     return {name: Cell(f'IF({test},{formula},"{ABSENT}")', value) for name, (test, formula, value) in results.items()}
 

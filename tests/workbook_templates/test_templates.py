@@ -12,8 +12,11 @@ from lxml import etree
 import xlsrgm
 from tests.calc_host import error_cells, named
 from xlsrgm.core.policy import paper
+from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.planning.words.summary import RESULTS
 from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.workbook_templates.__main__ import BUILDERS
+from xlsrgm.workbook_templates.front import TITLES_WITH_UNIT
 
 
 def shipped(name):
@@ -234,3 +237,9 @@ def test_the_portable_planners_stored_values_are_what_it_calculates(calc, tmp_pa
     )
     # The chart's band is an approximation.
     assert {place: calculated[place] for place in lines} == pytest.approx(lines, rel=0.02, abs=1e-6)
+
+
+def test_a_planners_title_is_the_reports_with_the_datas_own_unit():
+    for name, title in TITLES_WITH_UNIT.items():
+        declared = [each[name].title for each in (FIELDS, RESULTS) if name in each]
+        assert title.format(unit="period", Unit="Period") in declared

@@ -23,6 +23,6 @@ class Example(NamedTuple):
 
 @cache
 def example() -> Example:
-    """The two futures alone, with no share for the models."""
+    """The blended forecast without its fitted models, which is what the formulas compute."""
     predictive = blended_predictive(Analysis(paper.DATA).evidence, ends=False).to_its_end()
     return Example(predictive, optimal_policy(predictive.curve, paper.COSTS, earliest=TODAY))

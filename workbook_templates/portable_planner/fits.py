@@ -19,7 +19,7 @@ def _falling(size: str, r: str) -> str:
     return f"{size}*(1/TANH(MIN({r}*{size}/2,99))-1)/2"
 
 
-def _found(model: str, r: str) -> str:
+def _share_found(model: str, r: str) -> str:
     """The share of the faults that is found by today."""
     left = {
         "geometric": f"EXP(-MIN({r}*{_N},700))",
@@ -34,7 +34,7 @@ def _score(model: str, r: str) -> str:
         return f"fitted_faults*({_falling('1', r)}-{_falling(_N, r)})-waited"
     if model == "negative_binomial":
         slope = f"{_N}*({_N}+1)*EXP(-MIN({r}*{_N},700))*(1-EXP(-{r}))"
-        return f"fitted_faults*(2*{_falling('1', r)}-{slope}/{_found(model, r)})-waited"
+        return f"fitted_faults*(2*{_falling('1', r)}-{slope}/{_share_found(model, r)})-waited"
     x = f"{r}*whole_odd"
     each = f"SUMPRODUCT(whole_count*whole_odd/(EXP(1)^({x}*({x}<99)+99*({x}>=99))-1))"
     return f"{each}-fitted_faults*{_falling(f'{_N}^2', r)}-waited_squared"
@@ -73,7 +73,7 @@ def add_fits(page: Page) -> None:
             model, _HALVINGS, {"step": range(1, _HALVINGS + 1), "rate": f"EXP({low}+{span}*{tried})", "share": halving}
         )
         r, share = (f"INDEX({model}_{key},{_HALVINGS})" for key in ("rate", "share"))
-        omega = f"MAX(fitted_faults,1)/{_found(model, r)}"
+        omega = f"MAX(fitted_faults,1)/{_share_found(model, r)}"
         results["rates"].append(r)
         results["finite"].append(f"IF(AND({share}*{span}>0.01,(1-{share})*{span}>0.01),1,0)")
         results["omegas"].append(omega)
@@ -89,5 +89,5 @@ def add_fits(page: Page) -> None:
 
 
 def left_by_model(t: str) -> str:
-    """One formula serves the three."""
+    """The faults that the chosen model leaves at time t, in a form that covers all three models."""
     return f"fitted_omega*EXP(-MIN(fitted_rate*{t}^fitted_power,700))*(1+fitted_rise*{t})"

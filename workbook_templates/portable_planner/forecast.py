@@ -1,4 +1,4 @@
-"""The recommended forecast's two futures, as `core/forecasting` has them, and the test for an end to the faults."""
+"""The two scenarios of `core/forecasting`, a falling fault rate and a level one, and the test for slowing faults."""
 
 from xlsrgm.core.forecasting.predictive import DEFAULTS, PAUSE
 from xlsrgm.core.forecasting.recent import DECAY_SCORES, DRIFT, LEVEL_SCORES, LEVEL_WEIGHTS
@@ -23,7 +23,7 @@ def add_forecast(page: Page) -> None:
     _steps(grid)
     _lull(grid)
     _trend(grid)
-    # After a lull the future goes on from where that began, or else from today.
+    # A lull may be a pause or a true fall, so one forecast leaves it out and the other does not.
     parts = [_futures(grid, "now", "periods", f"IF(lull_rows,{1 - PAUSE},1)")]
     parts.append(_futures(grid, "then", "(periods-lull_rows)", f"IF(lull_rows,{PAUSE},0)"))
     grid.value("future_dispersion", "MAX(now_phi,then_phi)")

@@ -43,10 +43,10 @@ class Grid:
         page.row = top + rows + 2
 
 
-def first_problem(problems: Mapping[str, str], otherwise: str = '""') -> str:
+def first_problem(problems: Mapping[str, str]) -> str:
     """The message of the first test that holds."""
     nested = "".join(f'IF({test},"{message}",' for test, message in problems.items())
-    return f'IFERROR({nested}{otherwise}{")" * len(problems)},"An input is an error value.")'
+    return f'IFERROR({nested}""{")" * len(problems)},"An input is an error value.")'
 
 
 def one_of(cell: str, texts: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from xlsrgm.core.policy import paper
 from xlsrgm.planning.answers.conflict import REVIEW
 from xlsrgm.planning.answers.exit_rule import LONG, LONGEST, SHORTEST, STEADY_COUNT, USUAL
 from xlsrgm.planning.planner import plan
-from xlsrgm.planning.words.sentences import FAR_AHEAD, NO_DECISION, field_faults
+from xlsrgm.planning.words.sentences import NO_DECISION, field_faults
 from xlsrgm.reports.sheets.page import Page
 
 from ..front import UNIT, Cell, day_text
@@ -17,8 +17,10 @@ from .periods import found_by, last_day
 NOT_SLOWING = "Faults are not clearly slowing. Keep testing, and plan again when the counts fall."
 _ONE_MODEL = "This is one model's answer, and a single model often forecasts too few faults."
 _CLOSE = "One ordinary period can overturn this; xlsrgm plan says whether it would."
-_HOLDS = FAR_AHEAD.replace("a 90% range so far ahead", "the 90% range of field faults")
-SAID = plan(replace(paper.DATA, unit=UNIT), paper.COSTS).summary
+_COVERAGE = (
+    "In real system tests, the 90% range of field faults held only about 6 times in 10, and the misses were too low."
+)
+SUMMARY = plan(replace(paper.DATA, unit=UNIT), paper.COSTS).summary
 
 
 def _counted(number: str, noun: str = "period_name") -> str:
@@ -44,11 +46,12 @@ def decision(page: Page) -> Cell:
     kept = f'"Keep the maintenance team for "&{_counted("best_maintenance")}&{until}'
     team = f'IF(best_maintenance=0,"Do not keep a maintenance team",{kept})'
     refusal = f'IF(problem="{NOT_SLOWING}","{NO_DECISION} ","No plan. ")&problem'
-    return Cell(f'IF(has_plan,{test}&". "&{team}&".",{refusal})', SAID.decision)
+    return Cell(f'IF(has_plan,{test}&". "&{team}&".",{refusal})', SUMMARY.decision)
 
 
 def exit_rule(page: Page, at: dict[str, str], break_even: str) -> Cell:
-    """`break_even` is the search's. With no policy, or one that waits for its earliest date, the costs give it."""
+    """The fault rate at which testing stops paying is the search's `break_even`. With no policy, or one that waits
+    for its earliest date, it is worked out from the costs alone."""
     k0, kw, c0, cw, cl, a = (
         at[x] for x in ("testing", "team", "fix_testing", "fix_maintained", "fix_unmaintained", "environment")
     )
@@ -65,8 +68,8 @@ def exit_rule(page: Page, at: dict[str, str], break_even: str) -> Cell:
         return f"ROUNDUP({faults}/break_even,0)"
 
     window = f"MAX({SHORTEST},MIN({to_hold(STEADY_COUNT)},{USUAL}),MIN({to_hold(1)},{LONG}),{to_hold(0.5)})"
-    grid.value("rule_periods", f"MIN({window},{LONGEST})", SAID.exit_periods)
-    grid.value("rule_faults", "IF(break_even<1E+90,INT(rule_periods*break_even),0)", SAID.exit_faults)
+    grid.value("rule_periods", f"MIN({window},{LONGEST})", SUMMARY.exit_periods)
+    grid.value("rule_faults", "IF(break_even<1E+90,INT(rule_periods*break_even),0)", SUMMARY.exit_faults)
     grid.value("rule_found", f"{found_by('whole_periods')}-{found_by('(whole_periods-rule_periods)')}")
     grid.value("rule_is_met", "IF(OR(break_even>1E+90,AND(whole_periods>=rule_periods,rule_found<=rule_faults)),1,0)")
     few = f'IF(rule_faults=0,"no fault",{_counted("rule_faults", chr(34) + "fault" + chr(34))}&" or fewer in all")'
@@ -86,14 +89,14 @@ def exit_rule(page: Page, at: dict[str, str], break_even: str) -> Cell:
     differs = (
         f'IF(has_plan,{planned},IF(rule_is_met," That is met, but with no plan to confirm it, it may not last.",""))'
     )
-    return Cell(f'IF(has_rule,"Exit rule: "&rule_text&{differs},"")', f"Exit rule: {SAID.exit_rule}")
+    return Cell(f'IF(has_rule,"Exit rule: "&rule_text&{differs},"")', f"Exit rule: {SUMMARY.exit_rule}")
 
 
 def confidence(page: Page, next_faults: str) -> Cell:
     grid = Grid(page, "has_plan")
     grid.value("next_faults", next_faults)
     pays = f'"Testing pays while it finds more than "&{_amount("break_even")}&" faults a "&period_name'
-    # Only where the two numbers, as they are shown, bear the decision out.
+    # The reason is given only if its two numbers, once rounded, differ in the direction of the decision.
     differ = f"{_amount('break_even')}<>{_amount('next_faults')}"
     agrees = f"IF(break_even<1E+90,AND(first_release=periods,(next_faults>break_even)=(more_periods>0),{differ}),FALSE)"
     grid.value("why_text", f'IF({agrees},{pays}&", and it now finds about "&{_amount("next_faults")}&". ","")')
@@ -104,15 +107,12 @@ def confidence(page: Page, next_faults: str) -> Cell:
     again = f'IF(more_periods>0,{expected},"{_CLOSE}")'
     predictive, policy = example()
     faults = field_faults(*predictive.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9))
-    stored = f"{SAID.why} {faults} The date is only what is expected: plan again after {UNIT} {TODAY + REVIEW}."
+    stored = f"{SUMMARY.why} {faults} The date is only what is expected: plan again after {UNIT} {TODAY + REVIEW}."
     return Cell(f'IF(has_plan,why_text&{in_field}&{again},"")', stored)
 
 
 def cautions() -> Cell:
-    lull = (
-        '"The last "&'
-        + _counted("lull_rows")
-        + '&" found far fewer faults than were due, which is most likely a pause in testing. "'
-    )
-    formula = f'IF(has_field_range,IF(lull_rows,{lull},"")&"{_HOLDS}","")'
-    return Cell(formula, _HOLDS)
+    length = _counted("lull_rows")
+    lull = f'"The last "&{length}&" found far fewer faults than were due, which is most likely a pause in testing. "'
+    formula = f'IF(has_field_range,IF(lull_rows,{lull},"")&"{_COVERAGE}","")'
+    return Cell(formula, _COVERAGE)
