@@ -1,12 +1,11 @@
 """Models and costs as label/value blocks, and ranges as fault data."""
 
-from dataclasses import replace
 from typing import Any
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
-from xlsrgm.core.messages import Settings, spelt
+from xlsrgm.core.messages import Settings, joined
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
@@ -22,22 +21,24 @@ from .cells import Grid
 
 _STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
 _OPTIONAL_COSTS = ("environment", *OPTIONAL)
+_NO_ESTIMATE = "no finite estimate"  # in place of a parameter's value
+_INTERVAL_ENDS = (" 95% low", " 95% high")  # after a parameter's name
 _SYNONYMS = {"ω": "omega", "name": "model"}
 
 
-def model_block(found: Model) -> Grid:
-    return [["model", found.name], *map(list, found.params.items())]
+def model_block(curve: Model) -> Grid:
+    return [["model", curve.name], *map(list, curve.params.items())]
 
 
 def fit_block(fit: Fit, dispersion: float | str) -> Grid:
     data = fit.data
     block = model_block(fit)
     if fit.status == "unbounded":
-        block[1:] = [[name, "no finite estimate"] for name in fit.params]
-    described = {"faults": data.total, "rows": data.ends.size, "note": " ".join([fit.note, *data.warnings]).strip()}
+        block[1:] = [[name, _NO_ESTIMATE] for name in fit.params]
+    described = {"faults": data.total, "rows": data.ends.size, "note": joined(fit.note, *data.warnings)}
     block += [[name, described[name] if name in described else getattr(fit, name)] for name in _STATISTICS]
-    for name, (low, high) in fit.intervals(dispersion=dispersion).items():
-        block += [[f"{name} 95% low", low], [f"{name} 95% high", high]]
+    for name, interval in fit.intervals(dispersion=dispersion).items():
+        block += [[name + end, value] for end, value in zip(_INTERVAL_ENDS, interval, strict=True)]
     return block
 
 
@@ -51,14 +52,14 @@ def to_model(name: str, grid: Grid) -> Model:
     if "model" not in values:
         raise InputError(f"{name} has no row labelled model. Select the whole block, from the model's name down.")
     family = text_of(values.pop("model"))
-    if values.get("status") == "unbounded" or "no finite estimate" in values.values():
+    if values.get("status") == "unbounded" or _NO_ESTIMATE in values.values():
         raise InputError(f"The {family} model has no finite estimate for these data. Test for longer, or try another.")
     if any(key.startswith("beta_") for key in values):
         raise InputError(
             f"{name} is a fit with covariates, which a block does not hold. Use SRGM_FORECAST or SRGM_ALLOCATE."
         )
-    parameters = {key: value for key, value in values.items() if key not in _STATISTICS and " 95% " not in key}
-    return model(family, **{key: plain_number(key, value) for key, value in parameters.items()})
+    parameters = [key for key in values if key not in _STATISTICS and not key.endswith(_INTERVAL_ENDS)]
+    return model(family, **{key: plain_number(key, values[key]) for key in parameters})
 
 
 def to_costs(name: str, grid: Grid) -> Costs:
@@ -92,20 +93,14 @@ def to_data(name: str, grid: Grid, options: Options | None) -> FaultData:
             if options is not None:
                 raise InputError(f"{name} has been read already. Give the options to SRGM_READ instead.")
             return packed.unpack(name, grid[0][0])
-        data = read_sheet(Sheet(f"the range given as {name}", grid), options or Options(), bare_shape="counts")
-        notes, warnings = (tuple(map(for_formulas, texts)) for texts in (data.notes, data.warnings))
-        return replace(data, notes=notes, warnings=warnings, versions=for_formulas(data.versions))
+        return read_sheet(Sheet(f"the range given as {name}", grid), options or Options(), bare_shape="counts")
 
     return DATA.get((name, grid, options), read)
 
 
-def for_formulas(message: str) -> str:
-    return spelt(message, in_cell)
-
-
 def in_cell(settings: Settings) -> str:
     """Reading options go into one text. The others are arguments of their own."""
-    if not settings.keys() <= set(OPTION_NAMES):
-        return " and ".join(settings)
-    text = "; ".join(f"{name}={value}" for name, values in settings.items() for value in values or [""])
-    return f'"{text}" in options'
+    if settings.keys() <= set(OPTION_NAMES):
+        text = "; ".join(f"{name}={value}" for name, values in settings.items() for value in values or [""])
+        return f'"{text}" in options'
+    return " and ".join(f'"{", ".join(values)}" as {name}' if values else name for name, values in settings.items())

@@ -10,6 +10,7 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.moments import as_date, spelt_length, undated
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Spelling, spelt
 from xlsrgm.readers.cells.numbers import named_numbers, plain_flag, plain_number
 from xlsrgm.readers.detection.table import kind_of
 from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, text_of
@@ -17,6 +18,7 @@ from xlsrgm.readers.sheet import BadCell, error_cell, is_blank, letter, shown, t
 Grid = list[list[Any]]
 
 _COM_ERRORS = range(-2146826288, -2146826188)  # xlwings names the older error values, and passes the newer as integers
+_LONGEST_TEXT = 32_767
 _LONGEST_TEXT_IN_ARRAY = 255  # a longer one turns a VBA function's whole array into #VALUE!
 
 
@@ -130,19 +132,21 @@ def pairs(name: str, grid: Grid, maker: str) -> list[tuple[str, Any]]:
     return [(label.strip(), value) for label, value in rows[has_heading:]]
 
 
-def to_cells(result: Any) -> Any:
+def to_cells(result: Any, spelling: Spelling) -> Any:
     """One value, or a list of equally long rows. A missing value is "", since Excel has no blank result."""
     result = result.tolist() if isinstance(result, np.ndarray) else result
     if not isinstance(result, list):
-        return _cell(result, 32767)
+        return _cell(result, _LONGEST_TEXT, spelling)
     if len(result) == 1 and len(result[0]) == 1:
-        return to_cells(result[0][0])
+        return to_cells(result[0][0], spelling)
     width = max(map(len, result))
-    return [[_cell(value, _LONGEST_TEXT_IN_ARRAY) for value in (*row, *[None] * (width - len(row)))] for row in result]
+    rows = ((*row, *[None] * (width - len(row))) for row in result)
+    return [[_cell(value, _LONGEST_TEXT_IN_ARRAY, spelling) for value in row] for row in rows]
 
 
-def _cell(value: Any, longest: int) -> Any:
+def _cell(value: Any, longest: int, spelling: Spelling) -> Any:
     if isinstance(value, str):
+        value = spelt(value, spelling)
         return value if len(value) <= longest else value[: longest - 3] + "..."
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import xlwings
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import spelt
 
-from .blocks import for_formulas
+from .blocks import in_cell
 from .cache import RESULTS
 from .cells import Grid, to_cells, to_grid
 from .plan_results import PROBLEM
@@ -28,7 +29,7 @@ class Formula:
     name: str
     help: str
     arguments: dict[str, Argument]
-    optional: frozenset[str]
+    optional: set[str]
     example: str
     body: Callable[..., Any]
 
@@ -46,9 +47,9 @@ class Formula:
         try:
             grids = {name: to_grid(given.get(name)) for name in self.arguments}
             # Cells that each take one number from the same call, through INDEX, share its result.
-            return to_cells(RESULTS.get((self.name, grids), lambda: self._compute(grids)))
+            return to_cells(RESULTS.get((self.name, grids), lambda: self._compute(grids)), in_cell)
         except InputError as error:
-            cause = for_formulas(error.message)
+            cause = spelt(error.message, in_cell)
         except Exception as error:  # xlwings would show it as text, which IFERROR misses
             cause = f"unexpected {type(error).__name__}: {error}"
         asked_for_the_cause = str(to_grid(given.get("result"))).lower() == str([[PROBLEM]])
@@ -59,15 +60,16 @@ FORMULAS: dict[str, Formula] = {}
 
 
 def formula(example: str, **arguments: Argument) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Declare a formula: the function's docstring is its help, and its defaults stand in for blank arguments."""
+    """Declare a formula, with its arguments in their order. The function's docstring is its help.
+
+    An argument is required if the function names it with no default. A blank one is not passed.
+    """
 
     def declare(body: Callable[..., Any]) -> Callable[..., Any]:
         parameters = inspect.signature(body).parameters
-        optional = frozenset(name for name, each in parameters.items() if each.default is not each.empty)
+        required = {name for name, each in parameters.items() if each.default is each.empty}
         described = " ".join((body.__doc__ or "").split())
-        declared = Formula(
-            body.__name__, described, {name: arguments[name] for name in parameters}, optional, example, body
-        )
+        declared = Formula(body.__name__, described, arguments, arguments.keys() - required, example, body)
         FORMULAS[declared.name] = declared
         return _for_xlwings(declared)
 
@@ -77,12 +79,8 @@ def formula(example: str, **arguments: Argument) -> Callable[[Callable[..., Any]
 def _for_xlwings(declared: Formula) -> Callable[..., Any]:
     # Without the body's type hints, which xlwings would take for converters.
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-    signature = inspect.Signature(
-        [
-            inspect.Parameter(name, kind, default=None if name in declared.optional else inspect.Parameter.empty)
-            for name in declared.arguments
-        ]
-    )
+    defaults = {name: None if name in declared.optional else inspect.Parameter.empty for name in declared.arguments}
+    signature = inspect.Signature([inspect.Parameter(name, kind, default=value) for name, value in defaults.items()])
 
     def function(*args: Any, **kwargs: Any) -> Any:
         return declared.call(signature.bind(*args, **kwargs).arguments)

@@ -11,24 +11,31 @@ import numpy as np
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message, code_of
 
 from .cache import Cache, digest_of
 
 PREFIX = "SRGM data: "
 _LONGEST = 32_000  # a cell holds 32,767 characters
 _TOO_LONG = Cache()
-_TEXTS = ("kind", "notes", "warnings", "versions", "unit")
+_ARRAYS = {"counts": np.int64, "ends": float, "effort": float, "fixed": np.int64}
+
+
+def _packed(message: str) -> str | list[str]:
+    template, code = Message(message).template, code_of(message)
+    return [template, code] if code else template
+
+
+def _unpacked(messages: list[str | list[str]]) -> tuple[str, ...]:
+    return tuple(Message(*each) if isinstance(each, list) else each for each in messages)
 
 
 def pack(data: FaultData) -> str:
     """The text holds the data, so that it outlives this process; only if they are too many does it refer to memory."""
-    arrays = {
-        name: getattr(data, name).tolist()
-        for name in ("counts", "ends", "effort", "fixed")
-        if getattr(data, name) is not None
-    }
-    calendar = data.calendar and {**asdict(data.calendar), "start": data.calendar.start.isoformat()}
-    values = {**arrays, **{name: getattr(data, name) for name in _TEXTS}, "calendar": calendar}
+    values = {name: array.tolist() for name in _ARRAYS if (array := getattr(data, name)) is not None}
+    values |= {"kind": data.kind, "notes": [*map(_packed, data.notes)], "warnings": [*map(_packed, data.warnings)]}
+    values |= {"versions": Message(data.versions).template, "unit": data.unit}
+    values["calendar"] = data.calendar and {**asdict(data.calendar), "start": data.calendar.start.isoformat()}
     values["covariates"] = {name: column.tolist() for name, column in data.covariates.items()}
     payload = base64.b64encode(zlib.compress(json.dumps(values).encode())).decode()
     if len(payload) > _LONGEST:
@@ -46,19 +53,11 @@ def unpack(name: str, text: str) -> FaultData:
         return _TOO_LONG.get(payload, lost)
     try:
         values = json.loads(zlib.decompress(base64.b64decode(payload)))
-        calendar = values["calendar"]
-        return FaultData(
-            np.array(values["counts"], np.int64),
-            np.array(values["ends"], float),
-            calendar=calendar and Calendar(**{**calendar, "start": date.fromisoformat(calendar["start"])}),
-            effort=np.array(values["effort"], float) if "effort" in values else None,
-            kind=values["kind"],
-            notes=tuple(values["notes"]),
-            warnings=tuple(values["warnings"]),
-            versions=values["versions"],
-            unit=values.get("unit", ""),
-            fixed=np.array(values["fixed"], np.int64) if "fixed" in values else None,
-            covariates={key: np.array(column, float) for key, column in values.get("covariates", {}).items()},
-        )
+        values |= {key: np.array(values[key], kind) for key, kind in _ARRAYS.items() if key in values}
+        values |= {key: _unpacked(values[key]) for key in ("notes", "warnings")}
+        values["covariates"] = {key: np.array(column, float) for key, column in values.get("covariates", {}).items()}
+        if calendar := values["calendar"]:
+            values["calendar"] = Calendar(**{**calendar, "start": date.fromisoformat(calendar["start"])})
+        return FaultData(**values)
     except (ValueError, KeyError, TypeError, zlib.error):
         return lost()

@@ -3,9 +3,9 @@
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
+from xlsrgm.core.messages import joined
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.tables import TABLES
-from xlsrgm.planning.words import summary
 
 RECOMMENDED = "recommended"
 PROBLEM = "problem"
@@ -18,19 +18,21 @@ def select(plan: Plan, result: str) -> Any:
     if name == PROBLEM:
         return ""
     if name == "read":
-        return " ".join(plan.data.notes)
-    if name in summary.RESULTS:
-        value = getattr(plan.summary, name)
-        if value is None:
+        return joined(*plan.data.notes)
+    # The summary's own texts are spelt for a report.
+    results = plan.summary.values() | {"warnings": joined(*plan.warnings)}
+    if plan.summary.release is None:
+        results["confidence"] = plan.reason
+    if name in results:
+        if results[name] is None:
             raise InputError(plan.reason or f"This plan has no {name}: it does not apply to these data and choices.")
-        return value
+        return results[name]
     if name == "summary":
-        results = plan.summary.values()
         rows = [[key, "n/a" if results[key] is None else results[key]] for key in dict.fromkeys([*_FIRST, *results])]
     elif name in TABLES:
         rows = TABLES[name][1](plan).grid
     else:
-        known = ["summary", "read", PROBLEM, *summary.RESULTS, *TABLES]
+        known = ["summary", "read", PROBLEM, *results, *TABLES]
         raise InputError(f"result {result!r} is unknown.{suggest(name, known)} Use one of: {', '.join(known)}.")
     if not height:
         return rows

@@ -13,6 +13,7 @@ from tests.udfs.xlwings_host import MISSING, ComRange, Host
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
+from xlsrgm.planning.options import OPTIONS
 from xlsrgm.udfs import cache, formulas
 from xlsrgm.udfs.declaration import FAILURE, FORMULAS
 
@@ -340,3 +341,16 @@ def test_diagnostics(call):
     assert table[-1] == pytest.approx(
         [41, 1, 351, 351, (1 - expected) / expected**0.5, call("SRGM_TREND", DATA)[0]], 1e-5
     )
+
+
+def test_the_plan_formula_takes_every_declared_option_that_has_no_other_place():
+    assert OPTIONS.keys() - FORMULAS["SRGM_PLAN"].arguments.keys() == {"h", "currency"}
+
+
+@pytest.mark.parametrize("is_read_first", [False, True])
+def test_a_warning_spells_its_option_for_a_cell(call, is_read_first):
+    days = [f"2026-01-{day:02}" for day in (5, 5, 6, 7, 8, 9, 12, 13, 15, 20, 25)]
+    rows = ([day, "Fixed" if at else "Duplicate"] for at, day in enumerate(days))
+    export = cells(["Created", "Resolution"], *rows)
+    data = call("SRGM_READ", export) if is_read_first else export
+    assert '"drop=Resolution=Duplicate" in options' in call("SRGM_PLAN", data, COSTS, MISSING, "warnings")

@@ -25,9 +25,10 @@ def plan_option(name: str) -> Argument:
     kind, description = plan_options.OPTIONS[name][:2]
     if kind is Kind.SWITCH:
         return Argument(f"If TRUE, {description}.", cells.flag)
-    dated = " For dated data it may be a date." * (kind is Kind.MOMENT)
-    convert = cells.moment if kind in (Kind.MOMENT, Kind.LENGTH) else cells.number
-    return Argument(f"{description[0].upper()}{description[1:]}.{dated}", convert)
+    sentence = f"{description[0].upper()}{description[1:]}."
+    if kind is Kind.MOMENT:
+        return Argument(f"{sentence} For dated data it may be a date.", cells.moment)
+    return Argument(sentence, {Kind.LENGTH: cells.moment, Kind.TEXT: cells.text}.get(kind, cells.number))
 
 
 DATA = Argument(
@@ -42,10 +43,6 @@ TIME = Argument("Time since testing began. A range gives a range.", cells.number
 FACTOR = a_number("The environment factor: test periods that equal one field period. Default 1.")
 LEVEL = a_number("The interval's level, between 0 and 1. Default 0.9.")
 PERIOD = plan_option("period")
-PLANNED_EFFORT = a_number(
-    'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so far.'
-)
-COVARIATE_MODEL = Argument("The model that the covariates act on. Default geometric.", cells.text)
 MISSION = a_number(
     "The length in field periods of the first mission, which a reliability target or a risk is about. Default 1."
 )
@@ -54,8 +51,8 @@ CONSTRAINTS = {
     "earliest": a_number("The earliest release allowed, such as the periods already tested."),
     "reliability": a_number("The least chance, between 0 and 1, of no failure in the mission after release."),
     "mission": MISSION,
+    "continuous": CONTINUOUS,
 }
-
 
 FITTING = {
     "data": DATA,
@@ -67,7 +64,9 @@ FITTING = {
 }
 
 
-def fitted(data: Grid, model: str, shape: float | str | None, options: Options | None) -> Fit:
-    if shape == DEFAULT_SHAPE and (held := families.find(model)[0].shape_aliases):
-        model = held[0]  # a shape that was typed must not be estimated instead
+def fitted(
+    data: Grid, model: str = "geometric", shape: float | str | None = None, options: Options | None = None
+) -> Fit:
+    if shape == DEFAULT_SHAPE and (with_fixed_shape := families.find(model)[0].shape_aliases):
+        model = with_fixed_shape[0]  # a shape that was typed must not be estimated instead
     return xlsrgm.fit(blocks.to_data("data", data, options), model, DEFAULT_SHAPE if shape is None else shape)

@@ -43,5 +43,5 @@ def SRGM_BIN(
 @formula("SRGM_TREND(B2:B42)", data=DATA, options=OPTIONS)
 def SRGM_TREND(data: Grid, options: Options | None = None) -> Grid:
     """The Laplace trend test. Returns its statistic (negative if faults slow), p-value and verdict, in a row."""
-    found = xlsrgm.trend(blocks.to_data("data", data, options))
-    return [[found.statistic, found.p_value, found.verdict]]
+    trend = xlsrgm.trend(blocks.to_data("data", data, options))
+    return [[trend.statistic, trend.p_value, trend.verdict]]

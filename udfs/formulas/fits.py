@@ -1,5 +1,7 @@
 """Models: fitted, typed, ranked and tested."""
 
+from typing import Any
+
 import xlsrgm
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.goodness import DRAWS
@@ -22,15 +24,9 @@ from .arguments import DATA, FITTING, LEVEL, OPTIONS, PERIOD, a_number, as_is, f
         cells.number_or_text,
     ),
 )
-def SRGM_FIT(
-    data: Grid,
-    model: str = "geometric",
-    shape: float | str | None = None,
-    options: Options | None = None,
-    dispersion: float | str = 1.0,
-) -> Grid:
+def SRGM_FIT(data: Grid, dispersion: float | str = 1.0, **fitting: Any) -> Grid:
     """Fits a model by maximum likelihood. Returns a model block, with its status, statistics and 95% intervals."""
-    return blocks.fit_block(fitted(data, model, shape, options), dispersion)
+    return blocks.fit_block(fitted(data, **fitting), dispersion)
 
 
 @formula(
@@ -57,11 +53,9 @@ def SRGM_MODEL(model: str, omega: float, p1: float, p2: float | None = None) -> 
     options=OPTIONS,
     subsets=Argument('TRUE to rank every choice of the covariates in options: "covariates=E,F".', cells.flag),
 )
-def SRGM_COMPARE(
-    data: Grid, models: tuple[str, ...] | None = None, options: Options | None = None, subsets: bool = False
-) -> Grid:
+def SRGM_COMPARE(data: Grid, options: Options | None = None, **choices: Any) -> Grid:
     """Fits the models and ranks them by AIC. Returns a table with headings."""
-    return tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), models, subsets=subsets)).grid
+    return tables.fits_table(xlsrgm.compare(blocks.to_data("data", data, options), **choices)).grid
 
 
 @formula(
@@ -70,26 +64,17 @@ def SRGM_COMPARE(
     draws=a_number(f"How many data sets to draw and fit again. Default {DRAWS}, which may take a second or two."),
     seed=a_number("The draws' seed. Default 0."),
 )
-def SRGM_KS(
-    data: Grid,
-    model: str = "geometric",
-    shape: float | str | None = None,
-    options: Options | None = None,
-    draws: int = DRAWS,
-    seed: int = 0,
-) -> Grid:
+def SRGM_KS(data: Grid, draws: int = DRAWS, seed: int = 0, **fitting: Any) -> Grid:
     """A Kolmogorov-Smirnov test of a model. Returns the distance and the p-value, in a row. Below 0.05 rejects it."""
-    found = xlsrgm.ks_test(fitted(data, model, shape, options), draws, seed)
-    return [[found.statistic, found.p_value]]
+    test = xlsrgm.ks_test(fitted(data, **fitting), draws, seed)
+    return [[test.statistic, test.p_value]]
 
 
 @formula('SRGM_DIAGNOSTICS(B2:B42, "geometric")', **FITTING)
-def SRGM_DIAGNOSTICS(
-    data: Grid, model: str = "geometric", shape: float | str | None = None, options: Options | None = None
-) -> Grid:
+def SRGM_DIAGNOSTICS(data: Grid, **fitting: Any) -> Grid:
     """Each row of the data beside a fitted model, with its residual and the Laplace trend test so far. Returns a table
     with headings."""
-    return rows_table(fitted(data, model, shape, options)).grid
+    return rows_table(fitted(data, **fitting)).grid
 
 
 @formula(
@@ -100,10 +85,8 @@ def SRGM_DIAGNOSTICS(
     level=LEVEL,
     period=PERIOD,
 )
-def SRGM_ENVIRONMENT(
-    test_data: Grid, field_data: Grid, model: str | None = None, level: float = 0.9, period: float | None = None
-) -> Grid:
+def SRGM_ENVIRONMENT(test_data: Grid, field_data: Grid, **choices: Any) -> Grid:
     """Estimates the environment factor a. Returns the estimate and the interval's ends, in a row."""
     test, field = blocks.to_data("test_data", test_data, None), blocks.to_data("field_data", field_data, None)
-    found = xlsrgm.estimate_environment(test, field, model, level, period)
-    return [[found.estimate, found.low, found.high]]
+    factor = xlsrgm.estimate_environment(test, field, **choices)
+    return [[factor.estimate, factor.low, factor.high]]

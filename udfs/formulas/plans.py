@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 import xlsrgm
-from xlsrgm.core.models.family import DEFAULT_SHAPE
+from xlsrgm.core.messages import joined
 from xlsrgm.core.policy.costs import Costs
+from xlsrgm.planning import options as plan_options
 from xlsrgm.planning.forecast import HORIZON
 from xlsrgm.planning.planner import analyse, plan_on
 from xlsrgm.readers.options import Options
@@ -16,22 +17,25 @@ from .. import blocks, cells, plan_results
 from ..cache import SIZE
 from ..cells import Grid
 from ..declaration import Argument, formula
-from .arguments import (
-    COSTS,
-    COVARIATE_MODEL,
-    DATA,
-    LEVEL,
-    OPTIONS,
-    PERIOD,
-    PLANNED_EFFORT,
-    a_number,
-    fitted,
-    plan_option,
-)
+from .arguments import COSTS, DATA, LEVEL, OPTIONS, PERIOD, a_number, fitted, plan_option
 
 # One plan serves all the cells that show a part of it, and one set of fits serves any costs.
 _analysis, _plan = lru_cache(SIZE)(analyse), lru_cache(SIZE)(plan_on)
-_QUESTION = ("earliest", "reliability", "mission", "release", "maintenance", "latest", "released", "continuous")
+_FOR_ANALYSIS = ("model", "h", "period", "planned_effort")
+_COVARIATE_MODEL = Argument("The model that the covariates act on. Default geometric.", cells.text)
+
+
+def _plan_options(*names: str) -> dict[str, Argument]:
+    return {name: plan_option(name) for name in names}
+
+
+# Stored workbooks pass these by position. So any further option of a plan comes after them.
+_PLAN_OPTIONS = {
+    **_plan_options("period", "earliest", "reliability", "mission"),
+    "options": OPTIONS,
+    **_plan_options("planned_effort", "release", "maintenance", "latest", "released", "continuous"),
+    **_plan_options(*(name for name in plan_options.OPTIONS if name not in ("model", "h", "currency"))),
+}
 
 
 @formula(
@@ -44,31 +48,17 @@ _QUESTION = ("earliest", "reliability", "mission", "release", "maintenance", "la
         'a failure as text. "models:15" pads a table to 15 rows. Default: a block of all the fields.',
         cells.text,
     ),
-    options=OPTIONS,
-    **{name: plan_option(name) for name in ("period", "planned_effort", *_QUESTION)},
+    **_PLAN_OPTIONS,
 )
 def SRGM_PLAN(
-    data: Grid,
-    costs: tuple[Costs, str],
-    model: str | None = None,
-    result: str = "summary",
-    period: float | None = None,
-    earliest: int = 0,
-    reliability: float | None = None,
-    mission: float = 1.0,
-    options: Options | None = None,
-    planned_effort: float | None = None,
-    release: Any = None,
-    maintenance: Any = None,
-    latest: Any = None,
-    released: Any = None,
-    continuous: bool = False,
+    data: Grid, costs: tuple[Costs, str], result: str = "summary", options: Options | None = None, **given: Any
 ) -> Any:
     """The recommended release and maintenance limit from today onward, with ranges, a budget and warnings."""
-    asked = {name: value for name, value in locals().items() if name in _QUESTION}
-    named = None if model is None or model.lower() == plan_results.RECOMMENDED else model
-    analysis = _analysis(blocks.to_data("data", data, options), named, DEFAULT_SHAPE, period, planned_effort)
-    return plan_results.select(_plan(analysis, costs[0], currency=costs[1], **asked), result)
+    if given.get("model", "").lower() == plan_results.RECOMMENDED:
+        del given["model"]
+    asked = {name: each.default for name, each in plan_options.OPTIONS.items()} | given | {"currency": costs[1]}
+    analysis = _analysis(blocks.to_data("data", data, options), *map(asked.pop, _FOR_ANALYSIS))
+    return plan_results.select(_plan(analysis, costs[0], **asked), result)
 
 
 @formula(
@@ -83,24 +73,18 @@ def SRGM_PLAN(
     period=PERIOD,
     options=OPTIONS,
     planned_effort=Argument(
-        f'{PLANNED_EFFORT.help} With covariates, each one\'s: "E=2, F=15", or a range.', cells.by_name
+        'The effort in each period to come, where options name its column: "effort=Tests run". Default: the usual so '
+        'far. With covariates, each one\'s: "E=2, F=15", or a range.',
+        cells.by_name,
     ),
-    model=COVARIATE_MODEL,
+    model=_COVARIATE_MODEL,
 )
-def SRGM_FORECAST(
-    data: Grid,
-    horizon: Any = HORIZON,
-    level: float = 0.9,
-    period: float | None = None,
-    options: Options | None = None,
-    planned_effort: Any = None,
-    model: str | None = None,
-) -> Any:
+def SRGM_FORECAST(data: Grid, horizon: Any = HORIZON, options: Options | None = None, **choices: Any) -> Any:
     """The faults that more testing will find. Returns the expected number and the interval's ends, in a row."""
     faults = blocks.to_data("data", data, options)
     horizon = np.ravel(horizon) if isinstance(horizon, np.ndarray) else horizon
-    found = xlsrgm.forecast(faults, horizon, level, period, planned_effort=planned_effort, model=model)
-    return np.column_stack([found.expected, found.low, found.high])
+    forecast = xlsrgm.forecast(faults, horizon, **choices)
+    return np.column_stack([forecast.expected, forecast.low, forecast.high])
 
 
 @formula(
@@ -111,19 +95,11 @@ def SRGM_FORECAST(
     faults=a_number("Or find this many for the least."),
     prices=Argument('The cost of one unit of each activity: "E=40, F=60", or a range. Default 1.', cells.by_name),
     most=Argument("The most that can be done of each, in the same form.", cells.by_name),
-    model=COVARIATE_MODEL,
+    model=_COVARIATE_MODEL,
 )
-def SRGM_ALLOCATE(
-    data: Grid,
-    options: Options | None = None,
-    budget: float | None = None,
-    faults: float | None = None,
-    prices: Any = None,
-    most: Any = None,
-    model: str = "geometric",
-) -> Grid:
+def SRGM_ALLOCATE(data: Grid, options: Options | None = None, model: str = "geometric", **limits: Any) -> Grid:
     """Shares the next period's budget among test activities. Returns a block: the faults expected, the cost, any
     warnings, and the amount of each activity."""
-    found = xlsrgm.allocate(fitted(data, model, None, options), budget, faults=faults, prices=prices, most=most)
-    results = {"faults": found.faults, "cost": found.cost, "warnings": " ".join(found.warnings)}
-    return [*map(list, results.items()), *map(list, found.amounts.items())]
+    allocation = xlsrgm.allocate(fitted(data, model, options=options), **limits)
+    results = {"faults": allocation.faults, "cost": allocation.cost, "warnings": joined(*allocation.warnings)}
+    return [*map(list, results.items()), *map(list, allocation.amounts.items())]

@@ -7,7 +7,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.model import Model
 from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
-from xlsrgm.core.policy.costs import NO_DUE, Costs
+from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import AllParts
 
 from .. import cells
@@ -28,25 +28,9 @@ from .arguments import CONSTRAINTS, CONTINUOUS, COSTS, FACTOR, MISSION, MODEL, a
         for name, field in OPTIONAL.items()
     },
 )
-def SRGM_COSTS(
-    k0: float,
-    kw: float,
-    c0: float,
-    cw: float,
-    cl: float,
-    life: Any,
-    a: float = 1.0,
-    due: Any = NO_DUE,
-    late: float = 0.0,
-    late_step: float = 0.0,
-    fixed: float = 0.0,
-    risk: float = 0.0,
-    discount: float = 0.0,
-) -> Grid:
+def SRGM_COSTS(k0: float, kw: float, c0: float, cw: float, cl: float, life: Any, a: float = 1.0, **more: Any) -> Grid:
     """Returns a costs block: seven rows, three more with lateness, and one for each further cost that is not 0."""
-    return list(
-        map(list, Costs(k0, kw, c0, cw, cl, life, a, due, late, late_step, fixed, risk, discount).used().items())
-    )
+    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, **more).used().items()))
 
 
 @formula(
@@ -59,20 +43,12 @@ def SRGM_COSTS(
     mission=MISSION,
     continuous=CONTINUOUS,
 )
-def SRGM_COST(
-    model: Model,
-    costs: Costs,
-    release: Floats,
-    maintenance: Floats,
-    part: str | None = None,
-    mission: float = 1.0,
-    continuous: bool = False,
-) -> Any:
+def SRGM_COST(model: Model, costs: Costs, release: Floats, maintenance: Floats, part: str = "", **choices: Any) -> Any:
     """The expected total cost of a policy: the paper's equation (5)."""
-    if part is not None and part.lower() not in AllParts._fields:
+    if part and part.lower() not in AllParts._fields:
         raise InputError(f"part must be one of {', '.join(AllParts._fields)}, not {part!r}.")
-    parts = xlsrgm.cost_parts(model, costs, release, maintenance, mission=mission, continuous=continuous)
-    return sum(parts) if part is None else getattr(parts, part.lower(), 0 * parts.testing)
+    parts = xlsrgm.cost_parts(model, costs, release, maintenance, **choices)
+    return getattr(parts, part.lower(), 0 * parts.testing) if part else sum(parts)
 
 
 @formula(
@@ -81,21 +57,10 @@ def SRGM_COST(
     costs=COSTS,
     maintenance=a_number("Periods for which the team is kept after release."),
     **CONSTRAINTS,
-    continuous=CONTINUOUS,
 )
-def SRGM_OPT_RELEASE(
-    model: Model,
-    costs: Costs,
-    maintenance: int,
-    earliest: int = 0,
-    reliability: float | None = None,
-    mission: float = 1.0,
-    continuous: bool = False,
-) -> Grid:
+def SRGM_OPT_RELEASE(model: Model, costs: Costs, maintenance: int, **constraints: Any) -> Grid:
     """The best release for a given maintenance limit. Returns the release and the cost, in a row."""
-    best = xlsrgm.optimal_policy(
-        model, costs, None, maintenance, earliest, reliability=reliability, mission=mission, continuous=continuous
-    )
+    best = xlsrgm.optimal_policy(model, costs, maintenance=maintenance, **constraints)
     return [[best.release, best.cost]]
 
 
@@ -107,25 +72,14 @@ def SRGM_OPT_RELEASE(
     mission=MISSION,
     continuous=CONTINUOUS,
 )
-def SRGM_OPT_MAINTENANCE(
-    model: Model, costs: Costs, release: int, mission: float = 1.0, continuous: bool = False
-) -> Grid:
+def SRGM_OPT_MAINTENANCE(model: Model, costs: Costs, release: int, **choices: Any) -> Grid:
     """The best maintenance limit for a given release. Returns the limit and the cost, in a row."""
-    best = xlsrgm.optimal_policy(model, costs, release, mission=mission, continuous=continuous)
+    best = xlsrgm.optimal_policy(model, costs, release, **choices)
     return [[best.maintenance, best.cost]]
 
 
-@formula("SRGM_OPT_POLICY(D2:E4, G2:H8, 41)", model=MODEL, costs=COSTS, **CONSTRAINTS, continuous=CONTINUOUS)
-def SRGM_OPT_POLICY(
-    model: Model,
-    costs: Costs,
-    earliest: int = 0,
-    reliability: float | None = None,
-    mission: float = 1.0,
-    continuous: bool = False,
-) -> Grid:
+@formula("SRGM_OPT_POLICY(D2:E4, G2:H8, 41)", model=MODEL, costs=COSTS, **CONSTRAINTS)
+def SRGM_OPT_POLICY(model: Model, costs: Costs, **constraints: Any) -> Grid:
     """The best release and maintenance limit together. Returns both and the cost, in a row."""
-    best = xlsrgm.optimal_policy(
-        model, costs, earliest=earliest, reliability=reliability, mission=mission, continuous=continuous
-    )
+    best = xlsrgm.optimal_policy(model, costs, **constraints)
     return [[best.release, best.maintenance, best.cost]]

@@ -8,5 +8,5 @@ from .arguments import as_is
 @formula("SRGM_WHY(D2)", cell=Argument("The cell of an SRGM formula that shows an error.", as_is))
 def SRGM_WHY(cell: Grid) -> str:
     """Says in words why an SRGM formula shows an error. Empty if it shows none."""
-    # In our own workbooks VBA answers. This serves the stock xlwings import, where a failure stays text.
+    # Our own workbooks answer this in VBA. This serves xlwings' own import, where a failed cell holds the cause.
     return str(cell[0][0]).partition(FAILURE)[2]
