@@ -26,8 +26,7 @@ class Cache:
             if len(self.entries) > SIZE:
                 self.entries.popitem(last=False)
         self.entries.move_to_end(digest)
-        value: _Value = self.entries[digest]
-        return value
+        return self.entries[digest]
 
 
 DATA, RESULTS = Cache(), Cache()

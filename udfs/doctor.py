@@ -107,7 +107,8 @@ def _excel() -> Iterator[Finding]:
 def _libreoffice() -> Iterator[Finding]:
     from .calc import extension, office
 
-    install = "Run: xlsrgm addin --install"
+    command = "xlsrgm addin --install"
+    install = f"Run: {command}"
     try:
         with office.session() as running:
             state = running.do("ask", "state")
@@ -116,7 +117,7 @@ def _libreoffice() -> Iterator[Finding]:
         yield Finding("LibreOffice", "note", str(error), "Only the extension and xlsrgm recalc need it.")
         return
     if not state:
-        yield Finding("LibreOffice", "note", "the extension is not installed.", f"For formulas in Calc: {install[5:]}")
+        yield Finding("LibreOffice", "note", "the extension is not installed.", f"For formulas in Calc: {command}")
     elif answer != "100":
         yield Finding("LibreOffice", "fail", f"no formula answered: {answer or 'its wrappers did not run.'}", install)
     elif (made := json.loads(state))["python"] != sys.executable or made["edition"] != extension.edition():
@@ -166,17 +167,14 @@ def _workbook(path: Path) -> Iterator[Finding]:
             modules = workbook.vba_modules() if workbook.has_vba_project() else {}
     except (*DAMAGE, PyOpenVBAError) as error:
         raise unreadable(path.name, error) from None
-    problems = {
-        "its SRGM macros are missing, or from another version of xlsrgm or xlwings": vba.formulas_module()
-        not in modules.get(vba.MODULE, ""),
-        f"it points at another Python ({interpreter})": os.path.normcase(interpreter)
-        != os.path.normcase(sys.executable),
-    }
-    remedy = (
-        f'Run: xlsrgm addin -o "{path}"' if path.suffix.lower() == ".xlam" else f'Run: xlsrgm new "{path}" --refresh'
-    )
-    if found := [problem for problem, holds in problems.items() if holds]:
-        yield Finding("Workbook", "fail", f"{'; '.join(found)}.", remedy)
+    problems = []
+    if vba.formulas_module() not in modules.get(vba.MODULE, ""):
+        problems.append("its SRGM macros are missing, or from another version of xlsrgm or xlwings")
+    if os.path.normcase(interpreter) != os.path.normcase(sys.executable):
+        problems.append(f"it points at another Python ({interpreter})")
+    if problems:
+        command = f'addin -o "{path}"' if path.suffix.lower() == ".xlam" else f'new "{path}" --refresh'
+        yield Finding("Workbook", "fail", f"{'; '.join(problems)}.", f"Run: xlsrgm {command}")
     else:
         yield Finding("Workbook", "ok", "its macros are current, and it points at this Python.")
     if os.path.exists(f"{path}:Zone.Identifier"):

@@ -15,7 +15,7 @@ _FLATPAK = "flatpak/exports/bin/org.libreoffice.LibreOffice"
 
 
 def _candidates() -> Iterator[Path]:
-    yield from (Path(found) for name in ("soffice", "libreoffice") if (found := shutil.which(name)))
+    yield from (Path(path) for name in ("soffice", "libreoffice") if (path := shutil.which(name)))
     if sys.platform == "win32":
         yield Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LibreOffice/program/soffice.exe")
         return
@@ -36,7 +36,7 @@ def _sandbox(launcher: Path) -> str:
 
 
 def _unwrapped(launcher: Path) -> Path:
-    """Homebrew's is a script that names the program in the bundle, and LibreOffice's Python lies by that."""
+    """Homebrew's launcher is a script. Follow it into the bundle, where LibreOffice's Python is too."""
     real = launcher.resolve()
     if real.name == "soffice.wrapper.sh":
         named = re.search(r"""['"]([^'"\n]+/MacOS/soffice)['"]""", real.read_text(errors="replace"))
@@ -50,8 +50,8 @@ def program() -> Path | None:
 
 
 def require_program() -> Path:
-    if found := program():
-        return found
+    if soffice := program():
+        return soffice
     for launcher in filter(os.path.exists, _candidates()):
         if sandbox := _sandbox(launcher):
             raise InputError(

@@ -7,9 +7,8 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -104,13 +103,8 @@ class Session:
             self._office.wait()
 
 
-@contextmanager
-def session(profile: Path | None = None) -> Iterator[Session]:
-    running = Session(profile)
-    try:
-        yield running
-    finally:
-        running.close()
+def session(profile: Path | None = None) -> closing[Session]:
+    return closing(Session(profile))
 
 
 def install(profile: Path | None = None, python: str = sys.executable) -> None:
@@ -121,8 +115,8 @@ def install(profile: Path | None = None, python: str = sys.executable) -> None:
 def remove(profile: Path | None = None) -> bool:
     """Whether it was installed."""
     with session(profile) as office:
-        found = bool(office.do("remove", IDENTIFIER))
+        removed = bool(office.do("remove", IDENTIFIER))
     # LibreOffice deletes a removed extension's files when it next starts.
     with session(profile) as office:
         office.do("remove", IDENTIFIER)
-    return found
+    return removed

@@ -11,6 +11,7 @@ import xlwings
 from pyopenvba import ExcelFile, PyOpenVBAError, VBAModuleKind
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import option
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
@@ -35,7 +36,8 @@ def new(path: StrPath, template: str | None = None) -> Path:
     path = Path(path)
     require_suffix(path, ".xlsm", ".xlsx")
     if path.exists():
-        raise InputError(f"{path} exists, and may hold your work. Name a new file, or renew its macros with --refresh.")
+        remedy = f"Name a new file, or renew its macros with {option('refresh')}."
+        raise InputError(f"{path} exists, and may hold your work. {remedy}")
     template = template or next(
         (name for name in ("paper", "report", "portable") if path.stem.lower().startswith(name)), "planner"
     )
@@ -71,10 +73,10 @@ def addin(path: StrPath) -> Path:
 def settings(book: Workbook) -> dict[str, tuple[int, str]]:
     """The row and value of each setting, under its name in capitals, as xlwings reads them."""
     sheet = book.sheets.get(SETTINGS_SHEET)
-    found: dict[str, tuple[int, str]] = {}
-    while sheet and (key := sheet.value(len(found) + 1, 1)) and str(key).upper() not in found:
-        found[str(key).upper()] = (len(found) + 1, str(sheet.value(len(found) + 1, 2) or ""))
-    return found
+    known: dict[str, tuple[int, str]] = {}
+    while sheet and (key := sheet.value(len(known) + 1, 1)) and str(key).upper() not in known:
+        known[str(key).upper()] = (len(known) + 1, str(sheet.value(len(known) + 1, 2) or ""))
+    return known
 
 
 def _with_macros(content: bytes, source: str, events: str | None = None) -> bytes:

@@ -17,6 +17,7 @@ from pyopenvba.interpreter import parse_module
 from pyvbaanalysis import analyze_workbook
 
 from tests.libreoffice import convert
+from tests.messages import refusal
 from tests.udfs.excel import stand_ins
 from xlsrgm import InputError
 from xlsrgm.cli import main
@@ -207,7 +208,7 @@ def test_new_points_at_this_python_and_opens_in_libreoffice(tmp_path):
     settings = dict(openpyxl.load_workbook(path)["xlwings.conf"].values)
     assert (settings["Interpreter_Win"], settings["UDF Modules"]) == (sys.executable, "xlsrgm.udfs.formulas")
     assert "84 of 84" in convert(path, "csv", tmp_path).read_text(errors="replace")
-    with pytest.raises(InputError, match="--refresh"):
+    with refusal("--refresh"):
         workbooks.new(path)
 
 

@@ -65,8 +65,8 @@ def _formulas(document: Any, name: str) -> Iterator[str]:
     for sheet in document.Sheets:
         search = sheet.createSearchDescriptor()
         search.SearchString = f"{name}("
-        found = sheet.findAll(search)
-        for cells in found or ():
+        matching = sheet.findAll(search)
+        for cells in matching or ():
             yield from (text for row in cells.FormulaArray for text in row)
         yield from (each.Content for each in sheet.NamedRanges)
     yield from (each.Content for each in document.NamedRanges)

@@ -45,11 +45,11 @@ def _may_be_logical(sheet: Any) -> Callable[[int], bool]:
     """Whether a row may show TRUE or FALSE, as asking each cell is slow. A search misses rows that a filter hides."""
     search = sheet.createSearchDescriptor()
     search.SearchString, search.SearchType, search.SearchRegularExpression = "|".join(_LOGICAL), _IN_VALUES, True
-    found, visible = (
+    matching, visible = (
         {range(area.StartRow, area.EndRow + 1) for area in (cells.RangeAddresses if cells else ())}
         for cells in (sheet.findAll(search), sheet.queryVisibleCells())
     )
-    with_words = {row for rows in found for row in rows}
+    with_words = {row for rows in matching for row in rows}
     return lambda row: row in with_words or not any(row in rows for rows in visible)
 
 
@@ -84,24 +84,24 @@ class Office:
         return self.ask("state") is not None
 
     def remove(self, identifier: str) -> bool:
-        found = [
+        installed = [
             each
             for each in self._extensions.getDeployedExtensions("user", None, _Approving())
             if each.getIdentifier().Value == identifier
         ]
-        for each in found:
+        for each in installed:
             self._extensions.removeExtension(identifier, each.getName(), "user", None, _Approving())
         libraries = self._service("com.sun.star.script.ApplicationScriptLibraryContainer")
         libraries.loadLibrary("Standard")
         if libraries.getByName("Standard").hasByName("xlsrgm"):
             libraries.getByName("Standard").removeByName("xlsrgm")
             libraries.storeLibraries()
-        if not found:
+        if not installed:
             # LibreOffice keeps the copy that an upgrade replaced.
             user = self._service("com.sun.star.util.PathSubstitution").getSubstituteVariableValue("user")
             for copy in Path(uno.fileUrlToSystemPath(user), "extensions").glob("*/extensions/*/xlsrgm.oxt"):
                 shutil.rmtree(copy, ignore_errors=True)
-        return bool(found)
+        return bool(installed)
 
     def open(self, url: str) -> Any:
         chosen = properties(Hidden=True, AsTemplate=True, MacroExecutionMode=_NO_MACROS, UpdateDocMode=_NO_LINKS)
