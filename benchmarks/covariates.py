@@ -28,10 +28,10 @@ def main() -> None:
     for name, columns in SETS.items():
         names = columns.split(",")
         choices = [choice for size in range(1, len(names) + 1) for choice in combinations(names, size)]
-        found = [against_pysrat(xlsrgm.read(folder / f"{name}.csv", covariates=choice)) for choice in choices]
-        ours, theirs, _ = np.sum(found, axis=0)
-        print(f"{name:12}{len(found):4}{1000 * ours:7.0f} ms{1000 * theirs:7.0f} ms")
-        results += found
+        rows = [against_pysrat(xlsrgm.read(folder / f"{name}.csv", covariates=choice)) for choice in choices]
+        ours, theirs, _ = np.sum(rows, axis=0)
+        print(f"{name:12}{len(rows):4}{1000 * ours:7.0f} ms{1000 * theirs:7.0f} ms")
+        results += rows
     ours, theirs, gains = np.transpose(results)
     mean, least, in_all = statistics.geometric_mean(theirs / ours), min(theirs / ours), theirs.sum() / ours.sum()
     print(f"{len(results)} fits: geometric mean {mean:.1f}, least {least:.1f}, in all {in_all:.1f}")

@@ -70,8 +70,8 @@ def test_fits_and_intervals_agree_with_a_general_search(name, data):
                 return -loglik(name, *((other, end) if held else (end, other)), data)
 
             nearest = min(np.linspace(-4, 3, 1401), key=loss)
-            found = optimize.minimize_scalar(loss, bounds=(nearest - 0.005, nearest + 0.005), options={"xatol": 1e-9})
-            assert 2 * (fit.loglik + found.fun) == pytest.approx(3.8415, abs=0.03)
+            least = optimize.minimize_scalar(loss, bounds=(nearest - 0.005, nearest + 0.005), options={"xatol": 1e-9})
+            assert 2 * (fit.loglik + least.fun) == pytest.approx(3.8415, abs=0.03)
 
 
 def test_crows_estimate_has_a_closed_form():

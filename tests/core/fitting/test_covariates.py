@@ -31,16 +31,16 @@ def simulated(name="exp", seed=0, omega=400, periods=24):
 def test_every_reference_fit_is_reached(shared):
     with open(shared / "reference/covariate_fits.csv", newline="") as stream:
         rows = list(csv.DictReader(stream))
-    found = {
+    fits = {
         (name, fit.name, "+".join(fit.data.covariates) or "none"): fit
         for name in ("ds1", "ds2")
         for fit in xlsrgm.compare(
             xlsrgm.read(shared / f"data/effort/{name}.csv", covariates=["E", "F", "C"]), C_SFRAT.values(), subsets=True
         )
     }
-    assert len(rows) == len(found) == 64
+    assert len(rows) == len(fits) == 64
     for row in rows:
-        fit = found[row["data"], C_SFRAT[row["model"]].replace("DW3", "discrete_weibull_3"), row["covariates"]]
+        fit = fits[row["data"], C_SFRAT[row["model"]].replace("DW3", "discrete_weibull_3"), row["covariates"]]
         assert fit.status == "ok" and fit.loglik > float(row["cox_loglik"]) - 1e-7
         assert fit.params["omega"] == pytest.approx(float(row["cox_omega"]), rel=1e-4)
 
@@ -132,3 +132,9 @@ def test_a_peak_far_from_every_start_is_reached(shared):
 def test_a_rate_that_runs_down_to_underflow_is_on_the_boundary(shared):
     fit = xlsrgm.fit(xlsrgm.read(shared / "data/effort/dmetrics1.csv", covariates="tc,ccov"), "gamma")
     assert fit.params["rate"] < 1e-280 and fit.status == "boundary"
+
+
+def test_subsets_without_covariates_refers_to_the_option():
+    with pytest.raises(InputError) as refusal:
+        xlsrgm.compare(FaultData.from_counts([9, 7, 4, 4, 2, 1]), subsets=True)
+    assert refusal.value.message.names("covariates")

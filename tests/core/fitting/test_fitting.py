@@ -74,7 +74,7 @@ def test_the_exponential_model_on_failure_times_solves_its_score_equation():
     assert fit.loglik == pytest.approx(7 * math.log(omega * rate) - rate * times.sum() - 7)
 
 
-def test_a_shallow_summit_is_not_lost_to_the_limit():
+def test_a_shallow_maximum_is_not_lost_to_the_limit():
     """The maximum of txvmax lies only a little above exp's, with a dip between them."""
     times = [
         7.231,

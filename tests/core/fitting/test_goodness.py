@@ -29,8 +29,8 @@ def test_the_p_value_is_that_of_all_possible_counts_fitted_again():
     exact = sum(
         stats.multinomial.pmf(x, 9, chances / chances.sum()) for x in possible if fitted(x)[0] > observed - 1e-7
     )
-    found = xlsrgm.ks_test(xlsrgm.fit(FaultData.from_counts([3, 4, 2, 0]), "exp"), 1999)
-    assert found.p_value == pytest.approx(exact, abs=3 * math.sqrt(exact * (1 - exact) / 1999))
+    result = xlsrgm.ks_test(xlsrgm.fit(FaultData.from_counts([3, 4, 2, 0]), "exp"), 1999)
+    assert result.p_value == pytest.approx(exact, abs=3 * math.sqrt(exact * (1 - exact) / 1999))
 
 
 @pytest.mark.parametrize("model", ["exp", "moranda"])
@@ -47,10 +47,10 @@ def test_a_true_model_is_rejected_as_often_as_the_level_says(model):
 
 def test_fitting_each_draw_again_turns_a_lenient_quarter_into_a_hundredth(shared):
     fit = xlsrgm.fit(xlsrgm.read(shared / "data/sfrat_examples.xlsx", "SS1"), "gamma")
-    found, means = xlsrgm.ks_test(fit), fit.mean(fit.data.ends)
+    result, means = xlsrgm.ks_test(fit), fit.mean(fit.data.ends)
     totals = np.random.default_rng(0).poisson(np.diff(means, prepend=0), (2000, means.size)).cumsum(axis=1)
-    lenient = (np.abs(totals / totals[:, -1:] - means / means[-1]).max(axis=1) >= found.statistic).mean()
-    assert (lenient, found.p_value) == (pytest.approx(0.25, abs=0.04), pytest.approx(0.01, abs=0.01))
+    lenient = (np.abs(totals / totals[:, -1:] - means / means[-1]).max(axis=1) >= result.statistic).mean()
+    assert (lenient, result.p_value) == (pytest.approx(0.25, abs=0.04), pytest.approx(0.01, abs=0.01))
 
 
 def test_a_wrong_model_is_rejected_and_a_seed_repeats():

@@ -14,7 +14,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.likelihood import Likelihood, Peak
-from xlsrgm.core.fitting.masses import moved_on
+from xlsrgm.core.fitting.masses import shifted
 from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, maximise
 from xlsrgm.core.fitting.starts import every_pair, local_maxima
 from xlsrgm.core.models.distribution import Cox, Distribution
@@ -124,8 +124,8 @@ class _Objective:
     def _log_rises(self, us: Floats, vs: Floats) -> Floats:
         """The log of each period's rise in the cumulative hazard, with a row for each pair of coordinates."""
         logs = self._family.log_cumulative_hazard(self._times, *self._likelihood.arguments(self._family, us, vs))
-        rises = np.fmax(logs + np.log(-np.expm1(moved_on(logs, -np.inf) - logs)), -1e5)
-        # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
+        rises = np.fmax(logs + np.log(-np.expm1(shifted(logs, -np.inf) - logs)), -1e5)
+        # Below -1e4, cancellation leaves only rounding error. That region is searched as the family's limits.
         if np.count_nonzero(too_far := (logs[:, -1] < -1e4) | np.isnan(logs[:, 0])):
             rises[too_far] = np.nan
         return rises

@@ -15,10 +15,15 @@ from xlsrgm.core.data.periods import in_periods, period_length
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.evidence import dispersion
 from xlsrgm.core.fitting.fit import Fit, compare
+from xlsrgm.core.messages import Message
 from xlsrgm.core.models.families import CONTINUOUS, find
 from xlsrgm.core.models.families.gaps import GapFamily
 
 _GRID: list[float] = np.linspace(math.log(1e-3), math.log(1e3), 19).tolist()
+_UNCERTAIN = Message(
+    "The data say little about a. Plan with both ends of the interval, or gather more field data.",
+    "environment_uncertain",
+)
 
 
 @dataclass(frozen=True)
@@ -36,10 +41,35 @@ class Environment:
 def estimate_environment(
     test: FaultData, field: Any, model: str | None = None, level: float = 0.9, period: float | None = None
 ) -> Environment:
-    """Estimate a from a release's test data, up to its release, and its faults in each field period since.
+    """Estimate the environment factor a: how many test periods equal one field period.
 
     For a given a, the field periods are more testing, each a periods long. So the two series are fitted as one,
     and the estimate and interval come from the profile likelihood of a.
+
+    Parameters
+    ----------
+    test
+        An earlier release's test data, up to its release.
+    field
+        Its faults in each field period since: a FaultData, or a list of counts.
+    model
+        The model to fit. By default, the continuous model with the lowest AIC at each a.
+    level
+        The confidence level of the interval.
+    period
+        The length of a planning period, in the test data's unit of time.
+
+    Returns
+    -------
+    Environment
+        With `estimate`, `low`, `high`, `level`, `model` and `warnings`.
+
+    Examples
+    --------
+    >>> test, field = xlsrgm.read("examples/faults.csv"), xlsrgm.read("examples/field.csv")
+    >>> factor = xlsrgm.estimate_environment(test, field, "gamma")
+    >>> factor.low < factor.estimate < factor.high
+    True
     """
     require_enough(test)
     level = checks.probability("level", level)
@@ -77,7 +107,7 @@ def estimate_environment(
     low = edge([best, *(log_a for log_a in reversed(_GRID) if log_a < best)], 0.0)
     high = edge([best, *(log_a for log_a in _GRID if log_a > best)], math.inf)
     if low == 0 or high == math.inf or high > 10 * low:
-        warnings.append("The data say little about a. Plan with both ends of the interval, or gather more field data.")
+        warnings.append(_UNCERTAIN)
     estimate = 0.0 if nearest == 0 else math.inf if nearest == len(_GRID) - 1 else math.exp(best)
     return Environment(estimate, low, high, level, fit.name, (*warnings, *field.warnings))
 

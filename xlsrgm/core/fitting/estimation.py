@@ -15,7 +15,7 @@ from xlsrgm.core.fitting.likelihood import Likelihood, Peak
 from xlsrgm.core.fitting.profile import Profile, Region, is_usable
 from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty, named_coefficients
 from xlsrgm.core.models.curve import Curve
-from xlsrgm.core.models.distribution import Cox, Distribution, Endless, Scaled
+from xlsrgm.core.models.distribution import Distribution, Endless, Scaled
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import CONSTANT, STEADY, Family, Limit, ProfiledFamily, SearchedFamily, TwinFamily
 from xlsrgm.core.models.model import Model, named_parameters
@@ -59,7 +59,7 @@ def search_together(likelihoods: Iterable[Likelihood]) -> None:
 
 @np.errstate(all="ignore")
 def estimate(likelihood: Likelihood, family: Family, shape: float | None) -> Estimate:
-    """Search inside the family, then set what was found against each curve on the family's edge."""
+    """Search inside the family, then compare that maximum with each limit that the family tends to."""
     if isinstance(family, ProfiledFamily):
         if likelihood.data.covariates:
             raise InputError(f"The {family.name} model takes no covariates. Name another, or leave them out.")
@@ -124,7 +124,9 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None) -> E
         status, note = "boundary", "all faults fall in one or two periods, so the curve has become a step"
     elif simpler and simpler.status != "unbounded" and max(peak.loglik, ceiling.loglik) <= simpler.loglik + margin:
         status, note = "boundary", "it has run into exp, which fits as well with one parameter less"
-        same_curve = Distribution(searched, searched.as_exp(simpler.params["rate"]) or (), cox=_cox(simpler))
+        assert isinstance(simpler.curve, Scaled)
+        arguments = searched.as_exp(simpler.params["rate"]) or ()
+        same_curve = Distribution(searched, arguments, cox=simpler.curve.distribution.cox)
         peak = peak._replace(loglik=simpler.loglik, distribution=same_curve)
     elif peak.loglik <= ceiling.loglik + margin or share < LEAST_SHARE_FOUND:
         status, note = "unbounded", f"the faults are not slowing enough, and the best fit is {meaning}"
@@ -136,10 +138,10 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None) -> E
         status, note = "boundary", "a parameter grows without end, as the data cannot settle it"
 
     distribution = peak.distribution
-    behind = (likelihood.data, shape, ceiling.loglik, Curvature(likelihood, peak, ceiling.loglik))
+    rest = (likelihood.data, shape, ceiling.loglik, Curvature(likelihood, peak, ceiling.loglik))
     if status == "unbounded":
         params, curve = _no_estimate(likelihood, family, distribution, note)
-        return Estimate(family.name, params, curve, peak.loglik, status, note, *behind)
+        return Estimate(family.name, params, curve, peak.loglik, status, note, *rest)
     if isinstance(family, TwinFamily):
         distribution = _discretised(family, distribution, likelihood.spread.centre)
         note = note or (f"the same curve as {family.twin.name}" if shape is None else "")
@@ -149,10 +151,11 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None) -> E
     omega = likelihood.total / (share if distribution is searched_curve else distribution.share(end))
     params = named_parameters(family, (omega, *distribution.arguments), distribution.step)
     params |= named_coefficients(likelihood.data, distribution)
-    return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *behind)
+    return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *rest)
 
 
 def _margin(likelihood: Likelihood) -> float:
+    """Log-likelihoods that differ by less than this are tied."""
     return 1e-7 + 2e-13 * likelihood.total
 
 
@@ -162,18 +165,13 @@ def _ceiling(likelihood: Likelihood, limits: tuple[Limit, ...], u: float | None)
     if not earlier:
         return likelihood.limit(last, u), last.meaning
     best = _ceiling(likelihood, earlier, u)
-    found = likelihood.limit(last, u, lambda each: _ceiling(each, earlier, u)[0].loglik)
-    return (found, last.meaning) if found.loglik > best[0].loglik + _margin(likelihood) else best
+    peak = likelihood.limit(last, u, lambda each: _ceiling(each, earlier, u)[0].loglik)
+    return (peak, last.meaning) if peak.loglik > best[0].loglik + _margin(likelihood) else best
 
 
-@lru_cache(maxsize=MOST_ALIKE)  # five families ask for it
+@lru_cache(maxsize=MOST_ALIKE)  # five families are compared with exp, on the same data
 def _exponential(likelihood: Likelihood) -> Estimate:
     return _by_search(likelihood, FAMILIES["exp"], None)
-
-
-def _cox(found: Estimate) -> Cox | None:
-    assert isinstance(found.curve, Scaled)
-    return found.curve.distribution.cox
 
 
 def _discretised(family: TwinFamily, twin: Distribution, centre: float) -> Distribution:

@@ -18,6 +18,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.estimation import Estimate, estimate, likelihood_of, search_together
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.uncertainty import Intervals
+from xlsrgm.core.messages import option
 from xlsrgm.core.models import families
 from xlsrgm.core.models.distribution import Anchored, Cox, Scaled
 from xlsrgm.core.models.family import DEFAULT_SHAPE, Family
@@ -29,7 +30,23 @@ _EARLIER: WeakKeyDictionary[FaultData, Likelihood | None] = WeakKeyDictionary()
 
 
 class Fit(Estimate):
-    """An estimate, and the statistics that follow from it."""
+    """A model fitted by maximum likelihood, as `fit` and `compare` return it. It has every measure of a `model`.
+
+    Attributes
+    ----------
+    name, params
+        The model, and its estimated parameters by name.
+    status, note
+        "ok", "boundary" or "unbounded" (no finite total), and the reason for any but "ok".
+    loglik, aic, bic, mse, dispersion, residuals, holdout_error
+        How well it fits.
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("examples/faults.csv"), "exp")
+    >>> round(fit.remaining(41))
+    62
+    """
 
     @property
     def label(self) -> str:
@@ -58,7 +75,7 @@ class Fit(Estimate):
         return float(np.mean((np.cumsum(data.counts) - self.faults_by(data.ends)) ** 2))
 
     @property
-    def _freedom(self) -> int:
+    def _degrees_of_freedom(self) -> int:
         counts = self.data.counts
         return (int(np.count_nonzero(counts)) if self.data.kind == "times" else counts.size) - self.free_parameters
 
@@ -71,7 +88,7 @@ class Fit(Estimate):
         used = variance > 0 if data.kind == "times" else (variance > 0) | (data.counts > 0)
         with np.errstate(all="ignore"):
             chi_square = ((data.counts - expected)[used] ** 2 / variance[used]).sum()
-        return float(chi_square / self._freedom) if self._freedom > 0 else math.nan
+        return float(chi_square / self._degrees_of_freedom) if self._degrees_of_freedom > 0 else math.nan
 
     @property
     def residuals(self) -> Floats:
@@ -102,7 +119,7 @@ class Fit(Estimate):
         """How many Poisson standard errors an interval reaches out. An estimated dispersion takes Student's t."""
         upper = (1 + checks.probability("level", level)) / 2
         if _is_estimated("dispersion", dispersion):
-            return float(special.stdtrit(self._freedom, upper) * np.sqrt(np.maximum(self.dispersion, 1.0)))
+            return float(special.stdtrit(self._degrees_of_freedom, upper) * np.sqrt(np.maximum(self.dispersion, 1.0)))
         return float(special.ndtri(upper)) * math.sqrt(checks.positive("dispersion", dispersion))
 
     def intervals(self, level: float = 0.95, dispersion: float | str = 1.0) -> Intervals:
@@ -120,7 +137,7 @@ class Fit(Estimate):
 
 
 def _before_the_holdout(data: FaultData) -> Likelihood | None:
-    """One for all the fits to these data, so that they share their limits."""
+    """The likelihood of the rows before the holdout. It is cached, so that all models share its searches."""
     if data not in _EARLIER:
         early = data.first_rows(data.ends.size - math.ceil(HELD_OUT_SHARE * data.ends.size))
         try:
@@ -131,7 +148,28 @@ def _before_the_holdout(data: FaultData) -> Likelihood | None:
 
 
 def fit(data: FaultData, model: str = "geometric", h: float | str | None = DEFAULT_SHAPE) -> Fit:
-    """Fit one model. `h` is the shape of negative_binomial and discrete_weibull: a number, or "estimate"."""
+    """Fit one model by maximum likelihood.
+
+    Parameters
+    ----------
+    data
+        Fault counts or failure times, with any effort or covariates.
+    model
+        A model's name or alias.
+    h
+        The shape of negative_binomial and discrete_weibull: a number, or "estimate".
+
+    Returns
+    -------
+    Fit
+        Its `status` says whether the estimate exists.
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("examples/faults.csv"), "geometric")
+    >>> fit.status, round(fit.params["omega"])
+    ('ok', 413)
+    """
     require_enough(data)
     return _fit(likelihood_of(data.by_effort()), *_specify(model, h))
 
@@ -143,7 +181,7 @@ def compare(
     *,
     subsets: bool = False,
 ) -> list[Fit]:
-    """The lowest AIC first."""
+    """Fit several models, and rank them with the lowest AIC first."""
     require_enough(data)
     names = families.STANDARD if models is None else [models] if isinstance(models, str) else models
     wanted = dict.fromkeys(
@@ -158,7 +196,7 @@ def compare(
         search_together(filter(None, map(_before_the_holdout, choices)))
     steps = with_progress(list(product(likelihoods, wanted)), "Fitting")
     fits = [_fit(likelihood, family, shape) for likelihood, (family, shape) in steps]
-    return sorted(fits, key=lambda found: found.aic)
+    return sorted(fits, key=lambda each: each.aic)
 
 
 def _subsets(data: FaultData) -> list[FaultData]:
@@ -166,7 +204,7 @@ def _subsets(data: FaultData) -> list[FaultData]:
     if not 0 < len(named) <= MOST_COVARIATES_TO_RANK:
         raise InputError(
             f"subsets ranks the choices among 1 to {MOST_COVARIATES_TO_RANK} covariates, and the data have "
-            f"{len(named)}. Name their columns with covariates (--covariates)."
+            f"{len(named)}. Name their columns with {option('covariates')}."
         )
     choices = (names for size in range(len(named) + 1) for names in combinations(named, size))
     return [replace(data, covariates={name: named[name] for name in names}) for names in choices]

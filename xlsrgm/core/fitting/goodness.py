@@ -1,4 +1,4 @@
-"""Is the model any good? A Kolmogorov-Smirnov test, with its p-value from data drawn from the fit and fitted again."""
+"""Goodness of fit: a Kolmogorov-Smirnov test, with its p-value from a parametric bootstrap."""
 
 import math
 from collections.abc import Iterable
@@ -31,7 +31,28 @@ class KsTest:
 
 
 def ks_test(fit: Estimate, draws: int = DRAWS, seed: int = 0) -> KsTest:
-    """Test a fit against its own data. The same seed gives the same answer."""
+    """Test a fit against its own data: Kolmogorov-Smirnov, with a parametric bootstrap.
+
+    Parameters
+    ----------
+    fit
+        From `fit` or `compare`.
+    draws
+        How many data sets to draw from the fit and fit again, from 19 to 100,000.
+    seed
+        The same seed gives the same answer.
+
+    Returns
+    -------
+    KsTest
+        With `statistic`, `p_value` and `draws`. A small `p_value` rejects the model.
+
+    Examples
+    --------
+    >>> fit = xlsrgm.fit(xlsrgm.read("examples/faults.csv"), "exp")
+    >>> xlsrgm.ks_test(fit, draws=99).p_value
+    0.01
+    """
     if not isinstance(fit, Estimate):
         raise InputError(f"fit must come from xlsrgm.fit or xlsrgm.compare, and is {type(fit).__name__}.")
     draws, seed = checks.whole("draws", draws, minimum=19), checks.whole("seed", seed)
@@ -93,7 +114,7 @@ def _from_the_curve(fit: Estimate, random: _Random, size: int) -> tuple[Floats, 
 
 
 def _from_gaps(data: FaultData, rates: Floats, random: _Random) -> FaultData:
-    """Observation stops as it did: at the same failure, or at the same time."""
+    """Draw failure times, censored as the data were: after as many failures, or at the same time."""
     rates = rates[rates > 1e-250]
     while True:
         times = np.cumsum(random.standard_exponential(rates.size) / rates)

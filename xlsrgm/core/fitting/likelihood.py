@@ -32,7 +32,7 @@ _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cac
 
 
 class Peak(NamedTuple):
-    """The highest point found for one family. `loglik` is the full log-likelihood, with the factorial term."""
+    """The maximum of one family's likelihood. `loglik` is the full log-likelihood, with the factorial term."""
 
     family: SearchedFamily
     loglik: float
@@ -45,7 +45,7 @@ Rival = Callable[["Likelihood"], float]  # a log-likelihood that is known to be 
 
 
 class Likelihood:
-    """One data set's likelihood, for any family. Limits and fits that families share are found once.
+    """One data set's likelihood, for any family. Limits and fits that families share are searched once.
 
     Its methods expect floating-point warnings to be off.
     """
@@ -55,7 +55,7 @@ class Likelihood:
         self.total = data.total
         self._exact_times = data.kind == "times"
         self.peaks: dict[tuple[Any, ...], Peak] = {}
-        self.alike: list[Any] = []  # those to search with, itself too: the same counts, and as many covariates
+        self.alike: list[Any] = []  # searched together with this one, which is among them; see `search_together`
         occupied = data.counts > 0
         # A run of empty periods adds nothing but its length, so only its end is kept.
         kept = occupied if self._exact_times else occupied | np.append(occupied[1:], True)
@@ -92,13 +92,13 @@ class Likelihood:
 
     @cached_property
     def coarse(self) -> Likelihood:
-        """Enough to choose a starting point."""
+        """The data in few periods, on which the grid of starts is evaluated."""
         small = self.data.ends.size <= 2 * _COARSE_ROWS and not self._exact_times
         return self if small else self._summarised(_COARSE_ROWS)
 
     @cached_property
     def _medium(self) -> Likelihood | None:
-        """Enough to come near the maximum, so that a long series needs only the last few steps."""
+        """A long series in fewer periods, to search first. The full data then need only the last few steps."""
         return self._summarised(_MEDIUM_ROWS) if self._times.size > 8 * _MEDIUM_ROWS else None
 
     def arguments(self, family: SearchedFamily, u: Any, v: Any) -> tuple[Any, ...]:
@@ -128,7 +128,7 @@ class Likelihood:
                 value = value + family.log_density(times[rows], *arguments).dot(self._weights[rows])
             return given_found(family, value, family.log_cumulative_hazard(self._end / step, *arguments)[:, 0])
         log_cumulative = family.log_cumulative_hazard(times[:_BLOCK], *arguments)
-        # A whole grid of points always has some that are extreme.
+        # A grid of starts always has extreme points, on which the quick formula would fail and be done again.
         masses = plain_log_masses if len(log_cumulative) < _A_GRID else log_masses
         value = masses(log_cumulative).dot(self._weights[:_BLOCK])
         for first in range(_BLOCK, times.size, _BLOCK):
@@ -193,7 +193,7 @@ class Likelihood:
                 return start
             rough = Problem(0, self.total)
             maximise(Differences(partial(self.objective, family, self._medium), u, v), [Search(rough, start)])
-            # Far out the likelihood is too flat to show the way back, should the full data call for it.
+            # Stay near the grid: further out the likelihood is so flat that the full search could not return.
             return list(np.clip(rough.best.point, (us[0] - 3, vs[0] - 3), (us[-1] + 3, vs[-1] + 3)).tolist())
 
         objective = Differences(partial(self.objective, family, self), u, v)

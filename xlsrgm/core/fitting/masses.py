@@ -16,30 +16,30 @@ def given_found(family: SearchedFamily, value: Floats, final_log_cumulative: Flo
         return plain
     last = np.minimum(final_log_cumulative, 700.0)
     value = value - last - np.log(special.exprel(-np.exp(last)))
-    # Far enough out, the difference of two huge logarithms is only noise. The limits stand in for that region.
+    # Below -1e4, cancellation leaves only rounding error. That region is searched as the family's limits instead.
     return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
 
 
 def log_masses(log_cumulative: Floats) -> Floats:
     """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
     cumulative = np.exp(np.minimum(log_cumulative, 700.0))
-    growth = -np.expm1(moved_on(log_cumulative, -np.inf) - log_cumulative)
+    growth = -np.expm1(shifted(log_cumulative, -np.inf) - log_cumulative)
     gained = np.maximum(cumulative * growth, 1e-290)
-    masses = log_cumulative + np.log(growth * -np.expm1(-gained) / gained) - moved_on(cumulative, 0.0)
+    masses = log_cumulative + np.log(growth * -np.expm1(-gained) / gained) - shifted(cumulative, 0.0)
     # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
     return np.fmax(masses, -1e300)
 
 
 def plain_log_masses(log_cumulative: Floats) -> Floats:
-    """The same in half the steps, where nothing is near the ends of floating point."""
+    """`log_masses` by a quicker formula, which falls back on it near underflow or overflow."""
     cumulative = np.exp(log_cumulative)
-    earlier = moved_on(cumulative, 0.0)
+    earlier = shifted(cumulative, 0.0)
     masses: Floats = np.log(-np.expm1(earlier - cumulative)) - earlier
     return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_cumulative)
 
 
-def moved_on(rows: Floats, first: float) -> Floats:
-    """Each row, moved one place on. Arithmetic on a copy is quicker than on a slice."""
+def shifted(rows: Floats, first: float) -> Floats:
+    """Each row shifted one place right, with `first` in front. Arithmetic on a copy is quicker than on a slice."""
     moved = np.empty(rows.shape)
     moved[:, 0], moved[:, 1:] = first, rows[:, :-1]
     return moved

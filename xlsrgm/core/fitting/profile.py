@@ -55,7 +55,7 @@ class Profile:
 
 @dataclass(frozen=True)
 class Region:
-    """The parameters that the likelihood does not reject."""
+    """The confidence region: the parameters that a likelihood-ratio test does not reject."""
 
     profile: Profile
     best: float
@@ -65,7 +65,7 @@ class Region:
         return self.profile.loglik(self.best)
 
     def _end(self, side: int, drop: float) -> float:
-        """Where the log-likelihood has first fallen so far, or else the edge."""
+        """The nearest coordinate on that side where the log-likelihood is `drop` below its peak, or else the edge."""
         family = self.profile.family
         inside = self.best
         for outside in np.linspace(self.best, family.reach[side], 40)[1:].tolist():
@@ -81,7 +81,7 @@ class Region:
 
     @np.errstate(all="ignore")
     def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
-        """By the profile likelihood: each parameter's extremes along the region's rim."""
+        """By the profile likelihood: each parameter's extremes on the boundary of the confidence region."""
         profile, drop = self.profile, z * z / 2
         ends = [self._end(side, drop) for side in (0, 1)]
         low, high = np.clip(ends, *profile.family.reach)

@@ -1,4 +1,4 @@
-"""One model fitted to many data sets that are drawn from one fit. Only the curves' shapes are found."""
+"""The bootstrap's refits: one model fitted to many drawn data sets at once. Omega is not needed, only the shape."""
 
 import math
 from functools import partial

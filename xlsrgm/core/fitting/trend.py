@@ -22,7 +22,24 @@ class Trend:
 
 
 def running_trend(data: FaultData) -> Floats:
-    """The statistic as it stood after each row; nan until there is one."""
+    """The Laplace statistic as it stood after each row.
+
+    Parameters
+    ----------
+    data
+        Fault counts or failure times.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each row, negative where faults were slowing, and nan until there is one.
+
+    Examples
+    --------
+    >>> statistics = xlsrgm.running_trend(xlsrgm.read("examples/faults.csv"))
+    >>> len(statistics), bool(statistics[-1] < 0)
+    (41, True)
+    """
     require_enough(data)
     data = data.by_effort()
     ends, counts = data.ends, data.counts.astype(float)
@@ -39,6 +56,23 @@ def running_trend(data: FaultData) -> Floats:
 
 
 def trend(data: FaultData) -> Trend:
+    """The Laplace test of whether faults are slowing.
+
+    Parameters
+    ----------
+    data
+        Fault counts or failure times.
+
+    Returns
+    -------
+    Trend
+        With `statistic`, `p_value`, and a `verdict` of "slowing", "no clear trend" or "rising".
+
+    Examples
+    --------
+    >>> xlsrgm.trend(xlsrgm.read("examples/faults.csv")).verdict
+    'slowing'
+    """
     statistic = float(running_trend(data)[-1])
     p_value = float(special.ndtr(statistic))
     verdict = "slowing" if p_value < SIGNIFICANCE else "rising" if p_value > 1 - SIGNIFICANCE else "no clear trend"

@@ -57,7 +57,7 @@ class Curvature:
 
     @np.errstate(all="ignore")
     def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
-        """Wald's. Each is symmetric on a scale that has no ends, so it cannot leave its parameter's range."""
+        """Wald intervals, each on a log or logit scale where needed to keep it within its parameter's range."""
         likelihood, peak = self.likelihood, self.peak
         ranges = family.ranges | dict.fromkeys(named_coefficients(likelihood.data, peak.distribution), NUMBER)
 

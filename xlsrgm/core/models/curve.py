@@ -17,7 +17,7 @@ from xlsrgm.core.errors import InputError
 class Curve(ABC):
     """Expected faults against test time.
 
-    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_estimate` if its total could not be found.
+    A curve states `faults_by`, `faults_after` and `rate_at`, and `no_estimate` if its total could not be estimated.
     The members down to `faults_between` are what the other layers use: float arrays in and out, and no checks.
     The measures from `mean` down are the users': they check their input, and take numbers or arrays.
     """

@@ -83,7 +83,7 @@ class Distribution(NamedTuple):
         if not self.cox:
             return logs
         base = np.exp(self._base(t))
-        # Beyond this, the base's cumulative hazard drowns the digits of its own rate, and no fault is left anyway.
+        # Beyond 1e12, `logs + base` loses all its digits to cancellation, and no fault is left anyway.
         return np.where(base < 1e12, logs + base + self.cox.log_factors(t) - self.cumulative_hazard(t), -np.inf)
 
 

@@ -108,11 +108,11 @@ LOGARITHM = Limit("a logarithmic curve that never levels off", "pareto", None, _
 
 
 class SearchedFamily(FiniteFamily):
-    """A model with the hints by which its maximum likelihood is found.
+    """A model with the hints that the search for its maximum likelihood needs.
 
     The search moves in two coordinates, each of order 1 for ordinary data:
 
-    - `steepness`: the logarithm of how sharply the curve bends. Where there is a `shape`, it is the shape's logarithm.
+    - `steepness`: the logarithm of how sharply the curve turns. Where there is a `shape`, it is the shape's logarithm.
     - `progress`: how far the curve has come by the centre of the data. Far below 0, omega grows without end.
 
     A model with one parameter uses the steepness alone.

@@ -26,7 +26,26 @@ class Model(Derived):
 
 
 def model(name: str, **params: Any) -> Model:
-    """A model with parameters of your choosing, such as `model("geometric", omega=413.305, b=0.0451012)`."""
+    """A model with parameters of your choosing.
+
+    Parameters
+    ----------
+    name
+        A model's name or alias.
+    **params
+        All its parameters, by name. A discrete model also takes `step`, the length of its time step.
+
+    Returns
+    -------
+    Model
+        With `mean`, `remaining`, `intensity`, `mtbf`, `fault_free`, `reliability` and `time_to_reliability`.
+
+    Examples
+    --------
+    >>> model = xlsrgm.model("geometric", omega=413.305, b=0.0451012)
+    >>> round(model.remaining(41), 1)
+    62.3
+    """
     family, shape = families.find(name)
     for theirs, ours in family.parameter_aliases.items():
         if theirs in params and ours not in params:
