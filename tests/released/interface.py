@@ -27,7 +27,7 @@ MODELS += " geometric negative_binomial discrete_weibull"
 OPTIONAL_MODELS = "musa_okumoto crow_amsaa jelinski_moranda moranda discrete_weibull_3"
 ALIASES = "Goel-Okumoto,GO,exponential,delayed S-shaped,DSS,Littlewood,pareto2,truncated normal,log-normal,"
 ALIASES += "inflection S-shaped,ISS,truncated logistic,log-logistic,Gompertz,Frechet,Weibull,Wei"
-TABLES = "data curve comparison forecast chart cost_curves models sensitivity drivers history marks per_period"
+TABLES = "data curve comparison forecast chart cost_curves models sensitivity drivers history marks per_period lines"
 MEASURES = "mean remaining intensity mtbf fault_free reliability time_to_reliability"
 JSON_COMMANDS = (
     "demo",
@@ -123,9 +123,9 @@ def commands():
 
 def _key_paths(value, path=""):
     if isinstance(value, dict):
-        return {found for key, item in value.items() for found in _key_paths(item, f"{path}/{key}")} | {path}
+        return {each for key, item in value.items() for each in _key_paths(item, f"{path}/{key}")} | {path}
     if isinstance(value, list):
-        return {found for item in value for found in _key_paths(item, f"{path}[]")} | {path}
+        return {each for item in value for each in _key_paths(item, f"{path}[]")} | {path}
     return {path}
 
 

@@ -1,4 +1,4 @@
-"""Nothing that a release offers may disappear or move. Never renew the files in v1/ or v2/."""
+"""Nothing that a release offers may disappear or move. Never renew the files of a release."""
 
 import json
 from functools import cache
@@ -15,7 +15,7 @@ def today(part):
     return json.loads(json.dumps(part()))
 
 
-@pytest.fixture(params=["v1", "v2"])
+@pytest.fixture(params=["v1", "v2", "v3"])
 def both(request):
     folder = Path(__file__).parent / request.param / "interface"
     return lambda part: (json.loads((folder / f"{part.__name__}.json").read_text()), today(part))
@@ -54,9 +54,9 @@ def test_commands_keep_their_flags(both):
     for command, described in released.items():
         assert now[command]["positional"] == described["positional"], command
         for flag, was in described["flags"].items():
-            found = now[command]["flags"][flag]
-            assert {**found, "choices": None} == {**was, "choices": None}, (command, flag)
-            assert not found["choices"] or set(was["choices"] or [None]) <= set(found["choices"]), (command, flag)
+            flag_now = now[command]["flags"][flag]
+            assert {**flag_now, "choices": None} == {**was, "choices": None}, (command, flag)
+            assert not flag_now["choices"] or set(was["choices"] or [None]) <= set(flag_now["choices"]), (command, flag)
 
 
 def test_the_plans_summary_grows_only_at_its_end(both):

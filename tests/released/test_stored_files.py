@@ -1,4 +1,4 @@
-"""The files that each release wrote or read still work. Never renew the files in v1/ or v2/."""
+"""The files that each release wrote or read still work. Never renew the files of a release."""
 
 import shutil
 import sys
@@ -19,14 +19,14 @@ from xlsrgm.cli import main
 PAPER_POLICY = (90, 34, pytest.approx(2324.25, abs=0.005))
 
 
-@pytest.fixture(params=["v1", "v2"])
+@pytest.fixture(params=["v1", "v2", "v3"])
 def stored(request, tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).parent / request.param / "files", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return request.param
 
 
-since_version_2 = pytest.mark.parametrize("stored", ["v2"], indirect=True)
+since_version_2 = pytest.mark.parametrize("stored", ["v2", "v3"], indirect=True)
 
 
 def run(command):
@@ -45,7 +45,8 @@ def test_the_planner_calculates(stored, calc):
     assert policy() == PAPER_POLICY
     # The planner hides a block that no longer fits its cells, so look for each table's heading.
     shown = {row[0] for name in ("Details", "Workings") for row in _top_left(document, name)}
-    assert {"Model", "Environment factor a", "Cost input", "With data up to period", "Period", "Release after"} <= shown
+    chart = "Time" if stored == "v3" else "Period"
+    assert {"Model", "Environment factor a", "Cost input", "With data up to period", chart, "Release after"} <= shown
     assert sum(row[0] == "Model" for row in _top_left(document, "Details")) == 2
     assert error_cells(document) == []
     document.close(True)
@@ -67,11 +68,11 @@ def test_the_paper_workbook_calculates(stored, calc):
 def test_cost_files_and_the_report_template(stored, costs):
     run(f"fill report.xlsx faults.csv --costs {costs} --model geometric -o out.xlsx")
     book = openpyxl.load_workbook("out.xlsx")
-    fixed = 100 * ((stored, costs) == ("v2", "costs.csv"))
-    places = ("B8", "B10", "E7") if stored == "v1" else ("B9", "B11", "E8")
+    fixed = 100 if stored != "v1" and costs == "costs.csv" else 0
+    places = {"v1": ("B8", "B10", "E7"), "v2": ("B9", "B11", "E8"), "v3": ("B10", "B12", "E9")}[stored]
     release, maintenance, cost = (book["Report"][place].value for place in places)
     assert (release, maintenance, cost - fixed) == PAPER_POLICY
-    assert book["Chart data"].max_row == 62
+    assert book["Chart data"].max_row == (123 if stored == "v3" else 62)
     assert not any("{{" in str(cell) for sheet in book for row in sheet.values for cell in row)
 
 
