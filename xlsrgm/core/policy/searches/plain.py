@@ -136,7 +136,7 @@ class PlainSearch(Search):
         return horizon
 
     def _floors(self, base: Floats, table: Floats, places: Ints) -> Floats:
-        """Since nW >= s / a, letting the maintained exposure s take any value gives a lower bound, and it is a sliding minimum."""
+        """A lower bound, by a sliding minimum over every maintained exposure s, since nW >= s / a."""
         ramp = self._costs.team / self._costs.environment * np.arange(table.size)
         window = self._life + 1
         relaxed = minimum_filter1d(ramp + self._saving * table, window, origin=-(window // 2))[places]
