@@ -6,8 +6,9 @@ share each call, and each search does its own small arithmetic on plain floats.
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from operator import mul
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -19,12 +20,14 @@ _MOST_STEPS = 400
 _SAME_PATH = 0.3  # under half the spacing of the grid of starts
 _ROUNDING = 2e-15  # in an objective of order 1
 _CONVERGED, _NEAR_LIMIT, _SLOW, _SETTLING, _FAR_BEHIND = 1e-10, 1e-5, 0.1, 1.0, 100.0  # in log-likelihood
+_TINY_STEP, _ALL_BUT_CONVERGED = 5e-5, 2e-8  # such a step, for so little gain, is taken without evaluating its end
 # A line search tries these fractions of the step: straight, and then curved back to the ridge that the step left.
 _FRACTIONS = np.tile([1.0, 0.7, 0.45, 0.25, 0.1, 0.03, 5e-3, 5e-4], 2)
 _LINE = np.column_stack([np.ones(16), _FRACTIONS, _FRACTIONS**2 * (np.arange(16) >= 8)])
 
 
-class Quadratic(NamedTuple):
+@dataclass(slots=True)
+class Quadratic:
     """The objective near a point: its slopes and downward curvatures along the Hessian's axes, the flattest last.
 
     The axes are the columns of `axes`. A coordinate that is held fixed has a row of zeros.
@@ -78,9 +81,12 @@ class Search:
             problem.best, problem.value, problem.stopped_early = here, value, False
         steps = here.steps(self.radius)
         self.target, gain = here.after(steps), sum(map(mul, here.slopes, steps))
-        if not (gain > _ROUNDING and gain * problem.faults > _CONVERGED):
-            if is_best and math.hypot(*steps) < 1e-3:  # one more step doubles the digits of the position
-                problem.best = Quadratic(value, self.target, *here[2:])
+        length = math.hypot(*steps)
+        if not (
+            gain > _ROUNDING and gain * problem.faults > (_ALL_BUT_CONVERGED if length < _TINY_STEP else _CONVERGED)
+        ):
+            if is_best and length < 1e-3:  # one more step doubles the digits of the position
+                problem.best = Quadratic(value, self.target, here.slopes, here.curvatures, here.axes)
             return False
         if gain * problem.faults < _NEAR_LIMIT and value + 0.9 * gain < problem.rival:
             return False
