@@ -3,7 +3,7 @@
 from xlsrgm.core.fitting.fit import fit
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.search import optimal_policy
-from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Found, Remaining, add_search
+from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, BestCells, Remaining, add_search
 from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
@@ -117,7 +117,7 @@ def _check(page: Page, at: dict[str, str]) -> None:
     plain.value("is_ready", 'IF(fit_problem="",1,0)', 1)
 
 
-def _search(page: Page, rows: Page, costs: dict[str, str]) -> Found:
+def _search(page: Page, rows: Page, costs: dict[str, str]) -> BestCells:
     plain, checked, policy = Grid(page, ""), Grid(page, 'input_problem=""'), example().policy
     months = "12*(YEAR(typed_earliest_release)-YEAR(start_day))+MONTH(typed_earliest_release)-MONTH(start_day)"
     days = 'INT((typed_earliest_release-start_day)/IF(period_name="day",1,7))+1'
@@ -150,7 +150,7 @@ def _search(page: Page, rows: Page, costs: dict[str, str]) -> Found:
     return optimum
 
 
-def _results(costs: dict[str, str], optimum: Found) -> dict[str, Cell]:
+def _results(costs: dict[str, str], optimum: BestCells) -> dict[str, Cell]:
     predictive, policy = example()
     spent = paper.COSTS.testing * TODAY + paper.COSTS.fix_testing * paper.DATA.total
     paid = f"{costs['testing']}*elapsed+{costs['fix_testing']}*(all_faults-left_today)"

@@ -13,8 +13,6 @@ RELEASES = {path.parent.name: replay.recorded(path) for path in sorted(Path(__fi
 COMMANDS = list(dict.fromkeys(command for results in RELEASES.values() for command in results))
 # These say what is amiss, so they are rightly empty when nothing is.
 REMARKS = re.compile(r".*/(warnings|details|reason)(\[\])?")
-# Broken promises that are yet to be mended.
-STILL_LOST = {f"plan {replay.EFFORT} --released 16 --json": {"json/planned_effort"}}
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +39,6 @@ def test_a_command_gives_no_less_than_it_gave(command, inputs, monkeypatch):
         for key, how_far in old.items()
         if held.get(key, NEVER) < how_far and not REMARKS.fullmatch(key)
     }
-    if lost and lost == STILL_LOST.get(command):
-        pytest.xfail(f"no value for {lost}")
     assert not lost, sorted(lost)
 
 

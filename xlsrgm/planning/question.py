@@ -49,11 +49,6 @@ class Question:
         return math.ceil(self.analysis.data.duration)
 
     @property
-    def tests_on(self) -> bool:
-        """Whether there may be more testing. There is until a release that the data do not reach."""
-        return self.stage is not Stage.AFTER or (self.problem.release or 0) > self.analysis.data.duration
-
-    @property
     def rule_options(self) -> list[str]:
         """Those in force that bear on the exit rule, and so count even where there is no best date."""
         return sorted(self.given & {"reliability", *OPTIONAL_PRICES})

@@ -61,9 +61,9 @@ def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any
 
     Examples
     --------
-    >>> xlsrgm.read("examples/faults.csv").total
+    >>> xlsrgm.read("faults.csv").total
     351
-    >>> xlsrgm.read("examples/jira.csv", keep="Issue Type=Bug").total
+    >>> xlsrgm.read("jira.csv", keep="Issue Type=Bug").total
     137
     """
     settings = options_from({"sheet": sheet, **options})

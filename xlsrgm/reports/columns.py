@@ -36,7 +36,7 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
 
     Examples
     --------
-    >>> forecast = xlsrgm.forecast(xlsrgm.read("examples/faults.csv"), 3)
+    >>> forecast = xlsrgm.forecast(xlsrgm.read("faults.csv"), 3)
     >>> xlsrgm.table(forecast, "forecast")["period"]
     [41, 42, 43, 44]
     """

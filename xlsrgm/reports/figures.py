@@ -34,7 +34,7 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
 
     Examples
     --------
-    >>> figure = xlsrgm.plot(xlsrgm.forecast(xlsrgm.read("examples/faults.csv")))
+    >>> figure = xlsrgm.plot(xlsrgm.forecast(xlsrgm.read("faults.csv")))
     >>> figure.savefig("forecast.png")
     """
     try:

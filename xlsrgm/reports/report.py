@@ -46,7 +46,7 @@ def report(
     Examples
     --------
     >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
-    >>> plan = xlsrgm.plan(xlsrgm.read("examples/faults.csv"), costs, "geometric")
+    >>> plan = xlsrgm.plan(xlsrgm.read("faults.csv"), costs, "geometric")
     >>> xlsrgm.report(plan, "plan.xlsx", project="Payments").name
     'plan.xlsx'
     """

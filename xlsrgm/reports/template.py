@@ -51,7 +51,7 @@ def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> P
     >>> book.active["A1"] = "Release after week {{release}}"
     >>> book.save("template.xlsx")
     >>> costs = xlsrgm.Costs(2, 1, 5, 10, 50, life=200, environment=2)
-    >>> plan = xlsrgm.plan(xlsrgm.read("examples/faults.csv"), costs, "geometric")
+    >>> plan = xlsrgm.plan(xlsrgm.read("faults.csv"), costs, "geometric")
     >>> filled = xlsrgm.fill("template.xlsx", plan, "filled.xlsx")
     >>> openpyxl.load_workbook(filled).active["A1"].value
     'Release after week 90'

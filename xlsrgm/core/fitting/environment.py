@@ -66,7 +66,7 @@ def estimate_environment(
 
     Examples
     --------
-    >>> test, field = xlsrgm.read("examples/faults.csv"), xlsrgm.read("examples/field.csv")
+    >>> test, field = xlsrgm.read("faults.csv"), xlsrgm.read("field.csv")
     >>> factor = xlsrgm.estimate_environment(test, field, "gamma")
     >>> factor.low < factor.estimate < factor.high
     True

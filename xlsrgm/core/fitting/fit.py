@@ -43,7 +43,7 @@ class Fit(Estimate):
 
     Examples
     --------
-    >>> fit = xlsrgm.fit(xlsrgm.read("examples/faults.csv"), "exp")
+    >>> fit = xlsrgm.fit(xlsrgm.read("faults.csv"), "exp")
     >>> round(fit.remaining(41))
     62
     """
@@ -166,7 +166,7 @@ def fit(data: FaultData, model: str = "geometric", h: float | str | None = DEFAU
 
     Examples
     --------
-    >>> fit = xlsrgm.fit(xlsrgm.read("examples/faults.csv"), "geometric")
+    >>> fit = xlsrgm.fit(xlsrgm.read("faults.csv"), "geometric")
     >>> fit.status, round(fit.params["omega"])
     ('ok', 413)
     """

@@ -49,7 +49,7 @@ def ks_test(fit: Estimate, draws: int = DRAWS, seed: int = 0) -> KsTest:
 
     Examples
     --------
-    >>> fit = xlsrgm.fit(xlsrgm.read("examples/faults.csv"), "exp")
+    >>> fit = xlsrgm.fit(xlsrgm.read("faults.csv"), "exp")
     >>> xlsrgm.ks_test(fit, draws=99).p_value
     0.01
     """

@@ -36,7 +36,7 @@ def running_trend(data: FaultData) -> Floats:
 
     Examples
     --------
-    >>> statistics = xlsrgm.running_trend(xlsrgm.read("examples/faults.csv"))
+    >>> statistics = xlsrgm.running_trend(xlsrgm.read("faults.csv"))
     >>> len(statistics), bool(statistics[-1] < 0)
     (41, True)
     """
@@ -70,7 +70,7 @@ def trend(data: FaultData) -> Trend:
 
     Examples
     --------
-    >>> xlsrgm.trend(xlsrgm.read("examples/faults.csv")).verdict
+    >>> xlsrgm.trend(xlsrgm.read("faults.csv")).verdict
     'slowing'
     """
     statistic = float(running_trend(data)[-1])

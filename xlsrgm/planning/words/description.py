@@ -49,7 +49,7 @@ def describe(answer: Answer) -> Description:
         "trend": tested.evidence.trend.verdict,
         "warnings": spelt(joined(*warnings), in_words),
         "jump": tested.jump.period if tested.jump else None,
-        "planned_effort": pace.planned if pace and question.tests_on else None,
+        "planned_effort": pace.planned if pace else None,
         "backlog": backlog.size if backlog else None,
         "backlog_clears": backlog.clears if backlog else None,
         "details": " ".join(filter(None, details)),

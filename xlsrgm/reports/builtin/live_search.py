@@ -50,7 +50,7 @@ class Remaining(NamedTuple):
     is_fixed: bool = False  # whether no input changes the values, so that they can be written as numbers
 
 
-class Found(NamedTuple):
+class BestCells(NamedTuple):
     """The formulas of the best policy. It holds only where `is_sound` and `is_sure` are both true."""
 
     is_sound: str  # the program calculates these formulas as Excel does
@@ -73,7 +73,7 @@ def add_search(
     remaining: Remaining,
     releases: int,
     steps: int,
-) -> Found:
+) -> BestCells:
     """Write the search's workings, from the page's current row and the column `left`.
 
     `at` has the cells of the costs, and of `valid`, the `first` release and the `total` of faults.
@@ -154,7 +154,7 @@ def add_search(
     # Two checks of the spreadsheet program: the best cost recomputed without arrays, and an array sum of known numbers.
     again = f"INDEX({whole(base, releases)},{at_row})+MIN({by_limit})"
     known = decaying(whole(on, 2), f"{whole(on, 2)}*LN(2)")
-    return Found(
+    return BestCells(
         f"IFERROR(AND(ABS({again}-{cost})<=1E-9*(1+ABS({cost})),ABS({known}-1)<1E-9),FALSE)",
         f"AND({k0}>0,{page.reference}${least}${top + releases}>={cost},{long_enough})",
         f"INDEX({whole(release, releases)},{at_row})",
