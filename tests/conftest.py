@@ -45,3 +45,11 @@ def calc(tmp_path_factory):
     host = Calc(tmp_path_factory.mktemp("calc"))
     yield host
     host.close()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # `-m "not slow"` replaces the default choice of marks, so what that leaves out must count as slow.
+    for item in items:
+        if "calc" in item.fixturenames or any(map(item.get_closest_marker, ("windows", "screen", "marathon"))):
+            item.add_marker(pytest.mark.slow)

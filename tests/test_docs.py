@@ -7,6 +7,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
+
 import xlsrgm
 from tests.reference import TYPICAL
 from xlsrgm.cli import main
@@ -29,6 +31,7 @@ def blocks(language):
     return [block for page in PAGES for block in re.findall(rf"(?ms)^```{language}\n(.*?)^```", text(page))]
 
 
+@pytest.mark.slow
 def test_every_command_and_program_runs_as_written(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     commands = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("xlsrgm ")]
@@ -46,6 +49,7 @@ def test_every_command_and_program_runs_as_written(tmp_path, monkeypatch, capsys
             subprocess.run([sys.executable, "example.py"], check=True, timeout=300)
 
 
+@pytest.mark.slow
 def test_every_formula_example_works():
     ranges = {
         "A2:A42": list(range(1, 42)),

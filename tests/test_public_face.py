@@ -24,6 +24,7 @@ def test_a_docstring_describes_each_parameter_and_the_result(name):
     assert "Returns\n---" in text or name == "Costs"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALLS)
 def test_its_example_runs(name, tmp_path, monkeypatch, request):
     if name == "recalc":

@@ -16,6 +16,7 @@ from xlsrgm import InputError
 from xlsrgm.batches.projects import file_stems
 from xlsrgm.core.policy import paper
 
+pytestmark = pytest.mark.slow
 INPUTS = Path(__file__).parents[1] / "readers/inputs"
 PAPER_CSV = "Faults\n" + "\n".join(map(str, paper.DATA.counts))
 

@@ -30,12 +30,14 @@ def run(tmp_path, monkeypatch, capsys):
     return run_command
 
 
+@pytest.mark.slow
 def test_plan_prints_the_answer_and_writes_the_report(run):
     text = run("plan j3.csv --costs costs.toml --model geometric")
     assert "Test 49 more periods" in text and "351 faults in 41 periods" in text and "Theorem 1, case 1" in text
     assert str(Path("j3-plan.xlsx").resolve()) in text and Path("j3-plan.xlsx").exists()
 
 
+@pytest.mark.slow
 def test_costs_come_from_toml_a_sheet_or_flags(run):
     book = openpyxl.Workbook()
     book.active.append(["Faults"])
@@ -84,6 +86,7 @@ def test_bad_input_exits_2_with_a_message(run, arguments, message):
     assert not list(Path().glob("*.xlsx"))
 
 
+@pytest.mark.slow
 def test_the_planner_serves_as_data_and_costs_without_excel(run):
     run("new planner.xlsx")
     assert run("plan planner.xlsx --sheet Data --costs planner.xlsx --model geometric --json")["policy"] == PAPER_POLICY
@@ -95,6 +98,7 @@ def test_data_with_no_plan_is_a_result(run):
     assert run("plan --costs costs.toml --json", INPUTS / "no_growth_times.csv")["policy"] is None
 
 
+@pytest.mark.slow
 def test_fit_forecast_and_environment(run):
     fits = {fit["model"]: fit for fit in run("fit j3.csv --json")["fits"]}
     assert next(iter(fits)) == "txvmin" and fits["geometric"]["params"]["b"] == pytest.approx(0.0451012)
@@ -106,6 +110,7 @@ def test_fit_forecast_and_environment(run):
     assert found["estimate"] == xlsrgm.estimate_environment(paper.DATA, [5, 4, 2, 2, 0, 1], "geometric").estimate
 
 
+@pytest.mark.slow
 def test_batch_exits_1_when_a_project_fails(run):
     Path("data").mkdir()
     Path("j3.csv").rename("data/j3.csv")
@@ -126,6 +131,7 @@ def test_help_loads_no_numerical_library():
     )
 
 
+@pytest.mark.slow
 def test_the_core_imports_nothing_of_the_rest():
     code = (
         "import sys, xlsrgm\nxlsrgm.plan, xlsrgm.forecast, xlsrgm.estimate_environment\n"
@@ -180,6 +186,7 @@ def test_a_bad_flag_gets_one_line(capsys):
     assert "Did you mean '--release'?" in line
 
 
+@pytest.mark.slow
 def test_the_decision_comes_first_and_the_first_page_is_in_plain_words(run):
     run("demo --samples")
     text = run("plan jira.csv --costs costs.toml --testing $6,500 --fix-unmaintained 9000 --life 3y -o plan.xlsx")
@@ -188,6 +195,7 @@ def test_the_decision_comes_first_and_the_first_page_is_in_plain_words(run):
     assert "Issue Type=Bug" in page and not any(jargon in page for jargon in ("--", "_", "(cW)", "in Python"))
 
 
+@pytest.mark.slow
 def test_a_status_report_needs_no_costs(run):
     run("demo --samples")
     still_open = Path("jira.csv").read_text().count(",Open,")
@@ -196,6 +204,7 @@ def test_a_status_report_needs_no_costs(run):
     assert {row[3]: row[4] for row in sheet.values}["Still open"] == still_open and len(sheet._charts) == 2
 
 
+@pytest.mark.slow
 def test_a_manifest_takes_dates_money_and_lateness(run):
     run("demo --samples")
     Path("list.csv").write_text("file,release,due,late,life\njira.csv,2026-07-31,2026-07-03,$2000,3y\n")
@@ -209,6 +218,7 @@ def test_fit_says_when_its_intervals_are_too_narrow(run):
     assert wide["intervals"]["rate"][1] > 1.2 * plain["intervals"]["rate"][1]
 
 
+@pytest.mark.slow
 def test_continuous_time_by_flag_and_by_manifest(run):
     found = run("plan j3.csv --costs costs.toml --model geometric --continuous --json -o plan.xlsx")
     assert list(found["policy"].values()) == pytest.approx([89.974, 34.432, 2324.242], abs=1e-3)

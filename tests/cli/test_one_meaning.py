@@ -76,6 +76,7 @@ def test_a_length_is_not_rounded(run):
     assert run("forecast jira.csv --horizon 2026-05-20")["horizon"] == pytest.approx(19 + 3 / 7 - today)
 
 
+@pytest.mark.slow
 def test_no_last_day_of_testing_is_after_the_day_that_was_given(run):
     assert run(f"{JIRA} --release 2026-07-31")["release_date"] == "2026-07-31"
     by_friday = run(f"{JIRA} --latest 2026-05-29")
@@ -101,6 +102,7 @@ def test_planned_activities_are_amounts_for_a_period(run, weekly, fortnightly):
     )
 
 
+@pytest.mark.slow
 def test_currencies_are_not_mixed(run):
     assert "team is in €, but testing is in $" in run(f"{JIRA} --team €1200", code=2)
     assert "USD and €" in run(f"{P} --team €1 --currency USD", code=2)
@@ -109,6 +111,7 @@ def test_currencies_are_not_mixed(run):
     assert run(f"{JIRA} {amounts}")["currency"] == "€"
 
 
+@pytest.mark.slow
 def test_the_portfolio_shows_each_projects_currency(run):
     Path("m.csv").write_text("Name,File,Costs,Currency\nA,faults.csv,costs.toml,EUR\nB,jira.csv,jira-costs.toml,\n")
     run("batch m.csv --workers 1")

@@ -47,6 +47,7 @@ def test_a_pipe_gives_what_the_file_gives(run, name, words):
     assert (code, piped.out) == (0, named.out.replace(name, "stdin"))
 
 
+@pytest.mark.slow
 def test_reports_and_batches(run):
     assert run(["plan", "-", *COSTS], EXAMPLES / "faults.csv")[0] == 0 and Path("stdin-plan.xlsx").exists()
     _, said = run(["batch", "-", "--split", "Component", "-o", "out", "--json", *COSTS], EXAMPLES / "bugs.csv")
@@ -62,6 +63,7 @@ def test_refusals(run):
     assert Path("own.csv").read_text() == content
 
 
+@pytest.mark.slow
 def test_pages_of_a_tracker_through_a_real_pipe():
     bugs = [{"number": n, "title": f"It fails {n}", "createdAt": f"2025-03-{3 + n:02}T10:00:00Z"} for n in range(21)]
     pages = "\n".join(map(json.dumps, (bugs[:10], bugs[10:])))
@@ -97,6 +99,7 @@ def test_short_stages_of_one_long_wait_show_progress(monkeypatch):
     assert [word in stream.getvalue() for word in ("Early", "Late", "Afresh")] == [False, True, False]
 
 
+@pytest.mark.slow
 def test_a_batch_has_one_bar_which_leaves_its_lines_whole(monkeypatch, tmp_path):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     (folder := tmp_path / "projects").mkdir()

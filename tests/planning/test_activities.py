@@ -58,6 +58,7 @@ def test_a_forecast_follows_the_planned_covariates():
     assert "not used here" in xlsrgm.forecast(DATA).warnings[0]
 
 
+@pytest.mark.slow
 def test_its_interval_holds_as_often_as_it_says():
     hits = 0
     for seed in range(200):

@@ -38,6 +38,7 @@ def test_on_the_day_of_release_it_is_the_plan_with_that_date_fixed():
     )
 
 
+@pytest.mark.slow
 def test_a_quiet_field_lets_the_team_go(tmp_path):
     data = xlsrgm.FaultData.from_counts([30, 21, 15, 9, 6, 4, 2, 2, 1, 1, *[0] * 25])
     plan = xlsrgm.plan(data, paper.COSTS, released=10)
@@ -74,6 +75,7 @@ def test_the_fields_own_counts_decide_how_far_use_fades():
         assert said.field_faults - said.field_found == pytest.approx(rate[24:].sum(), rel=0.35)
 
 
+@pytest.mark.slow
 def test_the_range_on_real_releases_gets_no_worse(shared):
     from benchmarks import field
 

@@ -40,6 +40,7 @@ def test_a_jump_is_named_and_a_smooth_rise_is_not(counts, period):
     assert any(f"jumps in period {period}," in warning for warning in found.warnings) == bool(period)
 
 
+@pytest.mark.slow
 def test_a_jump_is_marked_on_the_chart(tmp_path):
     path = xlsrgm.report(plan([*FALLING, 28, 22, 17, 12, 9, 6, 4, 3, 2, 1]), tmp_path / "plan.xlsx")
     rows = list(openpyxl.load_workbook(path)["Chart data"].values)
@@ -54,6 +55,7 @@ def test_more_testing_is_no_jump_once_its_effort_is_given():
     assert xlsrgm.plan(FaultData.from_counts(counts, effort=effort), paper.COSTS).to_dict()["jump"] is None
 
 
+@pytest.mark.slow
 def test_a_quiet_fortnight_moves_the_release_by_a_fortnight():
     counts, dear = [40, 37, 33, 30, 28, 24, 22, 20, 17, 16, 14, 13], replace(paper.COSTS, testing=20)
     before, after = plan(counts, dear), plan([*counts, 0, 0], dear)
@@ -90,6 +92,7 @@ def test_builds_of_one_test_phase_get_a_date_and_a_warning(tmp_path):
     assert found.policy and any("several versions" in warning for warning in found.warnings)
 
 
+@pytest.mark.slow
 def test_hadoop(shared):
     path = shared / "data/jira_hadoop.csv"
     whole = xlsrgm.plan(xlsrgm.read(path), paper.COSTS)
@@ -113,6 +116,7 @@ def test_a_certain_release_is_not_said_to_be_later():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("weeks_ago", "stale"), [(1, False), (9, True)])
 def test_commands_and_reports_know_old_data_and_formulas_do_not(tmp_path, capsys, weeks_ago, stale):
     monday = date.today() - timedelta(date.today().weekday() + 7 * (11 + weeks_ago))
@@ -142,6 +146,7 @@ def test_a_rise_that_has_stopped_is_not_a_fall(rise, scale):
     assert plan.policy is None and "last part of the test shows" not in plan.summary.warnings
 
 
+@pytest.mark.slow
 def test_few_level_series_with_a_ramp_get_a_date():
     random, dates = np.random.default_rng(3), 0
     for _ in range(40):

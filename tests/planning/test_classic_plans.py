@@ -22,6 +22,7 @@ MEANS = {
 }
 
 
+@pytest.mark.slow
 @given(st.sampled_from(ENDLESS), any_costs, st.integers(0, 50), st.sampled_from([None, 0, 1]))
 @settings(max_examples=150)
 def test_the_search_on_an_endless_curve_agrees_with_a_grid(case, costs, earliest, limit):
@@ -40,6 +41,7 @@ def test_free_testing_of_an_endless_curve_ends_only_if_fixes_cost():
         xlsrgm.optimal_policy(model, replace(costs, fix_testing=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MEANS)
 def test_a_plan_and_its_report(name, tmp_path):
     costs = replace(paper.COSTS, testing=0.5, fix_testing=0.5, life=40)

@@ -43,6 +43,7 @@ def test_lateness_and_constraints_agree_with_a_grid(seed):
         assert plan.to_dict()["constraint_cost"] == pytest.approx(free[allowed].min() - free.min(), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_dates_and_lengths_stand_for_periods():
     costs = replace(paper.COSTS, life="3y", due=date(2026, 11, 15), late=3)
     by_date = xlsrgm.plan(DATED, costs, release="2026-12-18", maintenance="6 months")  # the Friday of week 50

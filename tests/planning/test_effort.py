@@ -54,6 +54,7 @@ def test_the_plan_counts_calendar_periods_and_the_field_keeps_its_exposure(plann
     )
 
 
+@pytest.mark.slow
 def test_the_what_if_sheet_follows_the_test_plan(tmp_path):
     plan = xlsrgm.plan(DATA, paper.COSTS, planned_effort=30)
     book = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"))
@@ -66,6 +67,7 @@ def test_the_what_if_sheet_follows_the_test_plan(tmp_path):
     assert calculated[sheet][cell].value == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_formulas_and_manifests_take_effort(tmp_path):
     expected = xlsrgm.plan(DATA, paper.COSTS, planned_effort=30).policy.cost
     rows = [["Week", "Hours", "Faults"], *zip(range(1, 13), EFFORT.tolist(), COUNTS.tolist(), strict=True)]

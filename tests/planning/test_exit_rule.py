@@ -49,6 +49,7 @@ def test_it_is_said_with_the_last_counts():
     assert "So far there are only 2, with 2." in rule(options={"released": 39}, team=50)[2]
 
 
+@pytest.mark.slow
 def test_dates_and_lateness_are_part_of_it():
     assert (
         "but not before the end of week 50 and after week 90 at the latest."
@@ -76,6 +77,7 @@ def test_a_criterion_allows_no_more_than_the_break_even_and_eases_with_it(rate, 
     assert faults <= periods * rate * (1 + 1e-6) < faults + 1.01 and higher.periods <= periods
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.integers(0, 9), min_size=12, max_size=30),
     st.floats(0.6, 1),
@@ -112,6 +114,7 @@ def test_release_now_says_so_if_one_ordinary_period_would_overturn_it():
     assert settled.summary.more == 0 and "close call" not in settled.summary.decision
 
 
+@pytest.mark.slow
 def test_it_stands_beside_the_decision_everywhere(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     main(["demo", "--samples", "--json"])

@@ -23,6 +23,7 @@ def test_a_fixed_cost_is_spent_and_changes_nothing_else(options):
         assert dear[name] == pytest.approx(plain[name])
 
 
+@pytest.mark.slow
 def test_what_if_counts_a_fixed_cost(tmp_path):
     book = openpyxl.load_workbook(xlsrgm.report(planned(fixed=1000), tmp_path / "plan.xlsx"))
     book.save(tmp_path / "plan.xlsx")  # this drops the stored values
@@ -64,6 +65,7 @@ def test_a_sheets_own_fixed_and_risk_are_not_costs(tmp_path):
     assert read_costs(tmp_path / "costs.csv") == paper.COSTS.used() | {"fixed": 5, "risk": 9}
 
 
+@pytest.mark.slow
 def test_a_discount_reaches_every_part_of_a_plan(tmp_path):
     plan = planned(discount=0.004)
     grid = discounted_grid(lambda t: 413.3048 * (1 - 0.9548988**t), plan.costs, 200)
@@ -98,6 +100,7 @@ def test_where_testing_for_ever_is_cheapest_there_is_no_plan():
     assert plan.policy is None and "testing for ever" in plan.reason
 
 
+@pytest.mark.slow
 def test_where_testing_for_ever_is_nearly_as_cheap_the_window_has_no_end(tmp_path):
     plan = planned(discount=0.08)
     by_release = discounted_grid(lambda t: 413.3048 * (1 - 0.9548988**t), plan.costs, 250).min(axis=1)

@@ -10,6 +10,7 @@ import xlsrgm
 from tests.planning.questions import DATA, drawn, merged, planned, sunday
 from xlsrgm.planning import planner
 
+pytestmark = pytest.mark.slow
 CASES = list(drawn(triples=70))
 RELEASE_OPTIONS = {"earliest", "latest", "reliability", "mission", "risk", "continuous"}
 SETS_THE_DATE = {

@@ -101,6 +101,7 @@ def test_failure_times_need_a_period_and_any_unit_gives_one_plan():
     assert vars(seconds) == pytest.approx(vars(weeks), rel=1e-6)
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 40), min_size=3, max_size=30), st.floats(0, 0.4))
 @settings(max_examples=25)
 def test_any_counts_give_a_proper_curve_and_a_plain_answer(raw, decay):
@@ -115,6 +116,7 @@ def test_any_counts_give_a_proper_curve_and_a_plain_answer(raw, decay):
     assert (ahead.low <= ahead.expected).all() and (ahead.expected <= ahead.high).all() and ahead.high[0] == 0
 
 
+@pytest.mark.slow
 def test_ranges_and_budgets_cover_simulated_truth():
     hits = []
     for seed, name in enumerate(CONTINUOUS * 3):

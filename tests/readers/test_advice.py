@@ -37,6 +37,7 @@ def messages(path, options):
     return [*data.notes, *data.warnings, data.versions]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_no_host_shows_the_spelling_of_another(path, capsys):
     for options in OPTIONS:

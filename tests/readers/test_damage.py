@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import xlsrgm
 
+pytestmark = pytest.mark.slow
 SAMPLES = [path.read_bytes()[:1500] for path in sorted(Path(__file__).with_name("inputs").glob("*.*"))]
 PIECES = [
     b",",

@@ -199,6 +199,7 @@ def test_other_markup_is_refused_as_what_it_is(read, text, message):
         read(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["xlsx", "ods", "xls"])
 def test_merged_rows(tmp_path, extension):
     book = openpyxl.Workbook()

@@ -17,6 +17,7 @@ import xlsrgm
 from tests.messages import printed
 from xlsrgm.readers.account import clean_csv
 
+pytestmark = pytest.mark.slow
 NAMES = {
     "counts": ["Faults", "Defects", "New bugs", "Fehler", "不具合数", "Ошибки", "Zyx"],
     "cumulative": ["Cumulative faults", "Total to date", "Fehler kumuliert", "累計", "Defects", "Total", "Zyx"],

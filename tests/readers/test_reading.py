@@ -105,6 +105,7 @@ def test_the_same_tables_as_workbooks(tmp_path, name):
     assert_weekly(xlsrgm.read(tmp_path / "a.xls"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["ods", "xls", "xlsx"])
 def test_what_libreoffice_saves(tmp_path, extension):
     source = save_xlsx(
@@ -367,6 +368,7 @@ def test_size_limits(tmp_path, monkeypatch):
         xlsrgm.read(INPUTS / "jira.csv", end="2999-01-01")
 
 
+@pytest.mark.slow
 def test_every_sfrat_sheet(shared):
     path = shared / "data/sfrat_examples.xlsx"
     book = openpyxl.load_workbook(path, data_only=True)
@@ -382,6 +384,7 @@ def test_every_sfrat_sheet(shared):
             assert (data.total, data.duration) == (last.get("CFC", last.get("FN")), last.get("T", last.get("FT")))
 
 
+@pytest.mark.slow
 def test_a_real_jira_export(shared):
     path = shared / "data/jira_hadoop.csv"
     assert (xlsrgm.read(path).total, xlsrgm.read(path, drop={"Resolution": "Duplicate"}).total) == (2503, 2352)

@@ -37,6 +37,7 @@ def test_arguments_keep_their_names_places_and_defaults(both, part):
     assert issubclass(xlsrgm.InputError, ValueError)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", [interface.python_results, interface.json_keys])
 def test_results_keep_their_names(both, part):
     released, now = both(part)

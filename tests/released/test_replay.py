@@ -23,11 +23,8 @@ def inputs(tmp_path_factory):
     return folder
 
 
-def case(command):
-    return pytest.param(command, marks=[pytest.mark.slow] if command.startswith("recalc") else [], id=command)
-
-
-@pytest.mark.parametrize("command", [case(command) for command in COMMANDS])
+@pytest.mark.slow
+@pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_gives_no_less_than_it_gave(command, inputs, monkeypatch):
     monkeypatch.chdir(inputs)
     code, held = replay.run(command)

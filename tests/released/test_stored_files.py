@@ -33,6 +33,7 @@ def run(command):
     assert main(command.split()) == 0
 
 
+@pytest.mark.slow
 def test_the_planner_calculates(stored, calc):
     document = calc.open("planner.xlsx")
 
@@ -56,6 +57,7 @@ def _top_left(document, sheet):
     return document.Sheets.getByName(sheet).getCellRangeByName("A1:A200").DataArray
 
 
+@pytest.mark.slow
 def test_the_paper_workbook_calculates(stored, calc):
     document = calc.open("paper_tables.xlsx")
     assert (named(document, "self_test").String, error_cells(document)) == ("84 of 84", [])
@@ -84,6 +86,7 @@ def test_a_templates_own_names_stay_its_own(stored):
     assert after == {**before, "release": 90}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("manifest", ["projects.toml", "projects.csv"])
 def test_manifests(stored, manifest):
     flight, shop, *_ = xlsrgm.batch(manifest, "out", workers=1)
@@ -92,6 +95,7 @@ def test_manifests(stored, manifest):
     assert shop.results["cost"] == xlsrgm.plan(xlsrgm.read("bugs.csv", keep="Issue Type=Bug"), costs).policy.cost
 
 
+@pytest.mark.slow
 @since_version_2
 def test_a_manifest_with_dates_and_further_costs(stored):
     *_, deadline, unrounded = xlsrgm.batch("projects.csv", "out", workers=1)
@@ -99,6 +103,7 @@ def test_a_manifest_with_dates_and_further_costs(stored):
     assert unrounded.results["release"] == pytest.approx(89.974, abs=1e-3)
 
 
+@pytest.mark.slow
 @since_version_2
 def test_the_portable_planner_recalculates(stored):
     run("recalc portable.xlsx --set model_choice=geometric -o out.xlsx")
@@ -117,6 +122,7 @@ def test_the_ledger_is_understood(stored):
     assert xlsrgm.batch("projects.toml", "reports", workers=1)[0].skipped
 
 
+@pytest.mark.slow
 def test_the_macro_workbook_refreshes(stored, capsys):
     def sheets():
         with zipfile.ZipFile("planner.xlsm") as package:

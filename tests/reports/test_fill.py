@@ -85,6 +85,7 @@ def test_text_boxes_and_charts_follow(pair, plan):
     assert b"=A&amp;&amp;B" in after["xl/worksheets/sheet1.xml"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_no_stale_value_remains_and_libreoffice_calculates_and_renders(pair, plan, tmp_path):
     stored = openpyxl.load_workbook(pair[1], data_only=True)["Derived"]
@@ -158,6 +159,7 @@ def test_the_template_is_never_the_output(plan, tmp_path):
         xlsrgm.fill(path, plan, path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("counts", [paper.DATA.counts, [2, 4, 5, 9, 11, 15]])
 def test_every_listed_field_and_the_shipped_template_fill(tmp_path, counts):
     plan = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), paper.COSTS)

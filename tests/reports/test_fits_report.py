@@ -60,6 +60,7 @@ def test_failure_times_have_a_running_test_and_normal_residuals():
     assert xlsrgm.fit(data, "exp").residuals[:30].mean() > 0.5
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 9), min_size=3, max_size=9), st.booleans())
 @settings(max_examples=12)
 def test_any_small_data_set_gets_its_charts(tmp_path_factory, numbers, as_times):

@@ -37,6 +37,7 @@ def drawn(result):
     return [{line.get_label(): line.get_xydata() for line in axes.lines} for axes in figure.axes]
 
 
+@pytest.mark.slow
 def test_results_print_as_the_terminal_shows_them(plan, tmp_path, capsys):
     costs = [f"--{name.replace('_', '-')}={value}" for name, value in paper.COSTS.used().items()]
     for result, words in (
@@ -49,6 +50,7 @@ def test_results_print_as_the_terminal_shows_them(plan, tmp_path, capsys):
         assert printed.replace("--dispersion", "dispersion=") == str(result)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text():
     text = "<b>$x^$</b>"
     data = replace(paper.DATA, covariates={text: np.arange(41.0) % 5}, warnings=(text,))
@@ -81,6 +83,7 @@ def test_a_figure_shows_the_plan(plan):
     assert by_limit["The plan"][0, 0] == plan.policy.maintenance
 
 
+@pytest.mark.slow
 def test_figures_of_each_stage_and_of_dates():
     assert len(drawn(xlsrgm.plan(paper.DATA, paper.COSTS, released=35))) == 3
     assert len(drawn(xlsrgm.plan(xlsrgm.FaultData.from_counts([8] * 12), paper.COSTS))) == 2
@@ -88,6 +91,7 @@ def test_figures_of_each_stage_and_of_dates():
     assert dates.num2date(found[1, 0]).date() == date(2025, 1, 12)
 
 
+@pytest.mark.slow
 def test_the_manuals_notebook_in_a_real_kernel():
     page = (ROOT / "docs/notebooks.md").read_text(encoding="utf-8")
     cells = map(nbformat.v4.new_code_cell, re.search(r"(?s)```python\n(.*?)```", page)[1].split("\n\n"))

@@ -25,6 +25,7 @@ def labelled(sheet):
     return {row[0]: row[1] for row in sheet.values}
 
 
+@pytest.mark.slow
 def test_the_first_sheet_gives_the_decision(tmp_path):
     path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS, "geometric"), tmp_path / "plan.xlsx", "=1+1\x07")
     book = openpyxl.load_workbook(path, data_only=True)
@@ -44,6 +45,7 @@ def test_the_first_sheet_gives_the_decision(tmp_path):
     assert len(shown) == 6 and all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in shown)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(tmp_path):
     data = replace(paper.DATA, notes=('=HYPERLINK("x")',))
     path = xlsrgm.report(xlsrgm.plan(data, paper.COSTS), tmp_path / "plan.xlsx")
@@ -58,6 +60,7 @@ def test_a_report_with_no_plan_says_why(tmp_path):
     assert "not clearly slowing" in book["Decision"]["A4"].value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [None, "geometric", "pareto"])
 def test_libreoffice_recalculates_the_what_if_sheet_to_the_cores_values(tmp_path, model):
     plan = xlsrgm.plan(paper.DATA, paper.COSTS, model)
@@ -72,6 +75,7 @@ def test_libreoffice_recalculates_the_what_if_sheet_to_the_cores_values(tmp_path
     assert named(calculated, "what_if_cost").value == pytest.approx(expected, rel=1e-10)
 
 
+@pytest.mark.slow
 def test_the_what_if_sheet_refuses_an_impossible_policy(tmp_path):
     path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
@@ -117,6 +121,7 @@ def test_the_paper_workbook(tmp_path):
     assert sum(name.startswith("xl/charts/") for name in zipfile.ZipFile(tmp_path / "paper.xlsx").namelist()) == 2
 
 
+@pytest.mark.slow
 def test_the_what_if_sheet_prices_lateness(tmp_path):
     plan = xlsrgm.plan(paper.DATA, replace(paper.COSTS, due=50, late=3, late_step=2), "geometric")
     book = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"))
@@ -126,6 +131,7 @@ def test_the_what_if_sheet_prices_lateness(tmp_path):
     assert named(calculated, "what_if_cost").value == pytest.approx(2324.25 + sum(range(3, 83, 2)), abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [None, "geometric", "lnorm"])
 def test_the_what_if_sheet_finds_the_best_policy_for_other_costs(calc, tmp_path, model):
     costs = replace(paper.COSTS, due=70, late=0.5)
@@ -143,6 +149,7 @@ def test_the_what_if_sheet_finds_the_best_policy_for_other_costs(calc, tmp_path,
     document.close(True)
 
 
+@pytest.mark.slow
 def test_the_charts_over_time_share_an_axis_and_their_marks_are_exact(tmp_path):
     data = replace(paper.DATA, calendar=Calendar(date(2026, 1, 5), "week"))
     book = openpyxl.load_workbook(xlsrgm.report(xlsrgm.plan(data, paper.COSTS), tmp_path / "plan.xlsx"))
@@ -159,6 +166,7 @@ def test_the_charts_over_time_share_an_axis_and_their_marks_are_exact(tmp_path):
     assert marks == {name: ([46026 + 7 * week] * 3, height) for name, week in weeks.items()}
 
 
+@pytest.mark.slow
 def test_a_report_prints_one_page_a_sheet_and_no_chart_data(tmp_path):
     printed = convert(xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx"), "pdf", tmp_path)
     assert len(re.findall(rb"/Type ?/Page\b", printed.read_bytes())) == 6

@@ -57,6 +57,7 @@ def test_a_day_that_could_be_two_numbers_is_refused():
         assert answer.startswith(FAILURE) and "set that to General" in answer
 
 
+@pytest.mark.slow
 def test_the_planner_in_calc(calc, tmp_path):
     main(["new", str(tmp_path / "planner.xlsx")])
     document = calc.open(tmp_path / "planner.xlsx")

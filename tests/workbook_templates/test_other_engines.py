@@ -10,12 +10,13 @@ from tests.other_engines import by_gnumeric, by_ironcalc, by_pyopenvba, without_
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.builtin.live_search import UNSOUND
 
+pytestmark = pytest.mark.slow
 PORTABLE = files("xlsrgm.workbook_templates") / "portable.xlsx"
 PARTS = ("release", "maintenance", "cost")
 BEST = [f"best_{part}" for part in PARTS]
 
 
-@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc, pytest.param(by_pyopenvba, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc, pytest.param(by_pyopenvba, marks=pytest.mark.marathon)])
 def test_the_portable_planner(tmp_path, engine):
     said = xlsrgm.plan(replace(paper.DATA, unit="week"), replace(paper.COSTS, testing=6)).summary
     copy = without_results(PORTABLE, tmp_path / "copy.xlsx", {"Plan!B7": 6})

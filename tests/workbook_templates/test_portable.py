@@ -16,6 +16,7 @@ from xlsrgm.core.policy import paper
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.workbook_templates.portable_planner.fits import MODELS
 
+pytestmark = pytest.mark.slow
 SHIPPED = files("xlsrgm.workbook_templates") / "portable.xlsx"
 EXCEL_2010 = (
     "ABS AND BETADIST COUNTA COUNTIF DATE DAY EXP FIXED GAMMALN IF IFERROR INDEX INT ISNUMBER LEFT LEN LN LOWER "

@@ -18,6 +18,8 @@ from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.workbook_templates.__main__ import BUILDERS
 from xlsrgm.workbook_templates.front import TITLES_WITH_UNIT
 
+pytestmark = pytest.mark.slow
+
 
 def shipped(name):
     return files("xlsrgm.workbook_templates") / f"{name}.xlsx"

@@ -116,6 +116,7 @@ def test_counts_will_not_do_for_a_model_of_gaps(name):
         xlsrgm.estimate_environment(FaultData.from_times(TIMES), [1, 2], name, period=5)
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 400), min_size=4, max_size=25), st.sampled_from([1e-6, 1e5]))
 @settings(max_examples=40)
 def test_the_unit_of_time_changes_no_curve(gaps, unit):

@@ -65,11 +65,13 @@ def test_each_model_reaches_the_maximum_of_the_textbook_likelihood(name):
     assert integrate.quad(fit.intensity, 3, 4)[0] == pytest.approx(fit.mean(4) - fit.mean(3), rel=1e-7)
 
 
+@pytest.mark.slow
 def test_the_intervals_hold_the_true_coefficients():
     ends = np.array([list(xlsrgm.fit(simulated(seed=seed), "exp").intervals().values())[2:] for seed in range(300)])
     assert ((ends[..., 0] < TRUTH) & (ends[..., 1] > TRUTH)).mean(axis=0) == pytest.approx(0.95, abs=0.035)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.sampled_from(["geometric", "lxvmin"]), st.sampled_from([1e-6, 1e5]))
 @settings(max_examples=25)
 def test_more_covariates_never_fit_worse_in_any_unit_or_origin(seed, name, unit):

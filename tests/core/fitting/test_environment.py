@@ -7,6 +7,7 @@ from xlsrgm import FaultData
 from xlsrgm.core.policy import paper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "a"), [("exp", 0.5), ("gamma", 2), ("lxvmin", 3)])
 def test_a_known_environment_factor_is_recovered(name, a):
     def rounded(times):

@@ -28,6 +28,7 @@ def test_the_papers_fits(name, omega, b, best):
     assert (fit.status, fit.aic) == ("ok", pytest.approx(4 - 2 * best))
 
 
+@pytest.mark.slow
 def test_the_reference_fits(shared):
     with open(shared / "reference/fits.csv", newline="") as stream:
         rows = list(csv.DictReader(stream))
@@ -142,6 +143,7 @@ def test_status(data, name, status):
             xlsrgm.optimal_policy(fit, paper.COSTS)
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 30), min_size=3, max_size=25))
 @settings(max_examples=60)
 def test_any_counts_give_ranked_fits_that_agree_with_theory(counts):

@@ -19,6 +19,7 @@ def test_the_distance_is_kolmogorovs():
     assert xlsrgm.ks_test(fit, 19).statistic == pytest.approx(theirs.statistic)
 
 
+@pytest.mark.slow
 def test_the_p_value_is_that_of_all_possible_counts_fitted_again():
     def fitted(counts):
         shares = xlsrgm.fit(FaultData.from_counts(counts), "exp").mean(np.arange(1, 5)) / 9
@@ -33,6 +34,7 @@ def test_the_p_value_is_that_of_all_possible_counts_fitted_again():
     assert result.p_value == pytest.approx(exact, abs=3 * math.sqrt(exact * (1 - exact) / 1999))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["exp", "moranda"])
 def test_a_true_model_is_rejected_as_often_as_the_level_says(model):
     random, p_values = np.random.default_rng(0), []
@@ -45,6 +47,7 @@ def test_a_true_model_is_rejected_as_often_as_the_level_says(model):
     assert np.mean(p_values) == pytest.approx(0.525, abs=0.07) and 1 <= p_values.count(0.05) <= 12
 
 
+@pytest.mark.slow
 def test_fitting_each_draw_again_turns_a_lenient_quarter_into_a_hundredth(shared):
     fit = xlsrgm.fit(xlsrgm.read(shared / "data/sfrat_examples.xlsx", "SS1"), "gamma")
     result, means = xlsrgm.ks_test(fit), fit.mean(fit.data.ends)
@@ -76,6 +79,7 @@ def test_bad_input_is_named():
         xlsrgm.ks_test(paper.DATA)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["counts", "level counts", "times"])
 def test_draws_fitted_together_get_the_curves_that_they_get_alone(kind):
     random = np.random.default_rng(3)

@@ -42,6 +42,7 @@ def test_stopping_searches_early_loses_no_peak(monkeypatch, seed):
         assert (fit.status, fit.loglik) == (patient.status, pytest.approx(patient.loglik, abs=1e-4)), fit.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_subsets_searched_together_end_where_each_would_alone(seed):
     random = np.random.default_rng(seed)

@@ -74,6 +74,7 @@ def test_the_interval_is_that_of_the_scenarios():
     assert predictive.curve.mean(18) - 145 == pytest.approx(faults.mean(), rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_backtest_on_test_series_gets_no_worse(shared):
     from benchmarks import backtest
 
@@ -96,6 +97,7 @@ def test_both_tails_at_once_are_each_tail_alone(counts):
         assert after == pytest.approx(curve.remaining(times), rel=1e-13, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [None, "gamma"])
 def test_the_curves_of_the_last_periods_are_the_forecasts_of_the_data_by_then(model):
     data = FaultData.from_counts(simulated_counts("exp", 900, 30, seed=2), effort=1 + np.arange(30) % 3)

@@ -61,6 +61,7 @@ def test_a_short_burst_of_faults_is_not_missed():
     assert 70 < policy.release < 70.01
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(CURVES),
     any_costs,
@@ -86,6 +87,7 @@ def test_no_point_of_a_fine_grid_is_cheaper(case, costs, risk, earliest, limit):
     assert policy.cost <= cost(releases[:, None], limit or np.linspace(0, costs.life, 97)).min() * (1 + 1e-9) + 1e-8
 
 
+@pytest.mark.slow
 @given(st.sampled_from(CURVES), any_costs, st.sampled_from([0.001, 0.05]))
 @settings(max_examples=40)
 def test_with_a_discount_whole_periods_are_never_cheaper(case, costs, discount):

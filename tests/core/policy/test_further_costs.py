@@ -20,6 +20,7 @@ from xlsrgm.planning.answers import risk
 GEOMETRIC = paper.printed_model("geometric")
 
 
+@pytest.mark.slow
 @given(st.sampled_from(CURVES), any_costs, st.sampled_from([9, 300, 4000]), st.floats(0.1, 9), st.integers(0, 40))
 @settings(max_examples=150)
 def test_risk_and_a_fixed_cost_agree_with_a_grid(case, costs, risk, mission, earliest):
@@ -81,6 +82,7 @@ def test_discounting_has_a_closed_form_for_a_steep_start_and_a_sudden_burst():
     assert (steep, burst) == pytest.approx((math.gamma(1.1) / 0.1**0.1, math.exp(-1.73)), rel=1e-9)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(CURVES),
     any_costs,

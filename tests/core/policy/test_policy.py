@@ -57,6 +57,7 @@ def test_the_floor_is_exact(a, periods, floor):
     assert cost == pytest.approx(-1e6 * math.expm1(-1e-6 * floor), rel=1e-9)
 
 
+@pytest.mark.slow
 @given(st.sampled_from(list(TYPICAL)), st.sampled_from([3, 40, 200]), any_costs, st.integers(0, 50), st.data())
 @settings(max_examples=400)
 def test_all_three_searches_agree_with_a_grid(name, omega, costs, earliest, data):
@@ -95,6 +96,7 @@ def test_optima_on_the_edges(name, costs, edge):
     assert edge.items() <= vars(policy).items()
 
 
+@pytest.mark.slow
 def test_a_long_daily_problem_agrees_with_a_grid():
     costs = Costs(0.3, 0.15, 5, 10, 50, 3650, 1.25)
     grid = cost_grid(lambda t: 2000 * (1 - 0.997**t), costs, 2500)
@@ -177,6 +179,7 @@ def test_bad_input_is_named(attempt, message):
         attempt()
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(list(TYPICAL)),
     st.sampled_from([0.0, 0.13, 0.5, 1.0, 2.7, 40.0]),

@@ -19,6 +19,7 @@ from xlsrgm.core.policy import paper
 from xlsrgm.udfs.calc import extension
 from xlsrgm.udfs.calc import office as launcher
 
+pytestmark = pytest.mark.slow
 MODEL = 'SRGM_MODEL("exp";100;0.1)'
 MEAN = f"=SRGM_MEAN({MODEL};5)"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="looks at processes and the profile as Linux has them")

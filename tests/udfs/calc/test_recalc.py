@@ -14,6 +14,7 @@ from xlsrgm.cli import main
 from xlsrgm.core.messages import warning_codes
 from xlsrgm.core.policy import paper
 
+pytestmark = pytest.mark.slow
 RELEASED = Path(__file__).parents[2] / "released"
 
 

@@ -66,10 +66,12 @@ def errors_in(path):
     return [each.message for each in chain(*found.values()) if each.code != "option-explicit-missing"]
 
 
+@pytest.mark.slow
 def test_an_independent_analyser_finds_no_fault(built):
     assert errors_in(built) == []
 
 
+@pytest.mark.slow
 def test_the_analyser_finds_a_planted_fault(tmp_path):
     with ExcelFile(path := workbooks.new(tmp_path / "report.xlsm")) as workbook:
         workbook.set_module(vba.MODULE, workbook.get_module(vba.MODULE).replace("Dim cause As", "Dim reason As"))
@@ -217,6 +219,7 @@ def parts(path):
         return {name: package.read(name) for name in package.namelist()}
 
 
+@pytest.mark.slow
 def test_refresh_after_a_move_keeps_the_sheets_and_the_users_macros(tmp_path, monkeypatch, capsys):
     with monkeypatch.context() as elsewhere:
         elsewhere.setattr(sys, "executable", r"C:\Old\python.exe")
@@ -268,6 +271,7 @@ def test_a_failed_refresh_leaves_no_backup(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_doctor_names_a_missing_library(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "xlrd", None)
     assert main(["doctor"]) == 1
