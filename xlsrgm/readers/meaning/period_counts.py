@@ -20,8 +20,15 @@ from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.binning import dated_counts
 from xlsrgm.readers.meaning.effort import read_work
-from xlsrgm.readers.meaning.failure_times import failure_data, indicators
-from xlsrgm.readers.meaning.series import falls_often, numbers, one_series, require_no_date_options, require_rising
+from xlsrgm.readers.meaning.series import (
+    failure_data,
+    falls_often,
+    indicators,
+    numbers,
+    one_series,
+    require_no_date_options,
+    require_rising,
+)
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import text_of
 
