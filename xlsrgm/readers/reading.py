@@ -24,9 +24,9 @@ from xlsrgm.readers.detection.table import Table, find_table, items
 from xlsrgm.readers.formats.sources import file_behind, load_sheets
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.filters import apply_filters, warn_of_hidden_rows
-from xlsrgm.readers.meaning.fixes import with_fix_counts
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.series import read_failure_times, trim_rows
+from xlsrgm.readers.meaning.work import with_fix_counts
 from xlsrgm.readers.options import SHAPES, Options, options_from
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
 

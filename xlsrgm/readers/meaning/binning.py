@@ -16,8 +16,8 @@ from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.table import Table
-from xlsrgm.readers.meaning.effort import NO_WORK, Work
 from xlsrgm.readers.meaning.series import one_series
+from xlsrgm.readers.meaning.work import NO_WORK, Work
 from xlsrgm.readers.options import Options
 
 _EPOCH = date(1970, 1, 1).toordinal()

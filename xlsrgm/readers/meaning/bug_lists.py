@@ -18,7 +18,7 @@ from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table, kind_of
 from xlsrgm.readers.meaning.binning import bin_days, last_plausible, observed
 from xlsrgm.readers.meaning.filters import several_versions, warn_of_other_types, warn_of_rejected_reports
-from xlsrgm.readers.meaning.fixes import with_fix_dates
+from xlsrgm.readers.meaning.work import with_fix_dates
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
 

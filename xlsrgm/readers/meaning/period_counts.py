@@ -19,7 +19,6 @@ from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.binning import dated_counts
-from xlsrgm.readers.meaning.effort import read_work
 from xlsrgm.readers.meaning.series import (
     failure_data,
     falls_often,
@@ -29,6 +28,7 @@ from xlsrgm.readers.meaning.series import (
     require_no_date_options,
     require_rising,
 )
+from xlsrgm.readers.meaning.work import read_work
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import text_of
 
