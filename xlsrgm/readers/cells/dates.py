@@ -1,4 +1,4 @@
-"""Columns of dates, in any usual spelling. The whole column decides the order of day and month."""
+"""Columns of dates, in any usual spelling, or of month names. The whole column decides the order of day and month."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import one_of, option
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.options import Options
-from xlsrgm.readers.sheet import is_blank, shown
+from xlsrgm.readers.sheet import is_blank, shown, text_of
 
 LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
 _CLOCK = re.compile(r"[ T]\d\d?:[\d:.]*")  # enough to make the times of one day the same text
@@ -28,6 +28,12 @@ _FILLER = re.compile(
     r"\b(?:de|of|at|um|r|г)\b|(?<=\d)(?:st|nd|rd|th|er)\b|\(.\)|[年月日년월일@]|午[前後]|[上下]午|오[전후]"
 )
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# Loading a language takes a moment, so these are tried only where the usual ones fail.
+_FURTHER = (
+    "bg sr sr_Latn sl bs mk lt lv et is ca gl eu ga cy sq mt be ka hy az kk uz he ar fa ur hi bn ta th ms sw af fil"
+)
+_NUMBERED = re.compile(r"(?:thang |thg )?(\d\d?) ?[月월]|(?:thang|thg) (\d\d?)")
+_GROUP = re.compile(r"(?i)(?:19|20)\d\d|(?:q|qtr|qrtl|trim)\.? ?[1-4]")
 
 
 class _Parts(NamedTuple):
@@ -266,3 +272,27 @@ def _language_of(written: dict[Any, _Parts], languages: Sequence[str], place: st
     if len(fitting) > 1:
         raise InputError(f"{place}: the month names differ by language. Say which with {one_of('language', *fitting)}.")
     return fitting or languages
+
+
+def is_group_of_months(cell: Any) -> bool:
+    """A year or a quarter, as a pivot table puts over its months."""
+    return bool(_GROUP.fullmatch(text_of(cell)))
+
+
+def month_numbers(cells: Sequence[Any], language: str | None = None) -> list[int] | None:
+    """Each cell's month, from 1, if all are the names of months in one language."""
+    names = [unaccented(text_of(cell)).strip(". ") for cell in cells]
+    if len(set(names)) < 2 or len(set(names)) > 24 or max(map(len, names)) > 24:
+        return None
+    numbered = [
+        int(match[1] or match[2]) if (match := _NUMBERED.fullmatch(unaccented(x))) else 0 for x in map(text_of, cells)
+    ]
+    if all(1 <= month <= 12 for month in numbered):
+        return numbered
+    if any(character.isdigit() for name in names for character in name):
+        return None
+    further = [*_FURTHER.split(), "zh"] if len(set(names)) > 2 and not any(" " in name for name in names) else []
+    for each in [language] if language else [*LANGUAGES, *further]:
+        if all(months := [month_names(each).get(name, 0) for name in names]):
+            return months
+    return None

@@ -11,9 +11,8 @@ import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.readers.cells.dates import lenient_days, numeric_day
+from xlsrgm.readers.cells.dates import is_group_of_months, lenient_days, month_numbers, numeric_day
 from xlsrgm.readers.cells.headings import CREATED, LATER, PERIOD, is_summary_label
-from xlsrgm.readers.cells.months import is_group_of_months, month_numbers
 from xlsrgm.readers.cells.numbers import decimal_mark, to_number
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options

@@ -13,8 +13,8 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import one_of, option
 from xlsrgm.readers.advice import RecoverableError, Remedy
+from xlsrgm.readers.cells.dates import month_numbers
 from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD
-from xlsrgm.readers.cells.months import month_numbers
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table

@@ -10,8 +10,8 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import RecoverableError, Remedy
+from xlsrgm.readers.cells.dates import is_group_of_months
 from xlsrgm.readers.cells.headings import CUMULATIVE, is_summary_label
-from xlsrgm.readers.cells.months import is_group_of_months
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
 from xlsrgm.readers.cells.vocabulary import means, words
 from xlsrgm.readers.detection.layout import Layout
