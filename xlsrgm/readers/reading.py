@@ -15,9 +15,8 @@ from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
 from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.cost_files import holds_costs
-from xlsrgm.readers.detection.blocks import stacked
 from xlsrgm.readers.detection.columns import columns_of
-from xlsrgm.readers.detection.layout import Layout, choose_layout
+from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
 from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import Table, find_table, items
