@@ -17,9 +17,8 @@ from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, Worksheet
-from xlsrgm.reports.filling.drawings import update_drawings
 from xlsrgm.reports.filling.package import DAMAGE, Package
-from xlsrgm.reports.filling.staleness import Dependencies, refresh_pivots
+from xlsrgm.reports.filling.staleness import Dependencies, refresh_pivots, update_drawings
 
 from . import inputs, office
 
