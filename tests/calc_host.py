@@ -10,7 +10,7 @@ import pytest
 
 from tests.uno_client import Connection, UnoError
 from xlsrgm.core.errors import InputError
-from xlsrgm.udfs.calc import installations, office
+from xlsrgm.udfs.calc import office
 
 _FILTERS = {
     "csv": "Text - txt - csv (StarCalc)",
@@ -22,7 +22,7 @@ _FILTERS = {
 
 
 def require_soffice():
-    program = installations.program()
+    program = office.program()
     if program is None:
         if os.environ.get("CI"):
             pytest.fail("LibreOffice must be installed in CI")

@@ -4,12 +4,12 @@ import pytest
 
 from xlsrgm import InputError
 from xlsrgm.udfs import doctor
-from xlsrgm.udfs.calc import installations
+from xlsrgm.udfs.calc import office
 
 
 @pytest.fixture
 def put(tmp_path, monkeypatch):
-    monkeypatch.setattr(installations, "ROOT", tmp_path)
+    monkeypatch.setattr(office, "ROOT", tmp_path)
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
 
@@ -29,7 +29,7 @@ def put(tmp_path, monkeypatch):
 def test_homebrews_wrapper_leads_to_the_bundle(put, place):
     real = put("My Apps/LibreOffice.app/Contents/MacOS/soffice")
     put(place, link=put("Caskroom/libreoffice/25.2/soffice.wrapper.sh", f"#!/bin/sh\n'{real}' \"$@\"\n"))
-    assert installations.program() == real
+    assert office.program() == real
 
 
 @pytest.mark.parametrize(
@@ -44,11 +44,11 @@ def test_homebrews_wrapper_leads_to_the_bundle(put, place):
 def test_a_sandboxed_one_is_named_and_gives_way_to_any_other(put, place, target, kind):
     put(place, link=put(target))
     with pytest.raises(InputError, match=f"is a {kind}, whose sandbox"):
-        installations.require_program()
+        office.require_program()
     assert f"is a {kind}" in doctor.examine()[-1].detail
-    assert put("opt/libreoffice25.2/program/soffice") == installations.require_program()
+    assert put("opt/libreoffice25.2/program/soffice") == office.require_program()
 
 
 def test_none_is_found(put):
     with pytest.raises(InputError, match="was not found"):
-        installations.require_program()
+        office.require_program()
