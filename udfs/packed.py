@@ -26,10 +26,6 @@ def _packed(message: str) -> str | list[str]:
     return [template, code] if code else template
 
 
-def _unpacked(messages: list[str | list[str]]) -> tuple[str, ...]:
-    return tuple(Message(*each) if isinstance(each, list) else each for each in messages)
-
-
 def pack(data: FaultData) -> str:
     """The text holds the data, so that it outlives this process; only if they are too many does it refer to memory."""
     values = {name: array.tolist() for name in _ARRAYS if (array := getattr(data, name)) is not None}
@@ -54,7 +50,8 @@ def unpack(name: str, text: str) -> FaultData:
     try:
         values = json.loads(zlib.decompress(base64.b64decode(payload)))
         values |= {key: np.array(values[key], kind) for key, kind in _ARRAYS.items() if key in values}
-        values |= {key: _unpacked(values[key]) for key in ("notes", "warnings")}
+        for key in ("notes", "warnings"):
+            values[key] = tuple(Message(*each) if isinstance(each, list) else each for each in values[key])
         values["covariates"] = {key: np.array(column, float) for key, column in values.get("covariates", {}).items()}
         if calendar := values["calendar"]:
             values["calendar"] = Calendar(**{**calendar, "start": date.fromisoformat(calendar["start"])})

@@ -1,7 +1,7 @@
 """The one path from a sheet to fault data, for files and for ranges; and which of several sheets holds them."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from enum import IntEnum
@@ -30,7 +30,6 @@ from xlsrgm.readers.options import SHAPES, Options, options_from
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
 
 Outcome = FaultData | InputError
-Read = Callable[[Sheet, Options], FaultData]
 
 
 class Selection(NamedTuple):
@@ -73,10 +72,6 @@ def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any
     settings = options_from({"sheet": sheet, **options})
     data = read_sheet(only_sheet(load_sheets(path, settings), settings), settings)
     return replace(data, sources=tuple(filter(None, [file_behind(path)])))
-
-
-def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
-    return choose_sheet(sheets, options, _trial_reading)
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
@@ -227,8 +222,11 @@ class Candidate(NamedTuple):
     shape: str = ""
 
 
-def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
-    """A sheet with an error in its data still competes, so that another is not silently read in its place."""
+def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
+    """Each sheet is rated by the best reading of its columns.
+
+    One with an error in its data still competes, so that another is not silently read in its place.
+    """
     if len(sheets) == 1:
         return sheets[0]
     if not sheets:
@@ -240,10 +238,10 @@ def choose_sheet(sheets: list[Sheet], options: Options, read: Read) -> Sheet:
         rivals = [
             max(rivals, key=lambda each: sum(not is_blank(cell) for row in each.sheet.rows[:200] for cell in row))
         ]
-    chosen = rivals[0].sheet if len(rivals) == 1 else _among(rivals, options, read)
+    chosen = rivals[0].sheet if len(rivals) == 1 else _among(rivals, options)
     others = ", ".join(sheet.name for sheet in sheets if sheet is not chosen)
     weaker = (each.sheet for each in candidates if Evidence.SERIES == each.evidence < top)
-    names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options, read), FaultData))
+    names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options), FaultData))
     if names:
         text = f"{names} could be read too, though less clearly. To read that, name it with {option('sheet')}."
         chosen = replace(chosen, warnings=(*chosen.warnings, Message(text, "other_sheets")))
@@ -278,16 +276,16 @@ def _evidence(profile: Profile, reading: Reading) -> Evidence:
     return Evidence.CLEAR if is_named else Evidence.SERIES
 
 
-def _outcome(sheet: Sheet, options: Options, read: Read) -> FaultData | InputError:
+def _outcome(sheet: Sheet, options: Options) -> Outcome:
     try:
-        return read(sheet, options)
+        return _trial_reading(sheet, options)
     except InputError as error:
         return error
 
 
-def _among(rivals: list[Candidate], options: Options, read: Read) -> Sheet:
+def _among(rivals: list[Candidate], options: Options) -> Sheet:
     """Choose the one list of bugs if all the sheets have the same total. Otherwise ask the user to choose."""
-    outcomes = [_outcome(each.sheet, options, read) for each in rivals]
+    outcomes = [_outcome(each.sheet, options) for each in rivals]
     totals = [each.total if isinstance(each, FaultData) else None for each in outcomes]
     logs = [each.sheet for each in rivals if each.shape == CREATED]
     if len(logs) == 1 and None not in totals and len(set(totals)) == 1:

@@ -30,13 +30,13 @@ def json_sheet(text: str, source: str) -> Sheet:
         rows = [list(map(flat_cell, row if isinstance(row, list) else [row])) for row in records]
         return Sheet(source, rows, row_word="entry")
     # GitHub's REST interface lists pull requests among the issues.
-    issues = [_flat(record) for record in records if not record.get("pull_request")]
+    issues = [_merged(record) for record in records if not record.get("pull_request")]
     pulls = len(records) - len(issues)
     notes = (Message(f"Left out {pulls} pull requests.", LEFT_OUT),) if pulls else ()
     keys = list(dict.fromkeys(key for issue in issues for key in issue))
     if len(keys) * len(issues) > limits.WORKBOOK_CELLS:
         raise InputError(f"{source} has more than {limits.WORKBOOK_CELLS:,} values. Export fewer fields.")
-    rows = [keys, *([issue.get(key) for key in keys] for issue in issues)]
+    rows = [keys, *([flat_cell(issue.get(key)) for key in keys] for issue in issues)]
     envelopes = [page.envelope for page in pages if page.envelope is not None]
     warnings = json_warning(envelopes, len(records)) if any(role(key) == CREATED for key in keys) else ()
     if pages and pages[0].rivals:
@@ -122,10 +122,6 @@ def _merged(record: dict[str, Any]) -> dict[str, Any]:
     inner = next((key for key in ("fields", "attributes") if isinstance(record.get(key), dict)), None)
     merged = {**record, **record[inner]} if inner else record
     return {key.removeprefix("System."): value for key, value in merged.items() if key != (inner or "fields")}
-
-
-def _flat(record: dict[str, Any]) -> dict[str, Any]:
-    return {key: flat_cell(value) for key, value in _merged(record).items()}
 
 
 def flat_cell(value: Any) -> Any:

@@ -27,11 +27,8 @@ class Export:
     """The dates of a whole list, for the parts of it that are read. A flaw in one part must not stop another."""
 
     def __init__(self, table: Table, column: int, options: Options) -> None:
-        days, self._order = lenient_days(table.cells(column), options)
+        days, self.order = lenient_days(table.cells(column), options)
         self.days: Ints = np.unique(days[~np.isnan(days)]).astype(np.int64)
-
-    def with_its_date_order(self, options: Options) -> Options:
-        return replace(options, date_order=options.date_order or self._order)
 
 
 def read_bugs(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
@@ -43,7 +40,7 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
             f"{table.sheet.source}: no rows are left to read. "
             f"Check the file, and any {option('keep')} and {option('drop')}."
         )
-    options = export.with_its_date_order(options) if export else options
+    options = replace(options, date_order=options.date_order or export.order) if export else options
     days = _days(table, layout.column, options)
     warn_of_other_types(table, options)
     warn_of_rejected_reports(table, options)

@@ -95,7 +95,7 @@ def _warn_of_a_fall(table: Table, layout: Layout) -> None:
             return
 
 
-def _columns(table: Table, layout: Layout) -> list[int]:
+def _fix_columns(table: Table, layout: Layout) -> list[int]:
     free = [at for at, text in enumerate(table.header) if at not in layout.used and not _NOT_FIXES.search(text)]
     free = [at for at in free if not means(table.heading(at), "promised")]
     return [at for meaning in ("fixed", "closed") for at in free if means(table.heading(at), meaning)]
@@ -107,7 +107,7 @@ def _by_day(data: FaultData, days: Floats, counts: Floats | None = None) -> Floa
     return np.bincount(np.searchsorted(last_days, days), counts, data.ends.size).astype(float)
 
 
-def _with(data: FaultData, fixed: Floats, table: Table, column: int) -> FaultData:
+def _with_fixes(data: FaultData, fixed: Floats, table: Table, column: int) -> FaultData:
     table.note(f"Fixes are taken from {table.name(column)}: {fixed.sum():,.0f} so far.")
     return replace(data, fixed=fixed.astype(np.int64))
 
@@ -116,7 +116,7 @@ def with_fix_dates(
     data: FaultData, table: Table, layout: Layout, options: Options, found: Floats, end: float
 ) -> FaultData:
     """`found` is each row's day, or nan for a row that is not counted. A fix after `end` has not happened yet."""
-    for column in _columns(table, layout):
+    for column in _fix_columns(table, layout):
         cells = table.cells(column)
         # If a fix precedes its bug, day and month may be swapped: parse again, with the creation dates as a guide.
         days = lenient_days(cells, options)[0]
@@ -125,7 +125,7 @@ def with_fix_dates(
         undated = np.flatnonzero(np.isnan(days)).tolist()
         flawed = sum(not is_blank(cells[at]) and cells[at] != "-" for at in undated) + int((days < found).sum())
         if len(undated) < len(cells) and flawed <= len(cells) // 20 and not _is_promised(table, days):
-            return _with(data, _by_day(data, days[(days <= end) & ~np.isnan(found)]), table, column)
+            return _with_fixes(data, _by_day(data, days[(days <= end) & ~np.isnan(found)]), table, column)
     return data
 
 
@@ -141,7 +141,7 @@ def _is_promised(table: Table, days: Floats) -> bool:
 
 
 def with_fix_counts(data: FaultData, table: Table, layout: Layout, options: Options) -> FaultData:
-    for column in _columns(table, layout):
+    for column in _fix_columns(table, layout):
         values = np.array([0.0 if is_blank(cell) else to_number(cell) for cell in table.cells(column)], dtype=float)
         if not values.any() or not ((values >= 0) & (values == np.round(values))).all():
             continue
@@ -151,5 +151,5 @@ def with_fix_counts(data: FaultData, table: Table, layout: Layout, options: Opti
         if layout.time is not None and data.calendar and data.calendar.from_days and not (options.start or options.end):
             values = _by_day(data, lenient_days(table.cells(layout.time), options)[0], values)
         if values.size == data.ends.size and values.sum() <= data.total:
-            return _with(data, values, table, column)
+            return _with_fixes(data, values, table, column)
     return data
