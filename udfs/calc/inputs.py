@@ -19,7 +19,7 @@ from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import OPTION_NAMES, Options
 from xlsrgm.readers.reading import only_sheet, read
 from xlsrgm.readers.sheet import BadCell, is_blank
-from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
+from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d\d?)?")
@@ -57,7 +57,7 @@ def set_value(book: Workbook, name: str, value: Any) -> None:
         hint = suggest(name, [each.get("name") for each in book.names])
         raise InputError(f"no cell is named {name!r}.{hint} Give a defined name, a cost, or a cell such as Plan!B6.")
     sheet = book.sheets[area.sheet.lower()]
-    if area[1:3] != area[3:] and area[1:] not in [merged[1:] for merged in sheet.areas("mergeCell")]:
+    if not sheet.is_one_cell(area):
         raise InputError(f"{name} covers {area.cells}, and one value needs one cell. Give that cell.")
     if sheet.has_formula(area.top, area.left) or any(map(area.overlaps, sheet.areas("f"))):
         raise InputError(f"{name} is {area.place}, which holds a formula. Set one of its inputs instead.")
@@ -139,7 +139,7 @@ def paste_data(book: Workbook, path: StrPath, sheet: str | None) -> list[Message
     else:
         source = only_sheet(load_sheets(path, Options(sheet=sheet)), Options(sheet=sheet))
         rows = [[_pasted(cell, source.separator) for cell in row] for row in source.rows]
-        whole = Area(book.sheets["data"].name, 1, 1, LAST_ROW, LAST_COLUMN) if "data" in book.sheets else None
+        whole = book.sheets["data"].whole if "data" in book.sheets else None
         area, warnings = named_area(book, "fault_data") or whole, list(map(Message, source.warnings))
     if area is None:
         raise InputError("there is no place for the data. Name a sheet Data, or a range fault_data.")

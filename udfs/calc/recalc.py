@@ -15,7 +15,7 @@ from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
-from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
+from xlsrgm.reports.filling.areas import Area
 from xlsrgm.reports.filling.cells import Workbook, Worksheet
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.staleness import Dependencies, refresh_pivots, update_drawings
@@ -138,11 +138,7 @@ def _errors_naming(source: Path) -> Iterator[None]:
 
 
 def _result_cells(sheet: Worksheet) -> Iterator[tuple[int, int]]:
-    for (row, column), cell in list(sheet.cells.items()):
-        if (formula := cell.find("{*}f")) is not None:
-            block = formula.get("t") in ("array", "dataTable") and parse_area(formula.get("ref", ""))
-            area = block or Area.cell("", row, column)
-            yield from ((r, c) for r in range(area.top, area.bottom + 1) for c in range(area.left, area.right + 1))
+    return (place for _, _, results in sheet.formulas() for place in results.positions())
 
 
 def _without_macros_or_links(original: Workbook) -> tuple[bytes, set[str]]:
@@ -192,7 +188,7 @@ def _store(book: Workbook, calculated: dict[str, list[Any]], linked: set[str]) -
                 usual = _LINKED if where in linked else _UNKNOWN if shown == "#NAME?" else shown
                 errors[where], value = value["cause"] or usual, shown
             sheet.store_result(*place, value, is_error=where in errors)
-    everything = [Area(sheet.name, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in book.sheets.values()]
+    everything = [sheet.whole for sheet in book.sheets.values()]
     dependencies = Dependencies(book)
     update_drawings(book, dependencies, [], everything)
     refresh_pivots(book, dependencies, everything)

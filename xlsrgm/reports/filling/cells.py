@@ -3,7 +3,7 @@
 import copy
 import itertools
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from openpyxl.utils import coordinate_to_tuple, get_column_letter
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from xlsrgm.core.messages import in_words, spelt
-from xlsrgm.reports.filling.areas import Area, parse_area
+from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
 from xlsrgm.reports.sheets.xml_text import storable
 
@@ -91,6 +91,7 @@ class Worksheet:
     def __init__(self, book: Workbook, name: str, part: str) -> None:
         self.book, self.name, self.part = book, name, part
         self.root = book.package.tree(part)
+        self.whole = Area(name, 1, 1, LAST_ROW, LAST_COLUMN)
         self._data = self.root.find("{*}sheetData")
         self._rows: dict[int, Element] = {}
         self.cells: dict[tuple[int, int], Element] = {}
@@ -126,6 +127,17 @@ class Worksheet:
             return "".join(run.text or "" for run in text_runs(string)) or None
         stored = cell.findtext("{*}v") or None
         return float(stored) if stored and cell.get("t", "n") == "n" else stored
+
+    def formulas(self) -> Iterator[tuple[Area, Element, Area]]:
+        """Each formula's cell, its element, and the cells that hold its results."""
+        for (row, column), cell in list(self.cells.items()):
+            if (formula := cell.find("{*}f")) is not None:
+                at = Area.cell(self.name, row, column)
+                block = formula.get("t") in ("array", "dataTable") and parse_area(formula.get("ref", ""), self.name)
+                yield at, formula, block or at
+
+    def is_one_cell(self, area: Area) -> bool:
+        return area[1:3] == area[3:] or area[1:] in [merged[1:] for merged in self.areas("mergeCell")]
 
     def has_formula(self, row: int, column: int) -> bool:
         return (row, column) in self.cells and self.cells[row, column].find("{*}f") is not None

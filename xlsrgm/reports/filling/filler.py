@@ -93,8 +93,7 @@ def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
         # Other names are the template's own; but a misspelt field's name on an empty cell is refused by `get`.
         if prefixed or fields.answers_to(field, roughly=empty):
             value = fields.get(field, f"{at.place} (the name {label})")
-            is_one_cell = area[1:3] == area[3:] or area[1:] in [merged[1:] for merged in sheet.areas("mergeCell")]
-            if not isinstance(value, Block) and not is_one_cell:
+            if not isinstance(value, Block) and not sheet.is_one_cell(area):
                 raise InputError(
                     f"{at.place}: the name {label!r} asks for one value, but covers {area.cells}. Rename it."
                 )

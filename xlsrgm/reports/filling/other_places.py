@@ -112,10 +112,8 @@ def fill_formulas(book: Workbook, fields: Fields) -> list[Area]:
     """Fill the quoted texts of formulas, and return the cells whose stored values no longer hold."""
     changed = []
     for sheet in book.sheets.values():
-        for (row, column), cell in sheet.cells.items():
-            formula = cell.find("{*}f")
-            if formula is not None and PLACEHOLDER.search(formula.text or ""):
-                at = Area.cell(sheet.name, row, column)
+        for at, formula, _ in sheet.formulas():
+            if PLACEHOLDER.search(formula.text or ""):
                 formula.text = _filled_formula(formula.text, fields, at.place)
                 book.package.changed(sheet.part)
                 changed.append(parse_area(formula.get("ref", ""), sheet.name) or at)

@@ -12,7 +12,7 @@ from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.formula.translate import Translator, TranslatorError
 
 from xlsrgm.planning.words.wording import amount
-from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
+from xlsrgm.reports.filling.areas import Area, parse_area
 from xlsrgm.reports.filling.cells import Workbook, Worksheet, set_text, text_runs
 from xlsrgm.reports.filling.package import Element, child, local_name
 
@@ -32,7 +32,7 @@ class Dependencies:
     """What a formula reads. Where that cannot be told, as with INDIRECT, it is taken to read everything."""
 
     def __init__(self, book: Workbook) -> None:
-        self._everything = [Area(sheet.name, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in book.sheets.values()]
+        self._everything = [sheet.whole for sheet in book.sheets.values()]
         self._names: dict[str, list[str]] = {}
         for name in book.names:
             self._names.setdefault(name.get("name").lower(), []).append(name.text or "")
@@ -76,12 +76,8 @@ def excel_tables(book: Workbook) -> Iterator[tuple[Area, str, Element]]:
 def _formulas(book: Workbook, dependencies: Dependencies) -> Iterator[_Formula]:
     for sheet in book.sheets.values():
         shared: dict[str, Translator] = {}
-        for (row, column), cell in sheet.cells.items():
-            if (formula := cell.find("{*}f")) is None:
-                continue
-            results, text = Area.cell(sheet.name, row, column), formula.text
-            if formula.get("t") in ("array", "dataTable"):
-                results = parse_area(formula.get("ref", ""), sheet.name) or results
+        for _, formula, results in sheet.formulas():
+            text = formula.text
             try:
                 if formula.get("t") == "shared" and text:
                     shared[formula.get("si")] = Translator(f"={text}", results.corner)
@@ -118,15 +114,12 @@ def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area],
                 if index not in stale:
                     stale[index] = waiting[index].results
                     changed.append(stale[index])
-                    _clear(waiting[index])
+    for sheet, results, _ in (waiting[index] for index in stale):
+        for position in filter(sheet.cells.__contains__, results.positions()):
+            sheet.store_result(*position, None)
     if stale:
         recalculate_on_opening(book)
     return list(stale.values())
-
-
-def _clear(formula: _Formula) -> None:
-    for position in filter(formula.sheet.cells.__contains__, formula.results.positions()):
-        formula.sheet.store_result(*position, None)
 
 
 def recalculate_on_opening(book: Workbook) -> None:
