@@ -12,8 +12,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, option
 from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import RecoverableError
-from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
-from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES, words
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.columns import columns_of
 from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked

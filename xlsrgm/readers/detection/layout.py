@@ -25,8 +25,8 @@ from xlsrgm.readers.cells.headings import (
     TIMES,
     VALUE_ROLES,
     is_summary_label,
+    means,
 )
-from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.columns import Column, columns_of
 from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, rank_readings

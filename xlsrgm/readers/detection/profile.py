@@ -17,8 +17,9 @@ from xlsrgm.readers.cells.headings import (
     LENGTH,
     PERIOD,
     TIMES,
+    means,
+    words,
 )
-from xlsrgm.readers.cells.vocabulary import means, words
 from xlsrgm.readers.detection.columns import Column
 
 _ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")

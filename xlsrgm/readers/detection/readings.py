@@ -23,8 +23,9 @@ from xlsrgm.readers.cells.headings import (
     PERIOD,
     TIMES,
     TOTAL,
+    means,
+    words,
 )
-from xlsrgm.readers.cells.vocabulary import means, words
 from xlsrgm.readers.detection.columns import Column, chance_of_no_fall
 from xlsrgm.readers.detection.profile import Profile
 from xlsrgm.readers.options import SHAPES

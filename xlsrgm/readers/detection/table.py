@@ -18,8 +18,8 @@ from xlsrgm.core.messages import Message, option
 from xlsrgm.readers import limits
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import is_date, parse_days
+from xlsrgm.readers.cells.headings import words
 from xlsrgm.readers.cells.numbers import is_number
-from xlsrgm.readers.cells.vocabulary import words
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
-from xlsrgm.readers.cells.vocabulary import is_known
+from xlsrgm.readers.cells.headings import is_known
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

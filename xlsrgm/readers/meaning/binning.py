@@ -14,7 +14,7 @@ from xlsrgm.core.messages import option
 from xlsrgm.readers import limits
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
-from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.cells.headings import words
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import one_series
 from xlsrgm.readers.meaning.work import NO_WORK, Work

@@ -8,8 +8,7 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
-from xlsrgm.readers.cells.headings import STATUS, TYPE
-from xlsrgm.readers.cells.vocabulary import means
+from xlsrgm.readers.cells.headings import STATUS, TYPE, means
 from xlsrgm.readers.detection.table import Table, item_counts, items, with_sizes
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of

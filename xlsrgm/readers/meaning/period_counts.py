@@ -14,8 +14,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import one_of, option
 from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.dates import month_numbers
-from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD
-from xlsrgm.readers.cells.vocabulary import words
+from xlsrgm.readers.cells.headings import ELAPSED, LENGTH, PERIOD, words
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.binning import dated_counts

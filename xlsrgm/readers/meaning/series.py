@@ -11,9 +11,8 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import RecoverableError, Remedy
 from xlsrgm.readers.cells.dates import is_group_of_months
-from xlsrgm.readers.cells.headings import CUMULATIVE, is_summary_label
+from xlsrgm.readers.cells.headings import CUMULATIVE, is_summary_label, means, words
 from xlsrgm.readers.cells.numbers import decimal_mark, is_number, to_number
-from xlsrgm.readers.cells.vocabulary import means, words
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table, kind_of
 from xlsrgm.readers.options import Options

@@ -17,9 +17,8 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.planning.words.wording import amount
 from xlsrgm.readers.cells.dates import lenient_days
-from xlsrgm.readers.cells.headings import STATUS, is_effort
+from xlsrgm.readers.cells.headings import STATUS, is_effort, means
 from xlsrgm.readers.cells.numbers import to_number
-from xlsrgm.readers.cells.vocabulary import means
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import numbers, require_rising
