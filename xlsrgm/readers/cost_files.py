@@ -11,8 +11,8 @@ from xlsrgm.core.policy.costs import CURRENCY, field_named, named_costs
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import to_number
-from xlsrgm.readers.formats.encodings import decode
 from xlsrgm.readers.formats.sources import file_content, load_sheets
+from xlsrgm.readers.formats.text_files import decode
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
 

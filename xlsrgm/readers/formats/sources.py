@@ -13,11 +13,10 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.files import StrPath
 from xlsrgm.readers import limits
-from xlsrgm.readers.formats.encodings import decode
 from xlsrgm.readers.formats.frames import frame_sheet, is_frame
 from xlsrgm.readers.formats.json_files import json_sheet
 from xlsrgm.readers.formats.markup import is_markup, markup_sheet
-from xlsrgm.readers.formats.text_files import text_sheet
+from xlsrgm.readers.formats.text_files import decode, text_sheet
 from xlsrgm.readers.formats.workbooks import XLS_MARK, ZIP_MARK, workbook_sheets
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet
