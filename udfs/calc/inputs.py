@@ -19,8 +19,7 @@ from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import OPTION_NAMES, Options
 from xlsrgm.readers.reading import only_sheet, read
 from xlsrgm.readers.sheet import BadCell, is_blank
-from xlsrgm.reports.filling.areas import Area, parse_area
-from xlsrgm.reports.filling.cells import Workbook
+from xlsrgm.reports.filling.cells import Area, Workbook, parse_area
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d\d?)?")
 _ROUTE = "Reading options go to `xlsrgm read`; then give recalc the file that its -o writes."

@@ -15,8 +15,7 @@ from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
-from xlsrgm.reports.filling.areas import Area
-from xlsrgm.reports.filling.cells import Workbook, Worksheet
+from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.staleness import Dependencies, refresh_pivots, update_drawings
 

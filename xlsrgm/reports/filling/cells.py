@@ -1,26 +1,80 @@
-"""Reading and writing single cells in a workbook's XML."""
+"""Rectangles of cells and their references; and reading and writing single cells in a workbook's XML."""
 
 import copy
 import itertools
+import re
 from bisect import bisect
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
-from openpyxl.utils import coordinate_to_tuple, get_column_letter
+from openpyxl.utils import coordinate_to_tuple, get_column_letter, quote_sheetname, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from xlsrgm.core.messages import in_words, spelt
-from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
 from xlsrgm.reports.sheets.xml_text import storable
 
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+_CELLS = re.compile(r"[A-Z]{1,3}[1-9]\d*(:[A-Z]{1,3}[1-9]\d*)?|[A-Z]{1,3}:[A-Z]{1,3}|[1-9]\d*:[1-9]\d*")
 _SHORT_DATE = "14"
 _EMPTY_SHEET = (
     b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
     b'<cols><col min="1" max="2" width="50" customWidth="1"/></cols><sheetData/></worksheet>'
 )
+
+
+class Area(NamedTuple):
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def cell(cls, sheet: str, row: int, column: int) -> "Area":
+        return cls(sheet, row, column, row, column)
+
+    def overlaps(self, other: "Area") -> bool:
+        rows = self.top <= other.bottom and other.top <= self.bottom
+        columns = self.left <= other.right and other.left <= self.right
+        return rows and columns and self.sheet.lower() == other.sheet.lower()
+
+    def positions(self) -> Iterator[tuple[int, int]]:
+        """The row and column of each cell, row by row."""
+        return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
+
+    @property
+    def corner(self) -> str:
+        return f"{get_column_letter(self.left)}{self.top}"
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet}!{self.corner}"
+
+    @property
+    def cells(self) -> str:
+        return f"{self.corner}:{get_column_letter(self.right)}{self.bottom}"
+
+    @property
+    def reference(self) -> str:
+        return f"{quote_sheetname(self.sheet)}!" + re.sub(r"([A-Z]+)(\d+)", r"$\1$\2", self.cells)
+
+
+def parse_area(reference: str, sheet: str = "") -> Area | None:
+    """The area of a plain reference such as 'My sheet'!$A$1:$B$9; None for anything else."""
+    named, mark, cells = reference.strip().rpartition("!")
+    cells = cells.replace("$", "").upper()
+    if not _CELLS.fullmatch(cells) or mark and not re.fullmatch(r"'(?:[^':\[]|'')+'|[^\s'!:,()\[+*/&-]+", named):
+        return None
+    if mark:
+        sheet = named[1:-1].replace("''", "'") if named.startswith("'") else named
+    left, top, right, bottom = range_boundaries(cells)
+    if (right or 0) > LAST_COLUMN:
+        return None
+    return Area(sheet, top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN)
 
 
 def set_text(element: Element, text: str) -> None:

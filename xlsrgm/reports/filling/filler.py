@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from xlsrgm.core.errors import InputError
-from xlsrgm.reports.filling.areas import LAST_COLUMN, LAST_ROW, Area, parse_area
-from xlsrgm.reports.filling.cells import Workbook, Worksheet, text_runs
+from xlsrgm.reports.filling.cells import LAST_COLUMN, LAST_ROW, Area, Workbook, Worksheet, parse_area, text_runs
 from xlsrgm.reports.filling.growth import grow
 from xlsrgm.reports.filling.other_places import fill_formulas, fill_texts, refuse_the_rest
 from xlsrgm.reports.filling.package import Element

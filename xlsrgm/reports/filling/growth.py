@@ -4,8 +4,7 @@ from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.formula.translate import Translator, TranslatorError
 
 from xlsrgm.core.errors import InputError
-from xlsrgm.reports.filling.areas import Area, parse_area
-from xlsrgm.reports.filling.cells import Workbook, Worksheet
+from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet, parse_area
 from xlsrgm.reports.filling.package import Element, local_name
 from xlsrgm.reports.filling.staleness import excel_tables, recalculate_on_opening
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from urllib.parse import unquote
 
 from xlsrgm.core.errors import InputError
-from xlsrgm.reports.filling.areas import Area, parse_area
-from xlsrgm.reports.filling.cells import Workbook, text_runs
+from xlsrgm.reports.filling.cells import Area, Workbook, parse_area, text_runs
 from xlsrgm.reports.filling.package import Element, local_name
 from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Fields, fill_runs
 from xlsrgm.reports.filling.staleness import drawing_parts

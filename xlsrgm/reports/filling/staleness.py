@@ -12,8 +12,7 @@ from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.formula.translate import Translator, TranslatorError
 
 from xlsrgm.planning.words.wording import amount
-from xlsrgm.reports.filling.areas import Area, parse_area
-from xlsrgm.reports.filling.cells import Workbook, Worksheet, set_text, text_runs
+from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet, parse_area, set_text, text_runs
 from xlsrgm.reports.filling.package import Element, child, local_name
 
 _AFTER_CALCULATION = (
