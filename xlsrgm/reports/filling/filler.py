@@ -7,9 +7,16 @@ from typing import NamedTuple
 from xlsrgm.core.errors import InputError
 from xlsrgm.reports.filling.cells import LAST_COLUMN, LAST_ROW, Area, Workbook, Worksheet, parse_area, text_runs
 from xlsrgm.reports.filling.growth import grow
-from xlsrgm.reports.filling.other_places import fill_formulas, fill_texts, refuse_the_rest
 from xlsrgm.reports.filling.package import Element
-from xlsrgm.reports.filling.placeholders import PLACEHOLDER, Block, Fields, fill_runs
+from xlsrgm.reports.filling.placeholders import (
+    PLACEHOLDER,
+    Block,
+    Fields,
+    fill_formulas,
+    fill_runs,
+    fill_texts,
+    refuse_the_rest,
+)
 from xlsrgm.reports.filling.staleness import Dependencies, clear_stale, excel_tables, refresh_pivots, update_drawings
 
 _PREFIX = re.compile(r"(?i)^(xl)?srgm[._]")
