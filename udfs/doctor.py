@@ -153,8 +153,7 @@ def _workbook(path: Path) -> Iterator[Finding]:
     from xlsrgm.reports.filling.cells import Workbook
     from xlsrgm.reports.filling.package import DAMAGE, Package
 
-    from .excel import vba
-    from .excel.workbooks import settings
+    from .excel.workbooks import MODULE, formulas_module, settings
 
     content = file_content(path)
     if path.suffix.lower() not in (".xlsm", ".xlam"):
@@ -168,7 +167,7 @@ def _workbook(path: Path) -> Iterator[Finding]:
     except (*DAMAGE, PyOpenVBAError) as error:
         raise unreadable(path.name, error) from None
     problems = []
-    if vba.formulas_module() not in modules.get(vba.MODULE, ""):
+    if formulas_module() not in modules.get(MODULE, ""):
         problems.append("its SRGM macros are missing, or from another version of xlsrgm or xlwings")
     if os.path.normcase(interpreter) != os.path.normcase(sys.executable):
         problems.append(f"it points at another Python ({interpreter})")

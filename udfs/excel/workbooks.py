@@ -1,4 +1,7 @@
-"""Macro workbooks and the add-in, built on the user's machine, since their VBA names one version of xlwings' DLL."""
+"""Macro workbooks and the add-in, built on the user's machine, since their VBA names one version of xlwings' DLL.
+
+The VBA is a fixed runtime, and a wrapper and wizard help for each declaration.
+"""
 
 import re
 import sys
@@ -10,6 +13,7 @@ from pathlib import Path
 import xlwings
 from pyopenvba import ExcelFile, PyOpenVBAError, VBAModuleKind
 
+import xlsrgm
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.files import StrPath, require_suffix, write_atomically
@@ -19,16 +23,52 @@ from xlsrgm.reports.filling.cells import Workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.sheets.page import Book
 
-from ..declaration import FORMULAS
-from . import vba
-from .link import PYTHON_MODULE
+from .. import formulas  # noqa: F401 (importing it declares them)
+from ..declaration import CATEGORY, FAILURE, FORMULAS, Formula
+from .link import ARGUMENTS, PYTHON_MODULE
 
+MODULE = "XlsrgmFormulas"
+OPENER, RETRY = "SrgmOpen", "SrgmRetry"
 SETTINGS_SHEET = "xlwings.conf"
 _MACRO_WORKBOOK = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
-_OUR_NAMES = re.compile(
-    rf"(?im)^\s*(public )?(function|sub) (?P<name>{'|'.join([*FORMULAS, vba.OPENER, vba.RETRY])})\b"
-)
+_OUR_NAMES = re.compile(rf"(?im)^\s*(public )?(function|sub) (?P<name>{'|'.join([*FORMULAS, OPENER, RETRY])})\b")
 _ADDIN = "application/vnd.ms-excel.addin.macroEnabled.main+xml"
+
+
+def _source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="ascii")
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _wrapper(formula: Formula) -> str:
+    parameters = ", ".join(f"Optional {name}" if name in formula.optional else name for name in formula.arguments)
+    return (
+        f"Public Function {formula.name}({parameters})\n"
+        f'    {formula.name} = SrgmCall("{formula.name}", Array({", ".join(formula.arguments)}))\n'
+        "End Function\n"
+    )
+
+
+def _description(formula: Formula) -> str:
+    hints = ", _\n        ".join(_quoted(argument.help) for argument in formula.arguments.values())
+    return f'    SrgmDescribe "{formula.name}", {_quoted(formula.help)}, Array( _\n        {hints})\n'
+
+
+def formulas_module() -> str:
+    runtime = _source("runtime.bas").format(
+        module=PYTHON_MODULE, failure=FAILURE, category=CATEGORY, xlwings=xlwings.__version__, arguments=ARGUMENTS
+    )
+    wrappers = [_wrapper(formula) for formula in FORMULAS.values() if f"Function {formula.name}(" not in runtime]
+    descriptions = f"Private Sub SrgmDescribeAll()\n{''.join(map(_description, FORMULAS.values()))}End Sub\n"
+    heading = f"' Written by xlsrgm {xlsrgm.__version__}. `xlsrgm new --refresh` replaces this module."
+    return "\n".join([heading, runtime, descriptions, *wrappers]).replace("\n", "\r\n")
+
+
+def addin_events() -> str:
+    return _source("addin_events.bas").replace("\n", "\r\n")
 
 
 def new(path: StrPath, template: str | None = None) -> Path:
@@ -65,7 +105,7 @@ def addin(path: StrPath) -> Path:
     require_suffix(path, ".xlam")
     blank = Book()
     blank.page("Sheet", (10,))
-    package = Package(_with_macros(blank.content(), str(path), vba.addin_events()), str(path))
+    package = Package(_with_macros(blank.content(), str(path), addin_events()), str(path))
     package.declare(Workbook(package).part, _ADDIN)
     return write_atomically(path, package.content())
 
@@ -123,12 +163,12 @@ def _point_at_this_python(book: Workbook) -> None:
 def _put_modules(workbook: ExcelFile, source: str, own_module: str | None, events: str | None) -> None:
     present = workbook.vba_modules()
     for name, code in present.items():
-        if name != vba.MODULE and (clash := _OUR_NAMES.search(code)):
+        if name != MODULE and (clash := _OUR_NAMES.search(code)):
             raise InputError(
                 f"{source} already has {clash['name']} in the VBA module {name}, and xlsrgm needs that name. "
                 "Rename it, or remove that module."
             )
-    modules = {vba.MODULE: vba.formulas_module()}
+    modules = {MODULE: formulas_module()}
     if re.search(r"(?m)^'xlwings is distributed", present.get("xlwings", "")):
         # The formulas no longer need it, but the user's macros may, and it names one version of the DLL.
         with ExcelFile(Path(xlwings.__file__).with_name("quickstart_standalone.xlsm")) as stock:
@@ -143,9 +183,9 @@ def _put_modules(workbook: ExcelFile, source: str, own_module: str | None, event
 
 
 def _calling_opener(code: str) -> str:
-    if vba.OPENER in code:
+    if OPENER in code:
         return code
     opening = re.compile(r"(?im)^[ \t]*(private |public )?sub Workbook_Open\(\)[^\r\n]*")
     if opening.search(code):
-        return opening.sub(rf"\g<0>\r\n    {vba.OPENER}", code, count=1)
-    return f"{code.rstrip()}\r\nPrivate Sub Workbook_Open()\r\n    {vba.OPENER}\r\nEnd Sub\r\n"
+        return opening.sub(rf"\g<0>\r\n    {OPENER}", code, count=1)
+    return f"{code.rstrip()}\r\nPrivate Sub Workbook_Open()\r\n    {OPENER}\r\nEnd Sub\r\n"

@@ -6,7 +6,7 @@ import openpyxl
 from pyopenvba import ExcelFile
 from pyopenvba.interpreter import Interpreter
 
-from xlsrgm.udfs.excel import vba
+from xlsrgm.udfs.excel import workbooks
 
 CLASSES = {
     "FakeApplication": """
@@ -141,7 +141,7 @@ def run(workbook, body, files, user="", profile=r"C:\Users\me"):
     `user` is the text of the user's record of Pythons, with | between its lines.
     """
     with ExcelFile(workbook) as macros:
-        code = macros.get_module(vba.MODULE)
+        code = macros.get_module(workbooks.MODULE)
     # The interpreter cannot call Windows, so the declarations give way to the stand-ins, as in 64-bit Excel.
     code = re.sub(r"(?ms)^#Else.*?^#End If|^(#If|Private Declare)[^\r\n]*", "", code)
     code = (
@@ -153,7 +153,7 @@ def run(workbook, body, files, user="", profile=r"C:\Users\me"):
     interpreter = Interpreter()
     for name, source in CLASSES.items():
         interpreter.add_module(source, name=name, kind="class")
-    interpreter.add_module(code, name=vba.MODULE)
+    interpreter.add_module(code, name=workbooks.MODULE)
     setting = (
         f'MakersPython = "{python}"\nUsersPython = "{user}"\nExisting = "|{"|".join(files)}|"\n'
         'ThisWorkbook.Worksheets.Add New FakeSheet, "xlwings.conf"\n'

@@ -22,7 +22,7 @@ from tests.udfs.excel import stand_ins
 from xlsrgm import InputError
 from xlsrgm.cli import main
 from xlsrgm.udfs.declaration import FORMULAS
-from xlsrgm.udfs.excel import vba, workbooks
+from xlsrgm.udfs.excel import workbooks
 
 # The reserved identifiers of [MS-VBAL] 3.3.5.2, and statements whose names break a module when used as variables.
 RESERVED = """
@@ -55,14 +55,14 @@ def test_the_package_is_sound_and_needs_no_reference(built):
     with ExcelFile(built) as workbook:
         assert {reference.name for reference in workbook.references()} <= {"stdole", "Office"}
     code = modules(built)
-    assert f"xlwings64-{xlwings.__version__}.dll" in code[vba.MODULE]
+    assert f"xlwings64-{xlwings.__version__}.dll" in code[workbooks.MODULE]
     with zipfile.ZipFile(built) as package:
         assert (b"addin.macroEnabled" in package.read("[Content_Types].xml")) == (built.suffix == ".xlam")
 
 
 def errors_in(path):
     found = analyze_workbook(path)
-    assert vba.MODULE in found
+    assert workbooks.MODULE in found
     return [each.message for each in chain(*found.values()) if each.code != "option-explicit-missing"]
 
 
@@ -74,34 +74,38 @@ def test_an_independent_analyser_finds_no_fault(built):
 @pytest.mark.slow
 def test_the_analyser_finds_a_planted_fault(tmp_path):
     with ExcelFile(path := workbooks.new(tmp_path / "report.xlsm")) as workbook:
-        workbook.set_module(vba.MODULE, workbook.get_module(vba.MODULE).replace("Dim cause As", "Dim reason As"))
+        workbook.set_module(
+            workbooks.MODULE, workbook.get_module(workbooks.MODULE).replace("Dim cause As", "Dim reason As")
+        )
         workbook.save()
     assert any("cause" in message for message in errors_in(path))
 
 
 def test_syntax_and_length_limits(built):
     code = modules(built)
-    for name in (vba.MODULE, "ThisWorkbook"):
+    for name in (workbooks.MODULE, "ThisWorkbook"):
         parse_module(code[name].replace("Private WithEvents ", "Private "))  # valid VBA, unknown to this parser
         assert code[name].isascii()
         assert max(map(len, code[name].splitlines())) <= 1023
         assert not re.search(r"(.* _\r?\n){25}", code[name])
-    assert max(map(len, re.split(r"(?m)^End (?:Sub|Function)", code[vba.MODULE]))) < 30_000  # 64 KB, compiled
-    assert "Volatile" not in code[vba.MODULE]
-    assert "CommandBars" not in code[vba.MODULE]  # toolbars are disabled not only in the wizard, but on opening too
-    assert vba.OPENER in code["ThisWorkbook"]
+    assert max(map(len, re.split(r"(?m)^End (?:Sub|Function)", code[workbooks.MODULE]))) < 30_000  # 64 KB, compiled
+    assert "Volatile" not in code[workbooks.MODULE]
+    assert (
+        "CommandBars" not in code[workbooks.MODULE]
+    )  # toolbars are disabled not only in the wizard, but on opening too
+    assert workbooks.OPENER in code["ThisWorkbook"]
 
 
 def test_names_are_not_reserved_and_do_not_clash(built):
     code = modules(built)
     declared = r"(?im)^(?:(?:Public|Private) )?(?:Function|Sub) (\w+)\((.*)\)"
-    ours = re.findall(declared, code[vba.MODULE])
+    ours = re.findall(declared, code[workbooks.MODULE])
     stock = set(map(str.lower, code))
     public = re.findall(r"(?m)^(?:Public )?(?:Function|Sub|Declare \w+ \w+|Const) (\w+)", "\n".join(code.values()))
-    assert set(public) == {*FORMULAS, vba.OPENER, vba.RETRY} and not {"xlwings", "dictionary"} & stock
+    assert set(public) == {*FORMULAS, workbooks.OPENER, workbooks.RETRY} and not {"xlwings", "dictionary"} & stock
     assert {name for name, _ in ours if name.startswith("SRGM_")} == set(FORMULAS)
     assert max(Counter(name.lower() for name, _ in ours).values()) == 1
-    variables = re.findall(r"(?m)^\s*(?:Dim|Private) (?!Function|Sub|Declare|Const)(\w+)", code[vba.MODULE])
+    variables = re.findall(r"(?m)^\s*(?:Dim|Private) (?!Function|Sub|Declare|Const)(\w+)", code[workbooks.MODULE])
     for name, signature in ours:
         arguments = [re.sub(r"Optional |ByVal | As \w+", "", each).lower() for each in signature.split(", ") if each]
         assert name.lower() not in stock | set(arguments)
@@ -164,7 +168,7 @@ def test_a_failed_start_is_tried_once_and_the_planner_gets_its_cause(run, files,
     body += 'Result = x & "|" & SRGM_PLAN(1, 2, 3, "problem") & "|" & Connections'
     error, why, problem, starts = run(body, files).split("|")
     assert (error, why, starts) == ("Error 2015", problem, str(int(files == MAKERS + RECORD)))
-    assert cause in problem and vba.RETRY in problem
+    assert cause in problem and workbooks.RETRY in problem
 
 
 def test_a_retry_starts_afresh(run):
@@ -226,7 +230,7 @@ def test_refresh_after_a_move_keeps_the_sheets_and_the_users_macros(tmp_path, mo
         path = workbooks.new(tmp_path / "planner.xlsm")
     with ExcelFile(path) as workbook:
         workbook.vba_project().add_module("Mine", "Sub Mine1()\r\nEnd Sub\r\n")
-        workbook.set_module(vba.MODULE, "' an older release\r\n")
+        workbook.set_module(workbooks.MODULE, "' an older release\r\n")
         workbook.set_module("ThisWorkbook", "Private Sub Workbook_Open()\r\n    Mine1\r\nEnd Sub\r\n")
         workbook.save()
     before = parts(path)
@@ -239,7 +243,7 @@ def test_refresh_after_a_move_keeps_the_sheets_and_the_users_macros(tmp_path, mo
     changed = {name for name in before if before[name] != after[name]}
     assert changed == {"xl/vbaProject.bin", next(name for name in before if b"Interpreter_Win" in before[name])}
     assert parts(tmp_path / "planner.backup.xlsm") == before
-    assert "Sub Mine1" in code["Mine"] and "Function SRGM_FIT" in code[vba.MODULE]
+    assert "Sub Mine1" in code["Mine"] and "Function SRGM_FIT" in code[workbooks.MODULE]
     assert re.search(r"Workbook_Open\(\)\s+SrgmOpen\s+Mine1", code["ThisWorkbook"])
     capsys.readouterr()
     main(["doctor", str(path), "--json"])
