@@ -67,10 +67,6 @@ def formulas_module() -> str:
     return "\n".join([heading, runtime, descriptions, *wrappers]).replace("\n", "\r\n")
 
 
-def addin_events() -> str:
-    return _source("addin_events.bas").replace("\n", "\r\n")
-
-
 def new(path: StrPath, template: str | None = None) -> Path:
     """A shipped template: as .xlsm with the macros in place, or as the plain .xlsx."""
     path = Path(path)
@@ -105,7 +101,8 @@ def addin(path: StrPath) -> Path:
     require_suffix(path, ".xlam")
     blank = Book()
     blank.page("Sheet", (10,))
-    package = Package(_with_macros(blank.content(), str(path), addin_events()), str(path))
+    events = _source("addin_events.bas").replace("\n", "\r\n")
+    package = Package(_with_macros(blank.content(), str(path), events), str(path))
     package.declare(Workbook(package).part, _ADDIN)
     return write_atomically(path, package.content())
 

@@ -19,7 +19,8 @@ from xlsrgm.readers.sheet import Sheet, is_blank, shown
 
 def read_toml(path: StrPath) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode(file_content(path), Path(path).name).text)
+        text, _, _ = decode(file_content(path), Path(path).name)
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. Write one value a line, such as: testing = 2.5") from None
 

@@ -7,19 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from xlsrgm.readers.cells import headings
-from xlsrgm.readers.cells.headings import (
-    BUG_ROLES,
-    COUNTS,
-    CREATED,
-    ELAPSED,
-    IDENTIFIER,
-    INTERVALS,
-    LENGTH,
-    PERIOD,
-    TIMES,
-    means,
-    words,
-)
+from xlsrgm.readers.cells.headings import ELAPSED, IDENTIFIER, PERIOD, means, words
 from xlsrgm.readers.detection.columns import Column
 
 _ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
@@ -47,14 +35,14 @@ class Profile:
     def names_faults(self, column: Column) -> bool:
         if column.role == IDENTIFIER or column.looks_like_keys and column.role != PERIOD:
             return True
-        if column.role == COUNTS and column.counts_up and column.numbers.size > 4 and column.numbers[0] == 1:
+        if column.role == headings.COUNTS and column.counts_up and column.numbers.size > 4 and column.numbers[0] == 1:
             # 1, 2, 3... are counts only if something else numbers the periods.
             return not any(
                 other.role == PERIOD and not other.is_dated or other.counts_up for other in self._besides(column)
             )
         if self.may_name_faults(column):
-            timed = self.dated or self.with_role(TIMES, INTERVALS, ELAPSED, LENGTH)
-            return bool(self.with_role(CREATED) or timed and column.counts_up) or column.looks_like_ids
+            timed = self.dated or self.with_role(headings.TIMES, headings.INTERVALS, ELAPSED, headings.LENGTH)
+            return bool(self.with_role(headings.CREATED) or timed and column.counts_up) or column.looks_like_ids
         if column.role or not column.looks_like_ids:
             return False
         others = self._besides(column)
@@ -78,7 +66,7 @@ class Profile:
             for column in self.used
             if not (column.counts_up and words(column.heading) in ("", "no", "nr", "index", "number"))
             and (
-                column.role in BUG_ROLES
+                column.role in headings.BUG_ROLES
                 or column in self.identifiers
                 or column.is_prose
                 or column.is_dated
@@ -113,7 +101,7 @@ class Profile:
     @cached_property
     def spans(self) -> list[Column]:
         """Columns of start and end dates whose ranges do not overlap: the rows are then sprints, not bugs."""
-        for start, end in permutations([each for each in self.dated if each.role != CREATED][:6], 2):
+        for start, end in permutations([each for each in self.dated if each.role != headings.CREATED][:6], 2):
             known = ~np.isnan(start.days + end.days)
             order = np.argsort(start.days[known], kind="stable")
             first, last = start.days[known][order], end.days[known][order]
@@ -123,7 +111,7 @@ class Profile:
                 and (first <= last).all()
                 and (last[:-1] <= first[1:]).all()
             ):
-                return [] if self.with_role(CREATED) else [start, end]
+                return [] if self.with_role(headings.CREATED) else [start, end]
         return []
 
     def row_names(self, value: Column) -> Column | None:
@@ -193,7 +181,7 @@ def _points(column: Column) -> int:
         return 16 if column.is_unique else 6
     if column.role == PERIOD or column.months:
         return 14 if column.is_unique else 5
-    return {ELAPSED: 4, LENGTH: 3}.get(column.role, 0)
+    return {ELAPSED: 4, headings.LENGTH: 3}.get(column.role, 0)
 
 
 def doubt_of_periods(profile: Profile, value: Column, time: int | None) -> str:

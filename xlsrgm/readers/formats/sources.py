@@ -45,7 +45,7 @@ _OTHER_FILES = {
     b"\x89PNG": "a picture",
     b"\x1f\x8b": "compressed",
 }
-_SOURCE = "the table"
+_FRAME = "the table"
 
 
 def file_content(path: StrPath) -> bytes:
@@ -144,16 +144,16 @@ def is_frame(given: Any) -> bool:
 def frame_sheet(frame: Any) -> Sheet:
     """Rows are numbered from 0, as both libraries number them."""
     if np.prod(frame.shape, dtype=float) > limits.WORKBOOK_CELLS:
-        raise InputError(f"{_SOURCE} has more than {limits.WORKBOOK_CELLS:,} cells. Select fewer columns or rows.")
+        raise InputError(f"{_FRAME} has more than {limits.WORKBOOK_CELLS:,} cells. Select fewer columns or rows.")
     frame = frame.to_frame() if len(frame.shape) == 1 else frame
     named = _pandas_columns(frame) if hasattr(frame, "iloc") else [(x.name, x.to_list()) for x in frame.get_columns()]
     if not frame.shape[0] or not named:
-        raise InputError(f"{_SOURCE} is empty. Give one of fault counts, failure times or bug dates.")
-    headings = [_heading(name) for name, _ in named]
+        raise InputError(f"{_FRAME} is empty. Give one of fault counts, failure times or bug dates.")
+    headings = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else _cell(name) for name, _ in named]
     rows = list(zip(*(map(_cell, cells) for _, cells in named), strict=True))
     if any(headings) and headings != list(range(len(headings))):
-        return Sheet(_SOURCE, [headings, *rows], first_number=-1)
-    return Sheet(_SOURCE, rows, first_number=0)
+        return Sheet(_FRAME, [headings, *rows], first_number=-1)
+    return Sheet(_FRAME, rows, first_number=0)
 
 
 def _pandas_columns(frame: Any) -> list[tuple[Any, list[Any]]]:
@@ -166,10 +166,6 @@ def _pandas_columns(frame: Any) -> list[tuple[Any, list[Any]]]:
         (name, [None if gap else cell for cell, gap in zip(cells.tolist(), cells.isna().tolist(), strict=True)])
         for name, cells in columns
     ]
-
-
-def _heading(name: Any) -> Any:
-    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else _cell(name)
 
 
 def _cell(value: Any) -> Any:

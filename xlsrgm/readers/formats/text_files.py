@@ -33,13 +33,8 @@ _CODE_PAGES = ("cp1252", "cp932", "cp1250", "cp1251", "gb18030", "cp949", "cp950
 _SEPARATORS = "\t;|,"  # on a tie the comma comes last, since it is also a decimal mark
 
 
-class Text(NamedTuple):
-    text: str
-    encoding: str
-    guessed: bool
-
-
-def decode(content: bytes, source: str, encoding: Any = None) -> Text:
+def decode(content: bytes, source: str, encoding: Any = None) -> tuple[str, str, bool]:
+    """The text, its encoding, and whether that is a guess."""
     guessed = False
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and 10 * content[:_SAMPLE].rstrip(b"\0").count(0) > len(content[:_SAMPLE]):
@@ -61,7 +56,7 @@ def decode(content: bytes, source: str, encoding: Any = None) -> Text:
             f"{source} is not valid {encoding.removesuffix('-sig')} text. "
             f"Save it as CSV UTF-8, or name its encoding with {option('encoding')}."
         ) from None
-    return Text(text.lstrip("\ufeff").rstrip("\0\x1a"), (encoding or "utf-8").removesuffix("-sig"), guessed)
+    return text.lstrip("\ufeff").rstrip("\0\x1a"), (encoding or "utf-8").removesuffix("-sig"), guessed
 
 
 def _code_page(content: bytes) -> str:
