@@ -15,7 +15,7 @@ from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
-from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet
+from xlsrgm.reports.filling.cells import Area, Workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.staleness import Dependencies, refresh_pivots, update_drawings
 
@@ -136,10 +136,6 @@ def _errors_naming(source: Path) -> Iterator[None]:
         raise InputError(joined(f"{source.name}:", error.message)) from None
 
 
-def _result_cells(sheet: Worksheet) -> Iterator[tuple[int, int]]:
-    return (place for _, _, results in sheet.formulas() for place in results.positions())
-
-
 def _without_macros_or_links(original: Workbook) -> tuple[bytes, set[str]]:
     """The copy that LibreOffice opens, and the cells that read from outside. No old result is left in it."""
     package = Package(original.package.content(), "the workbook")
@@ -155,10 +151,11 @@ def _without_macros_or_links(original: Workbook) -> tuple[bytes, set[str]]:
     for name in book.names:
         _cut_links(name)
     for sheet in book.sheets.values():
-        for place in _result_cells(sheet):
-            sheet.store_result(*place, None)
-            if (formula := sheet.cells[place].find("{*}f")) is not None and _cut_links(formula):
-                linked.add(Area.cell(sheet.name, *place).place)
+        for at, formula, results in sheet.formulas():
+            for place in results.positions():
+                sheet.store_result(*place, None)
+            if _cut_links(formula):
+                linked.add(at.place)
     package.changed(book.part)
     return package.content(), linked
 
@@ -179,7 +176,7 @@ def _store(book: Workbook, calculated: dict[str, list[Any]], linked: set[str]) -
     # By position, as LibreOffice may change a sheet's name.
     for name, cells in zip(book.tab_parts, calculated.values(), strict=True):
         sheet, results = book.sheets.get(name.lower()), {(row, column): value for row, column, value in cells}
-        for place in _result_cells(sheet) if sheet else ():
+        for place in (place for _, _, area in (sheet.formulas() if sheet else ()) for place in area.positions()):
             assert sheet
             value, where = results.get(place, {"code": 525, "cause": ""}), Area.cell(name, *place).place
             if isinstance(value, dict):

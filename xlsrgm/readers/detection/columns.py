@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -162,7 +162,7 @@ class Column:
 def columns_of(table: Table, options: Options) -> list[Column]:
     rows = table.sheet.rows
     filled = islice(filter(table.is_filled, table.rows), _SAMPLE)
-    sample = table.with_rows([row for row in filled if not is_summary_label(_first_cell(rows[row]))])
+    sample = table.with_rows([row for row in filled if not is_summary_label(next(filterfalse(is_blank, rows[row])))])
     return [
         Column(
             at,
@@ -175,10 +175,6 @@ def columns_of(table: Table, options: Options) -> list[Column]:
         )
         for at in sorted({*table.kinds, *range(len(table.header))})
     ]
-
-
-def _first_cell(row: Any) -> Any:
-    return next(cell for cell in row if not is_blank(cell))
 
 
 def chance_of_no_fall(values: Floats) -> float:

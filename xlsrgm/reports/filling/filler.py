@@ -63,15 +63,18 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
         value = None if field is None else fields.get(field, at.place)
         block = value if isinstance(value, Block) else Block([[value]], 1, False)
         area = at._replace(bottom=at.top + max(len(block.rows), 1) - 1, right=at.left + block.width - 1)
+        body = area._replace(top=at.top + block.headed)
         taken = [*written, *(other for other in requests if other != at)]
         _check_room(sheet, area, field, isinstance(value, Block), taken)
         if field is None:
             fill_runs(text_runs(sheet.own_string(at.top, at.left)), fields, at.place)
         else:
-            _write(sheet, at, block)
+            for row, values in enumerate(block.rows or [[None]], at.top):
+                for column, each in enumerate(values, at.left):
+                    sheet.write(row, column, each, body.top if row > body.top else None)
         written.append(area)
         if isinstance(value, Block):
-            bodies.append(area._replace(top=at.top + block.headed))
+            bodies.append(body)
             if name is not None:
                 name.text = area.reference
                 book.package.changed(book.part)
@@ -149,13 +152,6 @@ def _check_room(sheet: Worksheet, area: Area, field: str | None, is_table: bool,
             raise blocked(Area.cell(sheet.name, row, column), "holds a formula")
         if value is not None and not own:
             raise blocked(Area.cell(sheet.name, row, column), f"holds {str(value)[:40]!r}")
-
-
-def _write(sheet: Worksheet, at: Area, block: Block) -> None:
-    first_body_row = at.top + block.headed
-    for row, values in enumerate(block.rows or [[None]], at.top):
-        for column, value in enumerate(values, at.left):
-            sheet.write(row, column, value, first_body_row if row > first_body_row else None)
 
 
 def grow(book: Workbook, bodies: list[Area]) -> list[Area]:
