@@ -1,6 +1,7 @@
 """Validators that name the argument and the rule it breaks."""
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -38,25 +39,20 @@ def number(name: str, value: Any) -> float:
     return result
 
 
-def at_least_zero(name: str, value: Any) -> float:
-    result = number(name, value)
-    if result < 0:
-        raise InputError(f"{name} must be 0 or more, not {result:g}.")
-    return result
+def such_that(rule: str, holds: Callable[[float], bool]) -> Callable[[str, Any], float]:
+    """A validator for numbers. `rule` ends the sentence "It must ..."."""
+
+    def check(name: str, value: Any) -> float:
+        if not holds(result := number(name, value)):
+            raise InputError(f"{name} must {rule}, not {result:g}.")
+        return result
+
+    return check
 
 
-def positive(name: str, value: Any) -> float:
-    result = number(name, value)
-    if result <= 0:
-        raise InputError(f"{name} must be above 0, not {result:g}.")
-    return result
-
-
-def probability(name: str, value: Any) -> float:
-    result = number(name, value)
-    if not 0 < result < 1:
-        raise InputError(f"{name} must lie between 0 and 1 (both excluded), not {result:g}.")
-    return result
+at_least_zero = such_that("be 0 or more", lambda x: x >= 0)
+positive = such_that("be above 0", lambda x: x > 0)
+probability = such_that("lie between 0 and 1 (both excluded)", lambda x: 0 < x < 1)
 
 
 def whole(name: str, value: Any, minimum: int = 0) -> int:

@@ -12,8 +12,8 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.likelihood import Likelihood, Peak
-from xlsrgm.core.fitting.profile import Profile, Region, is_usable
-from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, Uncertainty, named_coefficients
+from xlsrgm.core.fitting.profile import Profile, is_usable
+from xlsrgm.core.fitting.uncertainty import LEAST_SHARE_FOUND, Curvature, named_coefficients
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.distribution import Distribution, Endless, Scaled
 from xlsrgm.core.models.families import FAMILIES
@@ -34,7 +34,7 @@ class Estimate(Model):
     data: FaultData = field(repr=False)
     held_shape: float | None = field(repr=False)
     endless_loglik: float = field(repr=False)  # that of the best curve on the family's edge that never levels off
-    uncertainty: Uncertainty = field(repr=False)
+    uncertainty: Curvature | Profile = field(repr=False)
 
     @property
     def expected_by_row(self) -> Floats:
@@ -79,9 +79,8 @@ def _no_estimate(
 
 
 def _by_profile(likelihood: Likelihood, family: ProfiledFamily) -> Estimate:
-    profile, steady = Profile(family, likelihood.data, likelihood.constant), likelihood.limit(CONSTANT)
-    best, edge = profile.peak(_margin(likelihood))
-    loglik, params = profile.loglik(best), profile.params(best)
+    profile, steady = Profile(family, likelihood), likelihood.limit(CONSTANT)
+    edge, loglik, params = profile.edge, profile.top, profile.params(profile.best)
     status, note = edge[1:] if edge else ("ok", "")
     if loglik == -math.inf:
         status, note = "unbounded", _TIME_ZERO
@@ -95,16 +94,19 @@ def _by_profile(likelihood: Likelihood, family: ProfiledFamily) -> Estimate:
     else:
         curve = family.curve(params)
         note = note or ("" if curve.fades else "the fault rate is rising")
-    return Estimate(
-        family.name, params, curve, loglik, status, note, likelihood.data, None, steady.loglik, Region(profile, best)
-    )
+    return Estimate(family.name, params, curve, loglik, status, note, likelihood.data, None, steady.loglik, profile)
+
+
+def as_searched(family: Family, shape: float | None) -> tuple[SearchedFamily, float | None]:
+    """The family that is searched in this one's place, and the steepness at which it is held, if any."""
+    searched = family.twin if isinstance(family, TwinFamily) else family
+    assert isinstance(searched, SearchedFamily)
+    return searched, None if shape is None else math.log(shape)
 
 
 def _by_search(likelihood: Likelihood, family: Family, shape: float | None) -> Estimate:
-    searched = family.twin if isinstance(family, TwinFamily) else family
-    assert isinstance(searched, SearchedFamily)
-    u = None if shape is None else math.log(shape)
-    end, margin = likelihood.data.ends[-1], _margin(likelihood)
+    searched, u = as_searched(family, shape)
+    end, margin = likelihood.data.ends[-1], likelihood.margin
 
     ceiling, meaning = _ceiling(likelihood, searched.limits, u)
     simpler = _exponential(likelihood) if searched.as_exp(1.0) else None
@@ -154,11 +156,6 @@ def _by_search(likelihood: Likelihood, family: Family, shape: float | None) -> E
     return Estimate(family.name, params, Scaled(distribution, params["omega"]), peak.loglik, status, note, *rest)
 
 
-def _margin(likelihood: Likelihood) -> float:
-    """Log-likelihoods that differ by less than this are tied."""
-    return 1e-7 + 2e-13 * likelihood.total
-
-
 def _ceiling(likelihood: Likelihood, limits: tuple[Limit, ...], u: float | None) -> tuple[Peak, str]:
     """The best of a family's limits, and what it means. A tie goes to the earlier."""
     earlier, last = limits[:-1], limits[-1]
@@ -166,7 +163,7 @@ def _ceiling(likelihood: Likelihood, limits: tuple[Limit, ...], u: float | None)
         return likelihood.limit(last, u), last.meaning
     best = _ceiling(likelihood, earlier, u)
     peak = likelihood.limit(last, u, lambda each: _ceiling(each, earlier, u)[0].loglik)
-    return (peak, last.meaning) if peak.loglik > best[0].loglik + _margin(likelihood) else best
+    return (peak, last.meaning) if peak.loglik > best[0].loglik + likelihood.margin else best
 
 
 @lru_cache(maxsize=MOST_ALIKE)  # five families are compared with exp, on the same data

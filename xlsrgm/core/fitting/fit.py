@@ -171,7 +171,7 @@ def fit(data: FaultData, model: str = "geometric", h: float | str | None = DEFAU
     ('ok', 413)
     """
     require_enough(data)
-    return _fit(likelihood_of(data.by_effort()), *_specify(model, h))
+    return Fit(**vars(estimate(likelihood_of(data.by_effort()), *_specify(model, h))))
 
 
 def compare(
@@ -195,7 +195,7 @@ def compare(
         search_together(likelihoods)
         search_together(filter(None, map(_before_the_holdout, choices)))
     steps = with_progress(list(product(likelihoods, wanted)), "Fitting")
-    fits = [_fit(likelihood, family, shape) for likelihood, (family, shape) in steps]
+    fits = [Fit(**vars(estimate(likelihood, family, shape))) for likelihood, (family, shape) in steps]
     return sorted(fits, key=lambda each: each.aic)
 
 
@@ -224,7 +224,3 @@ def _specify(name: str, h: Any) -> tuple[Family, float | None]:
     if not free and h != DEFAULT_SHAPE:
         raise InputError(f"h belongs to negative_binomial and discrete_weibull, not to {family.name}. Leave it out.")
     return family, shape
-
-
-def _fit(likelihood: Likelihood, family: Family, shape: float | None) -> Fit:
-    return Fit(**vars(estimate(likelihood, family, shape)))

@@ -17,8 +17,7 @@ from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.differences import Differences
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
-from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, maximise
-from xlsrgm.core.fitting.starts import every_pair, maximise_from_grids
+from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, every_pair, maximise, maximise_from_grids
 from xlsrgm.core.models.distribution import Distribution
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Limit, SearchedFamily, Spread
@@ -64,6 +63,7 @@ class Likelihood:
         self._end = data.ends[-1:]
         factorials = 0.0 if self._exact_times else float(special.gammaln(data.counts + 1.0).sum())
         self.constant = self.total * (math.log(self.total) - 1) - factorials  # the part that no curve changes
+        self.margin = 1e-7 + 2e-13 * self.total  # log-likelihoods that differ by less than this are tied
 
     @cached_property
     def spread(self) -> Spread:
@@ -118,27 +118,24 @@ class Likelihood:
     def _discrete_step(self) -> float:
         return self.data.typical_period
 
-    def per_fault(self, family: SearchedFamily, arguments: tuple[Any, ...], step: float) -> Floats:
-        """The mean log-probability of a fault's time, given that it was found by the end of observation."""
-        times = self._times / step if step != 1 else self._times
-        if self._exact_times:
+    def per_fault(self, family: SearchedFamily, on: Likelihood, _: list[int], us: Floats, vs: Floats) -> Floats:
+        """The mean log-probability of a fault's time, given that it was found, in these data or a summary of them."""
+        arguments, step = self.arguments(family, us, vs), self.step(family)
+        times = on._times / step if step != 1 else on._times
+        if on._exact_times:
             value: Any = -math.log(step)
             for first in range(0, times.size, _BLOCK):
                 rows = slice(first, first + _BLOCK)
-                value = value + family.log_density(times[rows], *arguments).dot(self._weights[rows])
-            return given_found(family, value, family.log_cumulative_hazard(self._end / step, *arguments)[:, 0])
+                value = value + family.log_density(times[rows], *arguments).dot(on._weights[rows])
+            return given_found(family, value, family.log_cumulative_hazard(on._end / step, *arguments)[:, 0])
         log_cumulative = family.log_cumulative_hazard(times[:_BLOCK], *arguments)
         # A grid of starts always has extreme points, on which the quick formula would fail and be done again.
         masses = plain_log_masses if len(log_cumulative) < _A_GRID else log_masses
-        value = masses(log_cumulative).dot(self._weights[:_BLOCK])
+        value = masses(log_cumulative).dot(on._weights[:_BLOCK])
         for first in range(_BLOCK, times.size, _BLOCK):
             log_cumulative = family.log_cumulative_hazard(times[first - 1 : first + _BLOCK], *arguments)
-            value = value + masses(log_cumulative)[:, 1:].dot(self._weights[first : first + _BLOCK])
+            value = value + masses(log_cumulative)[:, 1:].dot(on._weights[first : first + _BLOCK])
         return given_found(family, value, log_cumulative[:, -1])
-
-    def objective(self, family: SearchedFamily, on: Likelihood, _: list[int], us: Floats, vs: Floats) -> Floats:
-        """The log-likelihood per fault of `on`, which is these data or a summary of them."""
-        return on.per_fault(family, self.arguments(family, us, vs), self.step(family))
 
     def peak(
         self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: Rival | None = None
@@ -147,10 +144,8 @@ class Likelihood:
         v = 0.0 if len(family.parameters) == 1 else v
         if (family.name, u, v) not in self.peaks:
             alike = self.alike or [self]
-            problems = [
-                Problem(index, self.total, (rival(each) - self.constant) / self.total if rival else -math.inf)
-                for index, each in enumerate(alike)
-            ]
+            rivals = [(rival(each) - self.constant) / self.total if rival else -math.inf for each in alike]
+            problems = [Problem(index, self.total, value) for index, value in enumerate(rivals)]
             self._search(alike, problems, family, u, v)
             for each, problem in zip(alike, problems, strict=True):
                 each.peaks[family.name, u, v] = each.peak_of(problem, family, u, v)
@@ -192,13 +187,13 @@ class Likelihood:
             if not self._medium:
                 return start
             rough = Problem(0, self.total)
-            maximise(Differences(partial(self.objective, family, self._medium), u, v), [Search(rough, start)])
+            maximise(Differences(partial(self.per_fault, family, self._medium), u, v), [Search(rough, start)])
             # Stay near the grid: further out the likelihood is so flat that the full search could not return.
             return list(np.clip(rough.best.point, (us[0] - 3, vs[0] - 3), (us[-1] + 3, vs[-1] + 3)).tolist())
 
-        objective = Differences(partial(self.objective, family, self), u, v)
+        objective = Differences(partial(self.per_fault, family, self), u, v)
         if u is not None and v is not None:
             maximise(objective, [Search(problems[0], (u, v))])
         else:
-            grid = self.objective(family, self.coarse, [0], *every_pair(us, vs))
+            grid = self.per_fault(family, self.coarse, [0], *every_pair(us, vs))
             maximise_from_grids(objective, problems, grid[None], us, vs, refined)

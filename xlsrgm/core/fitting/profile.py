@@ -1,15 +1,13 @@
 """The likelihood of a model that leaves one coordinate to search: its peak, and the region about it."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.differences import Differences
+from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.optimiser import Problem, Search, maximise
 from xlsrgm.core.fitting.uncertainty import Intervals
 from xlsrgm.core.models.curve import Curve
@@ -17,11 +15,16 @@ from xlsrgm.core.models.family import Edge, Family, ProfiledFamily
 
 
 class Profile:
-    """Its methods expect floating-point warnings to be off."""
+    """`best` is the peak's coordinate. The confidence region is what a likelihood-ratio test does not reject.
 
-    def __init__(self, family: ProfiledFamily, data: FaultData, constant: float) -> None:
-        self.family, self.data = family, data
-        self._terms, self._constant, self._total = family.terms(data), constant, data.total
+    Its methods expect floating-point warnings to be off.
+    """
+
+    def __init__(self, family: ProfiledFamily, likelihood: Likelihood) -> None:
+        self.family, self.data = family, likelihood.data
+        self._terms, self._constant, self._total = family.terms(self.data), likelihood.constant, likelihood.total
+        self.best, self.edge = self._peak(likelihood.margin)
+        self.top = self.loglik(self.best)
 
     def loglik(self, coordinate: float) -> float:
         log_rates, log_expected = self._terms(coordinate)
@@ -37,7 +40,7 @@ class Profile:
     def _per_fault(self, coordinates: Floats) -> Floats:
         return np.array([self.loglik(each) for each in np.clip(coordinates, *self.family.reach).tolist()]) / self._total
 
-    def peak(self, margin: float) -> tuple[float, Edge | None]:
+    def _peak(self, margin: float) -> tuple[float, Edge | None]:
         """The best coordinate, and the edge that it is, if one does as well as any point inside."""
         grid = np.arange(self.family.reach[0], self.family.reach[1] + 0.5)
         values = self._per_fault(grid)
@@ -52,56 +55,42 @@ class Profile:
         edge = max(edges, key=lambda each: self.loglik(each.coordinate))
         return (edge.coordinate, edge) if self.loglik(best) <= self.loglik(edge.coordinate) + margin else (best, None)
 
-
-@dataclass(frozen=True)
-class Region:
-    """The confidence region: the parameters that a likelihood-ratio test does not reject."""
-
-    profile: Profile
-    best: float
-
-    @cached_property
-    def _top(self) -> float:
-        return self.profile.loglik(self.best)
-
     def _end(self, side: int, drop: float) -> float:
         """The nearest coordinate on that side where the log-likelihood is `drop` below its peak, or else the edge."""
-        family = self.profile.family
         inside = self.best
-        for outside in np.linspace(self.best, family.reach[side], 40)[1:].tolist():
-            if self.profile.loglik(outside) < self._top - drop:
+        for outside in np.linspace(self.best, self.family.reach[side], 40)[1:].tolist():
+            if self.loglik(outside) < self.top - drop:
                 break
             inside = outside
         else:
-            return family.edges[side].coordinate
+            return self.family.edges[side].coordinate
         for _ in range(45):
             middle = (inside + outside) / 2
-            inside, outside = (inside, middle) if self.profile.loglik(middle) < self._top - drop else (middle, outside)
+            inside, outside = (inside, middle) if self.loglik(middle) < self.top - drop else (middle, outside)
         return inside
 
     @np.errstate(all="ignore")
     def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
         """By the profile likelihood: each parameter's extremes on the boundary of the confidence region."""
-        profile, drop = self.profile, z * z / 2
+        drop = z * z / 2
         ends = [self._end(side, drop) for side in (0, 1)]
-        low, high = np.clip(ends, *profile.family.reach)
+        low, high = np.clip(ends, *self.family.reach)
         rim = []
         for coordinate in (*ends, *np.linspace(low, high, 401).tolist()):
-            spare = max(drop - (self._top - profile.loglik(coordinate)), 1e-9) / profile.data.total
+            spare = max(drop - (self.top - self.loglik(coordinate)), 1e-9) / self.data.total
             # A factor f on the level costs f - 1 - ln f of log-likelihood for each fault.
             factors = -special.lambertw(-math.exp(-1 - max(spare, 1e-15)), np.array([0, -1])).real
-            rim += [profile.params(coordinate, factor) for factor in factors]
+            rim += [self.params(coordinate, factor) for factor in factors]
         return {name: (min(each[name] for each in rim), max(each[name] for each in rim)) for name in params}
 
     @np.errstate(all="ignore")
     def nearby_curves(self, dispersion: float, finite: bool) -> list[Curve]:
-        profile = self.profile
         if not finite:
             return []
         # Stop short of an edge, where no policy could be computed.
         ends = np.clip([self._end(side, 1.5 * dispersion) for side in (0, 1)], self.best - 4, self.best + 4)
-        nearby = [profile.params(end) for end in ends.tolist()]
-        return [profile.family.curve(params) for params in nearby if is_usable(profile.family, params)]
+        nearby = [self.params(end) for end in ends.tolist()]
+        return [self.family.curve(params) for params in nearby if is_usable(self.family, params)]
 
 
 def is_usable(family: Family, params: dict[str, float]) -> bool:

@@ -8,11 +8,10 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.fitting.differences import Differences
-from xlsrgm.core.fitting.estimation import Estimate
+from xlsrgm.core.fitting.estimation import Estimate, as_searched
 from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
-from xlsrgm.core.fitting.optimiser import Problem, Vector
-from xlsrgm.core.fitting.starts import every_pair, maximise_from_grids
+from xlsrgm.core.fitting.optimiser import Problem, Vector, every_pair, maximise_from_grids
 from xlsrgm.core.models.families import FAMILIES
 from xlsrgm.core.models.family import Family, SearchedFamily, TwinFamily
 
@@ -47,10 +46,7 @@ class Refits:
     @np.errstate(all="ignore")
     def shares(self) -> Floats:
         """For each draw, the fitted share of its faults by each of its ends: that of the family, or of a limit."""
-        fit = self._fit
-        family = fit.family.twin if isinstance(fit.family, TwinFamily) else fit.family
-        assert isinstance(family, SearchedFamily)
-        u = None if fit.held_shape is None else math.log(fit.held_shape)
+        family, u = as_searched(self._fit.family, self._fit.held_shape)
         searches: list[tuple[Family, float | None, float | None]] = [
             (FAMILIES[limit.family], u if limit.steepness is None else limit.steepness, limit.progress)
             for limit in family.limits
@@ -60,7 +56,7 @@ class Refits:
         for searched, held_u, held_v in searches:
             assert isinstance(searched, SearchedFamily)
             values, us, vs = self._peaks(searched, held_u, 0.0 if len(searched.parameters) == 1 else held_v, best)
-            wins = np.flatnonzero(values > best + 1e-7 / fit.data.total + 2e-13)
+            wins = np.flatnonzero(values > best + self._frame.margin / self._frame.total)
             logs = np.minimum(
                 self._log_cumulative_hazards(searched, self._ends[wins], us[wins, None], vs[wins, None]), 700.0
             )

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from xlsrgm.core.models.family import NUMBER, Family, TwinFamily
 # A maximum that has found less than this share of its faults cannot be told from an infinite omega.
 LEAST_SHARE_FOUND = 1e-6
 
-
 Intervals = dict[str, tuple[float, float]]
 
 
@@ -26,14 +24,6 @@ def named_coefficients(data: FaultData, distribution: Distribution) -> dict[str,
     """The covariates' coefficients, as a fit's `params` name them."""
     values = distribution.cox.coefficients.tolist() if distribution.cox else []
     return {f"beta_{name}": value for name, value in zip(data.covariates, values, strict=True)}
-
-
-class Uncertainty(Protocol):
-    def intervals(self, family: Family, params: dict[str, float], z: float) -> Intervals:
-        """Of each parameter, out to z standard errors."""
-
-    def nearby_curves(self, dispersion: float, finite: bool) -> list[Curve]:
-        """The curves sqrt(3) standard errors out along each axis. By the Gauss-Hermite rule, each weighs a sixth."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +82,7 @@ class Curvature:
 
     @np.errstate(all="ignore")
     def nearby_curves(self, dispersion: float, finite: bool) -> list[Curve]:
+        """The curves sqrt(3) standard errors out along each axis. By the Gauss-Hermite rule, each weighs a sixth."""
         likelihood, peak = self.likelihood, self.peak
         total, today = likelihood.total, likelihood.data.duration
         curves: list[Curve] = []

@@ -150,6 +150,15 @@ class Curve(ABC):
         return float(times[-1]) if failing.size else start
 
 
+class EndlessCurve(Curve):
+    @property
+    def is_endless(self) -> bool:
+        return True
+
+    def faults_after(self, t: Floats) -> Floats:
+        return np.full(np.shape(t), math.inf)
+
+
 class CachedCurve(Curve):
     """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
 

@@ -4,21 +4,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, EndlessCurve
 from xlsrgm.core.models.log_space import Formula, log_rise
 
-
-class Formulas(Protocol):
-    def log_cumulative_hazard(self, *args: Any, **kwargs: Any) -> Floats: ...
-
-    def log_density(self, *args: Any, **kwargs: Any) -> Floats: ...
+if TYPE_CHECKING:
+    from xlsrgm.core.models.family import FiniteFamily
 
 
 class Cox(NamedTuple):
@@ -51,7 +48,7 @@ class Cox(NamedTuple):
 class Distribution(NamedTuple):
     """P(t). A discrete model counts time in steps of `step` units."""
 
-    formulas: Formulas
+    formulas: "FiniteFamily"
     arguments: tuple[float, ...]
     step: float = 1.0
     cox: Cox | None = None
@@ -134,7 +131,7 @@ class Anchored(Curve):
 
 
 @dataclass(frozen=True)
-class Endless(Anchored):
+class Endless(EndlessCurve, Anchored):
     """The curve that a model has become as its omega grew without end."""
 
     reason: str
@@ -142,6 +139,3 @@ class Endless(Anchored):
     @property
     def no_estimate(self) -> str:
         return self.reason
-
-    def faults_after(self, t: Floats) -> Floats:
-        return np.full(np.shape(t), math.inf)

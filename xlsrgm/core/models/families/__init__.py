@@ -1,6 +1,5 @@
 """The catalogue of models. Fitting, policies, formulas and the docs' tests all pick a model up from here."""
 
-from functools import cache
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
@@ -46,13 +45,8 @@ def find(name: Any) -> tuple[Family, float | None]:
     """The family that a name or alias means, and the shape that the name implies, if any."""
     key = folded(name) if isinstance(name, str) else ""
     for family in [FAMILIES[key]] if key in FAMILIES else FAMILIES.values():
-        if key in _spellings(family.shape_aliases):
+        if key in map(folded, family.shape_aliases):
             return family, DEFAULT_SHAPE
-        if key in _spellings((family.name, *family.aliases)):
+        if key in map(folded, (family.name, *family.aliases)):
             return family, DEFAULT_SHAPE if family.shape == "h" else None
     raise InputError(f"model {name!r} is unknown.{suggest(str(name), FAMILIES)} Use one of: {', '.join(FAMILIES)}.")
-
-
-@cache
-def _spellings(names: tuple[str, ...]) -> frozenset[str]:
-    return frozenset(map(folded, names))

@@ -10,24 +10,15 @@ from scipy import special
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, EndlessCurve
 from xlsrgm.core.models.family import POSITIVE, STEADY, Edge, ProfiledFamily, Range, Terms
 
 _AT_ONCE = "all the faults come at the very {}, so the curve has become a step"
 _LAMBDA = {"lambda": "lam", "λ": "lam"}
 
 
-class _EndlessCurve(Curve):
-    @property
-    def is_endless(self) -> bool:
-        return True
-
-    def faults_after(self, t: Floats) -> Floats:
-        return np.full(np.shape(t), math.inf)
-
-
 @dataclass(frozen=True)
-class Logarithm(_EndlessCurve):
+class Logarithm(EndlessCurve):
     """The fault rate starts at `first_rate`, and each fault multiplies it by exp(-decay)."""
 
     first_rate: float
@@ -45,7 +36,7 @@ class Logarithm(_EndlessCurve):
 
 
 @dataclass(frozen=True)
-class PowerLaw(_EndlessCurve):
+class PowerLaw(EndlessCurve):
     lam: float
     beta: float
 

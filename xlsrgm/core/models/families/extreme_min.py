@@ -38,12 +38,8 @@ class LogExtremeMin(LogTimeFamily):
 
     def log_density(self, t: Array, loclog: Array, scalelog: Array) -> Floats:
         shape = 1 / scalelog
-        return (
-            np.log(shape)
-            + shape * loclog
-            + special.xlogy(shape - 1, t)
-            - np.exp(self.log_cumulative_hazard(t, loclog, scalelog))
-        )
+        log_hazard = np.log(shape) + shape * loclog + special.xlogy(shape - 1, t)
+        return log_hazard - np.exp(self.log_cumulative_hazard(t, loclog, scalelog))
 
     def parameters_at(self, steepness: Array, progress: Array, spread: Spread) -> tuple[Array, ...]:
         return located(spread.log_centre, progress, np.exp(-steepness), sign=-1)

@@ -14,7 +14,6 @@ from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.families.endless import Logarithm
 from xlsrgm.core.models.families.exp import Exp
 from xlsrgm.core.models.family import CONSTANT, POSITIVE, PROBABILITY, STEADY, Edge, ProfiledFamily, Terms
-from xlsrgm.core.models.log_space import Array
 
 
 class GapFamily(ProfiledFamily):
@@ -37,12 +36,7 @@ class GapFamily(ProfiledFamily):
             )
         shares = np.arange(data.total) / data.total
         at_starts, lengths = (np.cumsum(data.counts) - data.counts) / data.total, data.widths
-
-        def at(coordinate: float) -> tuple[Array, Array]:
-            expected = lengths @ np.exp(self.log_fall(at_starts, coordinate))
-            return self.log_fall(shares, coordinate).sum(), np.log(expected)
-
-        return at
+        return lambda u: (self.log_fall(shares, u).sum(), np.log(lengths @ np.exp(self.log_fall(at_starts, u))))
 
 
 class JelinskiMoranda(GapFamily):

@@ -4,17 +4,11 @@ import numpy as np
 
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.family import POSITIVE, POWER, Range, SearchedFamily, Spread
 from xlsrgm.core.models.log_space import Array
 
 _ADDED = 48  # terms that are added one by one
-
-
-def _above_minus_one(name: str, value: float) -> float:
-    if checks.number(name, value) <= -1:
-        raise InputError(f"{name} must be above -1, not {value:g}.")
-    return float(value)
+_above_minus_one = checks.such_that("be above -1", lambda b: b > -1)
 
 
 def _log_power_sum(t: Array, b: Array) -> Floats:
