@@ -16,7 +16,7 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.differences import Differences
-from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
+from xlsrgm.core.fitting.masses import SMALLEST_LOG, given_found, least, log_masses, plain_log_masses
 from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, every_pair, maximise, maximise_from_grids
 from xlsrgm.core.models.distribution import Distribution
 from xlsrgm.core.models.families import FAMILIES
@@ -41,6 +41,13 @@ class Peak(NamedTuple):
 
 
 Rival = Callable[["Likelihood"], float]  # a log-likelihood that is known to be reached in a limit
+
+
+def held_for(limit: Limit, u: float | None) -> tuple[SearchedFamily, float | None, float | None]:
+    """The family to search for a limit, and the coordinates to hold."""
+    family = FAMILIES[limit.family]
+    assert isinstance(family, SearchedFamily)
+    return family, u if limit.steepness is None else limit.steepness, limit.progress
 
 
 class Likelihood:
@@ -131,11 +138,25 @@ class Likelihood:
         log_cumulative = family.log_cumulative_hazard(times[:_BLOCK], *arguments)
         # A grid of starts always has extreme points, on which the quick formula would fail and be done again.
         masses = plain_log_masses if len(log_cumulative) < _A_GRID else log_masses
+        if masses is plain_log_masses and times.size <= _MEDIUM_ROWS:
+            cumulative, (falls, weights, later) = np.exp(log_cumulative), on._as_matrices
+            if least(logs := np.log(-np.expm1(cumulative.dot(falls)))) > SMALLEST_LOG:
+                return np.subtract(logs.dot(weights), cumulative.dot(later))
         value = masses(log_cumulative).dot(on._weights[:_BLOCK])
         for first in range(_BLOCK, times.size, _BLOCK):
             log_cumulative = family.log_cumulative_hazard(times[first - 1 : first + _BLOCK], *arguments)
             value = value + masses(log_cumulative)[:, 1:].dot(on._weights[first : first + _BLOCK])
         return given_found(family, value, log_cumulative[:, -1])
+
+    @cached_property
+    def _as_matrices(self) -> tuple[Floats, Floats, Floats]:
+        """For a short series, these give `plain_log_masses` and `given_found` in half as many numpy calls.
+
+        Each column of the first takes minus the rise in the cumulative hazard: over a period, and last over them all.
+        """
+        falls = np.diff(np.eye(self._weights.size), prepend=0, append=0)
+        falls[:, -1] = np.abs(falls[:, -1])
+        return -falls, np.append(self._weights, -1.0), np.append(self._weights[1:], 0.0)
 
     def peak(
         self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: Rival | None = None
@@ -165,9 +186,7 @@ class Likelihood:
         return Distribution(family, tuple(map(float, self.arguments(family, *point[:2]))), self.step(family))
 
     def limit(self, limit: Limit, u: float | None = None, rival: Rival | None = None) -> Peak:
-        family = FAMILIES[limit.family]
-        assert isinstance(family, SearchedFamily)
-        return self.peak(family, u if limit.steepness is None else limit.steepness, limit.progress, rival)
+        return self.peak(*held_for(limit, u), rival)
 
     def grid(self, family: SearchedFamily, u: float | None, v: float | None) -> tuple[Floats, Floats]:
         """Where to look for starting points."""
@@ -183,7 +202,7 @@ class Likelihood:
     ) -> None:
         us, vs = self.grid(family, u, v)
 
-        def refined(start: Vector) -> Vector:
+        def refined(_: Problem, start: Vector) -> Vector:
             if not self._medium:
                 return start
             rough = Problem(0, self.total)

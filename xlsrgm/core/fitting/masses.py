@@ -6,13 +6,13 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.models.family import SearchedFamily
 
-_SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
+SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
 
 
 def given_found(family: SearchedFamily, value: Floats, final_log_cumulative: Floats) -> Floats:
     """A log-probability, given that the fault was found by the end."""
     plain = value - np.log(-np.expm1(-np.exp(final_log_cumulative)))
-    if np.vdot(plain, plain) < np.inf and _least(final_log_cumulative) > _SMALLEST_LOG:
+    if np.vdot(plain, plain) < np.inf and least(final_log_cumulative) > SMALLEST_LOG:
         return plain
     last = np.minimum(final_log_cumulative, 700.0)
     value = value - last - np.log(special.exprel(-np.exp(last)))
@@ -35,7 +35,7 @@ def plain_log_masses(log_cumulative: Floats) -> Floats:
     cumulative = np.exp(log_cumulative)
     earlier = shifted(cumulative, 0.0)
     masses: Floats = np.log(-np.expm1(earlier - cumulative)) - earlier
-    return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_cumulative)
+    return masses if least(masses) > SMALLEST_LOG else log_masses(log_cumulative)
 
 
 def shifted(rows: Floats, first: float) -> Floats:
@@ -45,6 +45,6 @@ def shifted(rows: Floats, first: float) -> Floats:
     return moved
 
 
-def _least(values: Floats) -> float:
+def least(values: Floats) -> float:
     """NaN if any is. On a small array this takes a third of the time of `min`."""
     return float(values.item(values.argmin()))

@@ -43,12 +43,15 @@ class Quadratic:
 
     def steps(self, radius: float) -> list[float]:
         """Newton's step along each axis, cut to the radius, and uphill even where the objective is convex."""
-        return [
-            slope / size if abs(slope) < radius * size else slope and math.copysign(radius, slope)
-            for slope, size in zip(self.slopes, map(abs, self.curvatures))  # noqa: B905 (the keyword is slow)
-        ]
+        steps = []
+        for slope, size in zip(self.slopes, map(abs, self.curvatures)):  # noqa: B905 (the keyword is slow)
+            steps.append(slope / size if abs(slope) < radius * size else slope and math.copysign(radius, slope))
+        return steps
 
     def after(self, steps: Vector) -> list[float]:
+        if len(self.point) == 2:  # the usual case is quicker written out
+            (u, v), (us, vs), first, last = self.point, self.axes, steps[0], steps[1] if len(steps) > 1 else 0.0
+            return [u + (us[0] * first + us[-1] * last), v + (vs[0] * first + vs[-1] * last)]
         return [x + sum(map(mul, row, steps)) for x, row in zip(self.point, self.axes)]  # noqa: B905
 
 
@@ -60,6 +63,7 @@ class Problem:
     """
 
     best: Quadratic
+    last_step = 0.0  # where fewer digits will do, a step as short as this ends a search
 
     def __init__(self, index: int, faults: int, rival: float = -math.inf, may_stop_early: bool = True) -> None:
         self.index, self.faults, self.rival, self.may_stop_early = index, faults, rival, may_stop_early
@@ -84,9 +88,8 @@ class Search:
         steps = here.steps(self.radius)
         self.target, gain = here.after(steps), sum(map(mul, here.slopes, steps))
         length = math.hypot(*steps)
-        if not (
-            gain > _ROUNDING and gain * problem.faults > (_ALL_BUT_CONVERGED if length < _TINY_STEP else _CONVERGED)
-        ):
+        enough = _ALL_BUT_CONVERGED if length < _TINY_STEP else _CONVERGED
+        if length < problem.last_step or not (gain > _ROUNDING and gain * problem.faults > enough):
             if is_best and length < 1e-3:  # one more step doubles the digits of the position
                 problem.best = Quadratic(value, self.target, here.slopes, here.curvatures, here.axes)
             return False
@@ -189,13 +192,13 @@ def maximise_from_grids(
     grids: Floats,
     us: Floats,
     vs: Floats,
-    refined: Callable[[Vector], Vector] = tuple,
+    refined: Callable[[Problem, Vector], Vector],
 ) -> None:
     """`grids` has a row for each problem. `refined` may move a start nearer to its maximum."""
     starts = list(zip(problems, local_maxima(grids, us, vs), strict=True))
-    maximise(objective, [Search(problem, refined(start)) for problem, some in starts for start in some])
+    maximise(objective, [Search(problem, refined(problem, start)) for problem, some in starts for start in some])
     if us.size > 1 and vs.size > 1:
         # Before settling for a limit, look for a low maximum in the middle that the grid was too coarse to show.
         middle = us.item(us.size // 2), vs.item(vs.size // 2)
         beaten = [problem for problem, some in starts if problem.value <= problem.rival and middle not in some]
-        maximise(objective, [Search(problem, refined(middle)) for problem in beaten])
+        maximise(objective, [Search(problem, refined(problem, middle)) for problem in beaten])

@@ -9,15 +9,20 @@ from scipy import special
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.fitting.differences import Differences
 from xlsrgm.core.fitting.estimation import Estimate, as_searched
-from xlsrgm.core.fitting.likelihood import Likelihood
+from xlsrgm.core.fitting.likelihood import Likelihood, held_for
 from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
 from xlsrgm.core.fitting.optimiser import Problem, Vector, every_pair, maximise_from_grids
-from xlsrgm.core.models.families import FAMILIES
-from xlsrgm.core.models.family import Family, SearchedFamily, TwinFamily
+from xlsrgm.core.models.families.exp import Exp
+from xlsrgm.core.models.family import SearchedFamily, TwinFamily
 
 _FEWEST_FAULTS = 30  # with fewer, the draws differ too much to share their starting points
 _MOST_ROWS = 800
 _CELLS = 12_000  # at a time, to stay in the processor's cache
+_PROBE = 1e-4
+
+
+class _Draw(Problem):
+    last_step = 1e-3  # which leaves an error of about its square
 
 
 def can_share_a_search(fit: Estimate) -> bool:
@@ -47,19 +52,17 @@ class Refits:
     def shares(self) -> Floats:
         """For each draw, the fitted share of its faults by each of its ends: that of the family, or of a limit."""
         family, u = as_searched(self._fit.family, self._fit.held_shape)
-        searches: list[tuple[Family, float | None, float | None]] = [
-            (FAMILIES[limit.family], u if limit.steepness is None else limit.steepness, limit.progress)
-            for limit in family.limits
-        ]
-        searches += [(FAMILIES["exp"], None, None)] * bool(family.as_exp(1.0)) + [(family, u, None)]
+        searches = [held_for(limit, u) for limit in family.limits]
+        if family.as_exp(1.0):
+            searches.append((Exp(), None, None))
         best, shares = np.full(len(self._ends), -np.inf), np.full(self._ends.shape, np.nan)
-        for searched, held_u, held_v in searches:
-            assert isinstance(searched, SearchedFamily)
-            values, us, vs = self._peaks(searched, held_u, 0.0 if len(searched.parameters) == 1 else held_v, best)
+        floors = self._at(family, np.array([self._frame.peak(family, u).quadratic.point]))[:, 0]
+        for searched, held_u, held_v in (*searches, (family, u, None)):
+            held_v = 0.0 if len(searched.parameters) == 1 else held_v
+            values, us, vs = self._peaks(searched, held_u, held_v, best, floors)
             wins = np.flatnonzero(values > best + self._frame.margin / self._frame.total)
-            logs = np.minimum(
-                self._log_cumulative_hazards(searched, self._ends[wins], us[wins, None], vs[wins, None]), 700.0
-            )
+            logs = self._log_cumulative_hazards(searched, self._ends[wins], us[wins, None], vs[wins, None])
+            logs = np.minimum(logs, 700.0)
             logs += np.log(special.exprel(-np.exp(logs)))
             best[wins], shares[wins] = values[wins], np.exp(logs - logs[:, -1:])
         return shares
@@ -67,19 +70,43 @@ class Refits:
     def _log_cumulative_hazards(self, family: SearchedFamily, times: Floats, us: Floats, vs: Floats) -> Floats:
         return family.log_cumulative_hazard(times / self._frame.step(family), *self._frame.arguments(family, us, vs))
 
-    def _peaks(self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats) -> Floats:
-        us, vs = self._frame.grid(family, u, v)
-        logs = self._log_cumulative_hazards(family, self._edges, *every_pair(us, vs))
-        grids = given_found(family, self._binned @ log_masses(logs).T, logs[:, -1])
-        problems = [Problem(draw, self._frame.total, rival) for draw, rival in enumerate(rivals.tolist())]
-        original = self._frame.peak(family, u, v).quadratic.point
+    def _at(self, family: SearchedFamily, points: Floats) -> Floats:
+        """For each draw, a row of its values at these points."""
+        columns, draws = points.T[..., None], list(range(len(self._ends)))
+        if self._exact_times:
+            return self._objective(family, draws, *np.tile(columns, (len(draws), 1))).reshape(len(draws), -1)
+        return self._on_bins(family, *columns)
 
-        def refined(start: Vector) -> Vector:
+    def _on_bins(self, family: SearchedFamily, us: Floats, vs: Floats) -> Floats:
+        logs = self._log_cumulative_hazards(family, self._edges, us, vs)
+        return given_found(family, self._binned @ log_masses(logs).T, logs[:, -1])
+
+    def _peaks(
+        self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats, floors: Floats
+    ) -> Floats:
+        """Rows of value, u and v. `floors` are known to be reached, so a search that stays far below is not made."""
+        original, total = self._frame.peak(family, u, v).quadratic, self._frame.total
+        # Newton's first step from the peak of the original data, for all the draws at once.
+        axes = np.transpose(original.axes)
+        values = self._at(family, original.point + _PROBE * np.vstack([(0, 0), axes, -axes]))
+        slopes = np.subtract(*np.hsplit(values[:, 1:], 2)) / (2 * _PROBE)
+        steps = slopes / np.maximum(original.curvatures, 1e-300)
+        is_near = np.abs(steps).max(axis=1) < 0.5
+        firsts = (original.point + np.where(is_near[:, None], steps, 0.0) @ axes).tolist()
+        is_hopeless = is_near & (values[:, 0] + 10 * (slopes * steps).sum(axis=1) + 3 / total < floors)
+        draws = np.flatnonzero(~is_hopeless)
+        problems: list[Problem] = [_Draw(draw, total, rivals.item(draw)) for draw in draws.tolist()]
+
+        def refined(problem: Problem, start: Vector) -> Vector:
             """A draw's maximum is nearer to that of the original data than to a point of the grid."""
-            return original if math.dist(start, original) < 1 else start
+            return firsts[problem.index] if math.dist(start, original.point) < 1 else start
 
+        us, vs = self._frame.grid(family, u, v)
+        grids = self._on_bins(family, *every_pair(us, vs))[draws]
         maximise_from_grids(Differences(partial(self._objective, family), u, v), problems, grids, us, vs, refined)
-        return np.array([(problem.value, *problem.best.point) for problem in problems]).T
+        peaks = np.full((len(rivals), 3), -np.inf)
+        peaks[draws] = np.reshape([(problem.value, *problem.best.point) for problem in problems], (-1, 3))
+        return peaks.T
 
     def _objective(self, family: SearchedFamily, draws: list[int], us: Floats, vs: Floats) -> Floats:
         rows, values = np.repeat(draws, us.size // len(draws)), np.empty(us.size)
@@ -90,8 +117,7 @@ class Refits:
                 terms = family.log_density(self._ends[rows[part]] / step, *arguments) - math.log(step)
                 logs = self._log_cumulative_hazards(family, self._ends[0, -1:], us[part], vs[part])
             else:
-                terms = plain_log_masses(
-                    logs := self._log_cumulative_hazards(family, self._ends[0], us[part], vs[part])
-                )
+                logs = self._log_cumulative_hazards(family, self._ends[0], us[part], vs[part])
+                terms = plain_log_masses(logs)
             values[part] = given_found(family, np.einsum("ij,ij->i", terms, self._weights[rows[part]]), logs[:, -1])
         return values
