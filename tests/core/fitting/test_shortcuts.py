@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import xlsrgm
 from xlsrgm import FaultData
-from xlsrgm.core.fitting import masses
+from xlsrgm.core.fitting import likelihood
 from xlsrgm.core.fitting.optimiser import Search
 
 
@@ -20,7 +20,7 @@ def test_both_ways_to_the_masses_agree_with_many_digits(first, rises):
         left = [mpmath.mpf(1), *(mpmath.exp(-mpmath.exp(x)) for x in logs)]
         expected = [float(mpmath.log(before - after)) for before, after in zip(left, left[1:], strict=False)]
     with np.errstate(all="ignore"):
-        for way in (masses.log_masses, masses.plain_log_masses):
+        for way in (likelihood.log_masses, likelihood.plain_log_masses):
             assert way(logs[None])[0] == pytest.approx(expected, rel=1e-11, abs=1e-12)
 
 

@@ -13,8 +13,7 @@ from scipy.linalg import lapack
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.likelihood import Likelihood, Peak
-from xlsrgm.core.fitting.masses import shifted
+from xlsrgm.core.fitting.likelihood import Likelihood, Peak, shifted
 from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, every_pair, local_maxima, maximise
 from xlsrgm.core.models.distribution import Cox, Distribution
 from xlsrgm.core.models.families.exp import Exp

@@ -16,7 +16,6 @@ from scipy import special
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.differences import Differences
-from xlsrgm.core.fitting.masses import SMALLEST_LOG, given_found, least, log_masses, plain_log_masses
 from xlsrgm.core.fitting.optimiser import Problem, Quadratic, Search, Vector, every_pair, maximise, maximise_from_grids
 from xlsrgm.core.models.distribution import Distribution
 from xlsrgm.core.models.families import FAMILIES
@@ -28,6 +27,7 @@ _A_GRID = _GRID_U.size * _GRID_V.size
 _COARSE_ROWS = 12
 _MEDIUM_ROWS = 100
 _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
+_SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
 
 
 class Peak(NamedTuple):
@@ -53,7 +53,7 @@ def held_for(limit: Limit, u: float | None) -> tuple[SearchedFamily, float | Non
 class Likelihood:
     """One data set's likelihood, for any family. Limits and fits that families share are searched once.
 
-    Its methods expect floating-point warnings to be off.
+    Its methods, and the functions below, expect floating-point warnings to be off.
     """
 
     def __init__(self, data: FaultData) -> None:
@@ -140,7 +140,7 @@ class Likelihood:
         masses = plain_log_masses if len(log_cumulative) < _A_GRID else log_masses
         if masses is plain_log_masses and times.size <= _MEDIUM_ROWS:
             cumulative, (falls, weights, later) = np.exp(log_cumulative), on._as_matrices
-            if least(logs := np.log(-np.expm1(cumulative.dot(falls)))) > SMALLEST_LOG:
+            if _least(logs := np.log(-np.expm1(cumulative.dot(falls)))) > _SMALLEST_LOG:
                 return np.subtract(logs.dot(weights), cumulative.dot(later))
         value = masses(log_cumulative).dot(on._weights[:_BLOCK])
         for first in range(_BLOCK, times.size, _BLOCK):
@@ -216,3 +216,44 @@ class Likelihood:
         else:
             grid = self.per_fault(family, self.coarse, [0], *every_pair(us, vs))
             maximise_from_grids(objective, problems, grid[None], us, vs, refined)
+
+
+def given_found(family: SearchedFamily, value: Floats, final_log_cumulative: Floats) -> Floats:
+    """A log-probability, given that the fault was found by the end."""
+    plain = value - np.log(-np.expm1(-np.exp(final_log_cumulative)))
+    if np.vdot(plain, plain) < np.inf and _least(final_log_cumulative) > _SMALLEST_LOG:
+        return plain
+    last = np.minimum(final_log_cumulative, 700.0)
+    value = value - last - np.log(special.exprel(-np.exp(last)))
+    # Below -1e4, cancellation leaves only rounding error. That region is searched as the family's limits instead.
+    return np.where(np.isfinite(value) & (family.discrete | (last > -1e4)), value, -np.inf)
+
+
+def log_masses(log_cumulative: Floats) -> Floats:
+    """log(P(t[i]) - P(t[i-1])) along the last axis, with P = 0 before the first time."""
+    cumulative = np.exp(np.minimum(log_cumulative, 700.0))
+    growth = -np.expm1(shifted(log_cumulative, -np.inf) - log_cumulative)
+    gained = np.maximum(cumulative * growth, 1e-290)
+    masses = log_cumulative + np.log(growth * -np.expm1(-gained) / gained) - shifted(cumulative, 0.0)
+    # An empty period may have no mass at all, and 0 x -inf must not spoil the sum.
+    return np.fmax(masses, -1e300)
+
+
+def plain_log_masses(log_cumulative: Floats) -> Floats:
+    """`log_masses` by a quicker formula, which falls back on it near underflow or overflow."""
+    cumulative = np.exp(log_cumulative)
+    earlier = shifted(cumulative, 0.0)
+    masses: Floats = np.log(-np.expm1(earlier - cumulative)) - earlier
+    return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_cumulative)
+
+
+def shifted(rows: Floats, first: float) -> Floats:
+    """Each row shifted one place right, with `first` in front. Arithmetic on a copy is quicker than on a slice."""
+    moved = np.empty(rows.shape)
+    moved[:, 0], moved[:, 1:] = first, rows[:, :-1]
+    return moved
+
+
+def _least(values: Floats) -> float:
+    """NaN if any is. On a small array this takes a third of the time of `min`."""
+    return float(values.item(values.argmin()))

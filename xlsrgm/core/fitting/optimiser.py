@@ -7,7 +7,7 @@ maxima of a grid over a family's two coordinates.
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from operator import mul
 from typing import Protocol
@@ -55,6 +55,7 @@ class Quadratic:
         return [x + sum(map(mul, row, steps)) for x, row in zip(self.point, self.axes)]  # noqa: B905
 
 
+@dataclass(slots=True)
 class Problem:
     """One function to maximise, and what its searches have reached. `index` tells the objective which it is.
 
@@ -62,13 +63,16 @@ class Problem:
     if it `may_stop_early`, as soon as that is plain. `stopped_early` then says that `best` is short of the maximum.
     """
 
-    best: Quadratic
-    last_step = 0.0  # where fewer digits will do, a step as short as this ends a search
-
-    def __init__(self, index: int, faults: int, rival: float = -math.inf, may_stop_early: bool = True) -> None:
-        self.index, self.faults, self.rival, self.may_stop_early = index, faults, rival, may_stop_early
-        self.value, self.stopped_early = -math.inf, False
-        self.visited: list[Quadratic] = []
+    index: int
+    faults: int
+    rival: float = -math.inf
+    may_stop_early: bool = True
+    last_step: float = 0.0  # where fewer digits will do, a step as short as this ends a search
+    floor: float = -math.inf  # a search that is settling below this is given up
+    value: float = -math.inf
+    stopped_early: bool = False
+    best: Quadratic = field(init=False)
+    visited: list[Quadratic] = field(default_factory=list)
 
 
 class Search:
@@ -108,6 +112,8 @@ class Search:
             return True
         if gain * problem.faults > _SETTLING:
             return False
+        if value + 10 * gain < problem.floor:
+            return True
         if value < problem.value and here.curvatures[-1] > 0:
             for other in problem.visited:
                 if other.value > value and math.dist(other.point, here.point) < _SAME_PATH:

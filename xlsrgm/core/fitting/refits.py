@@ -9,8 +9,7 @@ from scipy import special
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.fitting.differences import Differences
 from xlsrgm.core.fitting.estimation import Estimate, as_searched
-from xlsrgm.core.fitting.likelihood import Likelihood, held_for
-from xlsrgm.core.fitting.masses import given_found, log_masses, plain_log_masses
+from xlsrgm.core.fitting.likelihood import Likelihood, given_found, held_for, log_masses, plain_log_masses
 from xlsrgm.core.fitting.optimiser import Problem, Vector, every_pair, maximise_from_grids
 from xlsrgm.core.models.families.exp import Exp
 from xlsrgm.core.models.family import SearchedFamily, TwinFamily
@@ -18,11 +17,9 @@ from xlsrgm.core.models.family import SearchedFamily, TwinFamily
 _FEWEST_FAULTS = 30  # with fewer, the draws differ too much to share their starting points
 _MOST_ROWS = 800
 _CELLS = 12_000  # at a time, to stay in the processor's cache
+_CLEAR = 3.0  # in log-likelihood
 _PROBE = 1e-4
-
-
-class _Draw(Problem):
-    last_step = 1e-3  # which leaves an error of about its square
+_LAST_STEP = 1e-3  # which leaves an error of about its square
 
 
 def can_share_a_search(fit: Estimate) -> bool:
@@ -56,10 +53,12 @@ class Refits:
         if family.as_exp(1.0):
             searches.append((Exp(), None, None))
         best, shares = np.full(len(self._ends), -np.inf), np.full(self._ends.shape, np.nan)
-        floors = self._at(family, np.array([self._frame.peak(family, u).quadratic.point]))[:, 0]
+        floor = (
+            self._at(family, np.array([self._frame.peak(family, u).quadratic.point]))[:, 0] - _CLEAR / self._frame.total
+        )
         for searched, held_u, held_v in (*searches, (family, u, None)):
             held_v = 0.0 if len(searched.parameters) == 1 else held_v
-            values, us, vs = self._peaks(searched, held_u, held_v, best, floors)
+            values, us, vs = self._peaks(searched, held_u, held_v, best, floor)
             wins = np.flatnonzero(values > best + self._frame.margin / self._frame.total)
             logs = self._log_cumulative_hazards(searched, self._ends[wins], us[wins, None], vs[wins, None])
             logs = np.minimum(logs, 700.0)
@@ -81,10 +80,10 @@ class Refits:
         logs = self._log_cumulative_hazards(family, self._edges, us, vs)
         return given_found(family, self._binned @ log_masses(logs).T, logs[:, -1])
 
-    def _peaks(
-        self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats, floors: Floats
-    ) -> Floats:
-        """Rows of value, u and v. `floors` are known to be reached, so a search that stays far below is not made."""
+    def _peaks(self, family: SearchedFamily, u: float | None, v: float | None, rivals: Floats, floor: Floats) -> Floats:
+        """Rows of value, u and v. Each `floor` is clearly beaten, so a search that would stay below is not made."""
+        if u is not None and v is not None:
+            return np.array(np.broadcast_arrays(self._at(family, np.array([(u, v)]))[:, 0], u, v))
         original, total = self._frame.peak(family, u, v).quadratic, self._frame.total
         # Newton's first step from the peak of the original data, for all the draws at once.
         axes = np.transpose(original.axes)
@@ -93,9 +92,9 @@ class Refits:
         steps = slopes / np.maximum(original.curvatures, 1e-300)
         is_near = np.abs(steps).max(axis=1) < 0.5
         firsts = (original.point + np.where(is_near[:, None], steps, 0.0) @ axes).tolist()
-        is_hopeless = is_near & (values[:, 0] + 10 * (slopes * steps).sum(axis=1) + 3 / total < floors)
+        is_hopeless = is_near & (values[:, 0] + 10 * (slopes * steps).sum(axis=1) < floor)
         draws = np.flatnonzero(~is_hopeless)
-        problems: list[Problem] = [_Draw(draw, total, rivals.item(draw)) for draw in draws.tolist()]
+        problems = [Problem(at, total, rivals.item(at), True, _LAST_STEP, floor.item(at)) for at in draws.tolist()]
 
         def refined(problem: Problem, start: Vector) -> Vector:
             """A draw's maximum is nearer to that of the original data than to a point of the grid."""

@@ -151,33 +151,10 @@ class Curve(ABC):
 
 
 class EndlessCurve(Curve):
-    @property
-    def is_endless(self) -> bool:
-        return True
+    is_endless = True
 
     def faults_after(self, t: Floats) -> Floats:
         return np.full(np.shape(t), math.inf)
-
-
-class CachedCurve(Curve):
-    """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
-
-    def __init__(self, curve: Curve, first: int, count: int) -> None:
-        self._curve, self._first = curve, first
-        self._table = curve.faults_after(np.arange(float(first), first + count))
-        self._total = curve.mean(first) + self._table[0]
-
-    def faults_after(self, t: Floats) -> Floats:
-        index = t - self._first
-        if index.min() >= 0 and index.max() < self._table.size and ((rows := index.astype(int)) == index).all():
-            return self._table[rows]
-        return self._curve.faults_after(t)
-
-    def faults_by(self, t: Floats) -> Floats:
-        return self._total - self.faults_after(t)
-
-    def rate_at(self, t: Floats) -> Floats:
-        return self._curve.rate_at(t)
 
 
 class Derived(Curve):
@@ -226,6 +203,24 @@ class Multiple(Derived):
 
     def rate_at(self, t: Floats) -> Floats:
         return self.level * self.curve.rate_at(t)
+
+
+class CachedCurve(Derived):
+    """A curve with a finite total, remembered at whole periods, for the many searches that a plan makes on it."""
+
+    def __init__(self, curve: Curve, first: int, count: int) -> None:
+        self.curve, self._first = curve, first
+        self._table = curve.faults_after(np.arange(float(first), first + count))
+        self._total = curve.mean(first) + self._table[0]
+
+    def faults_after(self, t: Floats) -> Floats:
+        index = t - self._first
+        if index.min() >= 0 and index.max() < self._table.size and ((rows := index.astype(int)) == index).all():
+            return self._table[rows]
+        return self.curve.faults_after(t)
+
+    def faults_by(self, t: Floats) -> Floats:
+        return self._total - self.faults_after(t)
 
 
 def require_estimate(curve: Any) -> None:

@@ -3,16 +3,13 @@
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.models.families.discrete_weibull import DiscreteWeibull
+from xlsrgm.core.models.families.discrete import DiscreteWeibull, Geometric, NegativeBinomial
 from xlsrgm.core.models.families.endless import CrowAmsaa, MusaOkumoto
 from xlsrgm.core.models.families.exp import Exp
-from xlsrgm.core.models.families.extreme_max import LogExtremeMax, TruncatedExtremeMax
-from xlsrgm.core.models.families.extreme_min import LogExtremeMin, TruncatedExtremeMin
+from xlsrgm.core.models.families.extreme import LogExtremeMax, LogExtremeMin, TruncatedExtremeMax, TruncatedExtremeMin
 from xlsrgm.core.models.families.gamma import Gamma
 from xlsrgm.core.models.families.gaps import JelinskiMoranda, Moranda
-from xlsrgm.core.models.families.geometric import Geometric
 from xlsrgm.core.models.families.logistic import LogLogistic, TruncatedLogistic
-from xlsrgm.core.models.families.negative_binomial import NegativeBinomial
 from xlsrgm.core.models.families.normal import LogNormal, TruncatedNormal
 from xlsrgm.core.models.families.pareto import Pareto
 from xlsrgm.core.models.families.weibull_type_3 import WeibullTypeThree

@@ -15,6 +15,9 @@ from xlsrgm.core.models.families.endless import Logarithm
 from xlsrgm.core.models.families.exp import Exp
 from xlsrgm.core.models.family import CONSTANT, POSITIVE, PROBABILITY, STEADY, Edge, ProfiledFamily, Terms
 
+_at_most_one = checks.such_that("be at most 1", lambda k: k <= 1)
+_FRACTION = PROBABILITY._replace(check=lambda name, k: _at_most_one(name, checks.positive(name, k)))
+
 
 class GapFamily(ProfiledFamily):
     """The level is the rate in the first gap."""
@@ -66,17 +69,14 @@ class JelinskiMoranda(GapFamily):
         return omega, level / omega
 
 
-def _fraction(name: str, value: float) -> float:
-    if checks.positive(name, value) > 1:
-        raise InputError(f"{name} must be at most 1, not {value:g}.")
-    return float(value)
-
-
 class Moranda(GapFamily):
     name = "moranda"
     aliases = ("Moranda geometric", "GM")
     formula = "ln(1 + d θ t / k) / θ, with θ = -ln k"
-    parameters = {"d": POSITIVE, "k": PROBABILITY._replace(check=_fraction)}
+    parameters = {
+        "d": POSITIVE,
+        "k": _FRACTION,
+    }
     parameter_aliases = {"D": "d"}
     on_counts = "musa_okumoto, which has the same curve. C-SFRAT's GM is called geometric here"
     reach = (-12.0, 6.0)

@@ -35,6 +35,7 @@ class WeibullTypeThree(SearchedFamily):
     formula = "1 - exp(-c (1^b + 2^b + ... + t^b))"
     parameters = {"c": POSITIVE, "b": Range(_above_minus_one, np.log1p, np.expm1)}
     discrete = True
+    allows_time_zero = True
     limits = (POWER._replace(family=name),)
 
     def log_cumulative_hazard(self, n: Array, c: Array, b: Array) -> Floats:
@@ -50,7 +51,3 @@ class WeibullTypeThree(SearchedFamily):
     def has_degenerated(self, arguments: tuple[float, ...]) -> bool:
         _, b = arguments
         return b < -1 + 1e-5
-
-    @property
-    def allows_time_zero(self) -> bool:
-        return True

@@ -1,10 +1,12 @@
-"""The paper's negative binomial model."""
+"""The paper's three models: negative binomial, geometric and discrete Weibull."""
 
 import numpy as np
 from scipy import special
 
 from xlsrgm.core.checks import Floats
-from xlsrgm.core.models.family import POSITIVE, POWER, PROBABILITY, SearchedFamily, Spread
+from xlsrgm.core.models.families.exp import Exp
+from xlsrgm.core.models.families.extreme import LogExtremeMin
+from xlsrgm.core.models.family import POSITIVE, POWER, PROBABILITY, SearchedFamily, Spread, TwinFamily
 from xlsrgm.core.models.log_space import Array, from_incomplete
 
 
@@ -56,3 +58,36 @@ class NegativeBinomial(SearchedFamily):
     def has_degenerated(self, arguments: tuple[float, ...]) -> bool:
         _, h = arguments
         return h > 1e5
+
+
+class Geometric(TwinFamily):
+    name = "geometric"
+    formula = "1 - (1 - b)^t"
+    parameters = {"b": PROBABILITY}
+    twin = Exp()
+
+    def log_cumulative_hazard(self, n: Array, b: Array) -> Floats:
+        return self.twin.log_cumulative_hazard(n, -np.log1p(-b))
+
+    def log_density(self, n: Array, b: Array) -> Floats:
+        return self.twin.log_density(n, -np.log1p(-b))
+
+    def from_twin(self, step: float, rate: float) -> tuple[float, ...]:
+        return (-np.expm1(-rate * step),)
+
+
+class DiscreteWeibull(TwinFamily):
+    name = "discrete_weibull"
+    formula = "1 - b^(t^h)"
+    parameters = {"b": PROBABILITY, "h": POSITIVE}
+    shape = "h"
+    twin = LogExtremeMin()
+
+    def log_cumulative_hazard(self, n: Array, b: Array, h: Array) -> Floats:
+        return np.log(-np.log(b)) + h * np.log(n)
+
+    def log_density(self, n: Array, b: Array, h: Array) -> Floats:
+        return self.twin.log_density(n, np.log(-np.log(b)) / h, 1 / h)
+
+    def from_twin(self, step: float, loclog: float, scalelog: float) -> tuple[float, ...]:
+        return np.exp(-np.exp((np.log(step) + loclog) / scalelog)), 1 / scalelog
