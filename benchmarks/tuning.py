@@ -10,7 +10,6 @@ from scipy import special
 from benchmarks import backtest
 from benchmarks.backtest import LIFE, REVIEW, Series
 from benchmarks.common import require_shared
-from xlsrgm.core.fitting.evidence import Ending
 from xlsrgm.core.forecasting.recent import Constants, Futures, recent_futures
 
 # Round numbers, so that no fold starts from what the projects that it leaves out have taught.
@@ -41,7 +40,7 @@ def _quantiles(futures: Futures) -> Any:
 
 
 class Objective:
-    """The backtest for all series of one length at once, without the models and the lull, and on a coarse grid."""
+    """The backtest for all series of one length at once, without the models, and on a coarse grid."""
 
     def __init__(self, series: list[Series], plannable: list[list[int]]) -> None:
         self.origins = []
@@ -82,7 +81,7 @@ class Objective:
 
 
 def plannable_reviews(series: Series) -> list[int]:
-    return [t for t in series.reviews[:20] if series.analysis(t).ending is Ending.SHOWN]
+    return [t for t in series.reviews[:20] if series.analysis(t).shows_an_end]
 
 
 def tune(series: list[Series], plannable: list[list[int]]) -> Constants:

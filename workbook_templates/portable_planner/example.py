@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.forecasting.predictive import PredictiveDistribution, blended_predictive
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution, blended
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.search import Policy, optimal_policy
 from xlsrgm.planning.analysis import Analysis
@@ -24,5 +24,5 @@ class Example(NamedTuple):
 @cache
 def example() -> Example:
     """The blended forecast without its fitted models, which is what the formulas compute."""
-    predictive = blended_predictive(Analysis(paper.DATA).evidence, ends=False).to_its_end()
+    predictive = blended(Analysis(paper.DATA).evidence, ends=False).to_its_end()
     return Example(predictive, optimal_policy(predictive.curve, paper.COSTS, earliest=TODAY))

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from xlsrgm.core import checks
-from xlsrgm.core.data.faults import FaultData, shortage
+from xlsrgm.core.data.faults import TIME_UNIT, FaultData, shortage
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.fitting.evidence import Ending, Evidence
+from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit, compare, fit
 from xlsrgm.core.forecasting.predictive import (
     DEFAULTS,
     PredictiveDistribution,
-    blended_mean,
-    blended_predictive,
+    blended,
     single_predictive,
+    with_model_scenarios,
 )
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.forecasting.shifts import Jump, Lull, find_jump, find_lull
@@ -26,6 +26,7 @@ from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.pace import Pace, paced
 
 HISTORY_STEPS = 4
+LONGEST_QUIET = 26  # later empty periods are compared with this one of the run, so that the work has a limit
 _FORTNIGHT = {"day": 14, "workday": 10}
 
 
@@ -39,6 +40,8 @@ class Analysis:
     planned_effort: float | None = None
     compared: Sequence[str] = STANDARD
     constants: Constants = DEFAULTS
+    # The same data at earlier times, which all of those share.
+    history: dict[tuple[float, Sequence[str]], "Analysis"] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def pace(self) -> Pace | None:
@@ -95,15 +98,6 @@ class Analysis:
         return jump._replace(time=self.pace.time_at(jump.time)) if jump and self.pace else jump
 
     @cached_property
-    def ending(self) -> Ending:
-        """A lull is no evidence that the faults will end."""
-        if self.lull is None or not self.evidence.shows_an_end:
-            return self.evidence.ending
-        counts = self.exposed.as_counts()
-        before = counts.first_rows(counts.ends.size - self.lull.rows)
-        return Evidence(before, compare(before, CONTINUOUS)).ending
-
-    @cached_property
     def recent_share(self) -> float:
         """The fault rate in the last fifth of the test, over the mean rate."""
         data = self.exposed.as_counts()
@@ -123,32 +117,65 @@ class Analysis:
     def predictive(self) -> PredictiveDistribution:
         if self.named:
             return single_predictive(self.named, self.pace)
-        return blended_predictive(self.evidence, self.shows_an_end, self.lull, self.pace, self.constants)
+        return with_model_scenarios(self._blended, self.evidence).scaled(self._level)
 
-    @property
+    @cached_property
+    def curve(self) -> Curve:
+        """The forecast's mean in calendar periods, without the work for its ranges."""
+        return self.in_periods(self.named) if self.named else self._blended.scaled(self._level).curve
+
+    @cached_property
+    def _blended(self) -> PredictiveDistribution:
+        return blended(self.evidence, self.shows_an_end, self.pace, self.constants)
+
+    @cached_property
+    def _level(self) -> float:
+        """An empty period can make the counts look noisier, but must never raise the forecast."""
+        then = self.before_empty_period
+        return self._blended.level_under(then._blended.scaled(then._level)) if then else 1.0  # noqa: SLF001
+
+    @cached_property
     def shows_an_end(self) -> bool:
-        """Neither a lull nor a tracker's stream of versions counts as an end."""
-        return self.ending is Ending.SHOWN and not self.is_stream
+        """A lull shows no end by itself, and neither it nor an empty period takes back one that was shown."""
+        then: Analysis | None = self
+        while then and (then.lull or then.is_stream or not then.evidence.shows_an_end):
+            earlier = then.data.ends[: -1 - then.data.ends.size // 1000]
+            then = then.before_empty_period or (then.earlier(earlier[-1]) if then.lull and earlier.size else None)
+        return then is not None
+
+    @cached_property
+    def before_empty_period(self) -> "Analysis | None":
+        """As it stood a period ago, if no fault has been found since."""
+        data = self.data
+        if data.counts[-1] or data.unit == TIME_UNIT:
+            return None
+        last = int(data.counts.nonzero()[0][-1])
+        if data.kind == "counts":
+            return self.earlier(data.ends[min(data.ends.size - 2, last + LONGEST_QUIET)])
+        time = min(math.ceil(data.duration) - 1, math.ceil(data.ends[last]) + LONGEST_QUIET)
+        return self.earlier(time) if time >= data.ends[last] else None
 
     @property
     def supports_a_plan(self) -> bool:
         """Where the fault rate never falls, "release now" would be the model's answer, and a reckless one."""
-        return not self.predictive.curve.no_estimate and self.predictive.curve.fades
+        return not self.curve.no_estimate and self.curve.fades
 
     @cached_property
     def unnamed(self) -> "Analysis":
         """With the recommended forecast, in place of any model that was named."""
-        return replace(self, model=None, h=DEFAULT_SHAPE) if self.model else self
+        return replace(self, model=None, h=DEFAULT_SHAPE, history={}) if self.model else self
 
-    def until(self, period: int) -> "Analysis":
-        """As it stood at the end of an earlier period."""
-        if period not in self._earlier:
-            self._earlier[period] = replace(self, data=self.data.until(period))
-        return self._earlier[period]
+    def until(self, time: float, compared: Sequence[str] | None = None) -> "Analysis":
+        """As it stood at an earlier time."""
+        data, compared = self.data.until(time), compared or self.compared
+        return self.history.setdefault((data.duration, compared), replace(self, data=data, compared=compared))
 
-    @cached_property
-    def _earlier(self) -> dict[int, "Analysis"]:
-        return {}
+    def earlier(self, time: float) -> "Analysis | None":
+        """The same, with only the models that the forecast needs; None if there was too little data then."""
+        past = self.data.until(time)
+        if not past.ends.size or past.effort is not None and not past.effort.any() or shortage(past):
+            return None
+        return self.until(time, CONTINUOUS)
 
     def in_periods(self, curve: Curve) -> Curve:
         """A fitted curve, against calendar periods."""
@@ -160,11 +187,5 @@ class Analysis:
         today = math.ceil(self.data.duration)
         stride = max(1, today // 40)
         periods = range(today - HISTORY_STEPS * stride, today, stride)
-        return [(period, self._curve_at(period)) for period in periods if period > 0]
-
-    def _curve_at(self, period: int) -> Curve | None:
-        past = self.data.until(period)
-        if not past.ends.size or past.effort is not None and not past.effort.any() or shortage(past):
-            return None
-        then = replace(self, data=past, compared=CONTINUOUS)
-        return then.in_periods(then.named or blended_mean(then.evidence, then.shows_an_end, then.lull, then.constants))
+        earlier = {period: self.earlier(period) for period in periods if period > 0}
+        return [(period, then.curve if then else None) for period, then in earlier.items()]

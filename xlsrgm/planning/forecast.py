@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats, Number
-from xlsrgm.core.data.faults import FaultData, require_enough
+from xlsrgm.core.data.faults import TIME_UNIT, FaultData, require_enough
 from xlsrgm.core.data.moments import date_among, length_of, time_of, undated
 from xlsrgm.core.data.periods import in_periods
 from xlsrgm.core.errors import InputError
@@ -28,7 +28,6 @@ from xlsrgm.planning.words.sentences import open_faults
 from xlsrgm.planning.words.wording import Timeline, amount, spanned
 
 HORIZON = checks.Default(12)
-TIME_UNIT = "time unit"
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from xlsrgm.core.messages import Message, code_of, option
 LEAST_DATA = 3
 LEFT_OUT = "left_out"  # the code of a note that rows were not counted
 EFFORT = "effort"  # the `unit` of data whose time is their effort
+TIME_UNIT = "time unit"  # and of failure times that were given no period
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class FaultData:
     `effort[i]` is the testing done in period i. `versions` is set if the faults are those of many versions, and
     says how to pick one. `unit` is the name of one unit of time where there is no calendar, such as "week".
     `fixed[i]` faults were fixed in period i, and `covariates[name][i]` is what was done in it, for a model that
-    explains the counts by that.
+    explains the counts by that. `has_stated_end` is whether the user said when observation ended.
     """
 
     counts: Ints
@@ -44,6 +45,7 @@ class FaultData:
     unit: str = ""
     fixed: Ints | None = None
     covariates: dict[str, Floats] = field(default_factory=dict)
+    has_stated_end: bool = False
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)

@@ -13,14 +13,14 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence, dispersion
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.recent import DRIFT, Constants, Decay, recent_futures
-from xlsrgm.core.forecasting.shifts import Lull
-from xlsrgm.core.models.curve import Curve
+from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import Pace, paced
 
 DEFAULTS = Constants()
 _LEAST_SHARE = 0.002
-PAUSE = 0.75  # the chance that a lull is only a pause in testing
 _MANY_FAULTS = 150  # with this many faults, and counts as regular as Poisson's, the models weigh half
+_AHEAD = np.union1d(np.arange(1.0, 53), np.geomspace(0.01, 1e7, 200))  # where two forecasts are compared
+_MARGIN = 0.999  # for what lies between those times
 
 
 class Scenario(NamedTuple):
@@ -128,6 +128,27 @@ class PredictiveDistribution:
         """The same forecast, trusted for a whole life even where the data show no end."""
         return replace(self, mean=replace(self.mean, ends=True)) if isinstance(self.mean, Blend) else self
 
+    def level_under(self, earlier: "PredictiveDistribution") -> float:
+        """The largest factor, up to 1, with which this expects no more than an earlier forecast did, however far."""
+        now, then = (
+            np.append(
+                each.mean.faults_by(each.exposure + _AHEAD) - each.mean.mean(each.exposure),
+                each.curve.faults_by(each.today + _AHEAD) - each.curve.mean(each.today),
+            )
+            for each in (self, earlier)
+        )
+        level = float(np.min((then + 1e-9) / (now + 1e-9)))
+        return 1.0 if level >= 1 else _MARGIN * level
+
+    def scaled(self, level: float) -> "PredictiveDistribution":
+        """With `level` times as many faults to come."""
+        if level == 1:
+            return self
+        assert isinstance(self.mean, Blend)
+        mean = replace(self.mean, parts=tuple((curve, level * weight) for curve, weight in self.mean.parts))
+        scenarios = [each._replace(curve=Multiple(each.curve, level)) for each in self.scenarios]
+        return replace(self, mean=mean, scenarios=scenarios)
+
     def futures(self, t: Any, in_field: Any = 0.0) -> Floats:
         """Each scenario's expected faults from today, by testing until t and then that much exposure in the field.
 
@@ -168,46 +189,30 @@ class PredictiveDistribution:
         return high
 
 
-def blended_predictive(
-    evidence: Evidence, ends: bool, lull: Lull | None = None, pace: Pace | None = None, constants: Constants = DEFAULTS
+def blended(
+    evidence: Evidence, ends: bool, pace: Pace | None = None, constants: Constants = DEFAULTS
 ) -> PredictiveDistribution:
-    """The two futures of the recent rate and, where faults are many and their counts clean, the models."""
-    mean, scenarios, overdispersion, shares = _blended(evidence, ends, lull, constants)
-    scenarios += [each for fit, share in shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)]
-    return PredictiveDistribution(evidence.data.duration, pace, mean, scenarios, overdispersion, shares)
+    """The two futures of the recent rate and, where faults are many and their counts clean, the models.
 
-
-def blended_mean(evidence: Evidence, ends: bool, lull: Lull | None, constants: Constants) -> Blend:
-    """That distribution's mean, without the work for its ranges."""
-    return _blended(evidence, ends, lull, constants).mean
-
-
-class _Blended(NamedTuple):
-    mean: Blend
-    recent_scenarios: list[Scenario]
-    overdispersion: float
-    shares: dict[Fit, float]
-
-
-def _blended(evidence: Evidence, ends: bool, lull: Lull | None, constants: Constants) -> _Blended:
-    """A lull is most likely a pause in testing, after which the future goes on from where it began."""
+    The models are in the mean, but their scenarios are slow to find, and are left to `with_model_scenarios`.
+    """
     data, counts = evidence.data, evidence.data.as_counts()
-    shares = _model_shares(evidence) if ends and not lull else {}
-    pasts = [(counts, 1 - sum(shares.values()))]
-    if lull:
-        pasts = [(counts.first_rows(counts.ends.size - lull.rows), PAUSE), (counts, 1 - PAUSE)]
-    scenarios: list[Scenario] = []
-    parts: list[tuple[Curve, float]] = []
-    overdispersion = 1.0
-    for past, share in pasts:
-        futures = recent_futures(past.counts.astype(float), past.ends, constants)
-        rates, overdispersion = futures.decays / past.duration, max(overdispersion, float(futures.overdispersion))
-        scenarios += [
-            Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), share * weight, futures.level_variances[i])
-            for i, weight in enumerate(futures.weights)
-        ]
-        parts.append((Decay(data.duration, futures.weights * futures.left, rates), share))
-    return _Blended(Blend(data, (*parts, *shares.items()), ends), scenarios, overdispersion, shares)
+    shares = _model_shares(evidence) if ends else {}
+    futures, share = recent_futures(counts.counts.astype(float), counts.ends, constants), 1 - sum(shares.values())
+    rates = futures.decays / data.duration
+    scenarios = [
+        Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), share * weight, futures.level_variances[i])
+        for i, weight in enumerate(futures.weights)
+    ]
+    mean = Blend(data, ((Decay(data.duration, futures.weights * futures.left, rates), share), *shares.items()), ends)
+    return PredictiveDistribution(data.duration, pace, mean, scenarios, float(futures.overdispersion), shares)
+
+
+def with_model_scenarios(predictive: PredictiveDistribution, evidence: Evidence) -> PredictiveDistribution:
+    models = [
+        each for fit, share in predictive.shares.items() for each in _around(fit, share, evidence.dispersion, DRIFT)
+    ]
+    return replace(predictive, scenarios=predictive.scenarios + models)
 
 
 def _model_shares(evidence: Evidence) -> dict[Fit, float]:

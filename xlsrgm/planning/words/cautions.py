@@ -97,7 +97,7 @@ def _about_data(code: str, analysis: Analysis) -> str:
             taken = (
                 "A named model takes that for real progress."
                 if analysis.named
-                else "That is taken to be most likely a pause in testing until it has lasted longer."
+                else "If testing has paused, the forecast is too low."
             )
             return (
                 f"From {timeline.when(analysis.lull_begins)} there is a lull: {counted(lull.found, 'fault')}, where "

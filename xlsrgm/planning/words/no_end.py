@@ -14,6 +14,7 @@ _NEVER_FALLS = (
     "By the chosen model the fault rate is not falling, so no amount of testing would make the product better."
 )
 _NO_END = {
+    Ending.SHOWN: "Faults have slowed only in the last lull, which may be a pause in testing, so they show no end yet.",
     Ending.NOT_SLOWING: (
         "Faults are not clearly slowing: a curve that never levels off explains the data as well as any that does, so "
         "there is no finite estimate of the faults that remain."
@@ -33,7 +34,7 @@ def reason(question: Question) -> str:
     elif analysis.named:
         parts = [_NEVER_FALLS, advice]
     else:
-        parts = [_STREAM] if analysis.is_stream else [_NO_END[analysis.ending], advice]
+        parts = [_STREAM] if analysis.is_stream else [_NO_END[analysis.evidence.ending], advice]
     return joined(*parts, analysis.data.versions)
 
 
