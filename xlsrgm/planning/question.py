@@ -15,7 +15,7 @@ from xlsrgm.core.policy.cost_fields import OPTIONAL, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.planning.analysis import Analysis
-from xlsrgm.planning.options import COST_STAGES, OPTIONS, Kind, Stage
+from xlsrgm.planning.options import COST_STAGES, OPTIONS, RELEASE_CONSTRAINTS, Kind, Stage
 
 _MOMENTS = [name for name, each in OPTIONS.items() if each.kind is Kind.MOMENT]
 _IN_WHOLE_PERIODS = ("life", *_MOMENTS, "due", "maintenance")
@@ -52,6 +52,10 @@ class Question:
     def rule_options(self) -> list[str]:
         """Those in force that bear on the exit rule, and so count even where there is no best date."""
         return sorted(self.given & {"reliability", *OPTIONAL_PRICES})
+
+    def releasing(self, period: int) -> Problem:
+        """The problem with the release fixed, whatever the bounds and the target."""
+        return replace(self.without(RELEASE_CONSTRAINTS), release=period, earliest=0)
 
     def without(self, names: Collection[str]) -> Problem:
         """The problem with some constraints lifted. "late" stands for all the cost of lateness."""

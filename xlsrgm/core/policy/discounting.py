@@ -67,6 +67,11 @@ def discounted_between(curve: Curve, rate: float, start: Floats, *stops: Floats)
     return [np.maximum(later[at] - later[at + 1], 0.0) for at in range(len(stops))]
 
 
+def discounted_in_steps(curve: Curve, rate: float, edges: Floats) -> Floats:
+    """The faults between each two edges, discounted to the first of the two."""
+    return _in_cells(curve, rate, edges[:-1], np.minimum(np.diff(edges), _FORGOTTEN / rate), None)
+
+
 def _from_each_edge(curve: Curve, rate: float, edges: Floats, means: Floats | None = None) -> Floats:
     """The faults up to the last edge, discounted to each edge: a prefix scan, in place of a loop over edges."""
     widths = np.diff(edges)

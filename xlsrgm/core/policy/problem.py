@@ -7,7 +7,7 @@ from typing import Any
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.pricing import AllParts, CostParts, cost_parts
+from xlsrgm.core.policy.pricing import AllParts, CostParts, cost_parts, priced
 from xlsrgm.core.policy.search import Policy, WholePolicy, optimal_policy
 
 
@@ -52,6 +52,11 @@ class Problem:
 
     def price(self, curve: Curve, release: Any, maintenance: Any) -> Any:
         return sum(self.parts(curve, release, maintenance))
+
+    def cost_since(self, time: float, curve: Curve, policy: Policy[Any], continuous: bool = False) -> float:
+        """Not as a difference of totals: after a heavy discount, it would be lost in the rounding of the past's."""
+        parts = priced(curve, self.costs, policy.release, policy.maintenance, self.mission, time, continuous)
+        return float(sum(parts._replace(fixed=0.0)))
 
     def attempt(self, curve: Curve, **changed_costs: float) -> WholePolicy | None:
         try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.forecasting.field import AS_MODELLED, DEFAULTS, as_released, learn_from_the_field
+from xlsrgm.core.forecasting.field import AS_MODELLED, DEFAULTS, Learnt, as_released, learn_from_the_field
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
@@ -52,13 +52,15 @@ class FieldReview:
     price: Prices
     policy: WholePolicy
     free: WholePolicy | None  # the best policy without the contract, where one still runs
+    constraint_cost: float | None  # what the contract adds; or else, on the day, the date
     spent: float
+    cost_to_come: float
     budget: float
     to_come: tuple[float, float, float]
+    rest: Problem  # the choice that is left, as that of a release which is fixed on the day when it begins
     rate: float  # the faults that the next period in the field should find
     rule: ExitRule
     sensitivity: Sensitivity | None = None  # until there is a row of field faults
-    free_date: WholePolicy | None = None  # until then too: the best policy if the release were still open
 
     @property
     def released(self) -> int:
@@ -84,26 +86,46 @@ def after_release(question: Question) -> FieldReview:
 
 def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldReview:
     """Nothing has been learnt yet, so this is the plan for a release that is fixed."""
-    costs, contract, data = question.problem.costs, question.problem.maintenance, tested.data
+    problem, costs, data = question.problem, question.problem.costs, tested.data
     predictive = tested.predictive.to_its_end()
     sensitivity = sensitivity_of(question, tested, predictive)
-    policy = sensitivity.policy
-    spent = spent_testing(predictive.curve, costs, data.duration) + float(costs.lateness(released))
+    policy, rest = sensitivity.policy, replace(problem, costs=costs.without_lateness)
+    to_come = rest.cost_since(data.duration, predictive.curve, policy)
+    free = None if problem.maintenance is None else question.without(["maintenance"]).solve(predictive.curve)
+    other = free or (question.without(["release"]).attempt(sensitivity.curve) if tested.supports_a_plan else None)
     return FieldReview(
         tested,
         None,
         as_released(predictive, data, released, costs.environment),
         Prices(predictive.curve, costs),
         policy,
-        None if contract is None else Problem(costs, 0, release=released).solve(predictive.curve),
-        spent,
-        max(risk.budget(predictive, costs.without_lateness, policy), policy.cost - spent),
+        free,
+        max(sensitivity.to_come - problem.cost_since(data.duration, predictive.curve, other), 0.0) if other else None,
+        spent_testing(predictive.curve, costs, data.duration) + float(costs.lateness(released)),
+        to_come,
+        max(risk.budget(predictive, rest.costs, policy), to_come),
         predictive.in_field(released, float(costs.exposure(costs.life)), risk.LEVEL),
+        rest,
         float(predictive.curve.faults_in_use(np.array(float(released)), costs.environment)),
         team_rule(question),
         sensitivity,
-        question.without(["release"]).attempt(sensitivity.curve) if tested.supports_a_plan else None,
     )
+
+
+def learnt(question: Question, tested: Analysis) -> Learnt:
+    costs, constants = question.problem.costs, AS_MODELLED if tested.named else DEFAULTS
+    data, released = question.analysis.data, int(question.problem.releases[0])
+    return learn_from_the_field(tested.predictive, data, released, costs.environment, costs.life, constants)
+
+
+def rest_of_the_life(question: Question, contract: int | None = None) -> Problem:
+    """As a release today. The rest of an unfinished period is priced as testing, at the field's costs."""
+    costs, kept = question.problem.costs, question.today - question.problem.releases[0]
+    life, has_team = costs.life - kept, contract is None or contract >= kept
+    team, fix = (costs.team, costs.fix_maintained) if has_team else (0.0, costs.fix_unmaintained)
+    maintained, unmaintained = (costs.fix_maintained, costs.fix_unmaintained) if life else (0.0, 0.0)
+    rest = Costs(team, costs.team, fix, maintained, unmaintained, max(life, 1), discount=costs.discount)
+    return Problem(rest, 0, release=question.today, maintenance=None if contract is None else max(contract - kept, 0))
 
 
 def _in_the_field(question: Question, tested: Analysis, released: int) -> FieldReview:
@@ -114,27 +136,29 @@ def _in_the_field(question: Question, tested: Analysis, released: int) -> FieldR
         raise InputError(
             f"The data run {kept:,} periods past the release, and the life is {costs.life:,}. Give a longer life."
         )
-    constants = AS_MODELLED if tested.named else DEFAULTS
-    predictive, factor = learn_from_the_field(
-        tested.predictive, data, released, costs.environment, costs.life, constants
-    )
-    foreseen = tested.predictive.in_field(released, costs.environment * elapsed, risk.LEVEL)[1:]
-    price = Prices(predictive.curve, replace(costs, environment=1))  # this curve has the factor in it
-    totals = price(released, np.arange(kept, costs.life + 1))
-    best = Policy(released, kept + int(totals.argmin()), float(totals.min()))
+    predictive, factor = learnt(question, tested)
+    curve, foreseen = predictive.curve, tested.predictive.in_field(released, costs.environment * elapsed, risk.LEVEL)
+    price = Prices(curve, replace(costs, environment=1))  # this curve has the factor in it
+    open_rest, rest = rest_of_the_life(question), rest_of_the_life(question, contract)
+    best_ahead = open_rest.solve(curve)
+    ahead = best_ahead if contract is None else rest.solve(curve)
+    best = Policy(released, kept + best_ahead.maintenance, price(released, kept + best_ahead.maintenance))
     policy = best if contract is None else Policy(released, contract, price(released, contract))
-    spent = _spent(data, costs, policy)
+    to_come, runs = rest.cost_since(data.duration, curve, ahead), contract is not None and contract >= kept
     return FieldReview(
         tested,
-        Seen(data.total - tested.data.total, foreseen, factor),
+        Seen(data.total - tested.data.total, foreseen[1:], factor),
         predictive,
         price,
         policy,
-        best if contract is not None and contract >= kept else None,
-        spent,
-        max(_budget(predictive, costs, today, policy.maintenance - kept, costs.life - kept), policy.cost - spent),
+        best if runs else None,
+        max(to_come - open_rest.cost_since(data.duration, curve, best_ahead), 0.0) if runs else None,
+        _spent(data, costs, policy),
+        to_come,
+        max(risk.budget(predictive, rest.costs, ahead), to_come),
         predictive.in_field(data.duration, costs.life - elapsed, risk.LEVEL),
-        float(predictive.curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
+        rest,
+        float(curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
         team_rule(question),
     )
 
@@ -148,12 +172,3 @@ def _spent(data: FaultData, costs: Costs, policy: WholePolicy) -> float:
     spent = costs.fixed + costs.testing * costs.paid_for(0, released) + float(costs.lateness(released))
     spent += costs.team * costs.paid_for(released, min(data.duration, team_left) - released)
     return float(spent + counted @ np.where(data.ends > released, in_field, costs.fix_testing))
-
-
-def _budget(predictive: PredictiveDistribution, costs: Costs, today: int, team_left: int, life_left: int) -> float:
-    """Priced as a release today. The rest of an unfinished period is priced as testing, at the field's costs."""
-    has_team = team_left >= 0
-    team, fix = (costs.team, costs.fix_maintained) if has_team else (0.0, costs.fix_unmaintained)
-    maintained, unmaintained = (costs.fix_maintained, costs.fix_unmaintained) if life_left else (0.0, 0.0)
-    rest = Costs(team, costs.team, fix, maintained, unmaintained, max(life_left, 1), discount=costs.discount)
-    return risk.budget(predictive, rest, Policy(today, max(team_left, 0), 0))

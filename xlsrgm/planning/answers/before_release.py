@@ -19,7 +19,10 @@ from xlsrgm.planning.question import Question
 
 
 class Binding(NamedTuple):
-    """The options that set the date, and the best release without them; None if there would be no best one."""
+    """The options that set the date, and the best release without them; None if there would be no best one.
+
+    There are no names where later releases only tie with the policy, so that no bound is reached.
+    """
 
     names: tuple[str, ...]
     release: int | None
@@ -35,6 +38,7 @@ class Assessment(Sensitivity):
     field_range: tuple[float, float]
     constraints: tuple[str, ...]  # those in force
     free: WholePolicy | None  # the best policy with none of them, where there are any
+    constraint_cost: float | None  # what they add to that
     binding: Binding | None
     rule: ExitRule
     close_call: CloseCall | None
@@ -66,6 +70,7 @@ def _assess(question: Question) -> Assessment:
     margin = break_even(question, policy)
     constraints = tuple(name for name in CONSTRAINTS if name in question.given)
     unrounded = replace(problem, earliest=max(data.duration, question.earliest))
+    free = question.without(constraints).attempt(sensitivity.curve) if constraints else None
     return Assessment(
         **vars(sensitivity),
         faults=Faults(*map(float, expected_faults(curve, costs, policy.release, policy.maintenance))),
@@ -73,10 +78,11 @@ def _assess(question: Question) -> Assessment:
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
-        budget=max(risk.budget(predictive, costs, policy, problem.mission), policy.cost - spent),
+        budget=max(risk.budget(predictive, costs, policy, problem.mission), sensitivity.to_come),
         field_range=predictive.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         constraints=constraints,
-        free=question.without(constraints).attempt(sensitivity.curve) if constraints else None,
+        free=free,
+        constraint_cost=max(sensitivity.to_come - problem.cost_since(data.duration, curve, free), 0) if free else None,
         binding=_binding(question, sensitivity.curve, policy),
         rule=release_rule(question, margin),
         close_call=close_call(question) if policy.release == today < problem.releases[1] else None,
@@ -94,6 +100,8 @@ def _binding(question: Question, curve: Curve, policy: WholePolicy) -> Binding |
     trials = [(name,) for name in bounds] + ([bounds] if len(bounds) > 1 else [])
     for names in trials + ([("late",)] if question.problem.costs.counts_lateness else []):
         other = question.without(names).attempt(curve)
+        if other is None and "latest" in names and policy.release != question.problem.latest:
+            return Binding((), None)
         if other is None or other.release != policy.release:
             return Binding(names, other.release if other else None)
     return None

@@ -18,7 +18,7 @@ from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
 from xlsrgm.core.policy.pricing import discounted_faults, priced
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import WholePolicy, search_for
+from xlsrgm.core.policy.search import Policy, WholePolicy, search_for
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.core.progress import with_progress
 
@@ -51,7 +51,8 @@ def alternatives(curves: dict[Fit, Curve], problem: Problem, policy: WholePolicy
     others = []
     for fit, curve in with_progress(curves.items(), "Trying each model"):
         if own := problem.attempt(curve):
-            regret = problem.price(curve, policy.release, policy.maintenance) - own.cost
+            since = problem.earliest
+            regret = problem.cost_since(since, curve, policy) - problem.cost_since(since, curve, own)
             # Under a reliability target the recommended policy may be cheaper by missing it.
             others.append(Alternative(fit, own, max(regret, 0.0)))
     return others
@@ -83,18 +84,13 @@ def release_window(curve: Curve, problem: Problem, policy: WholePolicy, today: f
     With a discount, it may have no end.
     """
     search = search_for(curve, problem.costs, problem.maintenance, problem.reliability, problem.mission)
-    costs = replace(problem.costs, fixed=0)
-
-    def cost_after(since: float, release: int, limit: int) -> float:
-        """Not as a difference of totals: after a heavy discount, it would be lost in the rounding of the past's."""
-        return float(sum(priced(curve, costs, release, limit, problem.mission, since)))
-
-    best, to_come = (cost_after(since, policy.release, policy.maintenance) for since in (problem.earliest, today))
+    best, to_come = (problem.cost_since(since, curve, policy) for since in (problem.earliest, today))
 
     def within(release: int) -> bool:
         if not problem.releases[0] <= release <= problem.releases[1] or not search.allows(np.array([release]))[0]:
             return False
-        return cost_after(problem.earliest, release, search.best_maintenance(release)) <= best + WINDOW * to_come
+        other = Policy(release, search.best_maintenance(release), 0.0)
+        return problem.cost_since(problem.earliest, curve, other) <= best + WINDOW * to_come
 
     before = _reach(lambda distance: within(policy.release - distance))
     farthest = math.ceil(40 / problem.costs.discount) if problem.costs.discount else math.inf  # then nothing changes

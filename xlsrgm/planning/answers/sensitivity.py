@@ -18,7 +18,9 @@ from xlsrgm.planning.question import Question
 class Sensitivity:
     policy: WholePolicy
     parts: CostParts | AllParts
+    to_come: float
     release_now: WholePolicy
+    saving: float  # against releasing today
     release_range: tuple[int, int | None]
     window: tuple[int, int | None]
     alternatives: list[risk.Alternative]
@@ -37,10 +39,14 @@ def sensitivity_of(question: Question, analysis: Analysis, predictive: Predictiv
         for period, then in with_progress(analysis.earlier_curves, "Looking back")
     ]
     models = {fit: analysis.in_periods(fit) for fit in analysis.evidence.fits}
+    to_come = problem.cost_since(analysis.data.duration, curve, policy)
+    release_now = question.releasing(today).solve(curve)
     return Sensitivity(
         policy=policy,
         parts=problem.parts(curve, policy.release, policy.maintenance),
-        release_now=Problem(problem.costs, 0, None, problem.mission, today, problem.maintenance).solve(curve),
+        to_come=to_come,
+        release_now=release_now,
+        saving=problem.cost_since(analysis.data.duration, curve, release_now) - to_come,
         release_range=risk.release_range(predictive, problem, policy),
         window=risk.release_window(quick, problem, policy, analysis.data.duration),
         alternatives=risk.alternatives(models, problem, policy),

@@ -7,19 +7,17 @@ from xlsrgm.planning.answers.after_release import FieldReview, Seen
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.question import Question
 from xlsrgm.planning.words import sentences
-from xlsrgm.planning.words.wording import Timeline, counted
+from xlsrgm.planning.words.wording import Timeline, counted, money
 
 
 def results(question: Question, review: FieldReview, timeline: Timeline) -> dict[str, Any]:
     policy, seen, costs = review.policy, review.seen, question.problem.costs
     expected, low, high = ((seen.found if seen else 0) + faults for faults in review.to_come)
-    contract = review.free and sentences.constraint_cost(
-        timeline, ["maintenance"], policy, review.free, question.currency, False
-    )
+    extra = money(review.constraint_cost or 0.0, question.currency)
+    contract = review.free and sentences.constraint_cost(timeline, ["maintenance"], policy, review.free, extra, False)
     return {
-        **sentences.policy_values(
-            timeline, costs, policy, review.spent, review.budget, review.free or review.free_date
-        ),
+        **sentences.policy_values(timeline, costs, policy, review.spent, review.cost_to_come, review.budget),
+        "constraint_cost": review.constraint_cost,
         **(sentences.sensitivity_values(timeline, review.sensitivity) if review.sensitivity else {}),
         "decision": _decision(question, review, timeline),
         "why": _why(question, review, timeline),

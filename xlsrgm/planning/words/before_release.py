@@ -20,8 +20,9 @@ def results(question: Question, assessment: Assessment, timeline: Timeline) -> d
     decision = _decision(timeline, policy, problem)
     values = {
         **sentences.policy_values(
-            timeline, problem.costs, policy, assessment.spent, assessment.budget, assessment.free
+            timeline, problem.costs, policy, assessment.spent, assessment.to_come, assessment.budget
         ),
+        "constraint_cost": assessment.constraint_cost,
         **sentences.sensitivity_values(timeline, assessment),
         "decision": f"{decision} It is a close call." if assessment.close_call else decision,
         "why": _why(question, assessment, timeline),
@@ -37,7 +38,7 @@ def results(question: Question, assessment: Assessment, timeline: Timeline) -> d
             _constraints(question, assessment, timeline),
         ],
     }
-    return values | _unrounded(timeline, assessment.unrounded, values) if assessment.unrounded else values
+    return values | _unrounded(question, timeline, assessment.unrounded, values) if assessment.unrounded else values
 
 
 def _decision(timeline: Timeline, policy: WholePolicy, problem: Problem) -> str:
@@ -52,7 +53,7 @@ def _decision(timeline: Timeline, policy: WholePolicy, problem: Problem) -> str:
     return f"{test}. {team}" if problem.release is None else f"{test}, as fixed. {team}"
 
 
-def _unrounded(timeline: Timeline, policy: WholePolicy, whole: dict[str, Any]) -> dict[str, Any]:
+def _unrounded(question: Question, timeline: Timeline, policy: WholePolicy, whole: dict[str, Any]) -> dict[str, Any]:
     unit = timeline.unit
     rest = f"The reason, dates, ranges, budget and charts are for whole {unit}s, in which the plan is:"
     return {
@@ -64,7 +65,7 @@ def _unrounded(timeline: Timeline, policy: WholePolicy, whole: dict[str, Any]) -
         "more": policy.release - timeline.data.duration,
         "maintenance": policy.maintenance,
         "cost": policy.cost,
-        "cost_to_come": max(policy.cost - whole["spent"], 0.0),
+        "cost_to_come": question.problem.cost_since(timeline.data.duration, question.analysis.curve, policy, True),
         "details": [*whole["details"], f"{rest} {whole['decision']}"],
     }
 
@@ -82,7 +83,7 @@ def _why(question: Question, assessment: Assessment, timeline: Timeline) -> str:
         least, now = told_apart(assessment.break_even, assessment.rate)
         return f"Testing pays while it finds more than {least} faults a {unit}, and it now finds about {now}."
     if tests_on:
-        saving = money(assessment.release_now.cost - assessment.policy.cost, question.currency)
+        saving = money(assessment.saving, question.currency)
         return f"Taken together, the {unit}s of testing until then save {saving} against releasing today."
     if assessment.rate < 1e-4:
         return "More testing would not pay: it is expected to find next to nothing."
@@ -90,6 +91,8 @@ def _why(question: Question, assessment: Assessment, timeline: Timeline) -> str:
 
 
 def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
+    if not binding.names:
+        return "Later releases cost the same to the last digit, so this is the earliest of the cheapest."
     cause = sentences.constraints_named(binding.names)
     if binding.release is None:
         otherwise = "no release would be best, as more testing would always be cheaper"
@@ -106,9 +109,8 @@ def _binding(timeline: Timeline, binding: Binding, release: int) -> str:
 def _constraints(question: Question, assessment: Assessment, timeline: Timeline) -> str:
     if not assessment.constraints or assessment.free is None:
         return ""
-    return sentences.constraint_cost(
-        timeline, assessment.constraints, assessment.policy, assessment.free, question.currency
-    )
+    extra = money(assessment.constraint_cost or 0.0, question.currency)
+    return sentences.constraint_cost(timeline, assessment.constraints, assessment.policy, assessment.free, extra)
 
 
 def _mission(timeline: Timeline, problem: Problem, assessment: Assessment) -> str:

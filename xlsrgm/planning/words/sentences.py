@@ -14,9 +14,8 @@ from xlsrgm.planning.answers.backlog import Backlog
 from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.answers.sensitivity import Sensitivity
 from xlsrgm.planning.options import CONSTRAINTS
-from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, money, told_apart
+from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, told_apart
 
-_ROUNDING = 1e-13
 ASSUMPTIONS = "The plan assumes a stable code base, steady or stated test effort, and that faults are fixed when found."
 KS_NOTE = (
     "A Kolmogorov-Smirnov (KS) p-value below 0.05 rejects the model. Where the counts vary much more than a Poisson "
@@ -27,9 +26,8 @@ NO_DECISION = "No release date can be given."
 
 
 def policy_values(
-    timeline: Timeline, costs: Costs, policy: WholePolicy, spent: float, budget: float, free: WholePolicy | None
+    timeline: Timeline, costs: Costs, policy: WholePolicy, spent: float, to_come: float, budget: float
 ) -> dict[str, Any]:
-    to_come = policy.cost - spent
     return {
         "release": policy.release,
         "more": max(policy.release - timeline.today, 0),
@@ -38,9 +36,8 @@ def policy_values(
         "maintenance_end": timeline.day(policy.release + policy.maintenance),
         "cost": policy.cost,
         "spent": spent,
-        "cost_to_come": to_come if to_come > _ROUNDING * spent else 0.0,
-        "budget": budget if budget > _ROUNDING * spent else 0.0,
-        "constraint_cost": max(policy.cost - free.cost, 0.0) if free else None,
+        "cost_to_come": to_come,
+        "budget": budget,
         "late_cost": float(costs.lateness(policy.release)) if costs.counts_lateness else None,
     }
 
@@ -48,7 +45,7 @@ def policy_values(
 def sensitivity_values(timeline: Timeline, sensitivity: Sensitivity) -> dict[str, Any]:
     low, high = sensitivity.release_range
     return {
-        "saving": sensitivity.release_now.cost - sensitivity.policy.cost,
+        "saving": sensitivity.saving,
         "release_low": low,
         "release_high": high,
         "release_date_low": timeline.day(low),
@@ -86,7 +83,8 @@ def team_pays(timeline: Timeline, costs: Costs, rate: float | None = None) -> st
 
 def field_faults(expected: float, low: float, high: float) -> str:
     about = f"{expected:,.0f}" if expected >= 10 else amount(expected)
-    return f"About {about} faults will reach the field; with 90% confidence, {low:,.0f} to {high:,.0f}."
+    about = "Next to no" if expected < 1e-4 else f"About {about}"
+    return f"{about} faults will reach the field; with 90% confidence, {low:,.0f} to {high:,.0f}."
 
 
 def constraints_named(names: Sequence[str]) -> str:
@@ -100,7 +98,7 @@ def constraint_cost(
     names: Sequence[str],
     policy: WholePolicy,
     free: WholePolicy,
-    currency: str,
+    extra: str,
     is_open: bool = True,
 ) -> str:
     """`is_open` is whether the release is still to come."""
@@ -109,7 +107,6 @@ def constraint_cost(
         return f"Nothing is lost by {what}: this is the best plan anyway."
     team = f"the team for {counted(free.maintenance, timeline.unit)}"
     other = f"a release after {timeline.when(free.release)}, with {team}" if is_open else f"{team} from the release"
-    extra = money(max(policy.cost - free.cost, 0), currency)
     return f"Keeping to {what} costs {extra} more than the best free choice: {other}."
 
 

@@ -26,7 +26,7 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
 
 def money(value: float, currency: str = "") -> str:
     """To three digits, which is more than a forecast knows."""
-    text = amount(float(f"{abs(value):.3g}"))
+    text = f"{abs(value):.2g}" if abs(value) < 0.1 else amount(float(f"{abs(value):.3g}"))
     signed = f"{currency}{text}" if currency and not currency[-1].isalpha() else f"{text} {currency}".strip()
     return f"-{signed}" if value < 0 else signed
 

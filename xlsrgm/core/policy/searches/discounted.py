@@ -8,12 +8,13 @@ import numpy as np
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
-from xlsrgm.core.policy.discounting import CachedIntegrals, with_cached_integrals
+from xlsrgm.core.policy.discounting import CachedIntegrals, discounted_in_steps, with_cached_integrals
 from xlsrgm.core.policy.searches.base import CELLS, FAR_AHEAD, PROBES, NoOptimum
 from xlsrgm.core.policy.searches.priced import TIE, Horizon, PricedSearch
 
 _TRIALS = 24
 _PIECES = 4
+_FAINT = 5.0  # costs that count less than exp(-5) may be taken for ties
 _CELLS = 8 * CELLS
 _MOST_RELEASES = 400_000
 _MOST_POLICIES = 200_000_000
@@ -33,7 +34,25 @@ class DiscountedSearch(PricedSearch):
         return self._trials
 
     def best_maintenance(self, release: int) -> int:
-        return int(self._best_limit(release, self._limits))
+        limit = int(self._best_limit(release, self._limits))
+        is_faint = self._costs.discount * limit > _FAINT and self._limits.size > 1
+        return limit + self._further_periods(release, limit) if is_faint else limit
+
+    def _further_periods(self, release: int, kept: int) -> int:
+        """How much longer the team pays, where the periods from `kept` on count too little to change the total.
+
+        Working back from the end of the life, each period's gain is in that period's own money.
+        """
+        costs, periods = self._costs, np.arange(kept, self._costs.life + 1)
+        exposures, rate = costs.exposure(periods), costs.discount / costs.environment
+        edges = self._curve.exposure_at(np.array(float(release))) + exposures
+        faults = discounted_in_steps(self._curve.by_exposure, rate, edges)
+        faults = faults * np.exp(costs.discount * periods - rate * exposures)[:-1]
+        gain, further, worth = 0.0, 0, float(costs.worth(1))
+        for own in reversed((self._saving * faults - costs.team * costs.paid_for(0, 1)).tolist()):
+            gain = max(own + worth * gain, 0.0)
+            further = further + 1 if gain else 0
+        return further
 
     def best_release(self, earliest: int, latest: int | None = None) -> int:
         horizon = self._near_horizon(earliest, latest) or self._horizon(earliest, latest, PROBES.astype(float))
@@ -43,7 +62,12 @@ class DiscountedSearch(PricedSearch):
             self._curve = with_cached_integrals(self._curve, earliest, int(horizon.release), self._life)
         totals = self._totals(np.arange(earliest, horizon.release + 1.0), earliest)
         self._require_optimum(totals, horizon, latest)
-        return earliest + int(np.argmax(totals <= totals.min() * (1 + TIE)))
+        waited, tie = int(np.argmax(totals <= totals.min() * (1 + TIE))), totals.min() * (1 + TIE)
+        # Free testing gains something up to the deadline, even once that is too little to show in the total.
+        is_free = waited and self._costs.testing == 0 and not self._costs.counts_lateness
+        if is_free and latest is not None and self._totals(np.array([float(latest)]), earliest)[0] <= tie:
+            return latest
+        return earliest + waited
 
     def _near_horizon(self, earliest: int, latest: int | None) -> Horizon | None:
         """From integrals that are already kept, if a bound ends the search within them."""
