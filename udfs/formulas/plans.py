@@ -20,7 +20,7 @@ from ..declaration import Argument, formula
 from .arguments import COSTS, DATA, LEVEL, OPTIONS, PERIOD, a_number, fitted, plan_option
 
 # One plan serves all the cells that show a part of it, and one set of fits serves any costs.
-_analysis, _plan = lru_cache(SIZE)(analyse), lru_cache(SIZE)(plan_on)
+_analysis, _plan = lru_cache(SIZE)(analyse), lru_cache(SIZE, typed=True)(plan_on)
 _FOR_ANALYSIS = ("model", "h", "period", "planned_effort")
 _COVARIATE_MODEL = Argument("The model that the covariates act on. Default geometric.", cells.text)
 

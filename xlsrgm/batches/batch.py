@@ -128,7 +128,7 @@ def batch(
     inputs = {Path(x).resolve() for x in (source, template, *layers) if isinstance(x, str | os.PathLike)}
     shared_costs: dict[str, Any] = {}
     for layer in filter(None, layers):
-        values = layer.used() if isinstance(layer, Costs) else layer
+        values = layer.stated() if isinstance(layer, Costs) else layer
         read = typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values)
         shared_costs = layered_costs(shared_costs, read)
     shared_options = {key: options[key] for key in OPTIONS if options.get(key) is not None}

@@ -22,10 +22,11 @@ from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
 from xlsrgm.readers.sheet import Sheet, is_blank, text_of
 
-_MANIFEST_KEYS = ("name", "file", "costs", *OPTIONS, *OPTION_NAMES, *ALL_FIELDS)
+_PER_KEYS = ("per", "costs_per")
+_MANIFEST_KEYS = ("name", "file", "costs", *OPTIONS, *OPTION_NAMES, *ALL_FIELDS, *_PER_KEYS)
 # A list of bugs may have columns named like the other settings, so those are no sign of a manifest.
 _PLAN_SETTINGS = ("model", "h", "period", "planned_effort", "earliest", "reliability", "mission")
-_COMMON_WORDS = {*OPTIONS, "covariates", *OPTIONAL}.difference(_PLAN_SETTINGS)
+_COMMON_WORDS = {*OPTIONS, "covariates", *OPTIONAL, *_PER_KEYS}.difference(_PLAN_SETTINGS)
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
 
@@ -105,7 +106,7 @@ def _toml_entries(manifest: Path) -> list[dict[str, Any]]:
 
 
 def _inline_costs(entry: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in entry.items() if field_named(key)}
+    return {key: value for key, value in entry.items() if field_named(key) or key in _PER_KEYS}
 
 
 def _table_entries(sheet: Sheet) -> list[dict[str, Any]] | None:

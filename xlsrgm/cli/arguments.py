@@ -60,6 +60,9 @@ def _add_planning(parser: Any) -> None:
     for name, field in ALL_FIELDS.items():
         flags = dict.fromkeys(flag_of(word.lower()) for word in (name, field.symbol))
         group.add_argument(*flags, type=_number_or_text, metavar="N", help=field.title.lower() + field.hint)
+    group.add_argument(
+        "--costs-per", dest="per", metavar="PERIOD", help="the time that the costs are for, such as week or month"
+    )
     _add_option(group, "currency")
     dates = parser.add_argument_group("dates (a period's number, or for dated data YYYY-MM-DD)")
     others = parser.add_argument_group("planning")

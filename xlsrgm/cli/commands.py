@@ -18,7 +18,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import joined, spelt, warning_codes
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
-from xlsrgm.core.policy.costs import CURRENCY, complete_costs
+from xlsrgm.core.policy.costs import CURRENCY, PER, complete_costs
 from xlsrgm.core.progress import with_progress
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
@@ -67,7 +67,7 @@ def _data(arguments: Namespace) -> FaultData:
 
 
 def _cost_flags(arguments: Namespace) -> dict[str, Any]:
-    flags = _given(arguments, ALL_FIELDS)
+    flags = _given(arguments, (*ALL_FIELDS, PER))
     typed_costs(flags | _given(arguments, [CURRENCY]))  # a sign in a flag must agree with --currency
     return typed_costs(flags)
 

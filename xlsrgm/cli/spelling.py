@@ -4,7 +4,7 @@ from xlsrgm.core.messages import Settings, quoted
 
 
 def flag_of(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    return "--costs-per" if name == "per" else f"--{name.replace('_', '-')}"
 
 
 def as_flags(settings: Settings) -> str:

@@ -35,6 +35,12 @@ class Option(NamedTuple):
     constraint: str = ""  # what a sentence calls it, if it limits the choice of policy
 
 
+class CostsPeriod(float):
+    """A length in the period that the costs are for, where one that is typed is in the data's."""
+
+
+ONE_PERIOD = CostsPeriod(1)
+
 OPTIONS = {
     "model": Option(Kind.TEXT, "plan by this one model, in place of the blended forecast"),
     "h": Option(Kind.SHAPE, "shape of negative_binomial or discrete_weibull, or 'estimate' (default: 2)", default=2.0),
@@ -62,7 +68,7 @@ OPTIONS = {
         Kind.LENGTH,
         "field periods in the mission of a reliability target or a risk (default: 1)",
         Stage.UNRELEASED,
-        1.0,
+        ONE_PERIOD,
     ),
     "currency": Option(Kind.TEXT, "shown beside the amounts, such as EUR", default=""),
     "continuous": Option(Kind.SWITCH, "do not round the policy to whole periods", Stage.BEFORE, default=False),

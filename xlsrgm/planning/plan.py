@@ -25,6 +25,7 @@ from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.description import timeline_of
 from xlsrgm.planning.words.display import columns, html_table, paragraphs, warned
 from xlsrgm.planning.words.explanation import explanation
+from xlsrgm.planning.words.sentences import costs_used
 from xlsrgm.planning.words.summary import RESULTS, Summary
 from xlsrgm.planning.words.wording import Timeline, money
 
@@ -179,7 +180,7 @@ class Plan:
             columns([(f"  {title}", value) for title, value in self._figures]),
             warned(self.warnings),
             filter(None, (results.driver, *self.remarks)),
-            [f"Costs: {', '.join(f'{name} {value:,.10g}' for name, value in self.costs.used().items())}."],
+            [costs_used(self.costs, self.timeline)],
             self.data.notes,
             spelling=spelling,
         )
@@ -197,7 +198,7 @@ class Plan:
             "warnings": self.warnings,
             "warning_codes": warning_codes(self.warnings),
             "read": self.data.notes,
-            "costs": self.costs.used(),
+            "costs": self.costs.stated(),
             "dispersion": self.predictive.dispersion,
             "models": list(map(_candidate, self.candidates)),
             "cost_parts": sensitivity and sensitivity.parts._asdict(),

@@ -20,7 +20,7 @@ from xlsrgm.planning.answers.after_release import after_release
 from xlsrgm.planning.answers.answer import Answer, Outcome
 from xlsrgm.planning.answers.before_release import before_release
 from xlsrgm.planning.answers.no_end import no_end
-from xlsrgm.planning.options import Stage
+from xlsrgm.planning.options import ONE_PERIOD, Stage
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.question import Question, ask
 from xlsrgm.planning.words.description import describe
@@ -42,7 +42,7 @@ def plan(
     period: float | None = None,
     earliest: Moment = 0,
     reliability: float | None = None,
-    mission: float | str = 1.0,
+    mission: float | str = ONE_PERIOD,
     planned_effort: float | None = None,
     release: Moment | None = None,
     maintenance: Moment | None = None,

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, shortage
-from xlsrgm.core.data.moments import date_among, length_of, period_of, undated, whole_length_of
+from xlsrgm.core.data.moments import date_among, length_of, period_of, spelt_length, undated, whole_length_of
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.core.policy.cost_fields import OPTIONAL, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.planning.analysis import Analysis
-from xlsrgm.planning.options import COST_STAGES, OPTIONS, RELEASE_CONSTRAINTS, Kind, Stage
+from xlsrgm.planning.options import COST_STAGES, OPTIONS, RELEASE_CONSTRAINTS, CostsPeriod, Kind, Stage
 
 _MOMENTS = [name for name, each in OPTIONS.items() if each.kind is Kind.MOMENT]
 _IN_WHOLE_PERIODS = ("life", *_MOMENTS, "due", "maintenance")
@@ -67,7 +67,7 @@ class Question:
 def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Question:
     """`options` are those of `plan` that the analysis has not used. Even one that does not apply must be valid."""
     data, today = analysis.data, math.ceil(analysis.data.duration)
-    typed = {name: undated(name, value) for name, value in options.items() if value is not None}
+    typed = {name: undated(name, value) for name, value in options.items() if not _is_blank(value)}
     values = _in_periods(typed, data)
     placed = costs.placed(data)
     is_out = "released" in values
@@ -90,9 +90,8 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
         given.append("planned_effort")
     unused = [name for name in given if stage not in _stages(name)]
     placed = replace(placed, **_left_out(unused))
-    values = {name: each.default for name, each in OPTIONS.items()} | {
-        name: value for name, value in values.items() if name not in unused
-    }
+    defaults = {name: each.default for name, each in OPTIONS.items()} | {"mission": float(costs.periods_per(data))}
+    values = defaults | {name: value for name, value in values.items() if name not in unused}
     problem = Problem(
         placed,
         today if is_out else max(today, values["earliest"]),
@@ -118,6 +117,10 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
         roundings,
         last_days,
     )
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or isinstance(value, CostsPeriod)
 
 
 def _stages(name: str) -> Stage:
@@ -195,6 +198,6 @@ def _inexact(
                 roundings.append(Rounding(name, day, period))
             elif day < end and name != "due":
                 last_days[period] = day
-        elif name in ("life", "maintenance") and abs(length_of(name, typed[name], data) - periods[name]) > 1e-9:
+        elif spelt_length(typed[name]) and abs(length_of(name, typed[name], data) - periods[name]) > 1e-9:
             roundings.append(Rounding(name, typed[name].strip(), periods[name]))
     return tuple(roundings), last_days

@@ -7,7 +7,7 @@ from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
-from xlsrgm.core.policy.costs import CURRENCY, field_named, named_costs
+from xlsrgm.core.policy.costs import CURRENCY, PER, field_named, named_costs
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import to_number
@@ -15,6 +15,8 @@ from xlsrgm.readers.formats.sources import file_content, load_sheets
 from xlsrgm.readers.formats.text_files import decode
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
+
+_PER_LABELS = ("srgm_per", "costs per", "costs_per", "costs are per")
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:
@@ -64,6 +66,8 @@ def _label(cell: Any) -> str | None:
     if not isinstance(cell, str):
         return None
     label = cell.strip().lower()
+    if label in _PER_LABELS:
+        return PER
     if (name := field_named(label.removeprefix("srgm_"))) in OPTIONAL:
         return name if "srgm_" in label or OPTIONAL[name].title.lower() in label else None
     return field_named(cell)
@@ -82,10 +86,10 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
         place = f"{sheet.source}, {sheet.row_name(index)}"
         if labelled:
             label, *rest = row[labelled[0] :]
-            rest = rest[:1] if _label(label) in OPTIONAL else rest  # these may be left empty
+            rest = rest[:1] if _label(label) in (*OPTIONAL, PER) else rest  # these may be left empty
             value = next((cell for cell in rest if not is_blank(cell) and not _label(cell)), None)
             value = stored_value(value)
-            if (name := str(_label(label))) and (value is not None or name not in ("environment", *OPTIONAL)):
+            if (name := str(_label(label))) and (value is not None or name not in ("environment", *OPTIONAL, PER)):
                 typed_costs({name: value}, f"{place}: ", sheet.separator)  # so that a flaw is named by its row
                 pairs.append((name, value))
         elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:

@@ -181,7 +181,7 @@ def _read_table(table: Table, layout: Layout, options: Options, export: Export |
         if layout.time is not None and not data.calendar and not data.unit:
             data = replace(data, unit=_unit(table.heading(layout.time)))
     warn_of_hidden_rows(table)
-    return _described(data, table, layout)
+    return _described(replace(data, has_stated_end=options.end is not None), table, layout)
 
 
 def _unit(heading: str) -> str:

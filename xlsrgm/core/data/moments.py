@@ -12,6 +12,7 @@ from xlsrgm.core.errors import InputError
 SERIAL_ZERO = date(1899, 12, 30)
 DATE_FORMAT_HINT = "If you typed a number, its cell has a date format: set that to General."
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
+_ANY_DAYS = {**_DAYS, "workday": 7 / 5}
 _SHORT = {"d": "day", "w": "week", "wk": "week", "m": "month", "mo": "month", "q": "quarter", "y": "year", "yr": "year"}
 
 
@@ -101,20 +102,39 @@ def length_of(name: str, value: Any, data: FaultData) -> float:
     amount, unit = spelt
     if unit == "period":
         return amount
-    if not (days := days_in_a_period(data)):
+    if (periods := periods_in(amount, unit, data)) is None:
         raise InputError(
             f"{name} is {value!r}, but the length of the data's periods is not known. Give a number of periods, or "
             "head the periods' column Day, Week or Month."
         )
-    if unit == "day" and data.calendar and data.calendar.unit == "workday":
-        return amount / data.calendar.step
-    return amount * _DAYS[unit] / days
+    return periods
 
 
 def days_in_a_period(data: FaultData) -> float | None:
     """None where the data do not say."""
     own, step = (data.calendar.unit, data.calendar.step) if data.calendar else (data.unit, 1)
-    return {**_DAYS, "workday": 7 / 5}.get(own, 0.0) * step or None
+    return _ANY_DAYS.get(own, 0.0) * step or None
+
+
+def spelt_period(name: str, value: Any) -> tuple[float, str]:
+    """The amount and the unit of a text such as "week" or "2 weeks"."""
+    text = re.sub(r"^(per|an?|each) +| periods?$", "", str(value).strip().lower()).replace("-", " ")
+    days = re.fullmatch(r"([1-9]\d*)? *work(?:ing)? ?days?", text)
+    spelt = (float(days[1] or 1), "workday") if days else spelt_length(text) or spelt_length(f"1 {text}")
+    if not spelt or not spelt[0] or spelt[1] == "period":
+        raise InputError(
+            f'{name} is {value!r}. Name the time that the costs are for, such as "week", "workday", "month" or '
+            '"2 weeks".'
+        )
+    return spelt
+
+
+def periods_in(amount: float, unit: str, data: FaultData) -> float | None:
+    """How many of the data's periods so many days or weeks are; None where the data do not say."""
+    if unit == "day" and data.calendar and data.calendar.unit == "workday":
+        return amount / data.calendar.step
+    days = days_in_a_period(data)
+    return amount * _ANY_DAYS[unit] / days if days else None
 
 
 def whole_length_of(name: str, value: Any, data: FaultData) -> int:

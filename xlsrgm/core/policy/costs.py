@@ -15,7 +15,7 @@ from scipy import special
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.core.data.moments import as_date, period_of, spelt_length, whole_length_of
+from xlsrgm.core.data.moments import as_date, period_of, periods_in, spelt_length, spelt_period, whole_length_of
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS, FURTHER, LATENESS
 from xlsrgm.core.spelling import folded
@@ -25,6 +25,7 @@ LARGEST_COST = 1e100
 PER_PERIOD = " Give the rate for one period: 10% a year is about 0.002 a week."
 _REMEDIES = {"life": " Count in longer periods.", "discount": PER_PERIOD}
 CURRENCY = "currency"  # may stand among the costs, and is only shown
+PER = "per"  # so may the time that they are for
 
 
 NO_DUE = checks.Default(0)
@@ -50,6 +51,8 @@ class Costs:
         Paid in any case, and if the first mission after the release has a failure.
     discount
         What is spent at time t counts exp(-discount t) times, except for those two and lateness.
+    per
+        The period that all of these count, such as "week". `plan` converts them to the data's own periods.
 
     Examples
     --------
@@ -70,8 +73,11 @@ class Costs:
     fixed: float = 0.0
     risk: float = 0.0
     discount: float = 0.0
+    per: str | None = None
 
     def __post_init__(self) -> None:
+        if self.per is not None:
+            spelt_period(PER, self.per)
         for name, field in ALL_FIELDS.items():
             place, value = f"{name} ({field.symbol})" if name in FIELDS else name, getattr(self, name)
             if name == "due":
@@ -122,16 +128,40 @@ class Costs:
         """What 1 in each of so many periods counts."""
         return self.worth(start) * periods * special.exprel(-self.discount * periods) if self.discount else periods
 
+    def periods_per(self, data: FaultData) -> float:
+        """How many of the data's periods the costs are for. That is 1 unless both say how long theirs is."""
+        periods = periods_in(*spelt_period(PER, self.per), data) if self.per else None
+        return round(periods or 1, 12)
+
     def placed(self, data: FaultData) -> "Costs":
-        """With a due date and a life such as "3y" in the data's periods."""
+        """In the data's periods, with a due date and a life such as "3y" too."""
         due = max(period_of("due", self.due, data), 1) if self.due else self.due
-        return replace(self, due=due, life=whole_length_of("life", self.life, data))
+        life, periods = whole_length_of("life", self.life, data), self.periods_per(data)
+        if periods == 1:
+            return replace(self, due=due, life=life)
+        # Any whole number of the costs' own periods of lateness must cost what it did.
+        late = max(self.late + (1 / periods - 1) / 2 * self.late_step, 0) / periods
+        return replace(
+            self,
+            testing=self.testing / periods,
+            team=self.team / periods,
+            life=max(round(life * periods), 1) if isinstance(self.life, int) else life,
+            due=max(round(due * periods), 1) if isinstance(due, int) and 0 < due == self.due else due,
+            late=late,
+            late_step=self.late_step / periods**2,
+            discount=self.discount / periods,
+            per=data.calendar.period_name if data.calendar else data.unit,
+        )
 
     def used(self) -> dict[str, Any]:
         """The paper's seven, and the others where they are set."""
         lateness = LATENESS if self.due or self.counts_lateness else ()
         names = (*FIELDS, *lateness, *(name for name in FURTHER if getattr(self, name)))
         return {name: getattr(self, name) for name in names}
+
+    def stated(self) -> dict[str, Any]:
+        """Those, and the time that they are for, if that was given."""
+        return self.used() | ({PER: self.per} if self.per else {})
 
     def exposure(self, periods: Any) -> Ints:
         """floor(a x periods), exactly."""
@@ -164,7 +194,7 @@ def named_costs(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     """Labelled values under their field names. A misspelt label is an error: ignoring it could lose `a`."""
     values: dict[str, Any] = {}
     for label, value in pairs:
-        name = CURRENCY if folded(label) == CURRENCY else field_named(label)
+        name = {CURRENCY: CURRENCY, PER: PER, "costsper": PER}.get(folded(label)) or field_named(label)
         if name is None:
             raise InputError(
                 f"{label!r} is not a cost.{suggest(label, ALL_FIELDS)} The costs are {', '.join(ALL_FIELDS)}."

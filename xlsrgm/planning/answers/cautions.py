@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.moments import days_in_a_period
 from xlsrgm.core.fitting.evidence import Evidence
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.planning.analysis import Analysis
@@ -27,9 +28,10 @@ def about_age(data: FaultData, today: date) -> list[str]:
     opens, closes = (data.calendar.last_day(last - back) if data.calendar else None for back in (1, 0))
     if opens is None or closes is None:
         return []
+    is_taken_whole = data.duration == last and not data.has_stated_end
     return _raised(
         old_data=(today - closes).days > max(14, 1.5 * (closes - opens).days),
-        period_running=opens < today and (closes - today).days > 2 and data.duration == last,
+        period_running=opens < today and (closes - today).days > 2 and is_taken_whole,
     )
 
 
@@ -45,7 +47,10 @@ def about_forecast(analysis: Analysis, horizon: float) -> list[str]:
 
 def about_options(question: Question) -> list[str]:
     has_no_end, given = question.stage is Stage.NO_END, question.given
+    data, per = question.analysis.data, question.problem.costs.per
     return _raised(
+        costs_unit=not per and data.calendar and days_in_a_period(data) != 7,
+        period_assumed=per and not days_in_a_period(data),
         due_without_cost="due" in given and not question.problem.costs.counts_lateness,
         mission_without_target=has_no_end and "mission" in given and not given & {"reliability", "risk"},
         only_the_rule=has_no_end and question.rule_options,

@@ -22,10 +22,6 @@ _FIXED = {
         f"{option('latest')}."
     ),
     "mission_without_target": f"There is no reliability target or risk, so {option('mission')} has no effect.",
-    "release_after_data": (
-        "The data end before the release, so the last testing is forecast too. If no fault has been found since, "
-        "set the end of observation, or add rows of 0."
-    ),
     "model_replaced": (
         "The chosen model shows no end to the faults of the test, so this plan is by the recommended forecast."
     ),
@@ -57,11 +53,10 @@ _TRENDS = {
 
 def age_cautions(data: FaultData, today: date) -> list[str]:
     timeline = Timeline(data)
+    old = f"The data end in {timeline.when(timeline.today)}, well before today, and everything here is as of then."
+    remedy = "Add the faults found since; if there were none, set the end of observation."
     sentences = {
-        "old_data": (
-            f"The data end in {timeline.when(timeline.today)}, well before today, and everything here is as of then. "
-            "Add the faults found since; if there were none, set the end of observation."
-        ),
+        "old_data": old if data.has_stated_end else f"{old} {remedy}",
         "period_running": (
             f"The last {timeline.unit} is still running. Set the end of observation, so that it counts in part."
         ),
@@ -112,6 +107,19 @@ def _about_data(code: str, analysis: Analysis) -> str:
 def _about_plan(code: str, answer: Answer, timeline: Timeline) -> str:
     question, data, unit = answer.question, timeline.data, timeline.unit
     match code:
+        case "costs_unit":
+            return f"The costs are taken to be for each {unit}. If they are for each week, say {option('per', 'week')}."
+        case "period_assumed":
+            return (
+                f"The data do not say how long their periods are, so each is taken to be what the costs are for: "
+                f"{question.problem.costs.per}."
+            )
+        case "release_after_data":
+            said = "The data end before the release, so the last testing is forecast too."
+            remedy = (
+                "If no fault has been found since, set the end of observation, or add rows of 0."
+            )
+            return said if data.has_stated_end else f"{said} {remedy}"
         case "only_the_rule":
             names = listed(list(map(option, question.rule_options)))
             return f"With no end in sight, {names} can change only the exit rule."

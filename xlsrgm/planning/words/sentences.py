@@ -120,6 +120,11 @@ def open_faults(timeline: Timeline, backlog: Backlog) -> str:
     return f"{state} At the recent {amount(pace)} fixes a {timeline.unit}, those clear in {timeline.when(clears)}."
 
 
+def costs_used(costs: Costs, timeline: Timeline) -> str:
+    used = ", ".join(f"{name} {value:,.{6 if costs.per else 10}g}" for name, value in costs.used().items())
+    return f"Costs, by the {timeline.unit}: {used}."
+
+
 def laplace(trend: Trend) -> str:
     return f"Laplace trend test: {trend.statistic:+.2f}, {trend.verdict}."
 

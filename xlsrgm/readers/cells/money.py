@@ -5,13 +5,13 @@ from typing import Any
 
 from xlsrgm.core.data.moments import as_date, spelt_length, undated
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.policy.costs import CURRENCY
+from xlsrgm.core.policy.costs import CURRENCY, PER
 from xlsrgm.readers.cells.numbers import is_number, plain_number
 
 UNFILLED = "?"
 _SIGN = r"[A-Z]{0,2}[$€£¥￥₹₩₽₺₪]|[A-Z]{3}|zł|kr\.?|Kč|円|元"
 _AMOUNT = re.compile(rf"({_SIGN})?\s*([\d.,' \u00a0\u202f]+?)\s*({_SIGN})?")
-_NOT_MONEY = ("life", "environment", "due", "discount")
+_NOT_MONEY = ("life", "environment", "due", "discount", PER)
 _CODES = {
     "$": "USD CAD AUD NZD SGD HKD TWD MXN BRL ARS CLP COP UYU",
     "€": "EUR",
@@ -50,7 +50,7 @@ def typed_costs(values: dict[str, Any], place: str = "", separator: str = "") ->
         value = undated(place + name, value)
         if value == UNFILLED:
             raise InputError(f'{place}{name} is still "{UNFILLED}". Work it out as the file explains, and put it in.')
-        if name == CURRENCY or name == "life" and spelt_length(value):
+        if name in (CURRENCY, PER) or name == "life" and spelt_length(value):
             costs[name] = value
         elif name == "due" and as_date(value):
             costs[name] = as_date(value)
