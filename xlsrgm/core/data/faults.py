@@ -159,6 +159,12 @@ class FaultData:
         totals = np.cumsum(self.counts if amounts is None else amounts)
         return np.interp(times, np.concatenate([[0], self.ends]), np.concatenate([[0], totals]))
 
+    def found_by(self, times: Any) -> Any:
+        """`running_total`, except that a failure counts at its own time."""
+        if self.kind == "counts":
+            return self.running_total(times)
+        return np.append(0.0, np.cumsum(self.counts))[np.searchsorted(self.ends, times, side="right")]
+
     def first_rows(self, rows: int) -> FaultData:
         effort = None if self.effort is None else self.effort[:rows]
         covariates = {name: values[:rows] for name, values in self.covariates.items()}
