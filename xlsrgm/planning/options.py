@@ -24,6 +24,7 @@ class Kind(Enum):
     CHANCE = "P"
     SHAPE = "H"  # a number, or "estimate"
     TEXT = "NAME"
+    RULE = "RULE"
     SWITCH = ""
 
 
@@ -72,6 +73,7 @@ OPTIONS = {
     ),
     "currency": Option(Kind.TEXT, "shown beside the amounts, such as EUR", default=""),
     "continuous": Option(Kind.SWITCH, "do not round the policy to whole periods", Stage.BEFORE, default=False),
+    "exit_rule": Option(Kind.RULE, "the agreed rule for the release, such as '6 faults in 4 weeks'", Stage.UNRELEASED),
 }
 
 CONSTRAINTS = {name: option.constraint for name, option in OPTIONS.items() if option.constraint}

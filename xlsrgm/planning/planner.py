@@ -50,6 +50,7 @@ def plan(
     released: Moment | None = None,
     currency: str = "",
     continuous: bool = False,
+    exit_rule: str | None = None,
 ) -> Plan:
     """The best policy from today onward, with how far it can be trusted.
 
@@ -73,6 +74,8 @@ def plan(
         Shown beside the amounts.
     continuous
         Give the policy and its cost in continuous time. All else is about whole periods.
+    exit_rule
+        An agreed rule, such as "6 faults in 4 weeks". It then decides the verdict in place of the costs.
 
     Returns
     -------
@@ -100,6 +103,7 @@ def plan(
         released=released,
         currency=currency,
         continuous=continuous,
+        exit_rule=exit_rule,
     )
 
 

@@ -10,10 +10,12 @@ from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.data.moments import date_among, length_of, period_of, spelt_length, undated, whole_length_of
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.forecasting.stopping import Criterion
 from xlsrgm.core.messages import option
 from xlsrgm.core.policy.cost_fields import OPTIONAL, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
+from xlsrgm.planning.agreed_rule import agreed_rule
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.options import COST_STAGES, OPTIONS, RELEASE_CONSTRAINTS, CostsPeriod, Kind, Stage
 
@@ -43,6 +45,7 @@ class Question:
     unused: tuple[str, ...]
     roundings: tuple[Rounding, ...]
     last_days: Mapping[int, date]  # the periods that a typed date ends early, as a launch on a Friday does a week
+    agreed: Criterion | None  # the exit rule, if the team has fixed one
 
     @property
     def today(self) -> int:
@@ -52,6 +55,18 @@ class Question:
     def rule_options(self) -> list[str]:
         """Those in force that bear on the exit rule, and so count even where there is no best date."""
         return sorted(self.given & {"reliability", *OPTIONAL_PRICES})
+
+    def on(self, analysis: Analysis) -> "Question":
+        """The same question, as it would stand with the data of another day."""
+        today = math.ceil(analysis.data.duration)
+        stage = self.stage if self.stage is Stage.AFTER else Stage.BEFORE if analysis.supports_a_plan else Stage.NO_END
+        problem = replace(self.problem, earliest=max(today, self.earliest))
+        return replace(self, analysis=analysis, stage=stage, problem=problem)
+
+    @property
+    def before_empty_period(self) -> "Question | None":
+        then = self.analysis.before_empty_period
+        return self.on(then) if then else None
 
     def releasing(self, period: int) -> Problem:
         """The problem with the release fixed, whatever the bounds and the target."""
@@ -105,6 +120,8 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
         name: value for name, value in (typed | {"life": costs.life, "due": costs.due}).items() if name not in unused
     }
     roundings, last_days = _inexact(used, values | {"life": placed.life, "due": placed.due}, release, data)
+    if (rule := values["exit_rule"]) and rule.rounded:
+        roundings += (Rounding("exit rule's window", rule.rounded, rule.criterion.periods),)
     return Question(
         analysis,
         stage,
@@ -116,6 +133,7 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
         tuple(unused),
         roundings,
         last_days,
+        rule and rule.criterion,
     )
 
 
@@ -142,6 +160,8 @@ def _in_periods(typed: Mapping[str, Any], data: FaultData) -> dict[str, Any]:
                 return checks.positive(name, length_of(name, value, data))
             case Kind.CHANCE:
                 return checks.probability(name, value)
+            case Kind.RULE:
+                return agreed_rule(value, data)
             case Kind.SWITCH:
                 return checks.flag(name, value)
         return str(value or "")
