@@ -22,7 +22,6 @@ from xlsrgm.core.policy.costs import CURRENCY, PER, complete_costs
 from xlsrgm.core.progress import with_progress
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
-from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.comparison import fits_text
 from xlsrgm.planning.forecast import HORIZON
 from xlsrgm.planning.json_values import describe_fit, json_ready
@@ -178,15 +177,11 @@ def forecast(arguments: Namespace) -> Answer:
     planned = arguments.planned_effort
     planned = named_numbers("planned_effort", planned) if isinstance(planned, str) else planned
     horizon = HORIZON if isinstance(arguments.horizon, int) else arguments.horizon  # one that was typed is a float
-    status = xlsrgm.forecast(
-        data, horizon, arguments.level, arguments.period, planned_effort=planned, model=arguments.model
-    )
+    chosen = _given(arguments, ("level", "period", "model", "exit_rule"))
+    status = xlsrgm.forecast(data, horizon, planned_effort=planned, **chosen)
     status = replace(status, warnings=(*age_cautions(data, date.today()), *status.warnings))
     written = arguments.output and xlsrgm.report(status, arguments.output, _project(arguments))
-    backlog = status.data and backlog_of(status.data)
-    values = {name: value for name, value in vars(status).items() if name not in ("analysis", "data")}
-    values |= {"read": data.notes, "backlog": backlog and backlog._asdict()}
-    return _reported(status.text(as_flags), values, written)
+    return _reported(status.text(as_flags), {**status.results(), "read": data.notes}, written)
 
 
 def allocate(arguments: Namespace) -> Answer:

@@ -17,15 +17,23 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit, fit
 from xlsrgm.core.forecasting.activities import planned_predictive
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
-from xlsrgm.core.messages import Message, Spelling, in_python, option
+from xlsrgm.core.forecasting.stopping import Chances
+from xlsrgm.core.messages import Message, Spelling, in_python, joined, option
 from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.core.policy.costs import LONGEST_LIFE
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
+from xlsrgm.planning.agreed_rule import agreed_rule
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.answers.chances import LISTED, exit_chances, listed
+from xlsrgm.planning.answers.exit_rule import ExitRule, checked
+from xlsrgm.planning.answers.verdict import by_the_rule_alone
 from xlsrgm.planning.words.cautions import forecast_cautions
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
+from xlsrgm.planning.words.exit_rule import odds
 from xlsrgm.planning.words.sentences import open_faults
-from xlsrgm.planning.words.wording import Timeline, amount, spanned
+from xlsrgm.planning.words.verdict import against_the_rule, led_by
+from xlsrgm.planning.words.wording import Timeline, amount, counted, spanned
 
 HORIZON = checks.Default(12)
 
@@ -42,8 +50,45 @@ class Forecast(Generic[Number]):
     warnings: tuple[str, ...] = ()
     analysis: Analysis | None = field(default=None, repr=False, compare=False)  # what a status report shows beside it
     data: FaultData | None = field(default=None, repr=False, compare=False)  # in the periods that are counted
+    rule: ExitRule | None = field(default=None, repr=False, compare=False)  # if one was agreed
+    chances: Chances | None = field(default=None, repr=False, compare=False)
 
     basis = property(lambda self: self.analysis)  # its name in earlier releases
+
+    @property
+    def verdict(self) -> str | None:
+        """None without an exit rule."""
+        return by_the_rule_alone(self.rule).verdict.value if self.rule else None
+
+    @property
+    def exit_chances(self) -> list[float] | None:
+        """That the rule has been met by the end of each period, up to the horizon."""
+        if not self.chances or not self.data:
+            return None
+        return listed(self.chances, math.ceil(self.data.duration), _periods_to(self.horizon))
+
+    @property
+    def about_the_rule(self) -> list[str]:
+        """The verdict, and the odds if it is to keep testing."""
+        if not self.rule or not self.chances or not self.data:
+            return []
+        timeline = Timeline(self.data)
+        headline = led_by(by_the_rule_alone(self.rule).verdict, against_the_rule(self.rule, timeline), timeline)
+        return [headline] if self.rule.is_met else [headline, odds(self.chances, timeline)]
+
+    def results(self) -> dict[str, Any]:
+        rule, backlog = self.rule, backlog_of(self.data) if self.data else None
+        periods, faults = rule and rule.criterion or (None, None)
+        return {
+            **{name: getattr(self, name) for name in ("horizon", "expected", "low", "high", "level", "warnings")},
+            "backlog": backlog._asdict() if backlog else None,
+            "verdict": self.verdict,
+            "exit_periods": periods,
+            "exit_faults": faults,
+            "exit_met": rule.is_met if rule else None,
+            "exit_found": rule.found if rule else None,
+            "exit_chances": self.exit_chances,
+        }
 
     def _said(self) -> list[str]:
         if self.data is None:
@@ -55,7 +100,8 @@ class Forecast(Generic[Number]):
         return self.text(in_python)
 
     def text(self, spelling: Spelling) -> str:
-        return paragraphs(self._said(), warned(self.warnings), self.data.notes if self.data else (), spelling=spelling)
+        notes = self.data.notes if self.data else ()
+        return paragraphs(self.about_the_rule, self._said(), warned(self.warnings), notes, spelling=spelling)
 
     def _repr_html_(self) -> str:
         unit, level = Timeline(self.data).unit if self.data else "period", f"{100 * self.level:g}%"
@@ -63,17 +109,23 @@ class Forecast(Generic[Number]):
             (spanned(horizon, unit), amount(expected), f"{low:,.0f}", f"{high:,.0f}")
             for horizon, expected, low, high in np.broadcast(self.horizon, self.expected, self.low, self.high)
         ]
-        return html_table(rows, ("In the next", "Expected faults", f"{level} low", f"{level} high"), self.warnings)
+        table = html_table(rows, ("In the next", "Expected faults", f"{level} low", f"{level} high"), self.warnings)
+        return html_table([("Verdict", joined(*self.about_the_rule))]) + table if self.rule else table
 
     @property
     def last_period(self) -> int:
         assert self.analysis
-        return math.ceil(self.analysis.data.duration) + max(math.ceil(np.max(self.horizon)), 1)
+        return math.ceil(self.analysis.data.duration) + _periods_to(self.horizon)
+
+
+def _periods_to(horizon: Any) -> int:
+    return max(math.ceil(np.max(horizon, initial=0)), 1)
 
 
 class _Keywords(TypedDict, total=False):
     planned_effort: Any
     model: str | None
+    exit_rule: str | None
 
 
 @overload
@@ -96,6 +148,7 @@ def forecast(
     *,
     planned_effort: Any = None,
     model: str | None = None,
+    exit_rule: str | None = None,
 ) -> Forecast[Any]:
     """Forecast the faults that more testing will find. It needs no costs.
 
@@ -114,11 +167,13 @@ def forecast(
         For data with effort, that of each period to come. With covariates, a number or a list for each.
     model
         For a forecast from covariates; by default geometric.
+    exit_rule
+        An agreed rule, such as "6 faults in 4 weeks".
 
     Returns
     -------
     Forecast
-        With `expected`, `low`, `high` and `warnings`.
+        With `expected`, `low`, `high` and `warnings`; with a rule, also `verdict` and `exit_chances`.
 
     Examples
     --------
@@ -149,15 +204,27 @@ def forecast(
                 f"To count it in periods, give their length with {option('period')}."
             )
             warnings.append(Message(sentence, "short_horizon"))
+    agreed = None if exit_rule is None else agreed_rule(exit_rule, data)
+    if agreed and agreed.rounded:
+        window = counted(agreed.criterion.periods, Timeline(data).unit)
+        warnings.append(Message(f"The exit rule's window of {agreed.rounded} is rounded to {window}.", "rule_rounded"))
     if by_activity:
-        covariate_fit = fit(replace(data, covariates=covariates), model or "geometric")
-        return replace(_from_covariates(covariate_fit, planned_effort, horizon, level, warnings), data=data)
-    analysis = Analysis(data, planned_effort=planned_effort, compared=CONTINUOUS)
-    warnings += forecast_cautions(analysis, horizon.max(initial=0))
-    warnings += filter(None, [data.versions])
-    return replace(
-        forecast_from(analysis.predictive, horizon, level, tuple(warnings)), analysis=analysis, data=analysis.data
-    )
+        fitted = fit(replace(data, covariates=covariates), model or "geometric")
+        require_covariate_fit(fitted)
+        rows = planned_rows(fitted, planned_effort, float(horizon.max(initial=0)))
+        status = replace(_from_covariates(fitted, rows, horizon, level, warnings), data=data)
+        predictive = planned_predictive(fitted, rows, horizon.max(initial=1)) if agreed else None
+    else:
+        analysis = Analysis(data, planned_effort=planned_effort, compared=CONTINUOUS)
+        warnings += [*forecast_cautions(analysis, horizon.max(initial=0)), *filter(None, [data.versions])]
+        predictive = analysis.predictive
+        status = replace(forecast_from(predictive, horizon, level, tuple(warnings)), analysis=analysis, data=data)
+    if not agreed or not predictive:
+        return status
+    if horizon.max(initial=0) > LONGEST_LIFE:
+        raise InputError(f"horizon is too far for a rule's chances, which cover {LONGEST_LIFE:,} periods. Give less.")
+    rule, until = checked(agreed.criterion, data), math.ceil(data.duration) + max(_periods_to(horizon), LISTED)
+    return replace(status, rule=rule, chances=exit_chances(predictive, data, rule, until))
 
 
 def _in_periods(horizon: Any, data: FaultData) -> Floats:
@@ -168,9 +235,7 @@ def _in_periods(horizon: Any, data: FaultData) -> Floats:
     return checks.amounts("horizon", length_of("horizon", horizon, data) if isinstance(horizon, str) else horizon)
 
 
-def _from_covariates(fitted: Fit, planned: Any, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
-    require_covariate_fit(fitted)
-    rows = planned_rows(fitted, planned, float(horizon.max(initial=0)))
+def _from_covariates(fitted: Fit, rows: Floats, horizon: Floats, level: float, warnings: list[str]) -> Forecast:
     each = [forecast_from(planned_predictive(fitted, rows, ahead), ahead, level) for ahead in horizon.flat]
     numbers = (np.reshape([getattr(one, name) for one in each], horizon.shape) for name in ("expected", "low", "high"))
     expected, low, high = map(checks.plain, numbers)

@@ -18,6 +18,7 @@ from xlsrgm.core.policy.search import Policy, WholePolicy
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment
+from xlsrgm.planning.answers.chances import listed
 from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.words.before_release import window
@@ -197,6 +198,8 @@ class Plan:
             **self.summary.values(),
             "warnings": self.warnings,
             "warning_codes": warning_codes(self.warnings),
+            "exit_chances": listed(self.answer.chances, self.answer.question.today),
+            "holds": self.answer.holds,
             "read": self.data.notes,
             "costs": self.costs.stated(),
             "dispersion": self.predictive.dispersion,

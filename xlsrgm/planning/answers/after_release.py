@@ -70,9 +70,6 @@ class FieldReview:
     def team_leaves(self) -> int:
         return self.released + int(self.policy.maintenance)
 
-    def keeps_the_team(self, today: int) -> bool:
-        return self.team_leaves > max(today, self.released)
-
 
 @one_wait()
 def after_release(question: Question) -> FieldReview:

@@ -1,16 +1,24 @@
 """A question, with what its stage has worked out."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.forecasting.stopping import Chances
 from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.backlog import Backlog, backlog_of
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
+from xlsrgm.planning.answers.chances import EVEN, LISTED, exit_chances
+from xlsrgm.planning.answers.choice import COSTS, Choice, Range, Side
 from xlsrgm.planning.answers.no_end import NoEnd
 from xlsrgm.planning.answers.sensitivity import Sensitivity
+from xlsrgm.planning.answers.verdict import Judgement, Verdict, judge
 from xlsrgm.planning.question import Question
+
+REVIEW = 4  # periods until the next look
 
 Outcome = Assessment | NoBestPolicy | NoEnd | FieldReview
 
@@ -48,3 +56,86 @@ class Answer:
     @property
     def backlog(self) -> Backlog | None:
         return backlog_of(self.question.analysis.data)
+
+    @property
+    def until(self) -> int | None:
+        """The plan's last period of testing, or from the release on the team's."""
+        return self.review.team_leaves if self.review else self.assessment.policy.release if self.assessment else None
+
+    @property
+    def start(self) -> int:
+        """The period after which today's choice takes effect."""
+        return max(self.question.today, self.review.released if self.review else 0)
+
+    @cached_property
+    def judgement(self) -> Judgement:
+        return judge(self.question, self.tested, self.outcome.rule, self.until)
+
+    @property
+    def next_review(self) -> int | None:
+        """None for a date that is fixed, or has come."""
+        problem = self.question.problem
+        is_fixed = (problem.maintenance if self.review else problem.release) is not None
+        if is_fixed or not self.until or self.until <= self.start or self.judgement.verdict is Verdict.RELEASE:
+            return None
+        return min(self.start + REVIEW, self.until)
+
+    @property
+    def key_dates(self) -> dict[str, int]:
+        """The dates still to come for which the rule's chance is given."""
+        problem = self.question.problem
+        dates = {"release": problem.release, "latest": problem.latest, "due": problem.costs.due}
+        ahead = {name: day for name, day in dates.items() if isinstance(day, int) and day > self.question.today}
+        return {} if self.review else ahead
+
+    @cached_property
+    def chances(self) -> Chances:
+        data, until = self.question.analysis.data, max([self.start + LISTED, *self.key_dates.values()])
+        if self.review:
+            return exit_chances(self.predictive, data, self.review.rule, until, since=self.review.released)
+        return exit_chances(self._trusted, data, self.outcome.rule, until, due=self.key_dates.get("due", 0))
+
+    @cached_property
+    def _trusted(self) -> PredictiveDistribution:
+        """Before the release: a forecast for any length of time, even if the faults show no end."""
+        return (self.tested if self.tested.supports_a_plan else self.tested.unnamed).predictive.to_its_end()
+
+    @cached_property
+    def choice(self) -> Choice:
+        question, review = self.question, self.review
+        since = question.analysis.data.duration
+        if review:
+            return Choice(review.price.curve, review.rest, self.start, since)
+        curve = self.assessment.curve if self.assessment else self._trusted.curve
+        return Choice(curve, question.problem, question.today, since)
+
+    @cached_property
+    def holds(self) -> dict[str, Range] | None:
+        if self.until is None:
+            return None
+        is_fixed = not self.review and self.question.problem.release is not None
+        is_over = self.review and self.review.released + self.question.problem.costs.life <= self.question.today
+        return dict.fromkeys(COSTS, (None, None)) if is_fixed or is_over else self.choice.holds(self.until > self.start)
+
+    @property
+    def tightest_cost(self) -> tuple[str, float] | None:
+        """The end of a range in `holds` that is nearest to the cost that was given, as a ratio."""
+        ends = [(name, end) for name, both in (self.holds or {}).items() for end in both if end]
+        costs = self.question.problem.costs
+        return min(ends, key=lambda end: abs(math.log(end[1] / getattr(costs, end[0]))), default=None)
+
+    @cached_property
+    def by_the_agreed_rule(self) -> Side | None:
+        """A release on the day by which the rule is as likely as not to be met, within any bounds."""
+        question = self.question
+        if not question.agreed or question.problem.release is not None or not self.assessment:
+            return None
+        first, last = question.problem.releases
+        day = min(max(self.chances.reaches(EVEN) or last, first), last)
+        return self.choice.releasing(int(day)) if day < math.inf else None
+
+    @property
+    def cost_of_the_rule(self) -> float | None:
+        """Below 0 where the rule misses a reliability target."""
+        following = self.by_the_agreed_rule
+        return following.to_come - self.assessment.to_come if following and self.assessment else None

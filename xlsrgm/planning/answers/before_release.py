@@ -11,7 +11,6 @@ from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.core.progress import one_wait
 from xlsrgm.planning.answers import risk
-from xlsrgm.planning.answers.close_call import CloseCall, close_call
 from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule
 from xlsrgm.planning.answers.sensitivity import Sensitivity, sensitivity_of
 from xlsrgm.planning.options import CONSTRAINTS, RELEASE_CONSTRAINTS
@@ -41,7 +40,6 @@ class Assessment(Sensitivity):
     constraint_cost: float | None  # what they add to that
     binding: Binding | None
     rule: ExitRule
-    close_call: CloseCall | None
     break_even: float  # the faults in a period at which testing stops paying; infinite if it never pays
     rate: float  # the faults that the next period of testing should find
     unrounded: WholePolicy | None  # the best policy in continuous time, if that was asked for
@@ -85,7 +83,6 @@ def _assess(question: Question) -> Assessment:
         constraint_cost=max(sensitivity.to_come - problem.cost_since(data.duration, curve, free), 0) if free else None,
         binding=_binding(question, sensitivity.curve, policy),
         rule=release_rule(question, margin),
-        close_call=close_call(question) if policy.release == today < problem.releases[1] else None,
         break_even=margin,
         rate=float(curve.faults_between(np.array(float(today)), np.array(today + 1.0))),
         unrounded=unrounded.solve(curve, True) if question.continuous else None,

@@ -68,6 +68,7 @@ def about_plan(answer: Answer) -> Iterator[str]:
         yield from _about_the_policy(answer, answer.assessment)
         if analysis.named:
             yield from _about_the_model(analysis.evidence, analysis.named)
+    yield from _raised(close_call=answer.judgement.overturn, rule_differs=answer.outcome.rule.differs_from_the_costs)
     yield from _raised(discounted=answer.question.problem.costs.discount)
 
 
@@ -99,7 +100,6 @@ def _about_the_policy(answer: Answer, assessment: Assessment) -> list[str]:
     theirs, (low, high) = credible_releases(answer), assessment.window
     differ = theirs and (max(theirs) < low or high is not None and min(theirs) > high)
     return _raised(
-        close_call=assessment.close_call,
         open_at_release=backlog and backlog.size and (backlog.clears is None or backlog.clears > release),
         several_versions=data.versions,
         little_data=data.total < FEW_FAULTS or data.ends.size < FEW_PERIODS,

@@ -1,4 +1,4 @@
-"""Whether "release now" would survive one more ordinary period."""
+"""Whether a decision to stop could turn out to be too hasty."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,29 +6,43 @@ from typing import NamedTuple
 import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import risk
+from xlsrgm.planning.answers.after_release import learnt, rest_of_the_life
+from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question
 
 
-class CloseCall(NamedTuple):
-    """What the plan would be if the next period found `faults`; `release` is None if it would give no date."""
+class Overturn(NamedTuple):
+    """If the next period found `faults`, the plan would go on `until` that period; None if it would give no date."""
 
     faults: int
-    release: int | None
+    until: int | None
 
 
-def close_call(question: Question) -> CloseCall | None:
-    """Ordinary is within the forecast's own 90% range, so the top of that is tried."""
+def overturn(question: Question, tested: Analysis) -> Overturn | None:
+    """One ordinary period is within the forecast's own 90% range, so the top of that is tried."""
     analysis, then = question.analysis, question.today + 1
-    top = analysis.predictive.quantile(np.array([float(then)]), np.array([(1 + risk.LEVEL) / 2]))
+    top = forecast_of(question, tested).quantile(np.array([float(then)]), np.array([(1 + risk.LEVEL) / 2]))
     faults = max(int(top[0, 0]), 1)
     effort = analysis.pace.planned * (then - analysis.data.duration) if analysis.pace else 0.0
-    later = replace(analysis, data=_extended(analysis.data, then, faults, effort), compared=CONTINUOUS)
-    if not later.supports_a_plan:
-        return CloseCall(faults, None)
-    policy = replace(question.problem, earliest=then).attempt(later.predictive.curve)
-    return CloseCall(faults, policy.release) if policy and policy.release > then else None
+    data = _extended(analysis.data, then, faults, effort)
+    until = goes_on_until(question.on(replace(analysis, data=data, compared=CONTINUOUS)), tested)
+    return None if until == then else Overturn(faults, until)
+
+
+def forecast_of(question: Question, tested: Analysis) -> PredictiveDistribution:
+    return learnt(question, tested).predictive if question.stage is Stage.AFTER else question.analysis.predictive
+
+
+def goes_on_until(question: Question, tested: Analysis) -> int | None:
+    """The last period of testing, or in the field the team's, with none of a plan's other work."""
+    if question.stage is Stage.AFTER:
+        return question.today + rest_of_the_life(question).solve(learnt(question, tested).predictive.curve).maintenance
+    policy = question.problem.attempt(question.analysis.curve) if question.stage is Stage.BEFORE else None
+    return policy.release if policy else None
 
 
 def _extended(data: FaultData, end: int, faults: int, effort: float) -> FaultData:

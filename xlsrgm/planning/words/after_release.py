@@ -19,7 +19,7 @@ def results(question: Question, review: FieldReview, timeline: Timeline) -> dict
         **sentences.policy_values(timeline, costs, policy, review.spent, review.cost_to_come, review.budget),
         "constraint_cost": review.constraint_cost,
         **(sentences.sensitivity_values(timeline, review.sensitivity) if review.sensitivity else {}),
-        "decision": _decision(question, review, timeline),
+        "plan": (_team(question, review, timeline), ""),
         "why": _why(question, review, timeline),
         "confidence": _so_far(timeline, review.released, seen) if seen else sentences.field_faults(expected, low, high),
         "field_faults": expected,
@@ -38,7 +38,7 @@ def _life_is_over(question: Question, review: FieldReview) -> bool:
     return bool(review.released + question.problem.costs.life <= question.today)
 
 
-def _decision(question: Question, review: FieldReview, timeline: Timeline) -> str:
+def _team(question: Question, review: FieldReview, timeline: Timeline) -> str:
     end, is_agreed = review.team_leaves, question.problem.maintenance is not None
     if not review.seen or not review.policy.maintenance:
         return sentences.team_for(timeline, review.released, review.policy.maintenance, is_agreed)
@@ -49,7 +49,7 @@ def _decision(question: Question, review: FieldReview, timeline: Timeline) -> st
     if is_agreed:
         verb = "ended" if end <= timeline.data.duration else "ends"
         return f"The maintenance contract {verb} with {timeline.when(end)}."
-    return "Let the maintenance team go now."
+    return ""
 
 
 def _why(question: Question, review: FieldReview, timeline: Timeline) -> str:
@@ -60,7 +60,7 @@ def _why(question: Question, review: FieldReview, timeline: Timeline) -> str:
     margin = sentences.team_pays(timeline, costs, review.rate)
     if question.problem.maintenance is not None:
         return f"The contract sets the team's time. {margin}"
-    keeps = review.keeps_the_team(timeline.today)
+    keeps = review.team_leaves > max(timeline.today, review.released)
     if keeps == (review.rate > costs.team_break_even):
         return margin
     if keeps:

@@ -16,15 +16,13 @@ def results(question: Question, assessment: Assessment, timeline: Timeline) -> d
     problem, policy = question.problem, assessment.policy
     field_faults, is_fixed = assessment.faults.maintained + assessment.faults.unmaintained, problem.release is not None
     in_field = sentences.field_faults(field_faults, *assessment.field_range)
-    in_field = in_field if question.analysis.named else f"{in_field} {sentences.FAR_AHEAD}"
-    decision = _decision(timeline, policy, problem)
     values = {
         **sentences.policy_values(
             timeline, problem.costs, policy, assessment.spent, assessment.to_come, assessment.budget
         ),
         "constraint_cost": assessment.constraint_cost,
         **sentences.sensitivity_values(timeline, assessment),
-        "decision": f"{decision} It is a close call." if assessment.close_call else decision,
+        "plan": _plan(timeline, policy, problem),
         "why": _why(question, assessment, timeline),
         "confidence": in_field if is_fixed else _confidence(question, assessment, timeline),
         "field_faults": field_faults,
@@ -41,32 +39,33 @@ def results(question: Question, assessment: Assessment, timeline: Timeline) -> d
     return values | _unrounded(question, timeline, assessment.unrounded, values) if assessment.unrounded else values
 
 
-def _decision(timeline: Timeline, policy: WholePolicy, problem: Problem) -> str:
+def _plan(timeline: Timeline, policy: WholePolicy, problem: Problem) -> tuple[str, str]:
+    """The testing that is left, and the team."""
     unit, more = timeline.unit, policy.release - timeline.today
-    unfinished = timeline.data.duration < timeline.today
-    if more:
-        length = counted(more, f"more {unit}") + (f" after {unit} {timeline.today:,}" if unfinished else "")
-        test = f"Test {length}, and release after {timeline.when(policy.release)}"
-    else:
-        test = f"Release at the end of {timeline.when(policy.release)}" if unfinished else "Release now"
     team = sentences.team_for(timeline, policy.release, policy.maintenance, problem.maintenance is not None)
-    return f"{test}. {team}" if problem.release is None else f"{test}, as fixed. {team}"
+    if not more:
+        return "", team
+    length = counted(more, f"more {unit}")
+    length = f"{length} after {unit} {timeline.today:,}" if timeline.data.duration < timeline.today else length
+    test = f"Test {length}, and release after {timeline.when(policy.release)}"
+    return f"{test}." if problem.release is None else f"{test}, as fixed.", team
 
 
 def _unrounded(question: Question, timeline: Timeline, policy: WholePolicy, whole: dict[str, Any]) -> dict[str, Any]:
     unit = timeline.unit
-    rest = f"The reason, dates, ranges, budget and charts are for whole {unit}s, in which the plan is:"
+    rest = f"The verdict, reason, dates, ranges, budget and charts are for whole {unit}s, in which the plan is:"
     return {
-        "decision": (
+        "plan": (
+            "",
             f"In continuous time, release after {policy.release:,.2f} {unit}s of testing in all, and keep the "
-            f"maintenance team for {policy.maintenance:,.2f}."
+            f"maintenance team for {policy.maintenance:,.2f}.",
         ),
         "release": policy.release,
         "more": policy.release - timeline.data.duration,
         "maintenance": policy.maintenance,
         "cost": policy.cost,
         "cost_to_come": question.problem.cost_since(timeline.data.duration, question.analysis.curve, policy, True),
-        "details": [*whole["details"], f"{rest} {whole['decision']}"],
+        "details": [*whole["details"], rest, whole["plan"][0] or "Release today.", whole["plan"][1]],
     }
 
 

@@ -10,13 +10,13 @@ from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import cautions
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.options import Stage
-from xlsrgm.planning.words.sentences import FAR_AHEAD
+from xlsrgm.planning.words.sentences import CONDITION
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed
 
 _WHY_UNUSED = {Stage.AFTER: "Once the product is out", Stage.NO_END: "While the faults show no end"}
 _FIXED = {
     "no_end": "The data do not show an end to the faults, so do not rely on this forecast far ahead.",
-    "far_ahead": f"This looks further ahead than testing has lasted. {FAR_AHEAD}",
+    "far_ahead": f"This looks further ahead than testing has lasted, and holds only {CONDITION}.",
     "due_without_cost": (
         f"Being late costs nothing, so {option('due')} has no effect. Give {option('late')} too, or a deadline with "
         f"{option('latest')}."
@@ -116,9 +116,7 @@ def _about_plan(code: str, answer: Answer, timeline: Timeline) -> str:
             )
         case "release_after_data":
             said = "The data end before the release, so the last testing is forecast too."
-            remedy = (
-                "If no fault has been found since, set the end of observation, or add rows of 0."
-            )
+            remedy = "If no fault has been found since, set the end of observation, or add rows of 0."
             return said if data.has_stated_end else f"{said} {remedy}"
         case "only_the_rule":
             names = listed(list(map(option, question.rule_options)))
@@ -132,12 +130,19 @@ def _about_plan(code: str, answer: Answer, timeline: Timeline) -> str:
             )
         case "no_end_at_release":
             return joined("Faults showed no end at the release, so expect this plan to move.", data.versions)
-        case "close_call" if answer.assessment and (call := answer.assessment.close_call):
-            instead = "give no release date" if call.release is None else f"test on until {timeline.when(call.release)}"
+        case "close_call" if call := answer.judgement.overturn:
+            goes_on = "keep the team" if answer.review else "test on"
+            instead = "give no release date" if call.until is None else f"{goes_on} until {timeline.when(call.until)}"
             return (
                 f"One ordinary {unit} could overturn this: if the next found {counted(call.faults, 'fault')}, which is "
                 f"within its 90% range, the plan would {instead}."
             )
+        case "rule_differs" if derived := answer.outcome.rule.by_the_costs:
+            if derived.criterion is None:
+                return "Today's costs would set no rule at all: by them, more testing never pays."
+            periods, faults = derived.criterion
+            rule = f"{counted(faults, 'fault')} in {counted(periods, unit)}"
+            return f"Today's costs would set a clearly different rule: {rule}."
         case "open_at_release" if backlog := answer.backlog:
             return (
                 f"At the recent pace, known faults will still be open at the release: {backlog.size:,} are open now. "

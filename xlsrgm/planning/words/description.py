@@ -7,8 +7,9 @@ from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
+from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.question import Question, Rounding
-from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, sentences
+from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, sentences, verdict
 from xlsrgm.planning.words.summary import Summary
 from xlsrgm.planning.words.wording import Timeline, counted
 
@@ -36,11 +37,12 @@ def describe(answer: Answer) -> Description:
             reason, own = no_end.reason(question), no_end.results(question, outcome, timeline)
         case NoBestPolicy():
             reason, own = outcome.reason, {}
+    plan = own.pop("plan", ("", ""))
     warnings = list(cautions.plan_cautions(answer, timeline))
     details = [*own.pop("details", ()), backlog and sentences.open_faults(timeline, backlog)]
     details += (_rounded(each, timeline) for each in question.roundings)
     shared: dict[str, Any] = {
-        "decision": sentences.NO_DECISION,
+        "verdict": answer.judgement.verdict.value,
         "confidence": spelt(reason, in_words),
         "model": tested.named.label if tested.named else "blended forecast",
         "faults": timeline.data.total,
@@ -56,8 +58,22 @@ def describe(answer: Answer) -> Description:
         "currency": question.currency,
     }
     values = shared | own | exit_rule.results(answer, timeline)
+    values["decision"] = joined(verdict.headline(answer, timeline), *_advice(answer, timeline, *plan))
+    values["driver"] = joined(verdict.what_holds(answer, timeline), values.get("driver")) or None
+    if values.get("constraint_cost") is None and answer.cost_of_the_rule is not None:
+        values["constraint_cost"] = max(answer.cost_of_the_rule, 0.0)
     values["confidence"] = f"{values['confidence']} {exit_rule.look_again(answer, timeline)}".strip()
     return Description(reason, warnings, Summary(**values))
+
+
+def _advice(answer: Answer, timeline: Timeline, step: str, team: str) -> list[str]:
+    """What follows the verdict. The plan's own next `step` is given only where the verdict leaves it standing."""
+    if answer.judgement.verdict is Verdict.CLOSE_CALL:
+        return [verdict.each_choice(answer, timeline), team]
+    if answer.question.agreed and (following := verdict.following_the_rule(answer, timeline)):
+        agrees = answer.by_the_agreed_rule and answer.by_the_agreed_rule.policy.release == answer.until
+        return [following, team] if agrees else [following]
+    return [step, team]
 
 
 def _rounded(rounding: Rounding, timeline: Timeline) -> str:

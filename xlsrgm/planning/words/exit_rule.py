@@ -1,40 +1,57 @@
-"""The exit rule in words, with the reason wherever it and the decision differ."""
+"""The exit rule in words, with the chance of meeting it."""
 
 from typing import Any
 
+from xlsrgm.core.forecasting.stopping import Chances, Criterion
 from xlsrgm.core.messages import joined
 from xlsrgm.planning.answers.answer import Answer
-from xlsrgm.planning.answers.conflict import Conflict, conflict_in, next_review
-from xlsrgm.planning.answers.exit_rule import Criterion, ExitRule
+from xlsrgm.planning.answers.chances import EVEN, LIKELY
+from xlsrgm.planning.answers.exit_rule import ExitRule
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed
 
-_CONFLICTS = {
-    Conflict.DEADLINE: "That is not met, but the deadline has come.",
-    Conflict.LIFE_IS_OVER: "That is not met, but the life is over.",
-    Conflict.RULE_LAGS: (
-        "That is not met yet, but the rule lags behind the forecast, which expects about {rate} in the next {unit}. "
-        "{stops}"
-    ),
-    Conflict.TOO_EARLY: "That is met, but the earliest date has not come.",
-    Conflict.NO_END: "That is met, but faults show no end, so it may not last.",
-    Conflict.NO_BEST_RELEASE: "That is met, but no release is best.",
-    Conflict.PAUSE: "That is met, but the last quiet is most likely a pause. {goes_on}",
-    Conflict.MORE_EXPECTED: (
-        "That is met, but the forecast weighs the earlier {unit}s too, and expects about {rate} in the next. {goes_on}"
-    ),
-}
+_DATES = {"release": "the fixed date", "latest": "the deadline", "due": "the due date"}
 
 
 def results(answer: Answer, timeline: Timeline) -> dict[str, Any]:
     rule = answer.outcome.rule
     periods, faults = rule.criterion or (None, None)
     stated = _for_the_team(answer, timeline) if answer.review else _for_the_release(answer, timeline)
-    said = joined(*stated, _so_far(rule, timeline), _conflict(answer, timeline))
-    return {"exit_periods": periods, "exit_faults": faults, "exit_rule": said}
+    return {
+        "exit_periods": periods,
+        "exit_faults": faults,
+        "exit_rule": joined(*stated, _so_far(rule, timeline), outlook(answer, timeline)),
+        "exit_met": rule.is_met,
+        "exit_found": rule.found if rule.criterion else None,
+    }
+
+
+def outlook(answer: Answer, timeline: Timeline) -> str:
+    if answer.outcome.rule.is_met:
+        return ""
+    by_dates = (
+        f"The chance by {_DATES[name]}, {timeline.spoken(day)}, is {_percent(answer.chances.by(day))}."
+        for name, day in answer.key_dates.items()
+    )
+    return joined(odds(answer.chances, timeline), *by_dates)
+
+
+def odds(chances: Chances, timeline: Timeline) -> str:
+    even, likely = chances.reaches(EVEN), chances.reaches(LIKELY)
+    if even is None:
+        chance = _percent(chances.by(chances.last))
+        return f"The chance that the rule is met by {timeline.spoken(chances.last)} is {chance}."
+    if even == likely:
+        return f"The chance that the rule is met by {timeline.spoken(even)} is {_percent(chances.by(even))}."
+    said = f"Even odds that the rule is met by {timeline.spoken(even)}"
+    return f"{said}; 8 in 10 by {timeline.spoken(likely)}." if likely else f"{said}."
+
+
+def _percent(chance: float) -> str:
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
 
 
 def look_again(answer: Answer, timeline: Timeline) -> str:
-    period = next_review(answer)
+    period = answer.next_review
     return "" if period is None else f"The date is only what is expected: plan again after {timeline.when(period)}."
 
 
@@ -56,7 +73,7 @@ def _so_far(rule: ExitRule, timeline: Timeline) -> str:
 
 def _for_the_release(answer: Answer, timeline: Timeline) -> list[str]:
     rule, problem, pace = answer.outcome.rule, answer.question.problem, answer.question.analysis.pace
-    effort = f", at an effort of {amount(pace.planned)} each," if pace else ""
+    effort = f", at an effort of {amount(pace.planned)} each," if pace and not answer.question.agreed else ""
     when = "whatever is found, as by these costs more testing does not pay"
     when = _once(rule.criterion, timeline, effort) if rule.criterion else when
     if problem.release is not None:
@@ -79,15 +96,3 @@ def _for_the_team(answer: Answer, timeline: Timeline) -> list[str]:
     if answer.question.problem.maintenance is not None:
         return [f"The contract decides. Without it: let the team go {when}."]
     return [f"Let the team go {when}."]
-
-
-def _conflict(answer: Answer, timeline: Timeline) -> str:
-    conflict, planned = conflict_in(answer), answer.review or answer.assessment
-    if conflict is None:
-        return ""
-    return _CONFLICTS[conflict].format(
-        rate=amount(planned.rate) if planned else "",
-        unit=timeline.unit,
-        stops="So the team goes." if answer.review else "So the plan releases.",
-        goes_on="So the plan keeps it." if answer.review else "So the plan tests on.",
-    )

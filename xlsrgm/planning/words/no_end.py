@@ -27,14 +27,13 @@ _NO_END = {
 
 def reason(question: Question) -> str:
     analysis = question.analysis
-    advice = "Keep testing, and plan again when the counts fall." if question.problem.release is None else ""
     if analysis.named and analysis.named.no_estimate:
         note = analysis.named.note
         parts = [f"The chosen model has no finite estimate: {note}. Test for longer, or try another model."]
     elif analysis.named:
-        parts = [_NEVER_FALLS, advice]
+        parts = [_NEVER_FALLS]
     else:
-        parts = [_STREAM] if analysis.is_stream else [_NO_END[analysis.evidence.ending], advice]
+        parts = [_STREAM if analysis.is_stream else _NO_END[analysis.evidence.ending]]
     return joined(*parts, analysis.data.versions)
 
 
@@ -56,14 +55,14 @@ def results(question: Question, no_end: NoEnd, timeline: Timeline) -> dict[str, 
     }
     if contract is None:
         return values | {
-            "decision": (
-                f"{fixed}, but faults show no end, so no last day can be given for the team. Keep it, and plan again "
-                "from the day of release."
+            "plan": (
+                f"{fixed}, but faults show no end, so no last day can be given for the team.",
+                "Keep it, and plan again from the day of release.",
             ),
             "why": sentences.team_pays(timeline, question.problem.costs),
         }
     return values | {
-        "decision": f"{fixed}. {sentences.team_for(timeline, release, contract, True)}",
+        "plan": (f"{fixed}.", sentences.team_for(timeline, release, contract, True)),
         "why": "Both the release and the team's time are fixed. Faults show no end, so no cost can be given.",
         "maintenance": contract,
         "maintenance_end": timeline.day(release + contract),

@@ -21,8 +21,7 @@ KS_NOTE = (
     "A Kolmogorov-Smirnov (KS) p-value below 0.05 rejects the model. Where the counts vary much more than a Poisson "
     "process's do, it usually rejects even the right curve."
 )
-FAR_AHEAD = "In real system tests, a 90% range so far ahead held only about 6 times in 10, and the misses were too low."
-NO_DECISION = "No release date can be given."
+CONDITION = "if there is no new code and no new kind of testing"
 
 
 def policy_values(
@@ -84,7 +83,7 @@ def team_pays(timeline: Timeline, costs: Costs, rate: float | None = None) -> st
 def field_faults(expected: float, low: float, high: float) -> str:
     about = f"{expected:,.0f}" if expected >= 10 else amount(expected)
     about = "Next to no" if expected < 1e-4 else f"About {about}"
-    return f"{about} faults will reach the field; with 90% confidence, {low:,.0f} to {high:,.0f}."
+    return f"{about} faults will reach the field; with 90% confidence, {low:,.0f} to {high:,.0f}, {CONDITION}."
 
 
 def constraints_named(names: Sequence[str]) -> str:

@@ -18,7 +18,7 @@ def _result(kind: str, title: str) -> Any:
 class Summary:
     """What a plan lacks is None. Workbooks count on this order, so a new value belongs at the end."""
 
-    decision: str = _result("text", "The decision in words")
+    decision: str = _result("text", "The verdict in words, and then the plan")
     confidence: str = _result("text", "How sure it is, or why there is no decision")
     release: int | None = _result("whole", "Release after period")
     more: int | None = _result("whole", "More periods to test")
@@ -63,6 +63,9 @@ class Summary:
     exit_periods: int | None = _result("whole", "Exit rule: stop once this many periods in a row")
     exit_faults: int | None = _result("whole", "Exit rule: find at most this many faults in all")
     exit_rule: str = _result("text", "The exit rule in words: for the release, or after it for the team")
+    verdict: str = _result("text", "keep_testing, release, close_call, keep_team or let_team_go")
+    exit_met: bool = _result("text", "Whether the exit rule is met")
+    exit_found: int | None = _result("whole", "Faults in the exit rule's window")
 
     def values(self) -> dict[str, Any]:
         return dict(vars(self))

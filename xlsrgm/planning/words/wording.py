@@ -7,6 +7,9 @@ from datetime import date
 
 from xlsrgm.core.data.faults import FaultData
 
+# Not from strftime, whose language is the computer's.
+_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+
 
 def amount(value: float) -> str:
     """A cost or a number of faults, with the digits that matter."""
@@ -24,11 +27,17 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
     return texts
 
 
-def money(value: float, currency: str = "") -> str:
-    """To three digits, which is more than a forecast knows."""
-    text = f"{abs(value):.2g}" if abs(value) < 0.1 else amount(float(f"{abs(value):.3g}"))
+def money(value: float, currency: str = "", digits: int = 3) -> str:
+    """By default to three digits, which is more than a forecast knows."""
+    size = float(f"{abs(value):.{digits}g}")
+    text = f"{size:.{digits - 1}g}" if size < 0.1 else amount(size) if digits == 3 else f"{size:,.15g}"
     signed = f"{currency}{text}" if currency and not currency[-1].isalpha() else f"{text} {currency}".strip()
     return f"-{signed}" if value < 0 else signed
+
+
+def money_told_apart(first: float, second: float, currency: str) -> tuple[str, str]:
+    digits = next((n for n in range(3, 7) if money(first, digits=n) != money(second, digits=n)), 3)
+    return money(first, currency, digits), money(second, currency, digits)
 
 
 def counted(number: int, noun: str) -> str:
@@ -66,3 +75,11 @@ class Timeline:
     def when(self, period: int) -> str:
         dated = self.day(period)
         return f"{self.unit} {period:,}" + (f" ({dated})" if dated else "")
+
+    def spoken(self, period: int) -> str:
+        """A period's last day as people say it, with its year unless that is the data's own."""
+        day, today = self.day(period), self.day(self.today)
+        if day is None or today is None:
+            return f"{self.unit} {period:,}"
+        said = f"{day.day} {_MONTHS[day.month - 1]}"
+        return said if day.year == today.year else f"{said} {day.year}"

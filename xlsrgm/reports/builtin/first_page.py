@@ -19,10 +19,6 @@ from xlsrgm.reports.sheets.page import Page
 WIDTHS = (37, 13, 2, 44, 14)
 _SCHEDULE = ("release_date", "maintenance", "maintenance_end", "field_found", "field_faults")
 _MONEY = ("cost", "spent", "cost_to_come", "budget", "saving", "late_cost")
-_TRENDS = {
-    "slowing": "Over the whole test, faults are slowing.",
-    "rising": "Over the whole test, faults are coming faster.",
-}
 _Figure = tuple[str, Any, str]  # title, value, kind
 
 
@@ -47,12 +43,13 @@ def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
 
 def status_page(page: Page, numbers: Page, forecast: Forecast, warnings: Iterable[str], project: str) -> None:
     assert forecast.analysis
-    analysis, data = forecast.analysis, forecast.analysis.data
+    data = forecast.analysis.data
     timeline, backlog = Timeline(data), backlog_of(data)
-    unit, trend = timeline.unit, analysis.evidence.trend.verdict
-    direction = _TRENDS.get(trend, "Over the whole test, faults are not clearly slowing.")
+    unit = timeline.unit
     still_open = sentences.open_faults(timeline, backlog) if backlog else None
-    _head(page, "Test status", project, timeline, forecast_sentence(forecast, unit), direction, still_open)
+    _head(
+        page, "Test status", project, timeline, *forecast.about_the_rule, forecast_sentence(forecast, unit), still_open
+    )
     recent = min(4 if data.kind == "counts" else math.ceil(timeline.today / 10), timeline.today)
     lately = data.total - data.until(timeline.today - recent).total
     left = [

@@ -1,0 +1,91 @@
+"""The one verdict: from the dates, the exit rule and the plan."""
+
+from enum import Enum, StrEnum, auto
+from typing import NamedTuple
+
+from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.answers.close_call import Overturn, goes_on_until, overturn
+from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule, team_rule
+from xlsrgm.planning.options import Stage
+from xlsrgm.planning.question import Question
+
+
+class Verdict(StrEnum):
+    KEEP_TESTING = auto()
+    RELEASE = auto()
+    CLOSE_CALL = auto()
+    KEEP_TEAM = auto()
+    LET_TEAM_GO = auto()
+
+
+class Ground(Enum):
+    RULE = auto()  # it was agreed, or the plan says the same
+    FIXED_DATE = auto()
+    TOO_EARLY = auto()
+    DEADLINE = auto()
+    CONTRACT = auto()
+    LIFE_IS_OVER = auto()
+    # For a close call:
+    RULE_LAGS = auto()  # the plan stops, and the rule is not met
+    MORE_EXPECTED = auto()  # the rule is met, and the plan goes on
+    NO_DATE = auto()  # so it is, and the plan has no date
+    PAUSE = auto()
+    OVERTURN = auto()
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    ground: Ground = Ground.RULE
+    overturn: Overturn | None = None
+
+
+def by_the_rule_alone(rule: ExitRule) -> Judgement:
+    return Judgement(Verdict.RELEASE if rule.is_met else Verdict.KEEP_TESTING)
+
+
+def judge(question: Question, tested: Analysis, rule: ExitRule, until: int | None) -> Judgement:
+    """`until` is the plan's last period of testing, or of the team; `tested` is the analysis at any release."""
+    if judgement := _by_the_dates(question):
+        return judgement
+    if question.agreed:
+        return by_the_rule_alone(rule)
+    is_out = question.stage is Stage.AFTER
+    goes_on, stops = (Verdict.KEEP_TEAM, Verdict.LET_TEAM_GO) if is_out else (Verdict.KEEP_TESTING, Verdict.RELEASE)
+    if until is None or until > max(question.today, question.problem.release or 0):
+        ground = Ground.NO_DATE if until is None else Ground.MORE_EXPECTED
+        return Judgement(Verdict.CLOSE_CALL, ground) if rule.is_met else Judgement(goes_on)
+    if not rule.is_met:
+        return Judgement(Verdict.CLOSE_CALL, Ground.RULE_LAGS)
+    doubt = _doubt(question, tested) if rule.criterion else None
+    # An empty period is no reason to doubt what was clear before it.
+    return doubt if doubt and _before_empty_period(question, tested) is not stops else Judgement(stops)
+
+
+def _by_the_dates(question: Question) -> Judgement | None:
+    problem, today = question.problem, question.today
+    if problem.release is None:
+        if problem.earliest > today:
+            return Judgement(Verdict.KEEP_TESTING, Ground.TOO_EARLY)
+        return Judgement(Verdict.RELEASE, Ground.DEADLINE) if problem.releases[1] <= today else None
+    if question.stage is not Stage.AFTER:
+        return Judgement(Verdict.KEEP_TESTING if problem.release > today else Verdict.RELEASE, Ground.FIXED_DATE)
+    if problem.maintenance is not None:
+        runs = problem.maintenance and problem.release + problem.maintenance > today
+        return Judgement(Verdict.KEEP_TEAM if runs else Verdict.LET_TEAM_GO, Ground.CONTRACT)
+    is_over = problem.release + problem.costs.life <= today
+    return Judgement(Verdict.LET_TEAM_GO, Ground.LIFE_IS_OVER) if is_over else None
+
+
+def _doubt(question: Question, tested: Analysis) -> Judgement | None:
+    if question.analysis.lull:
+        return Judgement(Verdict.CLOSE_CALL, Ground.PAUSE)
+    other = overturn(question, tested)
+    return Judgement(Verdict.CLOSE_CALL, Ground.OVERTURN, other) if other else None
+
+
+def _before_empty_period(question: Question, tested: Analysis) -> Verdict | None:
+    """None unless the rule was met then."""
+    if (then := question.before_empty_period) is None:
+        return None
+    rule = team_rule(then) if then.stage is Stage.AFTER else release_rule(then, break_even(then))
+    return judge(then, tested, rule, goes_on_until(then, tested)).verdict if rule.is_met else None
