@@ -11,7 +11,7 @@ import pytest
 
 import xlsrgm
 from tests.calc_host import Calc, error_cells, named
-from xlsrgm.core.forecasting.predictive import blended_predictive
+from xlsrgm.core.forecasting.predictive import blended
 from xlsrgm.core.policy import paper
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.workbook_templates.portable_planner.fits import MODELS
@@ -111,7 +111,7 @@ def test_it_uses_only_plain_functions_of_excel_2010():
 def two_futures(data, costs):
     """The core's forecast with no share for the models, which is all that the sheet leaves out."""
     analysis = Analysis(data)
-    predictive = blended_predictive(analysis.evidence, False, analysis.lull).to_its_end()
+    predictive = blended(analysis.evidence, False).to_its_end()
     best = xlsrgm.optimal_policy(predictive.curve, costs, earliest=int(np.ceil(data.duration)))
     field = predictive.in_field(best.release, float(costs.exposure(costs.life)), 0.9)
     return (best.release, best.maintenance, pytest.approx(best.cost, rel=1e-8)), pytest.approx(field, rel=1e-7)

@@ -1,6 +1,6 @@
 """The two scenarios of `core/forecasting`, a falling fault rate and a level one, and the test for slowing faults."""
 
-from xlsrgm.core.forecasting.predictive import DEFAULTS, PAUSE
+from xlsrgm.core.forecasting.predictive import DEFAULTS
 from xlsrgm.core.forecasting.recent import DECAY_SCORES, DRIFT, LEVEL_SCORES, LEVEL_WEIGHTS
 from xlsrgm.core.forecasting.shifts import DEEPEST_LULL, LEAST_HISTORY, LULL_SCORE
 from xlsrgm.reports.builtin.live_search import decaying
@@ -23,10 +23,9 @@ def add_forecast(page: Page) -> None:
     _steps(grid)
     _lull(grid)
     _trend(grid)
-    # A lull may be a pause or a true fall, so one forecast leaves it out and the other does not.
-    parts = [_futures(grid, "now", "periods", f"IF(lull_rows,{1 - PAUSE},1)")]
-    parts.append(_futures(grid, "then", "(periods-lull_rows)", f"IF(lull_rows,{PAUSE},0)"))
-    grid.value("future_dispersion", "MAX(now_phi,then_phi)")
+    parts = [_futures(grid, "now", "periods", "1")]
+    parts.append(_futures(grid, "then", "(periods-lull_rows)", "0"))
+    grid.value("future_dispersion", "now_phi")
     columns = {key: [cell for part in parts for cell in part[key]] for key in parts[0]}
     grid.table("future", SCENARIOS, {**columns, "mean": "{weight}*{left}"})
 

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from xlsrgm.core.policy import paper
-from xlsrgm.planning.answers.conflict import REVIEW
-from xlsrgm.planning.answers.exit_rule import LONG, LONGEST, SHORTEST, STEADY_COUNT, USUAL
+from xlsrgm.planning.agreed_rule import LONGEST_WINDOW
+from xlsrgm.planning.answers.answer import REVIEW
+from xlsrgm.planning.answers.exit_rule import LONG, SHORTEST, STEADY_COUNT, USUAL
 from xlsrgm.planning.planner import plan
-from xlsrgm.planning.words.sentences import NO_DECISION, field_faults
+from xlsrgm.planning.words.sentences import field_faults
 from xlsrgm.reports.sheets.page import Page
 
 from ..front import UNIT, Cell, day_text
@@ -45,7 +46,7 @@ def decision(page: Page) -> Cell:
     until = f'IF(is_dated,", until "&{day_text("team_day")},"")'
     kept = f'"Keep the maintenance team for "&{_counted("best_maintenance")}&{until}'
     team = f'IF(best_maintenance=0,"Do not keep a maintenance team",{kept})'
-    refusal = f'IF(problem="{NOT_SLOWING}","{NO_DECISION} ","No plan. ")&problem'
+    refusal = f'IF(problem="{NOT_SLOWING}","","No plan. ")&problem'
     return Cell(f'IF(has_plan,{test}&". "&{team}&".",{refusal})', SUMMARY.decision)
 
 
@@ -68,7 +69,7 @@ def exit_rule(page: Page, at: dict[str, str], break_even: str) -> Cell:
         return f"ROUNDUP({faults}/break_even,0)"
 
     window = f"MAX({SHORTEST},MIN({to_hold(STEADY_COUNT)},{USUAL}),MIN({to_hold(1)},{LONG}),{to_hold(0.5)})"
-    grid.value("rule_periods", f"MIN({window},{LONGEST})", SUMMARY.exit_periods)
+    grid.value("rule_periods", f"MIN({window},{LONGEST_WINDOW})", SUMMARY.exit_periods)
     grid.value("rule_faults", "IF(break_even<1E+90,INT(rule_periods*break_even),0)", SUMMARY.exit_faults)
     grid.value("rule_found", f"{found_by('whole_periods')}-{found_by('(whole_periods-rule_periods)')}")
     grid.value("rule_is_met", "IF(OR(break_even>1E+90,AND(whole_periods>=rule_periods,rule_found<=rule_faults)),1,0)")
