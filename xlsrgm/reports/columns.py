@@ -27,7 +27,8 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
         The source of the table.
     name : str
         For a plan, any table that the command `xlsrgm fields` lists. For a forecast, "data", "forecast", "chart",
-        "marks", "per_period" or "lines". For fits, "data", "comparison", "parameters" or "residuals".
+        "marks", "per_period" or "lines", and with an exit rule "exit_chances". For fits,
+        "data", "comparison", "parameters" or "residuals".
 
     Returns
     -------
@@ -51,7 +52,12 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
 
 
 def _of_forecast(forecast: Forecast) -> Builders:
+    of_the_rule: Builders = {}
+    if forecast.data and (chances := forecast.exit_chances):
+        of_the_rule["exit_chances"] = partial(tables.chances_table, Timeline(forecast.data), chances)
     if forecast.analysis is None:
+        if of_the_rule:
+            return of_the_rule
         raise InputError("A forecast from covariates has no tables. Use its .expected, .low and .high.")
     projection = tables.status_projection(forecast)
     return {
@@ -61,6 +67,7 @@ def _of_forecast(forecast: Forecast) -> Builders:
         "marks": lambda: projection.marks,
         "per_period": lambda: projection.per_period,
         "lines": lambda: lines_table(lines_of(projection)),
+        **of_the_rule,
     }
 
 

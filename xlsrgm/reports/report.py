@@ -54,11 +54,12 @@ def report(
     if isinstance(plan, Plan):
         return write_atomically(output, report_content(plan, project), plan.data.sources)
     if isinstance(plan, Forecast):
-        if plan.analysis is None:
+        if plan.data is None or plan.analysis is None and plan.rule is None:
             raise InputError(
-                f"A forecast from covariates has no status report. For that, leave {option('planned_effort')} out."
+                f"A forecast from covariates has no status report without a rule. Give {option('exit_rule')}, or "
+                f"leave {option('planned_effort')} out."
             )
-        return write_atomically(output, status_content(plan, plan.analysis, project), plan.analysis.data.sources)
+        return write_atomically(output, status_content(plan, plan.data, project), plan.data.sources)
     fits, tests = fits_in(plan, "plan"), list(ks_tests)
     if tests and len(tests) != len(fits):
         raise InputError(f"ks_tests has {len(tests)} tests for {len(fits)} fits. Give one for each, in their order.")

@@ -1,7 +1,9 @@
 """`fill`: a plan in a company's own report template."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import partial
+from itertools import dropwhile
 from pathlib import Path
 
 from xlsrgm.core.errors import InputError
@@ -19,9 +21,16 @@ from xlsrgm.reports.filling.filler import fill_workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
 
+_PER = "costs.per"
+
+
+def _from(first: str, names: Iterable[str]) -> Iterable[str]:
+    return dropwhile(first.__ne__, names)
+
+
 # A template that was stored before these fields existed may have given their names to cells of its own.
 # So a cell asks for one only by a placeholder, or by a name that starts with srgm_.
-_PREFIXED = frozenset((*list(summary.RESULTS)[list(summary.RESULTS).index("jump") :], "marks", "per_period", "lines"))
+_PREFIXED = frozenset((*_from("jump", summary.RESULTS), *_from("marks", TABLES), _PER))
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
@@ -74,6 +83,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         **plan.summary.values(),
         # Prefixed, as many templates already have a cell of their own named "team" or "life".
         **{f"costs.{name}": getattr(plan.costs, name) for name in ALL_FIELDS},
+        _PER: plan.timeline.unit,
         "project": project,
         "report_date": date.today(),
     }
@@ -94,6 +104,7 @@ def field_list() -> list[tuple[str, str, str]]:
     fields = [(name, result.kind, result.title) for name, result in summary.RESULTS.items()]
     fields += [("project", "text", "The project's name"), ("report_date", "date", "The day the report was made")]
     fields += [(f"costs.{name}", "amount", field.title) for name, field in ALL_FIELDS.items()]
+    fields.append((_PER, "text", "The period that those costs are for: the data's own"))
     for name, (title, build) in TABLES.items():
         fields.append(
             (name, "table", f"{title}. Columns: {', '.join(column.key for column in build(example).columns)}")

@@ -13,6 +13,7 @@ from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.policy.cost_fields import LATENESS
 from xlsrgm.core.policy.search import Policy
 from xlsrgm.planning.answers import risk
+from xlsrgm.planning.answers.chances import listed
 from xlsrgm.planning.forecast import Forecast, forecast_from
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
@@ -206,6 +207,23 @@ def history_table(plan: Plan) -> Table:
     return Table(columns, [(period, *policy_cells(policy)) for period, policy in policies])
 
 
+def chances_table(timeline: Timeline, chances: Sequence[float]) -> Table:
+    """`chances` start with the period after today's."""
+    periods = list(range(timeline.today + 1, timeline.today + 1 + len(chances)))
+    columns = (_PERIOD, _DATE, Column("chance", "Chance that the rule is met by then", "percent"))
+    return of_columns(columns, periods, list(map(timeline.day, periods)), chances)
+
+
+def holds_table(plan: Plan) -> Table:
+    """An end that is ten times away or more is missing."""
+    columns = (
+        Column("cost", f"Cost, by the {plan.timeline.unit}", "text"),
+        Column("low", "Holds from", "amount"),
+        Column("high", "Holds up to", "amount"),
+    )
+    return Table(columns, [(name, *ends) for name, ends in (plan.answer.holds or {}).items()])
+
+
 TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "data": ("The faults as they were read", lambda plan: data_table(Timeline(plan.data))),
     "curve": ("The faults so far beside the named or best-fitting model", curve_table),
@@ -229,4 +247,9 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
         lambda plan: projection_of(plan).per_period,
     ),
     "lines": ("Points of each line of the charts over time", lambda plan: lines_table(lines_of(projection_of(plan)))),
+    "exit_chances": (
+        "The chance that the exit rule has been met by the end of each of the next 26 periods",
+        lambda plan: chances_table(plan.timeline, listed(plan.answer.chances, plan.timeline.today)),
+    ),
+    "holds": ("The range of each cost over which today's cheaper choice stays the same", holds_table),
 }

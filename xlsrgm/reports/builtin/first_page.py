@@ -41,9 +41,10 @@ def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
     _foot(page, numbers, tables.projection_of(plan), plan.warnings, sentences.ASSUMPTIONS)
 
 
-def status_page(page: Page, numbers: Page, forecast: Forecast, warnings: Iterable[str], project: str) -> None:
-    assert forecast.analysis
-    data = forecast.analysis.data
+def status_page(page: Page, numbers: Page | None, forecast: Forecast, warnings: Iterable[str], project: str) -> None:
+    """With no sheet for their numbers, it has no charts."""
+    assert forecast.data
+    data = forecast.data
     timeline, backlog = Timeline(data), backlog_of(data)
     unit = timeline.unit
     still_open = sentences.open_faults(timeline, backlog) if backlog else None
@@ -59,7 +60,11 @@ def status_page(page: Page, numbers: Page, forecast: Forecast, warnings: Iterabl
     right = [("Fixed so far", backlog.fixed, "whole"), ("Still open", backlog.size, "whole")] if backlog else []
     _figures(page, left, right)
     assumptions = "The forecast assumes a stable code base, and steady or stated test effort."
-    _foot(page, numbers, tables.status_projection(forecast), warnings, assumptions)
+    if numbers:
+        _foot(page, numbers, tables.status_projection(forecast), warnings, assumptions)
+    else:
+        page.warnings(warnings)
+        page.text(assumptions, "note")
 
 
 def _head(page: Page, title: str, project: str, timeline: Timeline, lead: str, *more: str | None) -> None:

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 from openpyxl.chart import Reference
 
+from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.search import Policy
-from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
@@ -20,23 +20,34 @@ from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.reports.builtin import first_page
 from xlsrgm.reports.builtin.fits_report import add_comparison
-from xlsrgm.reports.builtin.what_if import add_what_if, part_title
+from xlsrgm.reports.builtin.what_if import add_what_if, part_title, unit_of_costs
 from xlsrgm.reports.sheets import charts
 from xlsrgm.reports.sheets.page import Book, Page
 
 _NUMBERS_WIDTHS = (16,) * 20
 
 
-def status_content(forecast: Forecast, analysis: Analysis, project: str) -> bytes:
-    book, timeline = Book(), Timeline(analysis.data)
-    status, ahead = book.page("Status", first_page.WIDTHS), book.page("Forecast", (18,) * 5)
-    ahead.text("If testing goes on", "title")
-    table = tables.forecast_table(timeline, analysis.predictive, forecast.last_period)
-    ahead.long_table(table if analysis.data.calendar else Table(table.columns[:4], [row[:4] for row in table.rows]))
+def status_content(forecast: Forecast, data: FaultData, project: str) -> bytes:
+    """A forecast from covariates has no curve over time, and so no charts."""
+    book, timeline, analysis = Book(), Timeline(data), forecast.analysis
+    status = book.page("Status", first_page.WIDTHS)
+    if analysis:
+        ahead = book.page("Forecast", (18,) * 5)
+        ahead.text("If testing goes on", "title")
+        ahead.long_table(_dated_if(data, tables.forecast_table(timeline, analysis.predictive, forecast.last_period)))
+    if chances := forecast.exit_chances:
+        rule = book.page("Exit rule", (18, 22, 22))
+        rule.text("When the rule may be met", "title")
+        rule.long_table(_dated_if(data, tables.chances_table(timeline, chances)))
     _data(book, timeline)
-    warnings = dict.fromkeys([*age_cautions(analysis.data, date.today()), *forecast.warnings])
-    first_page.status_page(status, book.chart_data(_NUMBERS_WIDTHS), forecast, warnings, project)
+    warnings = dict.fromkeys([*age_cautions(data, date.today()), *forecast.warnings])
+    first_page.status_page(status, book.chart_data(_NUMBERS_WIDTHS) if analysis else None, forecast, warnings, project)
     return book.content()
+
+
+def _dated_if(data: FaultData, table: Table) -> Table:
+    kept = [at for at, column in enumerate(table.columns) if data.calendar or column.kind != "date"]
+    return Table([table.columns[at] for at in kept], [[row[at] for at in kept] for row in table.rows])
 
 
 def report_content(plan: Plan, project: str = "") -> bytes:
@@ -46,8 +57,9 @@ def report_content(plan: Plan, project: str = "") -> bytes:
     data = _data(book, Timeline(plan.data))
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
     cost = book.page("Cost", (54, 17, 17, 17)) if plan.whole_policy else None
-    if plan.assessment:
+    if plan.assessment or plan.answer.holds:
         _sensitivity(book.page("Sensitivity", (28, 14, 14, 14, 14, 16, 20)), plan)
+    if plan.assessment:
         add_what_if(book, plan)
     numbers = book.chart_data(_NUMBERS_WIDTHS)
     first_page.decision_page(decision, numbers, plan, project)
@@ -111,7 +123,7 @@ def _cost_parts(page: Page, plan: Plan, assessment: Assessment) -> None:
 
 
 def _inputs(page: Page, plan: Plan) -> None:
-    page.heading(f"Inputs, in {plan.summary.currency}" if plan.summary.currency else "Inputs")
+    page.heading(f"Inputs, {unit_of_costs(plan)}")
     inputs = [(ALL_FIELDS[name].label, value) for name, value in plan.costs.used().items()]
     if (target := plan.problem.reliability) is not None:
         inputs.append((f"Least chance of no failure in {plan.problem.mission:g} field periods", target))
@@ -142,8 +154,25 @@ def _cost_charts(page: Page, numbers: Page, plan: Plan, policy: Policy) -> None:
     page.sheet.page_setup.fitToHeight = 1
 
 
+def _holds(page: Page, plan: Plan) -> None:
+    page.heading("How far each cost may be out")
+    (cost, low, high), rows = tables.holds_table(plan)
+    columns = (cost._replace(title=f"Cost, {unit_of_costs(plan)}"), Column("given", "As given", "amount"), low, high)
+    shown = [(name, getattr(plan.costs, name), *("-" if end is None else end for end in ends)) for name, *ends in rows]
+    page.table(Table(columns, shown))
+    choice = "keeping the team and letting it go" if plan.review else "releasing today and testing on"
+    page.text(
+        f"Within each range, with the other costs as given, the choice between {choice} stays the same. A dash means "
+        "that it does for a cost ten times lower, or higher.",
+        "note",
+    )
+
+
 def _sensitivity(page: Page, plan: Plan) -> None:
     page.text("What would change the decision", "title")
+    _holds(page, plan)
+    if not plan.assessment:
+        return
     page.heading("The environment factor")
     page.table(tables.environment_table(plan))
     page.heading("Each cost input")

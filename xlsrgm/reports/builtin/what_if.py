@@ -33,6 +33,11 @@ def part_title(name: str, counts_lateness: bool) -> str:
     return "Testing, and lateness" if name == "testing" and counts_lateness else _PART_TITLES[name]
 
 
+def unit_of_costs(plan: Plan) -> str:
+    currency, period = plan.summary.currency, f"by the {plan.timeline.unit}"
+    return f"in {currency}, {period}" if currency else period
+
+
 class _Term(NamedTuple):
     """One part of the blended curve. At time t, it has weight x model.faults_left(t - origin) faults left."""
 
@@ -78,7 +83,7 @@ def add_what_if(book: Book, plan: Plan) -> None:
     # The blended curve starts today; one model's curve reaches back to the start.
     pace = plan.predictive.pace
     least = 0 if plan.named and not pace else int(np.ceil(plan.predictive.today))
-    page.heading("Policy and costs")
+    page.heading(f"Policy and costs, {unit_of_costs(plan)}")
     at = {}
     for name, label, lowest in (
         ("release", "Release after period (n0)", least),

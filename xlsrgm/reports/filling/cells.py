@@ -207,6 +207,9 @@ class Worksheet:
         elif isinstance(value, date):
             cell.set("s", str(self.book.date_style(int(cell.get("s", 0)))))
             child(cell, "v").text = str(self.book.serial(value))
+        elif isinstance(value, bool):
+            cell.set("t", "b")
+            child(cell, "v").text = str(int(value))
         elif value is not None:
             child(cell, "v").text = repr(value if isinstance(value, int) else float(value))
 

@@ -68,7 +68,7 @@ class Fields:
     def answers_to(self, name: str, roughly: bool) -> bool:
         """Whether a defined name with no prefix asks for a field, or, if `roughly`, is a misspelling of one."""
         field = name if name in self else self.nearest(name, likeness=0.85) if roughly else None
-        return field is not None and field.partition(".")[0] not in self._prefixed
+        return field is not None and {field.lower(), field.lower().partition(".")[0]}.isdisjoint(self._prefixed)
 
     def nearest(self, name: str, likeness: float = 0.0) -> str | None:
         table = get_close_matches(name.lower().partition(".")[0], self._tables, 1, 0.6) if "." in name else []
@@ -97,6 +97,8 @@ class Fields:
             raise InputError(f"{place}: {match[1]!r} is a table. Put it alone in a cell, with room under it.")
         if isinstance(value, str):
             return spelt(value, in_words)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
         if not pattern and isinstance(value, date):
             return value.isoformat()
         if not pattern:
