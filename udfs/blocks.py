@@ -8,9 +8,10 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.messages import Settings, joined
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.cost_fields import OPTIONAL
-from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
+from xlsrgm.core.policy.costs import CURRENCY, PER, Costs, complete_costs, named_costs
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_number
+from xlsrgm.readers.cost_files import PER_LABELS
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of
@@ -20,7 +21,7 @@ from .cache import DATA
 from .cells import Grid
 
 _STATISTICS = ("status", "loglik", "aic", "bic", "mse", "dispersion", "faults", "rows", "note")
-_OPTIONAL_COSTS = ("environment", *OPTIONAL)
+_OPTIONAL_COSTS = ("environment", *OPTIONAL, PER)
 _NO_ESTIMATE = "no finite estimate"  # in place of a parameter's value
 _INTERVAL_ENDS = (" 95% low", " 95% high")  # after a parameter's name
 _SYNONYMS = {"ω": "omega", "name": "model"}
@@ -63,11 +64,19 @@ def to_model(name: str, grid: Grid) -> Model:
 
 
 def to_costs(name: str, grid: Grid) -> Costs:
-    return to_costs_and_currency(name, grid)[0]
+    """For a model, which does not know how long its periods are."""
+    costs = to_costs_and_currency(name, grid)[0]
+    if costs.per:
+        raise InputError(
+            f"{name} has per = {costs.per}, but this formula has no data to convert the costs by. Give them for one of "
+            "the model's periods and leave per out, or use SRGM_PLAN."
+        )
+    return costs
 
 
 def to_costs_and_currency(name: str, grid: Grid) -> tuple[Costs, str]:
-    values = named_costs(cells.pairs(name, grid, "SRGM_COSTS"))
+    pairs = cells.pairs(name, grid, "SRGM_COSTS")
+    values = named_costs((PER if label.lower() in PER_LABELS else label, value) for label, value in pairs)
     given = {key: value for key, value in values.items() if value is not None or key not in _OPTIONAL_COSTS}
     typed = typed_costs(given)
     return complete_costs(typed), text_of(typed.get(CURRENCY))

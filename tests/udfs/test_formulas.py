@@ -253,7 +253,7 @@ def test_editing_a_cost_fits_nothing(monkeypatch):
 
     data = formulas.SRGM_READ([31, *COUNTS[1:]])
     before = tables(2)
-    monkeypatch.setattr(Likelihood, "objective", None)
+    monkeypatch.setattr(Likelihood, "per_fault", None)
     after = tables(7)
     assert after[0] < before[0] and after[1] == before[1] and len(after[2]) == 6
 

@@ -12,7 +12,7 @@ from xlsrgm.core.data.moments import as_date
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.messages import Message, code_of, joined
 from xlsrgm.core.policy.cost_fields import FURTHER
-from xlsrgm.core.policy.costs import field_named
+from xlsrgm.core.policy.costs import PER, field_named
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.formats.sources import load_sheets
@@ -52,6 +52,7 @@ def _beside_label(book: Workbook, name: str) -> Area | None:
 
 def set_value(book: Workbook, name: str, value: Any) -> None:
     area = named_area(book, name) or "!" in name and parse_area(name) or _beside_label(book, name)
+    area = area or (named_area(book, "costs_per") if name.lower() == PER else None)
     if not area or area.sheet.lower() not in book.sheets:
         hint = suggest(name, [each.get("name") for each in book.names])
         raise InputError(f"no cell is named {name!r}.{hint} Give a defined name, a cost, or a cell such as Plan!B6.")

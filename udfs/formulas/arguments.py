@@ -28,7 +28,8 @@ def plan_option(name: str) -> Argument:
     sentence = f"{description[0].upper()}{description[1:]}."
     if kind is Kind.MOMENT:
         return Argument(f"{sentence} For dated data it may be a date.", cells.moment)
-    return Argument(sentence, {Kind.LENGTH: cells.moment, Kind.TEXT: cells.text}.get(kind, cells.number))
+    converters = {Kind.LENGTH: cells.moment, Kind.TEXT: cells.text, Kind.RULE: cells.text}
+    return Argument(sentence, converters.get(kind, cells.number))
 
 
 DATA = Argument(

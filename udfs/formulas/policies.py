@@ -27,10 +27,14 @@ from .arguments import CONSTRAINTS, CONTINUOUS, COSTS, FACTOR, MISSION, MODEL, a
         name: Argument(f"{field.title}.", cells.moment if name == "due" else cells.number)
         for name, field in OPTIONAL.items()
     },
+    per=Argument(
+        'The period that the costs are for, such as "week". Only SRGM_PLAN takes a block with it.', cells.text
+    ),
 )
 def SRGM_COSTS(k0: float, kw: float, c0: float, cw: float, cl: float, life: Any, a: float = 1.0, **more: Any) -> Grid:
-    """Returns a costs block: seven rows, three more with lateness, and one for each further cost that is not 0."""
-    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, **more).used().items()))
+    """Returns a costs block: seven rows, three more with lateness, one for each further cost that is not 0, and one
+    for per if it is given."""
+    return list(map(list, Costs(k0, kw, c0, cw, cl, life, a, **more).stated().items()))
 
 
 @formula(

@@ -1,12 +1,15 @@
 """Costs from a TOML file, or from labels and values on a sheet."""
 
 import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from xlsrgm.core.data.moments import spelt_period
 from xlsrgm.core.errors import InputError, suggest
-from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL
+from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS, OPTIONAL
 from xlsrgm.core.policy.costs import CURRENCY, PER, field_named, named_costs
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
@@ -16,7 +19,7 @@ from xlsrgm.readers.formats.text_files import decode
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
 
-_PER_LABELS = ("srgm_per", "costs per", "costs_per", "costs are per")
+PER_LABELS = ("srgm_per", "costs per", "costs_per", "costs are per")
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:
@@ -66,7 +69,7 @@ def _label(cell: Any) -> str | None:
     if not isinstance(cell, str):
         return None
     label = cell.strip().lower()
-    if label in _PER_LABELS:
+    if label in PER_LABELS:
         return PER
     if (name := field_named(label.removeprefix("srgm_"))) in OPTIONAL:
         return name if "srgm_" in label or OPTIONAL[name].title.lower() in label else None
@@ -75,6 +78,16 @@ def _label(cell: Any) -> str | None:
 
 def holds_costs(sheet: Sheet) -> bool:
     return len({_label(cell) for row in sheet.rows[:100] for cell in row[:30]} - {None}) >= 3
+
+
+def _ends_a_block(above: Sequence[Any], row: Sequence[Any]) -> str | None:
+    """The period in the last row of what SRGM_COSTS returns. Any other Per may be the sheet's own."""
+    for before, label, value in zip(above, row, row[1:], strict=False):
+        if label == PER and before in ALL_FIELDS:
+            with suppress(InputError):
+                spelt_period(PER, value)
+                return str(value)
+    return None
 
 
 def sheet_costs(sheet: Sheet) -> dict[str, Any]:
@@ -92,6 +105,8 @@ def sheet_costs(sheet: Sheet) -> dict[str, Any]:
             if (name := str(_label(label))) and (value is not None or name not in ("environment", *OPTIONAL, PER)):
                 typed_costs({name: value}, f"{place}: ", sheet.separator)  # so that a flaw is named by its row
                 pairs.append((name, value))
+        elif index and (per := _ends_a_block(sheet.rows[index - 1], row)):
+            pairs.append((PER, per))
         elif len(cells := [cell for cell in row if not is_blank(cell)]) > 1 and to_number(cells[1]) is not None:
             unknown.append(f"{place}: {shown(cells[0])} is not a cost.{suggest(str(cells[0]), FIELDS)}")
     costs = typed_costs(named_costs(pairs), f"{sheet.source}: ", sheet.separator)
