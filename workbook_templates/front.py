@@ -45,6 +45,7 @@ class Setting(NamedTuple):
     default: str | None = None
     choices: Sequence[str] = ()
     rule: dict[str, Any] | None = None
+    unit: str = "period_name"  # the cell that names its period
 
 
 NUMBER = {"type": "decimal", "operator": "greaterThanOrEqual", "formula1": "0"}
@@ -59,17 +60,17 @@ def day_text(serial: str) -> str:
     return f'YEAR({serial})&"-"&TEXT(MONTH({serial}),"00")&"-"&TEXT(DAY({serial}),"00")'
 
 
-def with_units(text: str, money: Cell) -> Cell:
-    """A formula for a text, in which {unit} stands for the cell named period_name, and {money} for `money`."""
-    formula = f'"{text}"'.replace("{unit}", '"&period_name&"').replace("{money}", f'"&{money.formula}&"')
-    formula = formula.replace("{Unit}", '"&UPPER(LEFT(period_name,1))&MID(period_name,2,30)&"')
+def with_units(text: str, money: Cell, unit: str = "period_name") -> Cell:
+    """A formula for a text, in which {unit} stands for the cell named by `unit`, and {money} for `money`."""
+    formula = f'"{text}"'.replace("{unit}", f'"&{unit}&"').replace("{money}", f'"&{money.formula}&"')
+    formula = formula.replace("{Unit}", f'"&UPPER(LEFT({unit},1))&MID({unit},2,30)&"')
     return Cell(formula, text.format(unit=UNIT, Unit=UNIT.capitalize(), money=money.value))
 
 
-def _label(name: str, title: str, is_money: bool, end: str = "") -> Cell:
+def _label(name: str, title: str, is_money: bool, end: str = "", unit: str = "period_name") -> Cell:
     title = TITLES_WITH_UNIT.get(name, title)
     text = f"{title}{{money}}{end}" if is_money else f"{title}{end}"
-    return with_units(text, Cell('IF(currency_sign="","",", in "&currency_sign)', ""))
+    return with_units(text, Cell('IF(currency_sign="","",", in "&currency_sign)', ""), unit)
 
 
 def options_sheet(page: Page, groups: Mapping[str, Sequence[Setting]]) -> Cell:
@@ -88,7 +89,7 @@ def options_sheet(page: Page, groups: Mapping[str, Sequence[Setting]]) -> Cell:
             page.name(each.name, cell := page.entry(2, each.default, advice, **rule))
             if each.name.endswith("_day"):
                 page.sheet[cell].number_format = look.FORMATS["date"]
-            hint = with_units(each.hint, Cell('IF(currency_sign="",""," in "&currency_sign)', ""))
+            hint = with_units(each.hint, Cell('IF(currency_sign="",""," in "&currency_sign)', ""), each.unit)
             page.formula(3, f"={hint.formula}", hint.value, "note:text")
             page.row += 1
             if each.default and each.short:
@@ -118,18 +119,18 @@ class Front:
             page.name(name, cell)
         page.row += 1
 
-    def decision(self, decision: Cell, rule: Cell) -> None:
-        self.sentence(decision, "lead", 39, "plan_decision")
-        self.sentence(rule, "sublead", 32, "plan_exit_rule")
+    def decision(self, decision: Cell, rule: Cell, heights: tuple[int, int] = (39, 32)) -> None:
+        self.sentence(decision, "lead", heights[0], "plan_decision")
+        self.sentence(rule, "sublead", heights[1], "plan_exit_rule")
 
-    def costs(self, takes_lengths: bool) -> dict[str, str]:
+    def costs(self, takes_lengths: bool, unit: str = "period_name") -> dict[str, str]:
         """Writes the seven cost inputs, and returns the cell of each."""
         page, cells = self.page, {}
         self._top = page.row
         page.put(1, "Your costs", "heading")
         for name, field in FIELDS.items():
             page.row += 1
-            label = _label(name, field.title, name not in ("life", "environment"), f" ({field.symbol})")
+            label = _label(name, field.title, name not in ("life", "environment"), f" ({field.symbol})", unit)
             page.formula(1, f"={label.formula}", label.value, "body:text")
             value = getattr(paper.COSTS, name)
             if name == "life" and takes_lengths:

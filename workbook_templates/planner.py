@@ -59,6 +59,7 @@ _SHOWN = (
     "trend",
     "exit_periods",
     "exit_faults",
+    "exit_found",
 )
 _FURTHER = {
     "due": ("due date", WHEN),
@@ -70,6 +71,12 @@ _FURTHER = {
 }
 _OPTIONS = {
     "Dates and constraints": (
+        Setting(
+            "exit_rule",
+            "Agreed exit rule",
+            "agreed exit rule",
+            "such as 6 faults in 4 {unit}s; by default the costs set it",
+        ),
         Setting("fixed_release", "Fixed release", "fixed release", WHEN, rule=WHOLE),
         EARLIEST,
         Setting("latest_release", "Latest release", "latest release", WHEN, rule=WHOLE),
@@ -85,8 +92,14 @@ _OPTIONS = {
         Setting("mission_length", "Mission", "mission", "{unit}s in the field, or a length such as 1d; by default 1"),
     ),
     "Further costs": (
-        *(Setting(f"cost_{name}", OPTIONAL[name].label, *words, rule=NUMBER) for name, words in _FURTHER.items()),
+        *(
+            Setting(f"cost_{name}", OPTIONAL[name].label, *words, rule=NUMBER, unit="cost_unit")
+            for name, words in _FURTHER.items()
+        ),
         CURRENCY,
+        Setting(
+            "costs_per", "Costs are per", "period of the costs", "such as week or month; by default the data's {unit}"
+        ),
     ),
     "Data and model": (
         Setting(
@@ -107,7 +120,7 @@ _OPTIONS = {
 
 def _call(result: str, data: str = "read_data", options: str = '""') -> str:
     choices = f"period_length,earliest_release,reliability_target,mission_length,{options},planned_effort"
-    choices += ",fixed_release,fixed_maintenance,latest_release,released_after"
+    choices += ",fixed_release,fixed_maintenance,latest_release,released_after,FALSE,exit_rule"
     return f'SRGM_PLAN({data},all_costs,model_choice,"{result}",{choices})'
 
 
@@ -173,6 +186,7 @@ def _details(arrays: Arrays, page: Page) -> None:
     page.sheet.row_dimensions[page.row].height = 51  # three lines, for any data's notes
     page.row += 1
     for title, name, rows in (
+        ("The range of each cost over which today's choice holds (empty: beyond a factor of ten)", "holds", 5),
         ("The choice of model", "models", len(STANDARD) + 1),
         ("The fits", "comparison", len(STANDARD) + 1),
         ("The environment factor", "sensitivity", 8),
@@ -239,12 +253,20 @@ def _reading(arrays: Arrays, page: Page) -> None:
 def _all_costs(page: Page, seven: dict[str, str]) -> None:
     """One block, from the Plan and Options sheets."""
     page.heading("The costs")
-    top = page.row
-    for name, cell in (seven | {name: f"cost_{name}" for name in OPTIONAL} | {"currency": CURRENCY.name}).items():
+    top, named = page.row, {"currency": CURRENCY.name, "per": "costs_per"}
+    for name, cell in (seven | {name: f"cost_{name}" for name in OPTIONAL} | named).items():
         page.put(1, name, "body:text")
         page.formula(2, f'=IF({cell}="","",{cell})', paper.COSTS.used().get(name, ""), "body:plain")
         page.row += 1
     page.name("all_costs", f"A{top}:B{page.row - 1}")
+
+
+def _cost_unit() -> str:
+    """The period that the costs are typed for, as a noun: "2 weeks" gives "2-week period"."""
+    typed = 'TRIM(SUBSTITUTE(SUBSTITUTE(" "&LOWER(costs_per)," per "," ")," period",""))'
+    one = f'SUBSTITUTE(SUBSTITUTE({typed}&"|","s|",""),"|","")'
+    is_counted = f'ISNUMBER(FIND(LEFT({typed},1),"0123456789"))'
+    return f'IF({typed}="",period_name,IF({is_counted},SUBSTITUTE({one}," ","-")&" period",{one}))'
 
 
 def _lines(arrays: Arrays, page: Page) -> dict[str, Place]:
@@ -273,10 +295,12 @@ def _plan(front: Front, options: Page, workings: Page, arrays: Arrays) -> None:
     front.decision(
         Cell(_shown(_call("decision"), '"No plan yet."'), results["decision"]),
         Cell(_shown(f'"Exit rule: "&{_call("exit_rule")}', "input_problem"), f"Exit rule: {results['exit_rule']}"),
+        (58, 48),
     )
-    seven = front.costs(takes_lengths=True)
+    seven = front.costs(takes_lengths=True, unit="cost_unit")
     _reading(arrays, workings)
     workings.named_formula("period_name", "=" + _shown(looked_up("period"), '"period"'), results["period"])
+    workings.named_formula("cost_unit", f"={_cost_unit()}", results["period"])
     workings.named_formula("plan_warnings", f"={whole_text('warnings').formula}", _stored("warnings"))
     _all_costs(workings, seven)
     places = _lines(arrays, workings)

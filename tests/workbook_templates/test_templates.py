@@ -15,6 +15,9 @@ from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.planning.words.summary import RESULTS
 from xlsrgm.readers.cost_files import read_costs
+from xlsrgm.reports.filling.cells import Workbook
+from xlsrgm.reports.filling.package import Package
+from xlsrgm.udfs.calc.inputs import set_value
 from xlsrgm.workbook_templates.__main__ import BUILDERS
 from xlsrgm.workbook_templates.front import TITLES_WITH_UNIT
 
@@ -147,7 +150,7 @@ def test_the_planner_estimates_the_environment_factor(planner):
 
 @pytest.mark.parametrize(
     ("counts", "headline", "cause"),
-    [([2, 4, 5, 9, 11, 15], "No release date", "not clearly slowing"), ([9, 14, "", 8, 3], "No plan yet", "row 4")],
+    [([2, 4, 5, 9, 11, 15], "Keep testing", "not clearly slowing"), ([9, 14, "", 8, 3], "No plan yet", "row 4")],
 )
 def test_the_planner_says_why_it_has_no_plan(planner, counts, headline, cause):
     paste(planner, [["Week", "Faults"], *enumerate(counts, 1)])
@@ -226,6 +229,32 @@ def test_a_planner_serves_as_a_cost_file_with_its_further_costs(calc, planner, t
     named(planner, "currency_sign").String, named(planner, "cost_risk").Value = "$", 500
     calc.export(planner, tmp_path / "saved.xlsx")
     assert read_costs(tmp_path / "saved.xlsx") == paper.COSTS.used() | {"risk": 500, "currency": "$"}
+
+
+def test_the_planner_takes_an_agreed_rule_and_the_period_of_its_costs(calc, planner, tmp_path):
+    paste(planner, [["Week", "Faults"], *enumerate([30, 21, 12, 9, 4, 3, 1, 1], 1)])
+    named(planner, "exit_rule").String, named(planner, "costs_per").String = "6 faults in 4 weeks", "2 weeks"
+    assert named(planner, "plan_decision").String.startswith(
+        "Keep testing: the last 4 weeks found 9 faults, and the rule allows 6."
+    )
+    weekly = replace(paper.COSTS, testing=1, team=0.5, life=400)
+    data = xlsrgm.FaultData.from_counts([30, 21, 12, 9, 4, 3, 1, 1])
+    assert shown_policy(planner) == core_policy(data, weekly, exit_rule="6 in 4")
+    assert first_sheet(planner)["Cost of one 2-week period of testing (k0)"] == 2
+    named(planner, "costs_per").String = "Month"
+    assert first_sheet(planner)["Months of life in the field (nL)"] == 200
+    assert error_cells(planner) == []
+    calc.export(planner, tmp_path / "saved.xlsx")
+    assert read_costs(tmp_path / "saved.xlsx") == paper.COSTS.used() | {"per": "Month"}
+
+
+@pytest.mark.parametrize("name", ["per", "costs_per"])
+def test_recalc_sets_the_rule_and_the_period_of_the_costs(name):
+    book = Workbook(Package(shipped("planner").read_bytes(), "planner.xlsx"))
+    set_value(book, name, "month")
+    set_value(book, "exit_rule", "6 faults in 4 weeks")
+    options = {row[0]: row[1] for row in openpyxl.load_workbook(io.BytesIO(book.package.content()))["Options"].values}
+    assert (options["Costs are per"], options["Agreed exit rule"]) == ("month", "6 faults in 4 weeks")
 
 
 def test_the_portable_planners_stored_values_are_what_it_calculates(calc, tmp_path):
