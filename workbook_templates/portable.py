@@ -11,10 +11,11 @@ from .front import ABSENT, CURRENCY, EARLIEST, NUMBER, UNIT, Cell, Front, Settin
 from .portable_planner import drawing, words
 from .portable_planner.example import TODAY, example
 from .portable_planner.fits import MODELS, add_fits, left_by_model
-from .portable_planner.forecast import add_forecast, still_to_come
+from .portable_planner.forecast import EARLIER, add_forecast, still_to_come
 from .portable_planner.grid import Grid, first_problem, one_of
 from .portable_planner.periods import UNITS, add_periods, data_sheet, last_day
 from .portable_planner.ranges import add_field_range
+from .portable_planner.verdict import add_verdict
 
 RELEASES, STEPS = 600, 1000
 BEST_FIT = "best fit"
@@ -68,15 +69,20 @@ def build() -> bytes:
     add_fits(fits)
     front.page.row = 5
     front.sentence(words.cautions(), "note", 15)
-    costs = front.costs(takes_lengths=False)
+    top, costs = front.page.row, front.costs(takes_lengths=False)
+    below, front.page.row = front.page.row, top
+    front.page.formula(1, '="Your costs, by the "&period_name', f"Your costs, by the {UNIT}", "heading")
+    front.page.row = below
     _check(workings, costs)
     optimum = _search(workings, search, costs)
+    add_verdict(workings, forecast, costs, optimum)
+    Grid(forecast, "").unname(EARLIER)
     add_field_range(ranges, "best_release", f"INT(ROUND({costs['environment']}*{costs['life']},9))")
     in_force = options_sheet(options, _OPTIONS)
     _models(options)
 
     below, front.page.row = front.page.row, 3
-    front.decision(words.decision(workings), words.exit_rule(workings, costs, optimum.break_even))
+    front.decision(words.decision(workings), words.exit_rule(workings))
     front.page.row, places = below, drawing.add_lines(lines, ranges, _left_at)
     front.rest_of_the_screen(
         in_force, words.confidence(workings, f"{_left_at('periods')}-{_left_at('(periods+1)')}"), places
@@ -112,7 +118,8 @@ def _check(page: Page, at: dict[str, str]) -> None:
     known.value("fitted_power", "IF(chosen=3,2,1)")
     known.value("fitted_rise", "IF(chosen=2,1-EXP(-fitted_rate),0)")
     known.value("has_curve", "IF(is_recommended,1,INDEX(fit_finite,1,chosen))", 1)
-    refusal = f'IF(is_recommended,IF(is_slowing,"","{words.NOT_SLOWING}"),IF(has_curve,"","{_NO_ESTIMATE}"))'
+    no_end = f'IF(lull_rows,"{words.ONLY_A_LULL}","{words.NOT_SLOWING}")'
+    refusal = f'IF(is_recommended,IF(is_slowing,"",{no_end}),IF(has_curve,"","{_NO_ESTIMATE}"))'
     plain.value("fit_problem", f'IF(input_problem="",IFERROR({refusal},"{UNSOUND}"),input_problem)', "")
     plain.value("is_ready", 'IF(fit_problem="",1,0)', 1)
 
@@ -126,8 +133,10 @@ def _search(page: Page, rows: Page, costs: dict[str, str]) -> BestCells:
     checked.value("first_release", "MAX(periods,earliest)", TODAY)
     total = paper.DATA.total + float(example().left(0))
     Grid(page, "has_data").value("all_faults", "IF(is_recommended,faults+SUM(future_mean),fitted_omega)", total)
+    # With no end in sight there is no plan, but a close call still prices its two choices.
+    checked.value("is_searched", "MAX(is_ready,is_recommended)", 1)
     rows.row = 2
-    at = costs | {"valid": "is_ready", "first": "first_release", "total": "all_faults"}
+    at = costs | {"valid": "is_searched", "first": "first_release", "total": "all_faults"}
     remaining = Remaining(lambda ahead: _left_at(f"(first_release+{ahead})"), example().left)
     optimum = add_search(rows, 1, at, paper.COSTS, TODAY, total, remaining, RELEASES, STEPS)
     adds_up = "ABS(SUM(future_weight)-1)<1E-9,SUMPRODUCT((each_number<=periods)*each_count)=faults"
@@ -153,7 +162,6 @@ def _search(page: Page, rows: Page, costs: dict[str, str]) -> BestCells:
 def _results(costs: dict[str, str], optimum: BestCells) -> dict[str, Cell]:
     predictive, policy = example()
     spent = paper.COSTS.testing * TODAY + paper.COSTS.fix_testing * paper.DATA.total
-    paid = f"{costs['testing']}*elapsed+{costs['fix_testing']}*(all_faults-left_today)"
     now = optimal_policy(predictive.curve, paper.COSTS, TODAY).cost
     mean, low, high = predictive.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9)
     has_rule = "IF(has_rule,break_even<1E+90,FALSE)"
@@ -164,7 +172,7 @@ def _results(costs: dict[str, str], optimum: BestCells) -> dict[str, Cell]:
         "maintenance": ("has_plan", "best_maintenance", policy.maintenance),
         "maintenance_end": ("has_plan*is_dated", "team_day", None),
         "cost": ("has_plan", "best_cost", policy.cost),
-        "cost_to_come": ("has_plan", f"best_cost-({paid})", policy.cost - spent),
+        "cost_to_come": ("has_plan", "best_cost-cost_so_far", policy.cost - spent),
         "saving": ("AND(has_plan,first_release=periods)", f"INDEX({optimum.costs},1)-best_cost", now - policy.cost),
         "field_faults": ("has_field_range", "field_mean", mean),
         "field_faults_low": ("has_field_range", "field_low", low),

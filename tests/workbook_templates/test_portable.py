@@ -14,12 +14,13 @@ from tests.calc_host import Calc, error_cells, named
 from xlsrgm.core.forecasting.predictive import blended
 from xlsrgm.core.policy import paper
 from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.answers.exit_rule import criterion_for
 from xlsrgm.workbook_templates.portable_planner.fits import MODELS
 
 pytestmark = pytest.mark.slow
 SHIPPED = files("xlsrgm.workbook_templates") / "portable.xlsx"
 EXCEL_2010 = (
-    "ABS AND BETADIST COUNTA COUNTIF DATE DAY EXP FIXED GAMMALN IF IFERROR INDEX INT ISNUMBER LEFT LEN LN LOWER "
+    "ABS AND BETADIST COUNTA COUNTIF DATE DAY EXACT EXP FIXED GAMMALN IF IFERROR INDEX INT ISNUMBER LEFT LEN LN LOWER "
     "MATCH MAX MID MIN MOD MONTH NOT OR ROUND ROUNDUP ROWS SMALL SQRT SUM SUMPRODUCT TANH TEXT UPPER WEEKDAY YEAR"
 )
 
@@ -38,7 +39,7 @@ def answer(planner, counts, costs=paper.COSTS, model="geometric"):
     named(planner, "model_choice").String = model
     assert error_cells(planner) == []
     if named(planner, "best_release").String == "n/a":
-        return named(planner, "plan_decision").String
+        return f"{named(planner, 'plan_decision').String} {named(planner, 'plan_confidence').String}"
     return tuple(named(planner, f"best_{name}").Value for name in ("release", "maintenance", "cost"))
 
 
@@ -108,10 +109,14 @@ def test_it_uses_only_plain_functions_of_excel_2010():
     assert max(len(text) for cell in cells for text in cell.value.split('"')[1::2]) <= 255
 
 
+def held_down(analysis):
+    predictive, then = blended(analysis.evidence, False).to_its_end(), analysis.before_empty_period
+    return predictive.scaled(predictive.level_under(held_down(then))) if then else predictive
+
+
 def two_futures(data, costs):
     """The core's forecast with no share for the models, which is all that the sheet leaves out."""
-    analysis = Analysis(data)
-    predictive = blended(analysis.evidence, False).to_its_end()
+    predictive = held_down(Analysis(data))
     best = xlsrgm.optimal_policy(predictive.curve, costs, earliest=int(np.ceil(data.duration)))
     field = predictive.in_field(best.release, float(costs.exposure(costs.life)), 0.9)
     return (best.release, best.maintenance, pytest.approx(best.cost, rel=1e-8)), pytest.approx(field, rel=1e-7)
@@ -125,7 +130,10 @@ def test_by_default_it_says_what_a_plan_says(planner):
     said = xlsrgm.plan(replace(paper.DATA, unit="week"), paper.COSTS).summary
     assert answer(planner, paper.DATA.counts.tolist(), model="") == (73, 53, pytest.approx(said.cost))
     assert named(planner, "plan_decision").String == said.decision
-    assert named(planner, "plan_exit_rule").String == f"Exit rule: {said.exit_rule}"
+    assert f"Exit rule: {said.exit_rule}".startswith(named(planner, "plan_exit_rule").String + " Even odds")
+    assert (
+        named(planner, "verdict").String == "keep_testing" and said.details in named(planner, "plan_confidence").String
+    )
     assert in_the_field(planner) == pytest.approx((said.field_faults, said.field_faults_low, said.field_faults_high))
 
 
@@ -143,15 +151,63 @@ def test_the_recommended_forecast_is_the_cores_on_random_cases(planner):
     assert answered >= 24
 
 
-def test_a_quiet_fortnight_is_taken_for_a_pause(planner):
-    counts = [90, 80, 77, 70, 61, 60, 52, 50, 44, 41, 37, 35, 0, 0]
-    data, costs = xlsrgm.FaultData.from_counts(counts), replace(paper.COSTS, testing=60)
-    assert Analysis(data).lull and answer(planner, counts, costs, "recommended") == two_futures(data, costs)[0]
+BUSY = [90, 80, 77, 70, 61, 60, 52, 50, 44, 41, 37, 35]
+NOISY = [90, 50, 97, 45, 71, 30, 62, 25, 44, 18, 37, 20]
+
+
+@pytest.mark.parametrize(
+    ("counts", "testing", "currency", "words"),
+    [
+        (NOISY, 125, "", "Keep testing"),
+        ([*NOISY, 0, 0], 60, "", "Keep testing"),
+        ([*BUSY, 0, 0], 60, "$", "the costs say to stop"),
+        ([*NOISY, 0, 0], 100, "EUR", "only a pause"),
+        ([*BUSY, 0, 0], 900, "", "Release now"),
+        ([9] * 12, 100, "", "no end is in sight"),
+        ([60, 25, 9], 2, "", "3 weeks found 94 faults"),
+    ],
+)
+def test_it_leads_with_a_plans_verdict_in_its_words(planner, counts, testing, currency, words):
+    data, costs = replace(xlsrgm.FaultData.from_counts(counts), unit="week"), replace(paper.COSTS, testing=testing)
+    said = xlsrgm.plan(data, costs, currency=currency).summary
+    named(planner, "currency_sign").String = currency
+    try:
+        answer(planner, counts, costs, "recommended")
+        shown = named(planner, "plan_decision").String
+    finally:
+        named(planner, "currency_sign").String = ""
+    assert named(planner, "verdict").String == said.verdict and words in shown
+    if Analysis(data).predictive.shares:  # the models have a share, which moves a plan's costs
+        assert shown.partition(".")[0] == said.decision.partition(".")[0]
+    else:
+        assert shown == said.decision
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_empty_period_makes_nothing_worse(planner, seed):
+    random = np.random.default_rng(seed)
+    means = 10 ** random.uniform(1, 2) * np.exp(-np.linspace(0, random.uniform(0.5, 2), random.integers(8, 40)))
+    counts = BUSY if seed == 0 else random.poisson(means).tolist()
+    costs, before = replace(paper.COSTS, testing=float(np.mean(counts[-4:]) * random.uniform(2, 9))), None
+    for empty in range(7):
+        has_plan = not isinstance(answer(planner, counts + [0] * empty, costs, "recommended"), str)
+        mean, rate = (np.ravel(cells(planner, f"future_{key}").DataArray) for key in ("mean", "rate"))
+        ahead = -np.expm1(-np.outer(np.geomspace(0.1, 1e5, 99), rate)) @ mean
+        verdict = named(planner, "verdict").String
+        now = (has_plan, named(planner, "rule_is_met").Value, verdict != "keep_testing", verdict == "release")
+        if before:
+            assert np.all(ahead <= before[0]) and np.all(np.array(now) >= before[1]), empty
+        before = ahead, now
+
+
+def cells(planner, name):
+    return planner.NamedRanges.getByName(name).ReferredCells
 
 
 @pytest.mark.parametrize("counts", [[10, 11, 9, 10, 12, 10, 9, 11], [1] + [8] * 19, [9] * 12 + [0, 0]])
 def test_faults_that_are_not_slowing_get_a_rule_and_no_date(planner, counts):
-    assert answer(planner, counts, model="recommended").startswith("No release date can be given. Faults are not")
+    shown, led = answer(planner, counts, model="recommended"), f"the last 8 weeks found {sum(counts[-8:])} faults"
+    assert shown.startswith(f"Keep testing: {led}, and the rule allows 2. Faults") and "no end" in shown
     assert "Release once 8 weeks in a row find 2 faults or fewer" in named(planner, "plan_exit_rule").String
 
 
@@ -169,6 +225,10 @@ def test_bug_dates_are_counted_as_the_reader_counts_them(planner, tmp_path, unit
     try:
         shown = answer(planner, [(day - date(1899, 12, 30)).days + 0.4 for day in days], costs, "recommended")
         assert shown == two_futures(data, costs)[0]
+        rule = criterion_for(named(planner, "break_even").Value, week={"day": 7, "week": 1, "month": 7 / 30.44}[unit])
+        assert (named(planner, "plan_exit_periods").Value, named(planner, "plan_exit_faults").Value) == rule
+        labels = [label for (label,) in planner.Sheets.getByName("Plan").getCellRangeByName("A6:A9").DataArray]
+        assert all(unit in label for label in labels[:3])
         assert f"({data.calendar.last_day(int(shown[0]))})" in named(planner, "release_text").String
     finally:
         named(planner, "period_unit").String = "week"

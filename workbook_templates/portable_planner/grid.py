@@ -1,5 +1,6 @@
 """Writing workings: named values, and tables whose formulas name their own columns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -41,6 +42,16 @@ class Grid:
                 cell = given if isinstance(given, str) else given[row - top]
                 page.sheet[cells[key]] = self._guarded(cell.format(**cells) if isinstance(cell, str) else cell)
         page.row = top + rows + 2
+
+    def unname(self, prefix: str) -> None:
+        """Puts addresses for the names that start so: only this page uses them, and they would swamp the list."""
+        names = self.page.sheet.parent.defined_names
+        places = {name: names.pop(name).attr_text for name in list(names) if name.startswith(prefix)}
+        pattern = re.compile(rf"\b{prefix}\w+")
+        for row in self.page.sheet:
+            for cell in row:
+                if cell.data_type == "f":
+                    cell.value = pattern.sub(lambda found: places[found[0]].rpartition("!")[2], cell.value)
 
 
 def first_problem(problems: Mapping[str, str]) -> str:
