@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date, timedelta
 from importlib.resources import files
 
@@ -12,7 +12,7 @@ from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.policy import paper
 
 MONDAY = date(2026, 1, 5)
-COST_NAMES = ("due", "late", "late_step", "fixed", "risk", "discount", "life", "environment", "fix_maintained", "team")
+COST_NAMES = {field.name for field in fields(xlsrgm.Costs)}
 
 
 def dated(data):
@@ -45,6 +45,7 @@ def choices(data):
         "mission": [1 / 7, 4],
         "continuous": [True],
         "currency": ["EUR"],
+        "exit_rule": ["6 faults in 4 weeks", "no faults in 12 weeks"],
         "planned_effort": [40, 300] * (data.effort is not None),
         "due": [today + 3],
         "fixed": [100],
@@ -52,6 +53,7 @@ def choices(data):
         "discount": [0.004],
         "life": [6, 52],
         "environment": [0.7],
+        "per": ["2 weeks"],
     }
     several = {
         "late": [{"due": today + 5, "late": 100}, {"due": today - 9, "late": 0.5, "late_step": 0.1}],

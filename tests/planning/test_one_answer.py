@@ -12,7 +12,14 @@ from xlsrgm.planning import planner
 
 pytestmark = pytest.mark.slow
 CASES = list(drawn(triples=70))
-RELEASE_OPTIONS = {"earliest", "latest", "reliability", "mission", "risk", "continuous"}
+RELEASE_OPTIONS = {"earliest", "latest", "reliability", "mission", "risk", "continuous", "exit_rule"}
+TITLES = {
+    "keep_testing": "Keep testing: ",
+    "release": "Release now: ",
+    "close_call": "Close call: ",
+    "keep_team": "Keep the team: ",
+    "let_team_go": "Let the team go: ",
+}
 SETS_THE_DATE = {
     "deadline": ["latest"],
     "earliest date": ["earliest"],
@@ -65,6 +72,8 @@ def check_nothing_is_ignored(name, options, settings, said):
 
 
 def check_other_units(name, options, said):
+    if "per" in options:  # the life and the due date then count in that
+        return
     spelt = {key: sunday(options[key]) for key in options.keys() & {"release", "earliest", "latest", "released", "due"}}
     spelt |= {key: f"{7 * options[key]:g} days" for key in options.keys() & {"mission", "maintenance", "life"}}
     assert answer(name, options | spelt) == said
@@ -107,6 +116,41 @@ def check_the_reason(name, options, said):
             assert ("best plan anyway" in said["details"]) == (free["policy"] == said["policy"])
 
 
+def keeps_the_team(said):
+    return said["release"] + said["maintenance"] > max(said["today"], said["release"])
+
+
+def allowed_verdicts(options, said):
+    today, is_met = said["today"], said["exit_met"]
+    if "released" in options:
+        stop, go, stops = "let_team_go", "keep_team", not keeps_the_team(said)
+        if "maintenance" in options or options["released"] + said["costs"]["life"] == today:
+            return {stop if stops else go}
+    else:
+        stop, go, stops = "release", "keep_testing", bool(said["policy"]) and said["more"] == 0
+        if "release" in options or "earliest" in options:
+            return {stop if options.get("release") == today else go}
+        if "exit_rule" in options:
+            return {stop if is_met else go}
+    return {stop, "close_call"} if stops and is_met else {"close_call"} if stops or is_met else {go}
+
+
+def check_the_verdict(name, options, said):
+    verdict, chances, window = said["verdict"], said["exit_chances"], said["exit_periods"]
+    assert verdict in allowed_verdicts(options, said) and said["decision"].startswith(TITLES[verdict])
+    assert (verdict == "close_call") == bool(re.search(r"is expected to cost .*, and (testing|keep)", said["decision"]))
+    assert verdict == "keep_testing" or not re.search(r"Test \d", said["decision"])
+    if window:
+        counts = DATA[name].counts[options.get("released", 0) :][-window:]
+        assert said["exit_found"] == counts.sum()
+        assert said["exit_met"] == (counts.size == window and counts.sum() <= said["exit_faults"])
+    assert len(chances) == 26 and chances == sorted(chances) and 0 <= chances[0] <= chances[-1] <= 1
+    assert chances[0] == 1 or not said["exit_met"]
+    assert (said["holds"] is None) == (said["policy"] is None)
+    for cost, (low, high) in (said["holds"] or {}).items():
+        assert (low or 0) <= said["costs"][cost] <= (high or 1e99)
+
+
 def check_the_decision(options, said):
     decision, words = said["decision"], all_the_words(said)
     if tested := re.search(r"Test ([\d,]+) more weeks?, and release after week ([\d,]+)", decision):
@@ -120,8 +164,8 @@ def check_the_decision(options, said):
         assert not re.search(r"Release later|Keep testing|Test \d|Release now", words + " ".join(said["warnings"]))
         margin = re.search(r"more than (.+) faults a week, and the next should find about (.+)\.$", said["why"])
         if margin and "maintenance" not in options:
-            assert (number(margin[2]) > number(margin[1])) == decision.startswith("Keep")
-        if options["released"] + options.get("life", 200) == said["today"]:
+            assert (number(margin[2]) > number(margin[1])) == keeps_the_team(said)
+        if options["released"] + said["costs"]["life"] == said["today"]:
             assert said["budget"] == said["cost_to_come"] == 0
 
 
@@ -136,6 +180,7 @@ def test_options_together(name, settings):
     check_other_units(name, options, said)
     check_the_constraints_hold(options, said)
     check_the_decision(options, said)
+    check_the_verdict(name, options, said)
     if said["policy"] and not options.keys() & {"released", "continuous"}:
         check_the_reason(name, options, said)
 

@@ -102,7 +102,9 @@ def learn_from_the_field(
     """Each scenario is tried with each factor and each fading of use, and the field's counts weigh them all."""
     field = data.ends > released
     counts, times = data.counts[field].astype(float), np.append(0.0, data.ends[field] - released)
-    phi = max(at_release.dispersion, float(overdispersion(counts, np.diff(times))) if counts.size > 5 else 1.0)
+    # Not from the empty periods at the end, or one more of those could raise the forecast.
+    busy = np.trim_zeros(counts, "b")
+    phi = max(at_release.dispersion, float(overdispersion(busy, np.diff(times)[: busy.size])) if busy.size > 5 else 1.0)
     chances = np.append(constants.steady, (1 - constants.steady) * np.array([0.25, 0.5, 0.25]))
     fadings, chances = _FADINGS[chances > 0] / (constants.lasting * life), chances[chances > 0]
     factors = factor * np.exp(FACTOR_SPREAD * _SCORES)

@@ -44,6 +44,10 @@ class Blend(Curve):
         return "" if self.ends else "The forecast has no finite estimate of the faults that remain. Test for longer."
 
     @property
+    def is_endless(self) -> bool:
+        return not self.ends or any(curve.is_endless for curve, _ in self.parts)
+
+    @property
     def kinks(self) -> Floats:
         return self._past.ends
 

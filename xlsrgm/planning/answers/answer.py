@@ -14,7 +14,7 @@ from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.chances import EVEN, LISTED, exit_chances
 from xlsrgm.planning.answers.choice import COSTS, Choice, Range, Side
 from xlsrgm.planning.answers.no_end import NoEnd
-from xlsrgm.planning.answers.sensitivity import Sensitivity
+from xlsrgm.planning.answers.sensitivity import Sensitivity, cached
 from xlsrgm.planning.answers.verdict import Judgement, Verdict, judge
 from xlsrgm.planning.question import Question
 
@@ -105,7 +105,9 @@ class Answer:
         question, review = self.question, self.review
         since = question.analysis.data.duration
         if review:
-            return Choice(review.price.curve, review.rest, self.start, since)
+            costs = review.rest.costs
+            reach = self.start + int(costs.exposure(costs.life)) + 1
+            return Choice(cached(review.price.curve, costs, question.today, reach), review.rest, self.start, since)
         curve = self.assessment.curve if self.assessment else self._trusted.curve
         return Choice(curve, question.problem, question.today, since)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import CachedCurve, Curve
+from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.discounting import with_cached_integrals
 from xlsrgm.core.policy.pricing import AllParts, CostParts
-from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.core.progress import with_progress
 from xlsrgm.planning.analysis import Analysis
@@ -33,7 +33,7 @@ class Sensitivity:
 def sensitivity_of(question: Question, analysis: Analysis, predictive: PredictiveDistribution) -> Sensitivity:
     problem, today, curve = question.problem, question.today, predictive.curve
     policy = problem.solve(curve)
-    quick = _for_many_searches(curve, problem, policy)
+    quick = for_many_searches(curve, problem.costs, problem.earliest, policy.release)
     history = [
         (period, replace(problem, earliest=max(period, question.earliest)).attempt(then) if then else None)
         for period, then in with_progress(analysis.earlier_curves, "Looking back")
@@ -57,10 +57,14 @@ def sensitivity_of(question: Question, analysis: Analysis, predictive: Predictiv
     )
 
 
-def _for_many_searches(curve: Curve, problem: Problem, policy: WholePolicy) -> Curve:
-    costs = problem.costs
-    reach = min(2000 + 4 * policy.release + 3 * int(costs.exposure(costs.life)), 300_000)
+def for_many_searches(curve: Curve, costs: Costs, first: int, release: int) -> Curve:
+    """With its values kept, for releases from `first` to well past the best one."""
+    reach = min(2000 + 4 * release + 3 * int(costs.exposure(costs.life)), 300_000)
+    return cached(curve, costs, first, reach)
+
+
+def cached(curve: Curve, costs: Costs, first: int, reach: int) -> Curve:
     is_paced = curve.by_exposure is not curve
     if costs.discount:  # the past has kinks between whole periods, so only the future can be interpolated
-        return with_cached_integrals(curve, problem.earliest if is_paced else 0, reach, 0)
-    return curve if is_paced or curve.is_endless else CachedCurve(curve, problem.earliest, reach)
+        return with_cached_integrals(curve, first if is_paced else 0, reach, 0)
+    return curve if is_paced or curve.is_endless else CachedCurve(curve, first, reach)
