@@ -24,9 +24,9 @@ def build() -> bytes:
 
     page.text("Release report: {{project}}", "title")
     page.text("{{report_date}}. {{faults}} faults found up to {{period}} {{today}}.", "note")
-    sentence("{{decision}}", "lead", 78)
-    sentence("Exit rule: {{exit_rule}}", "sublead", 80)
-    sentence("{{why}}", "sublead", 48)
+    sentence("{{decision}}", "lead", 58)
+    sentence("Exit rule: {{exit_rule}}", "sublead", 64)
+    sentence("{{why}}", "sublead", 33)
     sentence("{{confidence}}", "sublead", 48)
     page.row += 1
     page.put(1, "Schedule", "heading")

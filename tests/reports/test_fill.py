@@ -164,7 +164,7 @@ def test_the_template_is_never_the_output(plan, tmp_path):
 def test_every_listed_field_and_the_shipped_template_fill(tmp_path, counts):
     plan = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), paper.COSTS)
     cells = {
-        f"{openpyxl.utils.get_column_letter(10 * at + 1)}1": f"{{{{{row[0]}}}}}" for at, row in enumerate(field_list())
+        f"{openpyxl.utils.get_column_letter(25 * at + 1)}1": f"{{{{{row[0]}}}}}" for at, row in enumerate(field_list())
     }
     for template in (small_template(tmp_path / "t.xlsx", cells), files("xlsrgm.workbook_templates") / "report.xlsx"):
         book = openpyxl.load_workbook(xlsrgm.fill(template, plan, tmp_path / "out.xlsx", "Atlas"))

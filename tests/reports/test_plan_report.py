@@ -31,8 +31,8 @@ def test_the_first_sheet_gives_the_decision(tmp_path):
     book = openpyxl.load_workbook(path, data_only=True)
     assert book.sheetnames == ["Decision", "Data", "Fits", "Cost", "Sensitivity", "What-if", "Chart data"]
     assert (
-        book["Decision"]["A3"].value
-        == "Test 49 more periods, and release after period 90. Keep the maintenance team for 34 periods."
+        book["Decision"]["A3"].value == "Keep testing: the last 8 periods found 14 faults, and the rule allows 2. "
+        "Test 49 more periods, and release after period 90. Keep the maintenance team for 34 periods."
     )
     figures = labelled(book["Decision"]) | {row[3]: row[4] for row in book["Decision"].values}
     assert figures["Saving against releasing today"] == pytest.approx(2530 - 2324.25, abs=0.5)
