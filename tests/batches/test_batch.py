@@ -1,7 +1,6 @@
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import unquote
@@ -158,7 +157,7 @@ def test_any_names_give_safe_distinct_files(names):
     ],
 )
 def test_a_manifest_with_costs_for_each_project(folder, tmp_path, name, text):
-    (tmp_path / "costs.toml").write_text("\n".join(f"{key} = {value}" for key, value in asdict(paper.COSTS).items()))
+    (tmp_path / "costs.toml").write_text("\n".join(f"{key} = {value}" for key, value in paper.COSTS.used().items()))
     (folder / name).write_text(text)
     results = run(folder / name, tmp_path / "out", costs=None)
     assert [(results[key].results["release"], results[key].results["maintenance"]) for key in "AB"] == [
