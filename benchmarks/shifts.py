@@ -1,5 +1,9 @@
-"""How often a jump, a lull or an end is reported where there is none, and found where there is one."""
+"""How often a jump, a lull or an end is reported where there is none, and found where there is one.
 
+A number after the command sets the projects for each figure.
+"""
+
+import sys
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -11,6 +15,7 @@ from benchmarks.common import verdict
 from benchmarks.simulation import COSTS, projects
 from xlsrgm.core.models.families import CONTINUOUS
 from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.planner import plan_on
 
 RUNS = 400
 RAMPS = {
@@ -36,10 +41,14 @@ def wait(counts: Any, costs: xlsrgm.Costs) -> float:
     )
 
 
-def main() -> None:
+def says_release(counts: Any, costs: xlsrgm.Costs) -> bool:
+    return plan_on(analysis(counts), costs).summary.verdict == "release"
+
+
+def main(runs: int = RUNS) -> None:
     random = np.random.default_rng(11)
-    smooth = [np.diff(truth.mean(np.arange(today + 1))) for truth, today, _ in islice(projects(7, (0.25, 0.95)), RUNS)]
-    flat = [np.full(random.integers(12, 60), 10 ** random.uniform(0.3, 1.5)) for _ in range(RUNS)]
+    smooth = [np.diff(truth.mean(np.arange(today + 1))) for truth, today, _ in islice(projects(7, (0.25, 0.95)), runs)]
+    flat = [np.full(random.integers(12, 60), 10 ** random.uniform(0.3, 1.5)) for _ in range(runs)]
     for title, curves in (("smooth curves", smooth), ("constant rates", flat)):
         for dispersion in (1, 3):
             found = [analysis(counts) for means in curves if (counts := noisy(means, dispersion, random)).sum() >= 3]
@@ -67,12 +76,12 @@ def main() -> None:
         counts = noisy(means, 1, random)
         costs = replace(COSTS, testing=2 * counts.mean() / (351 / 41), team=counts.mean() / (351 / 41))
         if wait(counts, costs) >= 8:
-            triggered.append(wait(np.append(counts, [0, 0]), costs) == 0)
+            triggered.append(says_release(np.append(counts, [0, 0]), costs))
     verdict(
-        f"two empty periods turn 'test 8 or more' or no plan into 'release now': {sum(triggered)} of {len(triggered)}",
+        f"two empty periods turn 'test 8 or more' or no plan into the verdict 'release': {sum(triggered)} of {len(triggered)}",
         np.mean(triggered) <= 0.01,
     )
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))
