@@ -104,8 +104,12 @@ def quiet_steps(series: Series) -> list[tuple[bool, bool]]:
     for t in QUIET_ORIGINS:
         if t <= series.counts.size and series.counts[:t].sum() >= LEAST_FAULTS:
             padded = series._replace(counts=np.append(series.counts[:t], [0, 0, 0]))
-            analyses = [padded.analysis(t + empty) for empty in range(4)]
-            expected = np.array([xlsrgm.forecast(each.data, max(AHEAD)).expected for each in analyses])
+            last = padded.analysis(t + 3)
+            analyses = [*(last.until(t + empty) for empty in range(3)), last]
+            todays = np.arange(t, t + 4.0)
+            expected = np.array(
+                [each.curve.faults_between(at, at + max(AHEAD)) for each, at in zip(analyses, todays, strict=True)]
+            )
             dated = np.array([each.supports_a_plan for each in analyses])
             steps += zip(expected[1:] > expected[:-1] * (1 + 1e-9), dated[:-1] & ~dated[1:], strict=True)
     return steps

@@ -78,7 +78,7 @@ def main(runs: int = RUNS) -> None:
         if wait(counts, costs) >= 8:
             triggered.append(says_release(np.append(counts, [0, 0]), costs))
     verdict(
-        f"two empty periods turn 'test 8 or more' or no plan into the verdict 'release': {sum(triggered)} of {len(triggered)}",
+        f"two empty periods turn 'test 8 or more' or no plan into 'release': {sum(triggered)} of {len(triggered)}",
         np.mean(triggered) <= 0.01,
     )
 
