@@ -107,7 +107,7 @@ def test_the_portable_planner_exits_1_for_bad_input_but_not_for_data_that_suppor
         assert "Give each cost as a number" in capsys.readouterr().out
     Path("rising.csv").write_text("Faults\n3\n1\n9\n27\n81\n")
     assert main(["recalc", "portable.xlsx", "--data", "rising.csv", "-o", "out.xlsx"]) == 0
-    assert named(stored("out.xlsx"), "plan_decision").value.startswith("No ")
+    assert named(stored("out.xlsx"), "plan_decision").value.startswith("Keep testing: ")
 
 
 def test_true_and_false_are_told_from_1_and_0_in_hidden_and_filtered_cells_too():
