@@ -42,7 +42,7 @@ def test_on_the_day_of_release_it_is_the_plan_with_that_date_fixed():
 def test_a_quiet_field_lets_the_team_go(tmp_path):
     data = xlsrgm.FaultData.from_counts([30, 21, 15, 9, 6, 4, 2, 2, 1, 1, *[0] * 25])
     plan = xlsrgm.plan(data, paper.COSTS, released=10)
-    assert (plan.to_dict()["decision"], plan.policy.maintenance) == ("Let the maintenance team go now.", 25)
+    assert plan.summary.verdict != "keep_team" and plan.policy.maintenance == 25
     assert plan.to_dict()["spent"] == 2 * 10 + 5 * 91 + 25
     assert xlsrgm.report(plan, tmp_path / "field.xlsx").exists()
 
@@ -62,7 +62,7 @@ def test_a_backlog_that_outlasts_the_release_is_a_warning(tmp_path):
 def test_there_is_an_answer_for_the_team_even_if_faults_never_slowed(model, released):
     rising = xlsrgm.FaultData.from_counts([3, 2, 5, 4, 7, 6, 9, 8, 12, 11, 13, 12, 15, 14])
     plan = xlsrgm.plan(rising, paper.COSTS, model, released=released)
-    assert plan.summary.decision.startswith("Keep the maintenance team for") and plan.summary.field_faults_high > 100
+    assert plan.summary.verdict == "keep_team" and plan.summary.field_faults_high > 100
     assert "showed no end at the release" in plan.summary.warnings
 
 
@@ -88,11 +88,12 @@ def test_the_range_on_real_releases_gets_no_worse(shared):
 def test_until_the_field_has_a_row_every_figure_is_that_of_the_fixed_date(day, options):
     out, fixed = (xlsrgm.plan(paper.DATA, paper.COSTS, **options, **{name: day}) for name in ("released", "release"))
     said, expected = out.to_dict(), fixed.to_dict()
-    keys = "cost_parts drivers by_environment history explanation saving driver constraint_cost models"
+    keys = "cost_parts drivers by_environment history explanation saving constraint_cost models"
     for key in [*keys.split(), "release_low", "release_high", "window_low", "window_high"]:
         assert said[key] == expected[key] and said[key] is not None, key
     assert sum(said["cost_parts"].values()) == pytest.approx(said["cost"])
     assert (said["release_low"], said["window_high"], said["cost_parts"]["testing"]) == (day, day, 2 * day)
+    assert out.summary.driver.endswith(fixed.summary.driver)
     for table in ("sensitivity", "drivers", "history"):
         assert xlsrgm.table(out, table) == xlsrgm.table(fixed, table)
 

@@ -67,7 +67,8 @@ def test_a_quiet_fortnight_moves_the_release_by_a_fortnight():
 def test_a_quiet_fortnight_is_no_sign_of_an_end(rate, unit, length, quiet):
     data = replace(FaultData.from_counts([rate] * length + [0] * quiet), calendar=Calendar(date(2025, 1, 6), unit))
     assert xlsrgm.plan(data, paper.COSTS).policy is None
-    assert xlsrgm.forecast(data, 1).expected > 0.7 * rate
+    # The forecast falls until the quiet is clearly a lull, and no further while it may be a pause.
+    assert xlsrgm.forecast(data, 1).expected > 0.5 * rate
 
 
 def test_a_quiet_that_lasts_is_believed():

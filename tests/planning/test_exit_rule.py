@@ -42,7 +42,7 @@ def test_the_rule_is_the_break_even_rate_over_a_window(data, costs, options, exp
 
 
 def test_it_is_said_with_the_last_counts():
-    assert rule()[2] == "Release once 8 weeks in a row find 2 faults or fewer in all. The last 8 found 14."
+    assert rule()[2].startswith("Release once 8 weeks in a row find 2 faults or fewer in all. The last 8 found 14.")
     assert rule(options={"released": 35}, team=50)[2].startswith(
         "Let the team go once 4 weeks in a row in the field find 5 faults or fewer in all. The last 4 found 2."
     )
@@ -93,9 +93,10 @@ def test_the_rule_and_the_decision_differ_only_with_a_reason(noise, decay, cost,
         return
     recent = counts[released:][-said["exit_periods"] :]
     is_met = recent.size == said["exit_periods"] and recent.sum() <= said["exit_faults"]
-    stops = said["decision"].startswith(("Release now", "Let the maintenance team go"))
-    assert (" is met, but" in said["exit_rule"]) == (is_met and not stops)
-    assert (" is not met" in said["exit_rule"]) == (stops and not is_met)
+    stops = bool(said["policy"]) and said["release"] + (said["maintenance"] if is_out else 0) == counts.size
+    assert said["exit_met"] == is_met
+    assert said["decision"].startswith("Close call: the rule is not met") == (stops and not is_met)
+    assert said["verdict"].startswith("keep") == (not stops and not is_met)
 
 
 def test_a_date_comes_with_when_to_look_again():
@@ -106,19 +107,19 @@ def test_a_date_comes_with_when_to_look_again():
 def test_release_now_says_so_if_one_ordinary_period_would_overturn_it():
     costs = xlsrgm.Costs(6500, 1200, 480, 4000, 9000, 157, 1.5)
     plan = xlsrgm.plan(xlsrgm.FaultData.from_counts(QUIET), costs)
-    faults = plan.assessment.close_call.faults
-    assert plan.summary.decision.startswith("Release now") and plan.summary.decision.endswith("It is a close call.")
+    faults = plan.answer.judgement.overturn.faults
+    assert (plan.summary.more, plan.summary.exit_met, plan.summary.verdict) == (0, True, "close_call")
     assert f"if the next found {faults} faults" in plan.summary.warnings
     assert xlsrgm.plan(xlsrgm.FaultData.from_counts([*QUIET, faults]), costs).summary.more != 0
     settled = xlsrgm.plan(xlsrgm.FaultData.from_counts([60, 41, 30, 17, 12, 8, 6, 3, 2, 2, 1, 0, 1, 0, 0, 0]), costs)
-    assert settled.summary.more == 0 and "close call" not in settled.summary.decision
+    assert settled.summary.more == 0 and settled.summary.verdict == "release"
 
 
 @pytest.mark.slow
 def test_it_stands_beside_the_decision_everywhere(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     main(["demo", "--samples", "--json"])
-    words = json.loads(capsys.readouterr().out)["exit_rule"].replace("periods", "weeks")
+    words = json.loads(capsys.readouterr().out)["exit_rule"].replace("period", "week")
     plan = "faults.csv --costs costs.toml"
     for command in (f"plan {plan}", "new report.xlsx", f"fill report.xlsx {plan}", f"batch {plan} --workers 1"):
         assert main(command.split()) == 0

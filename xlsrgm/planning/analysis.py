@@ -14,9 +14,11 @@ from xlsrgm.core.forecasting.predictive import (
     DEFAULTS,
     PredictiveDistribution,
     blended,
+    from_the_recent_rate,
     single_predictive,
     with_model_scenarios,
 )
+from xlsrgm.core.forecasting.quiet import level_under, with_a_pause
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.forecasting.shifts import Jump, Lull, find_jump, find_lull
 from xlsrgm.core.messages import option
@@ -25,7 +27,7 @@ from xlsrgm.core.models.families import CONTINUOUS, STANDARD
 from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.pace import Pace, paced
 
-HISTORY_STEPS = 4
+HISTORY_STEPS, LULL_STEPS = 4, 12
 LONGEST_QUIET = 26  # later empty periods are compared with this one of the run, so that the work has a limit
 _FORTNIGHT = {"day": 14, "workday": 10}
 
@@ -122,26 +124,43 @@ class Analysis:
     @cached_property
     def curve(self) -> Curve:
         """The forecast's mean in calendar periods, without the work for its ranges."""
-        return self.in_periods(self.named) if self.named else self._blended.scaled(self._level).curve
+        return self.in_periods(self.named) if self.named else self.mean_forecast.curve
+
+    @cached_property
+    def mean_forecast(self) -> PredictiveDistribution:
+        """The blended forecast without the models' scenarios."""
+        return self._blended.scaled(self._level)
 
     @cached_property
     def _blended(self) -> PredictiveDistribution:
-        return blended(self.evidence, self.shows_an_end, self.pace, self.constants)
+        forecast = blended(self.evidence, self.shows_an_end, self.pace, self.constants)
+        if not self.lull or not (then := self.before_quiet_period):
+            return forecast
+        counts = self.exposed.as_counts()
+        before = counts.first_rows(counts.ends.size - self.lull.rows)
+        paused = from_the_recent_rate(self.exposed, before, self.shows_an_end, self.pace, self.constants)
+        return with_a_pause(forecast, paused, then.mean_forecast)
 
     @cached_property
     def _level(self) -> float:
         """An empty period can make the counts look noisier, but must never raise the forecast."""
         then = self.before_empty_period
-        return self._blended.level_under(then._blended.scaled(then._level)) if then else 1.0  # noqa: SLF001
+        return level_under(self._blended, then.mean_forecast) if then else 1.0
 
     @cached_property
     def shows_an_end(self) -> bool:
         """A lull shows no end by itself, and neither it nor an empty period takes back one that was shown."""
-        then: Analysis | None = self
-        while then and (then.lull or then.is_stream or not then.evidence.shows_an_end):
-            earlier = then.data.ends[: -1 - then.data.ends.size // 1000]
-            then = then.before_empty_period or (then.earlier(earlier[-1]) if then.lull and earlier.size else None)
-        return then is not None
+        if not self.lull and not self.is_stream and self.evidence.shows_an_end:
+            return True
+        return self.before_quiet_period is not None and self.before_quiet_period.shows_an_end
+
+    @cached_property
+    def before_quiet_period(self) -> "Analysis | None":
+        """As it stood a period ago, if that was empty or part of a lull. A long lull is gone through in strides."""
+        if self.before_empty_period or not self.lull:
+            return self.before_empty_period
+        ends = self.data.as_counts().ends[: -math.ceil(self.lull.rows / LULL_STEPS)]
+        return self.earlier(ends[-1]) if ends.size else None
 
     @cached_property
     def before_empty_period(self) -> "Analysis | None":

@@ -1,6 +1,7 @@
 """The faults to come: one mean curve, and the weighted scenarios behind its ranges. See docs/forecast.md."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,8 +20,6 @@ from xlsrgm.core.models.pace import Pace, paced
 DEFAULTS = Constants()
 _LEAST_SHARE = 0.002
 _MANY_FAULTS = 150  # with this many faults, and counts as regular as Poisson's, the models weigh half
-_AHEAD = np.union1d(np.arange(1.0, 53), np.geomspace(0.01, 1e7, 200))  # where two forecasts are compared
-_MARGIN = 0.999  # for what lies between those times
 
 
 class Scenario(NamedTuple):
@@ -132,17 +131,17 @@ class PredictiveDistribution:
         """The same forecast, trusted for a whole life even where the data show no end."""
         return replace(self, mean=replace(self.mean, ends=True)) if isinstance(self.mean, Blend) else self
 
-    def level_under(self, earlier: "PredictiveDistribution") -> float:
-        """The largest factor, up to 1, with which this expects no more than an earlier forecast did, however far."""
-        now, then = (
-            np.append(
-                each.mean.faults_by(each.exposure + _AHEAD) - each.mean.mean(each.exposure),
-                each.curve.faults_by(each.today + _AHEAD) - each.curve.mean(each.today),
-            )
-            for each in (self, earlier)
+    def mixed(
+        self, share: float, parts: Sequence[tuple[Curve, float]], scenarios: Sequence[Scenario]
+    ) -> "PredictiveDistribution":
+        """This with a `share` of the weight, and other parts of the mean and other scenarios with the rest."""
+        assert isinstance(self.mean, Blend)
+        return replace(
+            self,
+            mean=replace(self.mean, parts=(*((curve, share * weight) for curve, weight in self.mean.parts), *parts)),
+            scenarios=[*(each._replace(weight=share * each.weight) for each in self.scenarios), *scenarios],
+            shares={fit: share * weight for fit, weight in self.shares.items()},
         )
-        level = float(np.min((then + 1e-9) / (now + 1e-9)))
-        return 1.0 if level >= 1 else _MARGIN * level
 
     def scaled(self, level: float) -> "PredictiveDistribution":
         """With `level` times as many faults to come."""
@@ -200,16 +199,23 @@ def blended(
 
     The models are in the mean, but their scenarios are slow to find, and are left to `with_model_scenarios`.
     """
-    data, counts = evidence.data, evidence.data.as_counts()
     shares = _model_shares(evidence) if ends else {}
-    futures, share = recent_futures(counts.counts.astype(float), counts.ends, constants), 1 - sum(shares.values())
-    rates = futures.decays / data.duration
+    recent = from_the_recent_rate(evidence.data, evidence.data.as_counts(), ends, pace, constants)
+    return replace(recent.mixed(1 - sum(shares.values()), list(shares.items()), []), shares=shares)
+
+
+def from_the_recent_rate(
+    data: FaultData, past: FaultData, ends: bool, pace: Pace | None, constants: Constants
+) -> PredictiveDistribution:
+    """The future goes on from the end of `data` as it would have from the end of the counts in `past`."""
+    futures = recent_futures(past.counts.astype(float), past.ends, constants)
+    rates = futures.decays / past.duration
     scenarios = [
-        Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), share * weight, futures.level_variances[i])
+        Scenario(Decay(data.duration, futures.left[[i]], rates[[i]]), weight, futures.level_variances[i])
         for i, weight in enumerate(futures.weights)
     ]
-    mean = Blend(data, ((Decay(data.duration, futures.weights * futures.left, rates), share), *shares.items()), ends)
-    return PredictiveDistribution(data.duration, pace, mean, scenarios, float(futures.overdispersion), shares)
+    mean = Blend(data, ((Decay(data.duration, futures.weights * futures.left, rates), 1.0),), ends)
+    return PredictiveDistribution(data.duration, pace, mean, scenarios, float(futures.overdispersion), {})
 
 
 def with_model_scenarios(predictive: PredictiveDistribution, evidence: Evidence) -> PredictiveDistribution:

@@ -92,7 +92,7 @@ def _about_data(code: str, analysis: Analysis) -> str:
             taken = (
                 "A named model takes that for real progress."
                 if analysis.named
-                else "If testing has paused, the forecast is too low."
+                else "The forecast allows for it being only a pause in testing."
             )
             return (
                 f"From {timeline.when(analysis.lull_begins)} there is a lull: {counted(lull.found, 'fault')}, where "
