@@ -9,6 +9,7 @@ import numpy as np
 
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.data.bugs import Bugs, Severities
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, code_of, option
@@ -31,6 +32,7 @@ class FaultData:
     says how to pick one. `unit` is the name of one unit of time where there is no calendar, such as "week".
     `fixed[i]` faults were fixed in period i, and `covariates[name][i]` is what was done in it, for a model that
     explains the counts by that. `has_stated_end` is whether the user said when observation ended.
+    `severities` splits the counts, and `bugs` is set for a list that says which bugs are open.
     """
 
     counts: Ints
@@ -46,6 +48,8 @@ class FaultData:
     fixed: Ints | None = None
     covariates: dict[str, Floats] = field(default_factory=dict)
     has_stated_end: bool = False
+    severities: Severities | None = None
+    bugs: Bugs | None = None
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
@@ -169,9 +173,11 @@ class FaultData:
         effort = None if self.effort is None else self.effort[:rows]
         covariates = {name: values[:rows] for name, values in self.covariates.items()}
         fixed = None if self.fixed is None else self.fixed[:rows]
-        return replace(
-            self, counts=self.counts[:rows], ends=self.ends[:rows], effort=effort, fixed=fixed, covariates=covariates
-        )
+        severities = self.severities and replace(self.severities, counts=self.severities.counts[:rows])
+        day = self.calendar.last_day(rows) if self.bugs and self.calendar and rows < self.ends.size else None
+        bugs = self.bugs.until(day.toordinal()) if self.bugs and day else self.bugs
+        early = replace(self, counts=self.counts[:rows], ends=self.ends[:rows], effort=effort, covariates=covariates)
+        return replace(early, fixed=fixed, severities=severities, bugs=bugs)
 
     def until(self, time: float) -> FaultData:
         """The data as they stood at an earlier time."""

@@ -50,6 +50,5 @@ def _extended(data: FaultData, end: int, faults: int, effort: float) -> FaultDat
         times = np.append(np.repeat(data.ends, data.counts), np.linspace(data.duration, end, faults + 2)[1:-1])
         return FaultData.from_times(times, end)
     efforts = None if data.effort is None else np.append(data.effort, effort)
-    return replace(
-        data, counts=np.append(data.counts, faults), ends=np.append(data.ends, end), effort=efforts, fixed=None
-    )
+    counts, ends = np.append(data.counts, faults), np.append(data.ends, end)
+    return replace(data, counts=counts, ends=ends, effort=efforts, fixed=None, severities=None, bugs=None)
