@@ -162,9 +162,7 @@ def check_the_decision(options, said):
         assert re.search("agreed|contract", words) and "no last day" not in words or "target" in words
     if "released" in options:
         assert not re.search(r"Release later|Keep testing|Test \d|Release now", words + " ".join(said["warnings"]))
-        margin = re.search(
-            r"more than (.+) faults a week, and the next .* about (\S+|nearly 0)\.$", said["why"]
-        )
+        margin = re.search(r"more than (.+) faults a week, and the next .* about (\S+|nearly 0)\.$", said["why"])
         if margin and "maintenance" not in options:
             assert (number(margin[2]) > number(margin[1])) == keeps_the_team(said)
         if options["released"] + said["costs"]["life"] == said["today"]:

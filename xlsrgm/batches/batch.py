@@ -1,6 +1,7 @@
 """`batch`: a report for each of many projects, and a portfolio."""
 
 import os
+import pickle
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing
@@ -63,6 +64,8 @@ class _Job:
             data.unit,
             None if data.fixed is None else data.fixed.tolist(),
             age_cautions(data, date.today()),
+            data.severities and digest(pickle.dumps(data.severities)),
+            data.bugs and digest(pickle.dumps(data.bugs)),
         )
         return fingerprint(self.name, numbers, described, self.costs, sorted(self.options.items()), template)
 

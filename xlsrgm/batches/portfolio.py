@@ -1,6 +1,5 @@
 """The portfolio workbook: one row a project."""
 
-import math
 import textwrap
 from dataclasses import dataclass, field
 from datetime import date
@@ -50,7 +49,7 @@ def tally(projects: list[ProjectResult]) -> str:
 def _attention(project: ProjectResult) -> tuple[int, bool, bool, float]:
     """Failures, then projects with no plan; then trouble, warnings, and the nearest release."""
     results = project.results
-    open_at_release = results.get("backlog") and (results.get("backlog_clears") or math.inf) > (results["release"] or 0)
+    open_at_release = (results.get("still_open") or 0) >= 1
     trouble = results.get("field_verdict") == "above" or results.get("late_cost") or open_at_release
     return (
         (FAILED, NO_PLAN, PLANNED).index(project.status),

@@ -159,7 +159,7 @@ def _setting(place: str, kind: Kind, value: Any) -> Any:
     """Numbers as a sheet or CSV spells them. `plan` reads dates and lengths itself."""
     if kind is Kind.SWITCH:
         return plain_flag(place, value)
-    if kind in (Kind.TEXT, Kind.RULE) or kind is Kind.SHAPE and value == "estimate":
+    if kind in (Kind.TEXT, Kind.RULE, Kind.LEVELS) or kind is Kind.SHAPE and value == "estimate":
         return value
     if kind in (Kind.MOMENT, Kind.LENGTH):
         return next((number for mark in ".," if (number := to_number(value, mark)) is not None), value)

@@ -47,7 +47,9 @@ def _add_reading(parser: Any) -> None:
 
 def _add_option(parser: Any, name: str) -> None:
     kind, description = OPTIONS[name][:2]
-    parse = {Kind.TEXT: str, Kind.RULE: str, Kind.NUMBER: float, Kind.CHANCE: float}.get(kind, _number_or_text)
+    parse = {Kind.TEXT: str, Kind.RULE: str, Kind.LEVELS: str, Kind.NUMBER: float, Kind.CHANCE: float}.get(
+        kind, _number_or_text
+    )
     taking = (
         {"action": "store_true", "default": None} if kind is Kind.SWITCH else {"type": parse, "metavar": kind.value}
     )
@@ -142,6 +144,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--model", help="for a forecast from covariates (default: geometric)")
     _add_option(sub, "exit_rule")
+    _add_option(sub, "max_open")
     _add_reading(sub)
 
     sub = command("allocate", "share the next period's budget among the activities named by --covariates")

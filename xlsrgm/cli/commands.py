@@ -177,7 +177,7 @@ def forecast(arguments: Namespace) -> Answer:
     planned = arguments.planned_effort
     planned = named_numbers("planned_effort", planned) if isinstance(planned, str) else planned
     horizon = HORIZON if isinstance(arguments.horizon, int) else arguments.horizon  # one that was typed is a float
-    chosen = _given(arguments, ("level", "period", "model", "exit_rule"))
+    chosen = _given(arguments, ("level", "period", "model", "exit_rule", "max_open"))
     status = xlsrgm.forecast(data, horizon, planned_effort=planned, **chosen)
     status = replace(status, warnings=(*age_cautions(data, date.today()), *status.warnings))
     written = arguments.output and xlsrgm.report(status, arguments.output, _project(arguments))

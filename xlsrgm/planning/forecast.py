@@ -1,6 +1,7 @@
 """`forecast`: the faults to come, with an interval."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Generic, TypedDict, Unpack, overload
@@ -24,14 +25,16 @@ from xlsrgm.core.policy.costs import LONGEST_LIFE
 from xlsrgm.planning.activities import ONE_MODEL, beyond_the_data, planned_rows, require_covariate_fit
 from xlsrgm.planning.agreed_rule import agreed_rule
 from xlsrgm.planning.analysis import Analysis
-from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.answers.backlog import OpenFaults, open_faults
 from xlsrgm.planning.answers.chances import LISTED, exit_chances, listed
 from xlsrgm.planning.answers.exit_rule import ExitRule, checked
-from xlsrgm.planning.answers.verdict import by_the_rule_alone
+from xlsrgm.planning.answers.verdict import Judgement, Verdict, by_the_rule_alone, gated
+from xlsrgm.planning.levels import gate_limits
+from xlsrgm.planning.tabular.severity import severity_text
+from xlsrgm.planning.words import open_faults as words
 from xlsrgm.planning.words.cautions import forecast_cautions
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
 from xlsrgm.planning.words.exit_rule import odds
-from xlsrgm.planning.words.sentences import open_faults
 from xlsrgm.planning.words.verdict import against_the_rule, led_by
 from xlsrgm.planning.words.wording import Timeline, amount, counted, spanned
 
@@ -52,13 +55,34 @@ class Forecast(Generic[Number]):
     data: FaultData | None = field(default=None, repr=False, compare=False)  # in the periods that are counted
     rule: ExitRule | None = field(default=None, repr=False, compare=False)  # if one was agreed
     chances: Chances | None = field(default=None, repr=False, compare=False)
+    open_faults: OpenFaults | None = field(default=None, repr=False, compare=False)
 
     basis = property(lambda self: self.analysis)  # its name in earlier releases
 
     @property
     def verdict(self) -> str | None:
-        """None without an exit rule."""
-        return by_the_rule_alone(self.rule).verdict.value if self.rule else None
+        """None without an exit rule or a gate."""
+        return self.judgement.verdict.value if self.judgement else None
+
+    @property
+    def judgement(self) -> Judgement | None:
+        """A gate alone can hold a release, but cannot say that testing is done."""
+        checks = self.open_faults.checks if self.open_faults else []
+        judgement = gated(by_the_rule_alone(self.rule) if self.rule else Judgement(Verdict.RELEASE), checks)
+        return judgement if self.rule or judgement.verdict is Verdict.FIX_FIRST else None
+
+    @property
+    def still_open(self) -> float | None:
+        """Of today's open bugs, at the horizon."""
+        return words.values(self.open_faults)["still_open"]
+
+    @property
+    def still_open_low(self) -> int | None:
+        return words.values(self.open_faults)["still_open_low"]
+
+    @property
+    def still_open_high(self) -> int | None:
+        return words.values(self.open_faults)["still_open_high"]
 
     @property
     def exit_chances(self) -> list[float] | None:
@@ -69,15 +93,34 @@ class Forecast(Generic[Number]):
 
     @property
     def about_the_rule(self) -> list[str]:
-        """The verdict, and the odds if it is to keep testing."""
-        if not self.rule or not self.chances or not self.data:
-            return []
+        """The verdict, and the odds if the rule is not met."""
+        judgement, faults = self.judgement, self.open_faults
+        if not self.data or not judgement:
+            return ["The gate is met."] if faults and faults.checks else []
         timeline = Timeline(self.data)
-        headline = led_by(by_the_rule_alone(self.rule).verdict, against_the_rule(self.rule, timeline), timeline)
-        return [headline] if self.rule.is_met else [headline, odds(self.chances, timeline)]
+        if faults and judgement.verdict is Verdict.FIX_FIRST:
+            return [led_by(judgement.verdict, words.against_the_gate(faults.unmet[0]), timeline)]
+        assert self.rule and self.chances
+        headline = led_by(judgement.verdict, against_the_rule(self.rule, timeline), timeline)
+        if not self.rule.is_met:
+            return [headline, odds(self.chances, timeline)]
+        return [headline, words.serious_open(faults)] if faults and faults.serious else [headline]
+
+    @property
+    def details(self) -> list[str]:
+        """The open bugs, the gate and the serious faults to come."""
+        if not self.data:
+            return []
+        faults, timeline = self.open_faults, Timeline(self.data)
+        said = [words.serious_to_come(self.data, float(np.max(self.expected, initial=0)), "in that time")]
+        if faults:
+            then = words.when(faults, timeline, is_release=False)
+            said += [words.still_open(faults, then), words.holding_the_gate(faults)]
+            said.append(words.what_it_takes(faults, timeline, then))
+        return list(filter(None, said))
 
     def results(self) -> dict[str, Any]:
-        rule, backlog = self.rule, backlog_of(self.data) if self.data else None
+        rule, backlog = self.rule, self.open_faults.backlog if self.open_faults else None
         periods, faults = rule and rule.criterion or (None, None)
         return {
             **{name: getattr(self, name) for name in ("horizon", "expected", "low", "high", "level", "warnings")},
@@ -88,20 +131,20 @@ class Forecast(Generic[Number]):
             "exit_met": rule.is_met if rule else None,
             "exit_found": rule.found if rule else None,
             "exit_chances": self.exit_chances,
+            "open_by_severity": self.open_faults and self.open_faults.by_severity,
+            **words.values(self.open_faults),
         }
 
     def _said(self) -> list[str]:
-        if self.data is None:
-            return [forecast_sentence(self, "period")]
-        timeline, backlog = Timeline(self.data), backlog_of(self.data)
-        return [forecast_sentence(self, timeline.unit), *([open_faults(timeline, backlog)] if backlog else [])]
+        return [forecast_sentence(self, Timeline(self.data).unit if self.data else "period"), *self.details]
 
     def __str__(self) -> str:
         return self.text(in_python)
 
     def text(self, spelling: Spelling) -> str:
         notes = self.data.notes if self.data else ()
-        return paragraphs(self.about_the_rule, self._said(), warned(self.warnings), notes, spelling=spelling)
+        levels = severity_text(self.data) if self.data else ""
+        return paragraphs(self.about_the_rule, self._said(), levels, warned(self.warnings), notes, spelling=spelling)
 
     def _repr_html_(self) -> str:
         unit, level = Timeline(self.data).unit if self.data else "period", f"{100 * self.level:g}%"
@@ -110,7 +153,7 @@ class Forecast(Generic[Number]):
             for horizon, expected, low, high in np.broadcast(self.horizon, self.expected, self.low, self.high)
         ]
         table = html_table(rows, ("In the next", "Expected faults", f"{level} low", f"{level} high"), self.warnings)
-        return html_table([("Verdict", joined(*self.about_the_rule))]) + table if self.rule else table
+        return html_table([("Verdict", joined(*self.about_the_rule))]) + table if self.judgement else table
 
     @property
     def last_period(self) -> int:
@@ -126,6 +169,7 @@ class _Keywords(TypedDict, total=False):
     planned_effort: Any
     model: str | None
     exit_rule: str | None
+    max_open: int | str | Mapping[str, int] | None
 
 
 @overload
@@ -149,6 +193,7 @@ def forecast(
     planned_effort: Any = None,
     model: str | None = None,
     exit_rule: str | None = None,
+    max_open: int | str | Mapping[str, int] | None = None,
 ) -> Forecast[Any]:
     """Forecast the faults that more testing will find. It needs no costs.
 
@@ -169,11 +214,14 @@ def forecast(
         For a forecast from covariates; by default geometric.
     exit_rule
         An agreed rule, such as "6 faults in 4 weeks".
+    max_open
+        The most bugs that may be open at the release: one number, or such as "Blocker=0, Critical=2".
 
     Returns
     -------
     Forecast
-        With `expected`, `low`, `high` and `warnings`; with a rule, also `verdict` and `exit_chances`.
+        With `expected`, `low`, `high` and `warnings`; with a rule, also `verdict` and `exit_chances`; and
+        for a list of bugs, `still_open` with its `_low` and `_high`.
 
     Examples
     --------
@@ -205,6 +253,7 @@ def forecast(
             )
             warnings.append(Message(sentence, "short_horizon"))
     agreed = None if exit_rule is None else agreed_rule(exit_rule, data)
+    gate = () if max_open is None else gate_limits(max_open, data)
     if agreed and agreed.rounded:
         window = counted(agreed.criterion.periods, Timeline(data).unit)
         warnings.append(Message(f"The exit rule's window of {agreed.rounded} is rounded to {window}.", "rule_rounded"))
@@ -213,13 +262,16 @@ def forecast(
         require_covariate_fit(fitted)
         rows = planned_rows(fitted, planned_effort, float(horizon.max(initial=0)))
         status = replace(_from_covariates(fitted, rows, horizon, level, warnings), data=data)
-        predictive = planned_predictive(fitted, rows, horizon.max(initial=1)) if agreed else None
+        predictive = planned_predictive(fitted, rows, horizon.max(initial=1))
     else:
         analysis = Analysis(data, planned_effort=planned_effort, compared=CONTINUOUS)
         warnings += [*forecast_cautions(analysis, horizon.max(initial=0)), *filter(None, [data.versions])]
         predictive = analysis.predictive
         status = replace(forecast_from(predictive, horizon, level, tuple(warnings)), analysis=analysis, data=data)
-    if not agreed or not predictive:
+    status = replace(
+        status, open_faults=open_faults(data, gate, predictive.curve, data.duration + horizon.max(initial=0))
+    )
+    if not agreed:
         return status
     if horizon.max(initial=0) > LONGEST_LIFE:
         raise InputError(f"horizon is too far for a rule's chances, which cover {LONGEST_LIFE:,} periods. Give less.")

@@ -25,6 +25,7 @@ class Kind(Enum):
     SHAPE = "H"  # a number, or "estimate"
     TEXT = "NAME"
     RULE = "RULE"
+    LEVELS = "LEVELS"  # a number for each of some levels of severity
     SWITCH = ""
 
 
@@ -74,6 +75,10 @@ OPTIONS = {
     "currency": Option(Kind.TEXT, "shown beside the amounts, such as EUR", default=""),
     "continuous": Option(Kind.SWITCH, "do not round the policy to whole periods", Stage.BEFORE, default=False),
     "exit_rule": Option(Kind.RULE, "the agreed rule for the release, such as '6 faults in 4 weeks'", Stage.UNRELEASED),
+    "max_open": Option(
+        Kind.LEVELS, "the most bugs that may be open at the release: 10, or 'Blocker=0, Critical=2'", Stage.UNRELEASED
+    ),
+    "weights": Option(Kind.LEVELS, "how many times as much a field fix costs, such as 'Blocker=10, Critical=4'"),
 }
 
 CONSTRAINTS = {name: option.constraint for name, option in OPTIONS.items() if option.constraint}

@@ -17,10 +17,12 @@ from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, WholePolicy
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
+from xlsrgm.planning.answers.backlog import open_by_severity
 from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.answers.chances import listed
 from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.json_values import json_ready
+from xlsrgm.planning.tabular.severity import severity_text
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.description import timeline_of
@@ -179,9 +181,10 @@ class Plan:
             [f"Exit rule: {results.exit_rule}"],
             filter(None, (results.why and how_sure, results.details)),
             columns([(f"  {title}", value) for title, value in self._figures]),
+            severity_text(self.data),
             warned(self.warnings),
             filter(None, (results.driver, *self.remarks)),
-            [costs_used(self.costs, self.timeline)],
+            [costs_used(self.answer.question.costs, self.timeline, results.mean_weight)],
             self.data.notes,
             spelling=spelling,
         )
@@ -200,8 +203,9 @@ class Plan:
             "warning_codes": warning_codes(self.warnings),
             "exit_chances": listed(self.answer.chances, self.answer.question.today),
             "holds": self.answer.holds,
+            "open_by_severity": open_by_severity(self.data),
             "read": self.data.notes,
-            "costs": self.costs.stated(),
+            "costs": self.answer.question.costs.stated(),
             "dispersion": self.predictive.dispersion,
             "models": list(map(_candidate, self.candidates)),
             "cost_parts": sensitivity and sensitivity.parts._asdict(),

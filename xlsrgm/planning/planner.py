@@ -3,7 +3,7 @@
 typed options -> Question -> before the release | no end in sight | after the release -> words -> Plan
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -51,6 +51,8 @@ def plan(
     currency: str = "",
     continuous: bool = False,
     exit_rule: str | None = None,
+    max_open: int | str | Mapping[str, int] | None = None,
+    weights: str | Mapping[str, float] | None = None,
 ) -> Plan:
     """The best policy from today onward, with how far it can be trusted.
 
@@ -76,6 +78,10 @@ def plan(
         Give the policy and its cost in continuous time. All else is about whole periods.
     exit_rule
         An agreed rule, such as "6 faults in 4 weeks". It then decides the verdict in place of the costs.
+    max_open
+        The most bugs that may be open at the release: one number, or such as "Blocker=0, Critical=2".
+    weights
+        How many times as much a field fix costs, such as "Blocker=10, Critical=4". Other levels weigh 1.
 
     Returns
     -------
@@ -104,6 +110,8 @@ def plan(
         currency=currency,
         continuous=continuous,
         exit_rule=exit_rule,
+        max_open=max_open,
+        weights=weights,
     )
 
 

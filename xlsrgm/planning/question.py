@@ -17,6 +17,7 @@ from xlsrgm.core.policy.costs import NO_DUE, Costs, check_maintenance
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.planning.agreed_rule import agreed_rule
 from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.levels import Limit, Mix, gate_limits, level_weights, mix_of
 from xlsrgm.planning.options import COST_STAGES, OPTIONS, RELEASE_CONSTRAINTS, CostsPeriod, Kind, Stage
 
 _MOMENTS = [name for name, each in OPTIONS.items() if each.kind is Kind.MOMENT]
@@ -46,6 +47,13 @@ class Question:
     roundings: tuple[Rounding, ...]
     last_days: Mapping[int, date]  # the periods that a typed date ends early, as a launch on a Friday does a week
     agreed: Criterion | None  # the exit rule, if the team has fixed one
+    gate: tuple[Limit, ...]
+    weights: Mapping[str, float]
+    costs: Costs  # those of the problem, before the weights
+
+    @property
+    def mix(self) -> Mix | None:
+        return mix_of(self.weights, self.analysis.data)
 
     @property
     def today(self) -> int:
@@ -60,7 +68,8 @@ class Question:
         """The same question, as it would stand with the data of another day."""
         today = math.ceil(analysis.data.duration)
         stage = self.stage if self.stage is Stage.AFTER else Stage.BEFORE if analysis.supports_a_plan else Stage.NO_END
-        problem = replace(self.problem, earliest=max(today, self.earliest))
+        costs = _weighted(self.costs, mix_of(self.weights, analysis.data))
+        problem = replace(self.problem, costs=costs, earliest=max(today, self.earliest))
         return replace(self, analysis=analysis, stage=stage, problem=problem)
 
     @property
@@ -107,8 +116,9 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
     placed = replace(placed, **_left_out(unused))
     defaults = {name: each.default for name, each in OPTIONS.items()} | {"mission": float(costs.periods_per(data))}
     values = defaults | {name: value for name, value in values.items() if name not in unused}
+    weights = values["weights"] or {}
     problem = Problem(
-        placed,
+        _weighted(placed, mix_of(weights, data)),
         today if is_out else max(today, values["earliest"]),
         values["reliability"],
         values["mission"],
@@ -134,7 +144,17 @@ def ask(analysis: Analysis, costs: Costs, options: Mapping[str, Any]) -> Questio
         roundings,
         last_days,
         rule and rule.criterion,
+        values["max_open"] or (),
+        weights,
+        placed,
     )
+
+
+def _weighted(costs: Costs, mix: Mix | None) -> Costs:
+    if mix is None:
+        return costs
+    mean = mix.mean
+    return replace(costs, fix_maintained=mean * costs.fix_maintained, fix_unmaintained=mean * costs.fix_unmaintained)
 
 
 def _is_blank(value: Any) -> bool:
@@ -162,6 +182,8 @@ def _in_periods(typed: Mapping[str, Any], data: FaultData) -> dict[str, Any]:
                 return checks.probability(name, value)
             case Kind.RULE:
                 return agreed_rule(value, data)
+            case Kind.LEVELS:
+                return gate_limits(value, data) if name == "max_open" else level_weights(value, data)
             case Kind.SWITCH:
                 return checks.flag(name, value)
         return str(value or "")

@@ -9,13 +9,13 @@ from xlsrgm.core.forecasting.stopping import Chances
 from xlsrgm.core.policy.search import WholePolicy
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import FieldReview
-from xlsrgm.planning.answers.backlog import Backlog, backlog_of
+from xlsrgm.planning.answers.backlog import OpenFaults, gate_checks, open_faults
 from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.chances import EVEN, LISTED, exit_chances
-from xlsrgm.planning.answers.choice import COSTS, Choice, Range, Side
+from xlsrgm.planning.answers.choice import COSTS, FIELD_FIXES, Choice, Range, Side
 from xlsrgm.planning.answers.no_end import NoEnd
 from xlsrgm.planning.answers.sensitivity import Sensitivity, cached
-from xlsrgm.planning.answers.verdict import Judgement, Verdict, judge
+from xlsrgm.planning.answers.verdict import Judgement, gated, judge
 from xlsrgm.planning.question import Question
 
 REVIEW = 4  # periods until the next look
@@ -54,8 +54,22 @@ class Answer:
         return self.outcome.policy if isinstance(self.outcome, Assessment | FieldReview) else None
 
     @property
-    def backlog(self) -> Backlog | None:
-        return backlog_of(self.question.analysis.data)
+    def expected_release(self) -> int | None:
+        """The plan's; or under an agreed rule, the day by which that is as likely as not to be met."""
+        question = self.question
+        first, last = question.problem.releases
+        if question.problem.release is not None:
+            return first
+        if not question.agreed:
+            return self.until if first < last else first
+        day = min(max(self.chances.reaches(EVEN) or last, first), last)
+        return int(day) if day < math.inf else None
+
+    @cached_property
+    def open_faults(self) -> OpenFaults | None:
+        data, is_out = self.question.analysis.data, self.review and self.review.seen
+        curve = self.review.predictive.curve if self.review else self._trusted.curve
+        return open_faults(data, self.question.gate, curve, None if is_out else self.expected_release)
 
     @property
     def until(self) -> int | None:
@@ -69,14 +83,21 @@ class Answer:
 
     @cached_property
     def judgement(self) -> Judgement:
-        return judge(self.question, self.tested, self.outcome.rule, self.until)
+        checks = gate_checks(self.question.gate, self.question.analysis.data)
+        return gated(judge(self.question, self.tested, self.outcome.rule, self.until), checks)
 
     @property
     def next_review(self) -> int | None:
         """None for a date that is fixed, or has come."""
         problem = self.question.problem
         is_fixed = (problem.maintenance if self.review else problem.release) is not None
-        if is_fixed or not self.until or self.until <= self.start or self.judgement.verdict is Verdict.RELEASE:
+        if (
+            is_fixed
+            or not self.until
+            or self.until <= self.start
+            or self.expected_release == self.start
+            and not self.review
+        ):
             return None
         return min(self.start + REVIEW, self.until)
 
@@ -117,24 +138,27 @@ class Answer:
             return None
         is_fixed = not self.review and self.question.problem.release is not None
         is_over = self.review and self.review.released + self.question.problem.costs.life <= self.question.today
-        return dict.fromkeys(COSTS, (None, None)) if is_fixed or is_over else self.choice.holds(self.until > self.start)
+        if is_fixed or is_over:
+            return dict.fromkeys(COSTS, (None, None))
+        ranges, weight = self.choice.holds(self.until > self.start), self.question.mix.mean if self.question.mix else 1
+        for name in FIELD_FIXES:  # as they were typed
+            low, high = ranges[name]
+            ranges[name] = (low and low / weight, high and high / weight)
+        return ranges
 
     @property
     def tightest_cost(self) -> tuple[str, float] | None:
         """The end of a range in `holds` that is nearest to the cost that was given, as a ratio."""
         ends = [(name, end) for name, both in (self.holds or {}).items() for end in both if end]
-        costs = self.question.problem.costs
+        costs = self.question.costs
         return min(ends, key=lambda end: abs(math.log(end[1] / getattr(costs, end[0]))), default=None)
 
     @cached_property
     def by_the_agreed_rule(self) -> Side | None:
-        """A release on the day by which the rule is as likely as not to be met, within any bounds."""
         question = self.question
         if not question.agreed or question.problem.release is not None or not self.assessment:
             return None
-        first, last = question.problem.releases
-        day = min(max(self.chances.reaches(EVEN) or last, first), last)
-        return self.choice.releasing(int(day)) if day < math.inf else None
+        return None if self.expected_release is None else self.choice.releasing(self.expected_release)
 
     @property
     def cost_of_the_rule(self) -> float | None:

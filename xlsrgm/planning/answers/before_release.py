@@ -76,7 +76,7 @@ def _assess(question: Question) -> Assessment:
         field_reliability=curve.reliability(policy.release, problem.mission, costs.environment),
         spent=spent,
         # A rare dear outcome can lift the mean above the quantile, and nobody budgets below what they expect.
-        budget=max(risk.budget(predictive, costs, policy, problem.mission), sensitivity.to_come),
+        budget=max(risk.budget(predictive, costs, policy, question.mix, problem.mission), sensitivity.to_come),
         field_range=predictive.in_field(policy.release, float(costs.exposure(costs.life)), risk.LEVEL)[1:],
         constraints=constraints,
         free=free,

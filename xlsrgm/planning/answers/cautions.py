@@ -11,7 +11,9 @@ from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.after_release import FieldReview
 from xlsrgm.planning.answers.answer import Answer
+from xlsrgm.planning.answers.backlog import OpenFaults
 from xlsrgm.planning.answers.before_release import Assessment
+from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question
 
@@ -45,6 +47,16 @@ def about_forecast(analysis: Analysis, horizon: float) -> list[str]:
     return about_data(analysis) + _raised(no_end=no_end, far_ahead=not no_end and horizon > analysis.data.duration)
 
 
+def about_open_faults(faults: OpenFaults | None, verdict: Verdict | None) -> list[str]:
+    if faults is None:
+        return []
+    left = faults.still_open.expected if faults.still_open else 0 if faults.periods else faults.backlog.size
+    return _raised(
+        serious_open=faults.serious and verdict in (Verdict.RELEASE, Verdict.CLOSE_CALL),
+        open_at_release=faults.time is not None and left >= 1,
+    )
+
+
 def about_options(question: Question) -> list[str]:
     has_no_end, given = question.stage is Stage.NO_END, question.given
     data, per = question.analysis.data, question.problem.costs.per
@@ -59,6 +71,7 @@ def about_options(question: Question) -> list[str]:
 
 def about_plan(answer: Answer) -> Iterator[str]:
     analysis = answer.question.analysis
+    yield from about_open_faults(None if answer.review else answer.open_faults, answer.judgement.verdict)
     if answer.review:
         yield from _in_the_field(analysis, answer.review)
     else:
@@ -95,12 +108,11 @@ def _about_the_trend(analysis: Analysis) -> list[str]:
 
 
 def _about_the_policy(answer: Answer, assessment: Assessment) -> list[str]:
-    analysis, backlog, release = answer.question.analysis, answer.backlog, assessment.policy.release
+    analysis, release = answer.question.analysis, assessment.policy.release
     data, evidence = analysis.data, analysis.evidence
     theirs, (low, high) = credible_releases(answer), assessment.window
     differ = theirs and (max(theirs) < low or high is not None and min(theirs) > high)
     return _raised(
-        open_at_release=backlog and backlog.size and (backlog.clears is None or backlog.clears > release),
         several_versions=data.versions,
         little_data=data.total < FEW_FAULTS or data.ends.size < FEW_PERIODS,
         endless_models_fit=any(fit.status == "unbounded" and evidence.credible(fit) for fit in evidence.continuous),

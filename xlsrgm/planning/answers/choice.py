@@ -12,8 +12,8 @@ from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import WholePolicy, search_for
 
-_FIELD_FIXES = ("fix_maintained", "fix_unmaintained")
-COSTS = ("testing", "team", "fix_testing", *_FIELD_FIXES)
+FIELD_FIXES = ("fix_maintained", "fix_unmaintained")
+COSTS = ("testing", "team", "fix_testing", *FIELD_FIXES)
 FARTHEST = 10.0
 _PROBES = 3
 
@@ -64,7 +64,7 @@ class Choice:
 
     def holds(self, goes_on: bool) -> dict[str, Range]:
         """For each cost, the range over which the best policy stays on its side. An end too far away is None."""
-        matter = COSTS if self.problem.release is None else ("team", *_FIELD_FIXES)
+        matter = COSTS if self.problem.release is None else ("team", *FIELD_FIXES)
         is_open = self.is_open
         return {
             name: (self._end(name, 1 / FARTHEST, goes_on), self._end(name, FARTHEST, goes_on))
@@ -89,7 +89,7 @@ class Choice:
 
         near = getattr(self.problem.costs, name)
         # A dearer field fix also weighs on the end of the life, so its side may change more than once.
-        probes = _PROBES if name in _FIELD_FIXES else 1
+        probes = _PROBES if name in FIELD_FIXES else 1
         for far in (near * factor ** (np.arange(1, probes + 1) / probes)).tolist():
             if near and (lead(far) <= 0 if goes_on else lead(far) < 0):
                 with suppress(ValueError):  # the sides tie at today's costs

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.models.curve import Curve, Multiple
@@ -21,6 +21,7 @@ from xlsrgm.core.policy.problem import Problem
 from xlsrgm.core.policy.search import Policy, WholePolicy, search_for
 from xlsrgm.core.policy.searches.base import NoOptimum
 from xlsrgm.core.progress import with_progress
+from xlsrgm.planning.levels import Mix
 
 LEVEL = 0.9
 WINDOW = 0.01
@@ -181,7 +182,9 @@ def break_even(curve: Curve, problem: Problem, policy: WholePolicy) -> float | N
     return None if found < 1e-6 else price * found / saved if saved > 0 else math.inf
 
 
-def budget(predictive: PredictiveDistribution, costs: Costs, policy: WholePolicy, mission: float = 1.0) -> float:
+def budget(
+    predictive: PredictiveDistribution, costs: Costs, policy: WholePolicy, mix: Mix | None, mission: float = 1.0
+) -> float:
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
     stages = costs.exposure([0, policy.maintenance, costs.life])
     means = np.clip(np.diff(predictive.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)
@@ -199,7 +202,7 @@ def budget(predictive: PredictiveDistribution, costs: Costs, policy: WholePolicy
             for each in (costs, replace(costs, discount=0))
         )
         prices = prices * np.minimum(counted / np.maximum(whole, 1e-300), costs.worth(predictive.today))
-    fixes = faults @ prices
+    fixes = (_weighed(faults, mix) if mix else faults) @ prices
     if costs.risk:
         # Each field fault falls in the mission or not. A mission that outlasts the life has further faults.
         in_life = means[:, 1:].sum(axis=1)[drawn]
@@ -211,3 +214,16 @@ def budget(predictive: PredictiveDistribution, costs: Costs, policy: WholePolicy
     certain = costs.testing * costs.paid_for(predictive.today, policy.release - predictive.today)
     certain += costs.team * costs.paid_for(policy.release, policy.maintenance) + costs.lateness(policy.release)
     return float(certain + np.quantile(fixes, LEVEL, method="higher"))
+
+
+def _weighed(faults: Ints, mix: Mix) -> Floats:
+    """Each draw's field faults, each counted by its own weight over the mean. The mix itself is uncertain too."""
+    weights, places = np.unique(mix.weights, return_inverse=True)
+    if weights.size == 1:
+        return faults.astype(float)
+    random, counts = np.random.RandomState(1), np.bincount(places, mix.counts)
+    left, total = faults[:, 1:], np.zeros(faults[:, 1:].shape)
+    for at, weight in enumerate(weights[:-1]):
+        drawn = random.binomial(left, random.beta(counts[at], counts[at + 1 :].sum(), (len(faults), 1)))
+        left, total = left - drawn, total + weight * drawn
+    return np.column_stack([faults[:, 0], (total + weights[-1] * left) / mix.mean])

@@ -1,9 +1,11 @@
 """The one verdict: from the dates, the exit rule and the plan."""
 
+from collections.abc import Sequence
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.answers.backlog import Check
 from xlsrgm.planning.answers.close_call import Overturn, goes_on_until, overturn
 from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule, team_rule
 from xlsrgm.planning.options import Stage
@@ -14,6 +16,7 @@ class Verdict(StrEnum):
     KEEP_TESTING = auto()
     RELEASE = auto()
     CLOSE_CALL = auto()
+    FIX_FIRST = auto()
     KEEP_TEAM = auto()
     LET_TEAM_GO = auto()
 
@@ -25,6 +28,7 @@ class Ground(Enum):
     DEADLINE = auto()
     CONTRACT = auto()
     LIFE_IS_OVER = auto()
+    GATE = auto()
     # For a close call:
     RULE_LAGS = auto()  # the plan stops, and the rule is not met
     MORE_EXPECTED = auto()  # the rule is met, and the plan goes on
@@ -43,8 +47,14 @@ def by_the_rule_alone(rule: ExitRule) -> Judgement:
     return Judgement(Verdict.RELEASE if rule.is_met else Verdict.KEEP_TESTING)
 
 
+def gated(judgement: Judgement, checks: Sequence[Check]) -> Judgement:
+    would_stop = judgement.verdict in (Verdict.RELEASE, Verdict.CLOSE_CALL)
+    is_held = would_stop and not all(check.is_met for check in checks)
+    return Judgement(Verdict.FIX_FIRST, Ground.GATE) if is_held else judgement
+
+
 def judge(question: Question, tested: Analysis, rule: ExitRule, until: int | None) -> Judgement:
-    """`until` is the plan's last period of testing, or of the team; `tested` is the analysis at any release."""
+    """Before any gate. `until` is the plan's last period of testing, or of the team; `tested` is as of any release."""
     if judgement := _by_the_dates(question):
         return judgement
     if question.agreed:

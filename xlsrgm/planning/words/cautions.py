@@ -10,6 +10,7 @@ from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import cautions
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.options import Stage
+from xlsrgm.planning.words import open_faults
 from xlsrgm.planning.words.sentences import CONDITION
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed
 
@@ -140,14 +141,14 @@ def _about_plan(code: str, answer: Answer, timeline: Timeline) -> str:
         case "rule_differs" if derived := answer.outcome.rule.by_the_costs:
             if derived.criterion is None:
                 return "Today's costs would set no rule at all: by them, more testing never pays."
-            periods, faults = derived.criterion
-            rule = f"{counted(faults, 'fault')} in {counted(periods, unit)}"
+            rule = f"{counted(derived.criterion.faults, 'fault')} in {counted(derived.criterion.periods, unit)}"
             return f"Today's costs would set a clearly different rule: {rule}."
-        case "open_at_release" if backlog := answer.backlog:
-            return (
-                f"At the recent pace, known faults will still be open at the release: {backlog.size:,} are open now. "
-                "The plan takes each fault to be fixed when it is found."
-            )
+        case "serious_open" if faults := answer.open_faults:
+            return open_faults.serious_open(faults)
+        case "open_at_release" if faults := answer.open_faults:
+            left = faults.still_open.expected if faults.still_open else faults.backlog.size
+            about = f"about {left:,.0f}" if faults.periods else f"{left:,.0f}"
+            return f"The costs take each fault to be fixed when found, but the release would have {about} still open."
         case "several_versions":
             return joined("The plan takes several versions for one test phase.", data.versions)
         case "little_data":

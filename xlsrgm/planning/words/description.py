@@ -9,7 +9,7 @@ from xlsrgm.planning.answers.before_release import Assessment, NoBestPolicy
 from xlsrgm.planning.answers.no_end import NoEnd
 from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.question import Question, Rounding
-from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, sentences, verdict
+from xlsrgm.planning.words import after_release, before_release, cautions, exit_rule, no_end, open_faults, verdict
 from xlsrgm.planning.words.summary import Summary
 from xlsrgm.planning.words.wording import Timeline, counted
 
@@ -25,7 +25,7 @@ def timeline_of(question: Question) -> Timeline:
 
 
 def describe(answer: Answer) -> Description:
-    question, tested, backlog = answer.question, answer.tested, answer.backlog
+    question, tested, faults = answer.question, answer.tested, answer.open_faults
     timeline, pace, reason = timeline_of(question), question.analysis.pace, ""
     own: dict[str, Any]
     match outcome := answer.outcome:
@@ -39,7 +39,8 @@ def describe(answer: Answer) -> Description:
             reason, own = outcome.reason, {}
     plan = own.pop("plan", ("", ""))
     warnings = list(cautions.plan_cautions(answer, timeline))
-    details = [*own.pop("details", ()), backlog and sentences.open_faults(timeline, backlog)]
+    details = [*own.pop("details", ()), *_about_open_faults(answer, timeline)]
+    details.append(open_faults.serious_to_come(timeline.data, own.get("field_faults"), "in the field"))
     details += (_rounded(each, timeline) for each in question.roundings)
     shared: dict[str, Any] = {
         "verdict": answer.judgement.verdict.value,
@@ -52,8 +53,10 @@ def describe(answer: Answer) -> Description:
         "warnings": spelt(joined(*warnings), in_words),
         "jump": tested.jump.period if tested.jump else None,
         "planned_effort": pace.planned if pace else None,
-        "backlog": backlog.size if backlog else None,
-        "backlog_clears": backlog.clears if backlog else None,
+        "backlog": faults.backlog.size if faults else None,
+        "backlog_clears": faults.backlog.clears if faults else None,
+        **open_faults.values(faults),
+        "mean_weight": question.mix.mean if question.mix else None,
         "details": " ".join(filter(None, details)),
         "currency": question.currency,
     }
@@ -67,13 +70,31 @@ def describe(answer: Answer) -> Description:
 
 
 def _advice(answer: Answer, timeline: Timeline, step: str, team: str) -> list[str]:
-    """What follows the verdict. The plan's own next `step` is given only where the verdict leaves it standing."""
+    """What follows the verdict."""
+    faults, judged = answer.open_faults, answer.judgement.verdict
+    if faults and judged is Verdict.FIX_FIRST:
+        return [open_faults.what_it_takes(faults, timeline, open_faults.when(faults, timeline))]
+    is_serious = faults and faults.serious and not answer.review and judged is not Verdict.KEEP_TESTING
+    serious = open_faults.serious_open(faults) if faults and is_serious else ""
+    return [serious, *_next_steps(answer, timeline, step, team)]
+
+
+def _next_steps(answer: Answer, timeline: Timeline, step: str, team: str) -> list[str]:
+    """The plan's own next `step` is given only where the verdict leaves it standing."""
     if answer.judgement.verdict is Verdict.CLOSE_CALL:
         return [verdict.each_choice(answer, timeline), team]
     if answer.question.agreed and (following := verdict.following_the_rule(answer, timeline)):
         agrees = answer.by_the_agreed_rule and answer.by_the_agreed_rule.policy.release == answer.until
         return [following, team] if agrees else [following]
     return [step, team]
+
+
+def _about_open_faults(answer: Answer, timeline: Timeline) -> list[str]:
+    if not (faults := answer.open_faults):
+        return []
+    then, is_said = open_faults.when(faults, timeline), answer.judgement.verdict is Verdict.FIX_FIRST
+    takes = "" if is_said else open_faults.what_it_takes(faults, timeline, then)
+    return [open_faults.still_open(faults, then), open_faults.holding_the_gate(faults), takes]
 
 
 def _rounded(rounding: Rounding, timeline: Timeline) -> str:

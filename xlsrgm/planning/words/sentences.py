@@ -10,7 +10,6 @@ from xlsrgm.core.messages import joined, option
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.search import WholePolicy
-from xlsrgm.planning.answers.backlog import Backlog
 from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.answers.sensitivity import Sensitivity
 from xlsrgm.planning.options import CONSTRAINTS
@@ -109,19 +108,10 @@ def constraint_cost(
     return f"Keeping to {what} costs {extra} more than the best free choice: {other}."
 
 
-def open_faults(timeline: Timeline, backlog: Backlog) -> str:
-    fixed, size, pace, clears = backlog
-    if not size:
-        return f"All {counted(fixed, 'known fault')} are fixed."
-    state = f"Of {fixed + size:,} known faults, {fixed:,} are fixed and {size:,} still open."
-    if clears is None:
-        return f"{state} None has been fixed lately."
-    return f"{state} At the recent {amount(pace)} fixes a {timeline.unit}, those clear in {timeline.when(clears)}."
-
-
-def costs_used(costs: Costs, timeline: Timeline) -> str:
+def costs_used(costs: Costs, timeline: Timeline, mean_weight: float | None) -> str:
     used = ", ".join(f"{name} {value:,.{6 if costs.per else 10}g}" for name, value in costs.used().items())
-    return f"Costs, by the {timeline.unit}: {used}."
+    weighted = "" if mean_weight is None else f" The weights make a field fix cost {mean_weight:.3g} times as much."
+    return f"Costs, by the {timeline.unit}: {used}.{weighted}"
 
 
 def laplace(trend: Trend) -> str:

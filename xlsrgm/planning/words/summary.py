@@ -54,7 +54,7 @@ class Summary:
     constraint_cost: float | None = _result("amount", "Extra cost of the dates, contract or target")
     late_cost: float | None = _result("amount", "Cost of being late")
     backlog: int | None = _result("whole", "Known faults still open")
-    backlog_clears: int | None = _result("whole", "Period by which they are fixed, at the recent pace")
+    backlog_clears: int | None = _result("whole", "Period by which the recent pace would fix them; no forecast")
     field_found: int | None = _result("whole", "Faults found in the field so far")
     field_verdict: str | None = _result("text", "Whether those are above, within or below the range given at release")
     environment_estimate: float | None = _result("amount", "The environment factor, as the field shows it")
@@ -63,9 +63,13 @@ class Summary:
     exit_periods: int | None = _result("whole", "Exit rule: stop once this many periods in a row")
     exit_faults: int | None = _result("whole", "Exit rule: find at most this many faults in all")
     exit_rule: str = _result("text", "The exit rule in words: for the release, or after it for the team")
-    verdict: str = _result("text", "keep_testing, release, close_call, keep_team or let_team_go")
+    verdict: str = _result("text", "keep_testing, release, close_call, fix_first, keep_team or let_team_go")
     exit_met: bool = _result("text", "Whether the exit rule is met")
     exit_found: int | None = _result("whole", "Faults in the exit rule's window")
+    still_open: float | None = _result("amount", "Of today's open bugs, those still open at the release")
+    still_open_low: int | None = _result("whole", "Still open, 90% range: from")
+    still_open_high: int | None = _result("whole", "Still open, 90% range: to")
+    mean_weight: float | None = _result("amount", "Mean weight of the faults to come")
 
     def values(self) -> dict[str, Any]:
         return dict(vars(self))

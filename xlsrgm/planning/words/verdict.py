@@ -3,12 +3,14 @@
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.exit_rule import ExitRule
 from xlsrgm.planning.answers.verdict import Ground, Verdict
+from xlsrgm.planning.words.open_faults import against_the_gate
 from xlsrgm.planning.words.wording import Timeline, counted, money, money_told_apart
 
 TITLES = {
     Verdict.KEEP_TESTING: "Keep testing",
     Verdict.RELEASE: "Release now",
     Verdict.CLOSE_CALL: "Close call",
+    Verdict.FIX_FIRST: "Fix first",
     Verdict.KEEP_TEAM: "Keep the team",
     Verdict.LET_TEAM_GO: "Let the team go",
 }
@@ -63,6 +65,8 @@ def _ground(answer: Answer, timeline: Timeline) -> str:
             return "the fixed date has come"
         case Ground.FIXED_DATE:
             return "the fixed date has not come"
+        case Ground.GATE if answer.open_faults:
+            return against_the_gate(answer.open_faults.unmet[0])
         case Ground.TOO_EARLY:
             return "the earliest date has not come"
         case Ground.CONTRACT:

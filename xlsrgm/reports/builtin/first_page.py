@@ -47,10 +47,8 @@ def status_page(page: Page, numbers: Page | None, forecast: Forecast, warnings: 
     data = forecast.data
     timeline, backlog = Timeline(data), backlog_of(data)
     unit = timeline.unit
-    still_open = sentences.open_faults(timeline, backlog) if backlog else None
-    _head(
-        page, "Test status", project, timeline, *forecast.about_the_rule, forecast_sentence(forecast, unit), still_open
-    )
+    said = (*forecast.about_the_rule, forecast_sentence(forecast, unit), *forecast.details)
+    _head(page, "Test status", project, timeline, *said)
     recent = min(4 if data.kind == "counts" else math.ceil(timeline.today / 10), timeline.today)
     lately = data.total - data.until(timeline.today - recent).total
     left = [
