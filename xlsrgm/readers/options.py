@@ -15,6 +15,7 @@ SHAPES = {
     "times": "failure times",
     "dates": "one fault a row, by date",
 }
+REJECTED = "rejected"  # what `drop` takes with no column
 
 
 def _option(description: str, *choices: str) -> Any:
@@ -34,8 +35,8 @@ class Options:
     by: Any = _option("the period in which dated faults are counted (default: week)", "day", "workday", "week", "month")
     start: Any = _option("the first day of observation, as YYYY-MM-DD")
     end: Any = _option("the last day of observation, or for failure times the time at which it stopped")
-    keep: Any = _option("keep only rows with COLUMN=VALUE; may be repeated")
-    drop: Any = _option("leave out rows with COLUMN=VALUE; may be repeated")
+    keep: Any = _option("keep only rows with COLUMN=VALUE, where * and ? are wildcards; may be repeated")
+    drop: Any = _option("leave out rows with COLUMN=VALUE, or 'rejected' for duplicates and the like; may be repeated")
     date_order: Any = _option("the order of day, month and year in dates", "dmy", "mdy", "ymd")
     language: Any = _option("the language of month names, such as pl or fr")
     decimal: Any = _option("the decimal mark", ".", ",")
@@ -61,19 +62,25 @@ class Options:
             object.__setattr__(self, "header_row", int(self.header_row))
 
     def conditions(self, name: str) -> dict[str, list[str]]:
-        """`keep` or `drop` by column, from {"Type": "Bug"}, {"Type": ["Bug", "Defect"]}, "Type=Bug" or a list of it."""
+        """`keep` or `drop` by column, from {"Type": "Bug"}, {"Type": ["Bug", "Defect"]}, "Type=Bug" or a list of them.
+
+        "rejected" comes under the column "".
+        """
         given = getattr(self, name)
-        if isinstance(given, Mapping):
-            lists = {key: value if isinstance(value, list | tuple | set) else [value] for key, value in given.items()}
-            return {str(key): [text_of(item) for item in value] for key, value in lists.items()}
         conditions: dict[str, list[str]] = {}
-        for text in [] if given is None else given if isinstance(given, list | tuple) else [given]:
-            column, equals, value = str(text).partition("=")
-            if not equals:
-                raise InputError(
-                    f"{option(name)} must be written as COLUMN=VALUE, such as 'Issue Type=Bug', not {text!r}."
-                )
-            conditions.setdefault(column.strip(), []).append(value.strip())
+        for each in [] if given is None else given if isinstance(given, list | tuple) else [given]:
+            if isinstance(each, Mapping):
+                for key, value in each.items():
+                    values = value if isinstance(value, list | tuple | set) else [value]
+                    conditions.setdefault(str(key), []).extend(map(text_of, values))
+                continue
+            column, equals, value = (part.strip() for part in str(each).partition("="))
+            if not equals and name == "drop" and column.casefold() == REJECTED:
+                column, value = "", REJECTED
+            elif not equals:
+                examples = f"'Status=Deferred', or as {REJECTED!r}" if name == "drop" else "'Issue Type=Bug'"
+                raise InputError(f"{option(name)} must be written as COLUMN=VALUE, such as {examples}, not {each!r}.")
+            conditions.setdefault(column, []).append(value)
         return conditions
 
 

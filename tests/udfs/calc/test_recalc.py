@@ -153,14 +153,14 @@ def test_a_warning_about_the_data_is_printed_and_does_not_stop_the_job(planner, 
     export(date(2026, 2, 8))
     assert main(["recalc", str(planner), "--data", "bugs.csv", "-o", "out.xlsx"]) == 0
     said = " ".join(capsys.readouterr().out.split())
-    assert "Warning:" in said and "--drop Resolution=Duplicate" in said and "go to `xlsrgm read`" in said
+    assert "Warning:" in said and "--drop rejected" in said and "go to `xlsrgm read`" in said
     assert pasted("out.xlsx") == [30, 21, 12, 9, 5]
 
 
 def test_the_warnings_advice_works_when_the_last_week_is_unfinished():
     main(["new", "portable.xlsx"])
     export(date(2026, 2, 11))
-    main(["read", "bugs.csv", "--drop", "Resolution=Duplicate", "-o", "clean.csv"])
+    main(["read", "bugs.csv", "--drop", "rejected", "-o", "clean.csv"])
     (result,) = xlsrgm.recalc("portable.xlsx", "out.xlsx", data="clean.csv", values={"model_choice": "geometric"})
     assert warning_codes(result.warnings) == ["unfinished_period"] and not result.errors
     assert "1 of the 76 faults" in result.warnings[0] and "2026-02-08" in result.warnings[0]
