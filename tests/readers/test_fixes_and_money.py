@@ -19,7 +19,8 @@ SEVEN = "k0,2\nkW,1\nc0,5\ncW,10\ncL,50\nlife,200\na,2\n"
     [
         (BUGS, {}, [1, 1, 2]),
         (BUGS, {"end": "2026-01-23"}, [1, 1, 1]),
-        (BUGS.replace("Resolved", "Updated"), {}, None),
+        (BUGS.replace("Resolved", "Updated"), {}, [2, 1, 1]),
+        (BUGS.replace("Resolved", "Updated").replace("Resolution", "Team"), {}, None),
         ("Week,Found,Fixed\n1,9,2\n2,5,\n3,2,6\n", {}, [2, 0, 6]),
         ("Week,Found,Cumulative fixed\n1,9,2\n2,5,4\n3,2,9\n", {}, [2, 2, 5]),
         ("Week,Found,Fixed\n3,2,6\n2,5,1\n1,9,2\n", {}, [2, 1, 6]),

@@ -14,3 +14,6 @@ HEADER_ROWS = 100  # how far down the headings may lie
 def check_file_size(source: object, size: int) -> None:
     if size > FILE_BYTES:
         raise InputError(f"{source} is larger than {FILE_BYTES >> 20} MB. Export fewer columns or rows.")
+
+
+LEVELS = 20  # of severity

@@ -44,6 +44,7 @@ class Options:
     encoding: Any = _option("a text file's encoding, such as cp1252 or cp932")
     effort: Any = _option("the column of testing done in each period, such as tests run or hours")
     covariates: Any = _option("for fit: the columns that explain each period's faults, such as E,F")
+    severity: Any = _option("the column of each bug's severity (default: Severity, else Priority, else labels)")
 
     def __post_init__(self) -> None:
         for each in fields(self):

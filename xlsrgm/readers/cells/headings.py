@@ -60,6 +60,19 @@ def entries(meaning: str) -> Entries:
     return Entries(frozenset(map(words, whole)), tuple(padded))
 
 
+@cache
+def scales() -> list[list[list[str]]]:
+    """Each scale's levels, worst first, each with its spellings."""
+    written = (scale for group in _tables()["scales"].values() for scale in group)
+    return [[level.strip().split("/") for level in scale.split(",")] for scale in written]
+
+
+def says_nothing(cell: Any) -> bool:
+    """Whether a cell is empty, or holds a stand-in such as "N/A" or "--"."""
+    text = "" if cell is None else words(cell)
+    return not text or entries("nothing").match(text)
+
+
 def means(text: Any, meaning: str) -> bool:
     return entries(meaning).match(words(text))
 

@@ -11,6 +11,8 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
+
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError, suggest
@@ -76,6 +78,12 @@ class Table:
             return list(map(itemgetter(index), rows))
         except IndexError:
             return [row[index] if index < len(row) else None for row in rows]
+
+    def coded(self, columns: list[int]) -> tuple[list[Any], Ints]:
+        """The distinct cells of a column, or tuples of several, and each row's place among them."""
+        cells = self.cells(columns[0]) if len(columns) == 1 else self.values(columns)
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
 
     def narrowed(self, rows: Sequence[int]) -> None:
         """Keep these rows alone, and judge the columns by them from here on."""

@@ -75,6 +75,10 @@ def last_plausible(days: Ints, since: int) -> int:
     return int(later[strays[0] if strays.size else -1])
 
 
+def last_observed(days: Ints, options: Options, last_day: int | None) -> int:
+    return option_day("end", options.end) or last_day or int(days.max())
+
+
 def bin_days(
     table: Table,
     days: Ints,
@@ -85,13 +89,12 @@ def bin_days(
 ) -> FaultData:
     """Count by day, working day, week or month. An unfinished last period is given its true, shorter length."""
     unit = options.by or "week"
-    start, end = option_day("start", options.start), option_day("end", options.end)
+    start, end = option_day("start", options.start), last_observed(days, options, last_day)
     if start is None:
         first = date.fromordinal(days.min())
         back = {"day": 0, "workday": max(first.weekday() - 4, 0), "week": first.weekday(), "month": first.day - 1}
         start = first.toordinal() - back[unit]
-    if end is None:
-        end = last_day or int(days.max())
+    if options.end is None:
         if end > days.max():
             last = date.fromordinal(days.max())
             table.note(

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import replace
+from functools import cached_property
+from itertools import compress
 from operator import itemgetter
 from typing import Any
 
@@ -12,13 +14,14 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import RecoverableError, Remedy
-from xlsrgm.readers.cells.dates import lenient_days, option_day
+from xlsrgm.readers.cells.dates import lenient_days
 from xlsrgm.readers.cells.headings import IDENTIFIER, SUMMARY, is_summary_label
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table, kind_of
-from xlsrgm.readers.meaning.binning import bin_days, last_plausible, observed
+from xlsrgm.readers.meaning.binning import bin_days, last_observed, last_plausible, observed
 from xlsrgm.readers.meaning.filters import several_versions, warn_of_other_types, warn_of_rejected_reports
-from xlsrgm.readers.meaning.work import with_fix_dates
+from xlsrgm.readers.meaning.open_bugs import with_open_bugs
+from xlsrgm.readers.meaning.severities import Rating, find_rating, with_severities
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
 
@@ -29,6 +32,14 @@ class Export:
     def __init__(self, table: Table, column: int, options: Options) -> None:
         days, self.order = lenient_days(table.cells(column), options)
         self.days: Ints = np.unique(days[~np.isnan(days)]).astype(np.int64)
+        is_dated = ~np.isnan(days)
+        self.bugs = table if is_dated.all() else table.with_rows(list(compress(table.rows, is_dated)))
+        self._options = options
+
+    @cached_property
+    def rating(self) -> Rating | None:
+        """Every part has the scale of the whole, whichever levels occur in it."""
+        return find_rating(self.bugs, self._options)
 
 
 def read_bugs(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
@@ -48,9 +59,9 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
     # A part that has gone quiet was still observed until the export was made.
     last_day = last_plausible(export.days, int(days[kept].max())) if export else None
     data = replace(bin_days(table, days[kept], None, options, last_day), versions=several_versions(table, kept))
-    found = np.full(days.size, np.nan)
-    found[kept] = days[kept]
-    return with_fix_dates(data, table, layout, options, found, option_day("end", options.end) or np.inf)
+    data = with_open_bugs(data, table, layout, options, days, kept, last_observed(days[kept], options, last_day))
+    rating = export.rating if export else find_rating(table, options)
+    return with_severities(data, table, rating, days, kept) if rating else data
 
 
 def _days(table: Table, column: int, options: Options) -> Ints:

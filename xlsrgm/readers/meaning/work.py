@@ -11,19 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.planning.words.wording import amount
 from xlsrgm.readers.cells.dates import lenient_days
-from xlsrgm.readers.cells.headings import STATUS, is_effort, means
+from xlsrgm.readers.cells.headings import is_effort, means
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.options import Options
-from xlsrgm.readers.sheet import is_blank, letter, text_of
+from xlsrgm.readers.sheet import is_blank, letter
 
 _FALLEN = 0.6  # the last quarter's effort, as a share of that before
 _NOT_FIXES = re.compile(r"(?i)%|\b(by|in|not|to|plan\w*|target|due|versions?|time|days|hours|rate|cost)\b")
@@ -94,16 +94,21 @@ def _warn_of_a_fall(table: Table, layout: Layout) -> None:
             return
 
 
-def _fix_columns(table: Table, layout: Layout) -> list[int]:
+def fix_columns(table: Table, layout: Layout) -> list[int]:
     free = [at for at, text in enumerate(table.header) if at not in layout.used and not _NOT_FIXES.search(text)]
     free = [at for at in free if not means(table.heading(at), "promised")]
     return [at for meaning in ("fixed", "closed") for at in free if means(table.heading(at), meaning)]
 
 
-def _by_day(data: FaultData, days: Floats, counts: Floats | None = None) -> Floats:
+def periods_of(data: FaultData, days: Floats | Ints) -> Ints:
+    """The row of the data in which each day is counted. A weekend goes with the working day before it."""
     assert data.calendar
-    last_days = [(data.calendar.last_day(period) or date.max).toordinal() for period in range(1, data.ends.size)]
-    return np.bincount(np.searchsorted(last_days, days), counts, data.ends.size).astype(float)
+    firsts = [(data.calendar.first_day(period) or date.max).toordinal() for period in range(2, data.ends.size + 1)]
+    return np.searchsorted(firsts, days, side="right")
+
+
+def by_day(data: FaultData, days: Floats, counts: Floats | None = None) -> Floats:
+    return np.bincount(periods_of(data, days), counts, data.ends.size).astype(float)
 
 
 def _with_fixes(data: FaultData, fixed: Floats, table: Table, column: int) -> FaultData:
@@ -111,36 +116,8 @@ def _with_fixes(data: FaultData, fixed: Floats, table: Table, column: int) -> Fa
     return replace(data, fixed=fixed.astype(np.int64))
 
 
-def with_fix_dates(
-    data: FaultData, table: Table, layout: Layout, options: Options, found: Floats, end: float
-) -> FaultData:
-    """`found` is each row's day, or nan for a row that is not counted. A fix after `end` has not happened yet."""
-    for column in _fix_columns(table, layout):
-        cells = table.cells(column)
-        # If a fix precedes its bug, day and month may be swapped: parse again, with the creation dates as a guide.
-        days = lenient_days(cells, options)[0]
-        if (days < found).any() and not options.date_order:
-            days = lenient_days([*cells, *table.cells(layout.column)], options)[0][: len(cells)]
-        undated = np.flatnonzero(np.isnan(days)).tolist()
-        flawed = sum(not is_blank(cells[at]) and cells[at] != "-" for at in undated) + int((days < found).sum())
-        if len(undated) < len(cells) and flawed <= len(cells) // 20 and not _is_promised(table, days):
-            return _with_fixes(data, _by_day(data, days[(days <= end) & ~np.isnan(found)]), table, column)
-    return data
-
-
-def _is_promised(table: Table, days: Floats) -> bool:
-    """Whatever its heading, a date that most open bugs have is not the day of their fix. A sample is enough to tell."""
-    sample = table.with_rows(table.rows[:2000])
-    for column in [at for at in range(len(table.header)) if table.role(at) == STATUS][:1]:
-        statuses = sample.cells(column)
-        unfixed = {status for status in set(statuses) if means(text_of(status), "unfixed")}
-        dated = [not np.isnan(day) for status, day in zip(statuses, days, strict=False) if status in unfixed]
-        return len(dated) > 2 and 2 * sum(dated) > len(dated)
-    return False
-
-
 def with_fix_counts(data: FaultData, table: Table, layout: Layout, options: Options) -> FaultData:
-    for column in _fix_columns(table, layout):
+    for column in fix_columns(table, layout):
         values = np.array([0.0 if is_blank(cell) else to_number(cell) for cell in table.cells(column)], dtype=float)
         if not values.any() or not ((values >= 0) & (values == np.round(values))).all():
             continue
@@ -148,7 +125,7 @@ def with_fix_counts(data: FaultData, table: Table, layout: Layout, options: Opti
         if running and (np.diff(values) >= 0).all():
             values = np.diff(values, prepend=0.0)
         if layout.time is not None and data.calendar and data.calendar.from_days and not (options.start or options.end):
-            values = _by_day(data, lenient_days(table.cells(layout.time), options)[0], values)
+            values = by_day(data, lenient_days(table.cells(layout.time), options)[0], values)
         if values.size == data.ends.size and values.sum() <= data.total:
             return _with_fixes(data, values, table, column)
     return data
