@@ -12,16 +12,18 @@ import numpy as np
 from benchmarks.common import seconds, verdict
 from benchmarks.released import in_version_1
 
+LEVELS = ("Blocker", "Critical", "Major", "Minor", "Trivial")
 PATTERNS = {"Jira": "%d/%b/%y %I:%M %p", "ISO": "%Y-%m-%dT%H:%M:%SZ"}
 
 
 def write_export(path: Path, rows: int, pattern: str) -> None:
     with path.open("w") as stream:
-        stream.write("Summary,Issue key,Issue Type,Status,Priority,Created,Updated\n")
+        stream.write("Summary,Issue key,Issue Type,Status,Priority,Created,Resolved\n")
         for row, minutes in enumerate(np.random.default_rng(0).integers(0, 5 * 365 * 1440, rows).tolist()):
             created = datetime(2020, 1, 1) + timedelta(minutes=minutes)
-            dates = f"{created:{pattern}},{created + timedelta(3):{pattern}}"
-            stream.write(f'"Crash in module {row % 977}, case {row}",APP-{row},Bug,Closed,Major,{dates}\n')
+            status, resolved = ("Closed", f"{created + timedelta(3):{pattern}}") if row % 5 else ("Open", "")
+            rest = f"{status},{LEVELS[row % 7 % 5]},{created:{pattern}},{resolved}"
+            stream.write(f'"Crash in module {row % 977}, case {row}",APP-{row},Bug,{rest}\n')
 
 
 def measure(reader: str, path: Path, pattern: str) -> tuple[float, float]:

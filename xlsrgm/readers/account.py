@@ -12,6 +12,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.files import StrPath
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.level_columns import MARK
 from xlsrgm.readers.detection.table import Table, find_table, item_counts
 from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import SHAPES, Options
@@ -74,10 +75,11 @@ def _columns(table: Table, layout: Layout | None) -> list[ColumnAccount]:
             layout.column: SHAPES[layout.shape],
         }
         uses.update(dict.fromkeys(layout.covariates, "a covariate"))
+        uses.update(dict.fromkeys(table.parts, "the faults of one severity"))
     accounts: list[ColumnAccount] = []
     for index, kind in table.kinds.items():
         heading, role = table.heading(index), table.role(index)
-        if heading and any(each.heading == heading for each in accounts):
+        if table.is_sum(index) or heading and any(each.heading == heading for each in accounts):
             continue
         sizes: Counter[str] = Counter()
         filterable = kind == "text" or kind == "number" and role in (headings.DETAIL, headings.STATUS, "")
@@ -109,6 +111,12 @@ def clean_table(data: FaultData) -> list[list[Any]]:
         columns["Length"] = lengths.tolist()
     if data.effort is not None:
         columns["Effort per period"] = data.effort.tolist()
+    if data.fixed is not None:
+        columns["Fixed"] = data.fixed.tolist()
+    if data.severities:
+        columns |= {
+            MARK + name: x for name, x in zip(data.severities.names, data.severities.counts.T.tolist(), strict=True)
+        }
     # A heading that began with a sign would be a formula in a spreadsheet.
     columns |= {f"Covariate {name}": values.tolist() for name, values in data.covariates.items()}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]

@@ -16,6 +16,7 @@ from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROL
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.columns import columns_of
 from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
+from xlsrgm.readers.detection.level_columns import summed
 from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import Table, find_table, items
@@ -24,6 +25,7 @@ from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
 from xlsrgm.readers.meaning.filters import apply_filters, warn_of_hidden_rows
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.series import read_failure_times, trim_rows
+from xlsrgm.readers.meaning.split_counts import refuse_severity, with_split
 from xlsrgm.readers.meaning.work import with_fix_counts
 from xlsrgm.readers.options import SHAPES, Options, options_from
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
@@ -147,7 +149,7 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
 def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
     whole = find_table(sheet, options)
     _check_width(whole)
-    whole = stacked(whole, options)
+    whole = summed(stacked(whole, options), options)
     table = whole.with_rows(whole.rows)
     apply_filters(table, options)
     if not table.kinds and whole.kinds:
@@ -173,11 +175,12 @@ def _read_table(table: Table, layout: Layout, options: Options, export: Export |
     if layout.shape == "dates":
         data = read_bugs(table, layout, options, export)
     else:
+        refuse_severity(table, options)
         trim_rows(table, layout)
         reader = read_period_counts if layout.shape in ("counts", "cumulative") else read_failure_times
         data = reader(table, layout, options)
         if data.kind == "counts":
-            data = with_fix_counts(data, table, layout, options)
+            data = with_split(with_fix_counts(data, table, layout, options), table, layout, options)
         if layout.time is not None and not data.calendar and not data.unit:
             data = replace(data, unit=_unit(table.heading(layout.time)))
     warn_of_hidden_rows(table)
@@ -200,9 +203,8 @@ def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
         size = f"{data.total:,} faults in {data.counts.size:,} {period}s"
     notes = [f"Read {table.sheet.source}, {table.name(layout.column)}, as {SHAPES[layout.shape]}{against}: {size}."]
     notes += table.notes
-    unused = [
-        table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in layout.used
-    ]
+    used = {*layout.used, *table.parts}
+    unused = [table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in used]
     if unused:
         notes.append(f"Not counted from: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")
     return replace(data, notes=tuple(notes), warnings=tuple(table.warnings))
@@ -249,7 +251,7 @@ def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
 
 def _candidate(sheet: Sheet, options: Options) -> Candidate:
     try:
-        table = stacked(find_table(sheet, options), options)
+        table = summed(stacked(find_table(sheet, options), options), options)
     except InputError:
         return Candidate(sheet, Evidence.NONE)
     try:

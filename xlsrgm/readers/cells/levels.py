@@ -45,6 +45,11 @@ def level_of(name: str) -> Level:
     return Level(family, number, " ".join(tokens))
 
 
+def level_counted(heading: str) -> str:
+    """The level under a heading such as "Critical bugs"."""
+    return " ".join(word for word in heading.split() if not means(word, "fault")) or heading
+
+
 def family_of_label(label: str) -> str:
     """What a label such as "severity::2" or "P1" rates; nothing for any other."""
     family, number, word = level_of(label)

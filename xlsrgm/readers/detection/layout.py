@@ -63,11 +63,12 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
     if not table.kinds:
         raise NoFaultData(f"{table.sheet.source} has headings but no data under them.")
     effort = None if options.effort is None else table.find(options.effort, "effort")[0]
-    covariates = _covariates(table, options.covariates)
+    covariates = covariate_columns(table, options.covariates)
     time = None
     if options.time_column is not None and text_of(options.time_column).lower() != "none":
         time = table.find(options.time_column, "time_column")[0]
-    columns = [column for column in columns_of(table, options) if column.index not in (effort, *covariates)]
+    taken = (effort, *covariates, *table.parts)
+    columns = [column for column in columns_of(table, options) if column.index not in taken]
     # A column that is named as the time is one, whatever its heading says.
     profile = Profile([replace(each, role=PERIOD) if each.index == time else each for each in columns])
     readings = [each for each in rank_readings(profile, bare_shape) if each.column.index != time]
@@ -93,7 +94,7 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
     return Layout(shape, column.index, time, check, effort, covariates, profile, best.reasons)
 
 
-def _covariates(table: Table, given: Any) -> list[int]:
+def covariate_columns(table: Table, given: Any) -> list[int]:
     """From a list, or a text with commas that is not itself a heading."""
     headings = {heading.casefold() for heading in table.header}
     texts = map(text_of, given if isinstance(given, list | tuple) else [given])

@@ -21,6 +21,7 @@ from xlsrgm.readers import limits
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import is_date, parse_days
 from xlsrgm.readers.cells.headings import words
+from xlsrgm.readers.cells.levels import known_scale, level_counted
 from xlsrgm.readers.cells.numbers import is_number
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import BadCell, NoFaultData, Sheet, is_blank, letter, text_of
@@ -45,6 +46,7 @@ class Table:
     rows: Sequence[int]
     notes: list[str] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
+    parts: Sequence[int] = ()  # if there are any, the last column is not in the file, but is their sum
 
     def with_rows(self, rows: Sequence[int]) -> Table:
         return replace(self, rows=rows, notes=list(self.notes), warnings=list(self.warnings))
@@ -98,7 +100,12 @@ class Table:
     def is_filled(self, row: int) -> bool:
         return not all(map(is_blank, self.sheet.rows[row]))
 
+    def is_sum(self, index: int) -> bool:
+        return bool(self.parts) and index == len(self.header) - 1
+
     def name(self, index: int) -> str:
+        if self.is_sum(index):
+            return " + ".join(self.heading(part)[:30] for part in self.parts)
         place = self.sheet.column_name(index)
         return f"{place} ({self.heading(index)[:60]!r})" if self.heading(index) else place
 
@@ -239,10 +246,18 @@ def _plain_header(sheet: Sheet, top: list[int]) -> tuple[int | None, int]:
     return None, top[first]
 
 
+def _names_a_level(cell: Any) -> bool:
+    """Not "S1" or "P1", which may as well be sprints or periods."""
+    return isinstance(cell, str) and not re.search(r"\d", cell) and known_scale([level_counted(cell)]) is not None
+
+
 def _runs_across(sheet: Sheet, filled: list[int], options: Options) -> bool:
     if len(filled) > limits.HEADER_ROWS or options.header_row or _known_header(sheet, filled, options) is not None:
         return False
     kinds = [_kinds(sheet, row) for row in filled]
+    heads = (sheet.rows[row][:50] for row, kind in zip(filled, kinds, strict=True) if "number" not in kind)
+    if any(sum(map(_names_a_level, row)) > 1 for row in heads):
+        return False  # a few periods can have more severities than rows
     values = [row.count("number") + row.count("date") + row.count("bad") for row in kinds]
     return max(values) > max(sum(map(bool, values)), 2)
 

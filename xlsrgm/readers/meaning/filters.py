@@ -97,6 +97,12 @@ def warn_of_other_types(table: Table, options: Options) -> None:
                 bugs[bug] += rows
             elif other := next((name for name in names if strict or means(name, "not_bug")), None):
                 others[other] += rows
+        # Among severities or labels, a few enhancements do not show that the rest are no bugs.
+        if others and not bugs and not strict and 2 * others.total() < len(table.rows):
+            advice = option("drop", *table.conditions(index, [name for name, _ in others.most_common(5)]))
+            problem = f"Rows of other types are counted as faults too: {with_sizes(others.most_common(5))}."
+            table.warn("other_issue_types", f"{problem} To leave them out, say {advice}.")
+            return
         if others:
             listed, heading = with_sizes(others.most_common(5)), table.heading(index)
             if bugs:

@@ -99,9 +99,9 @@ def _of_status(cell: Any) -> Said:
 
 
 def _of_resolution(cell: Any) -> Said:
-    """Any resolution closes a bug, but logs kept by hand also hold remarks there."""
-    said = _of_status(cell)
-    if said == Said.UNKNOWN and len(text_of(cell).split()) <= 3:
+    """Any resolution closes a bug, but logs kept by hand also hold remarks there, or a screen's size."""
+    said, text = _of_status(cell), text_of(cell)
+    if said == Said.UNKNOWN and len(text.split()) <= 3 and not any(map(str.isdigit, text)):
         return Said.CLOSED
     return said if said in (Said.CLOSED, Said.UNKNOWN) else Said.WAITING
 

@@ -20,6 +20,7 @@ from xlsrgm.readers.cells.dates import lenient_days
 from xlsrgm.readers.cells.headings import is_effort, means
 from xlsrgm.readers.cells.numbers import to_number
 from xlsrgm.readers.detection.layout import Layout
+from xlsrgm.readers.detection.level_columns import MARK
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import numbers, require_rising
 from xlsrgm.readers.options import Options
@@ -96,7 +97,7 @@ def _warn_of_a_fall(table: Table, layout: Layout) -> None:
 
 def fix_columns(table: Table, layout: Layout) -> list[int]:
     free = [at for at, text in enumerate(table.header) if at not in layout.used and not _NOT_FIXES.search(text)]
-    free = [at for at in free if not means(table.heading(at), "promised")]
+    free = [at for at in free if not means(table.heading(at), "promised") and not table.heading(at).startswith(MARK)]
     return [at for meaning in ("fixed", "closed") for at in free if means(table.heading(at), meaning)]
 
 
