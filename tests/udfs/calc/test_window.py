@@ -65,6 +65,7 @@ def live_results(counts, costs):
 def portable_results(counts, costs):
     """On these data the models have no share in the recommended forecast."""
     results = live_results(counts, costs)
+    results["plan_exit_rule"] = results["plan_exit_rule"].partition(" Even odds")[0]  # the sheet gives no chances
     wanted = ("decision", "exit_rule", "release", "maintenance", "cost", "field_faults_low", "field_faults_high")
     return {f"{kind}_{name}": results[f"plan_{name}"] for name in wanted for kind in ("plan", "best")}
 
