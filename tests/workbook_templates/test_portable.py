@@ -11,7 +11,8 @@ import pytest
 
 import xlsrgm
 from tests.calc_host import Calc, error_cells, named
-from xlsrgm.core.forecasting.predictive import blended
+from xlsrgm.core.forecasting.predictive import DEFAULTS, blended, from_the_recent_rate
+from xlsrgm.core.forecasting.quiet import level_under, with_a_pause
 from xlsrgm.core.policy import paper
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.exit_rule import criterion_for
@@ -111,11 +112,18 @@ def test_it_uses_only_plain_functions_of_excel_2010():
 
 def held_down(analysis):
     predictive, then = blended(analysis.evidence, False).to_its_end(), analysis.before_empty_period
-    return predictive.scaled(predictive.level_under(held_down(then))) if then else predictive
+    if not then:
+        return predictive
+    earlier = held_down(then)
+    if analysis.lull:
+        data = analysis.exposed
+        past = data.first_rows(max(int(data.counts.nonzero()[0][-1]) + 1, data.counts.size - analysis.lull.rows))
+        predictive = with_a_pause(predictive, from_the_recent_rate(data, past, True, None, DEFAULTS), earlier)
+    return predictive.scaled(level_under(predictive, earlier))
 
 
 def two_futures(data, costs):
-    """The core's forecast with no share for the models, which is all that the sheet leaves out."""
+    """The core's forecast with no share for the models, and no pause that starts before the last fault."""
     predictive = held_down(Analysis(data))
     best = xlsrgm.optimal_policy(predictive.curve, costs, earliest=int(np.ceil(data.duration)))
     field = predictive.in_field(best.release, float(costs.exposure(costs.life)), 0.9)
@@ -160,8 +168,10 @@ NOISY = [90, 50, 97, 45, 71, 30, 62, 25, 44, 18, 37, 20]
     [
         (NOISY, 125, "", "Keep testing"),
         ([*NOISY, 0, 0], 60, "", "Keep testing"),
-        ([*BUSY, 0, 0], 60, "$", "the costs say to stop"),
-        ([*NOISY, 0, 0], 100, "EUR", "only a pause"),
+        ([*BUSY, 0, 0], 60, "", "Keep testing"),
+        ([30, 18, 25, 12, 17, 8, 11, 4, 5, 2], 22, "$", "the costs say to stop"),
+        ([*NOISY, 0, 0], 100, "EUR", "the costs say to go on"),
+        ([*NOISY, 0, 0], 150, "EUR", "only a pause"),
         ([*BUSY, 0, 0], 900, "", "Release now"),
         ([9] * 12, 100, "", "no end is in sight"),
         ([60, 25, 9], 2, "", "3 weeks found 94 faults"),
@@ -181,6 +191,15 @@ def test_it_leads_with_a_plans_verdict_in_its_words(planner, counts, testing, cu
         assert shown.partition(".")[0] == said.decision.partition(".")[0]
     else:
         assert shown == said.decision
+
+
+@pytest.mark.parametrize("empty", [1, 2, 3])
+def test_a_possible_pause_slows_the_fall_as_in_a_plan(planner, empty):
+    counts, costs = [40, 37, 33, 30, 28, 24, 22, 20, 17, 16, 14, 13] + [0] * empty, replace(paper.COSTS, testing=20)
+    said = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), costs).summary
+    assert answer(planner, counts, costs, "recommended")[0] == pytest.approx(said.release, abs=2)
+    assert named(planner, "verdict").String == said.verdict
+    assert empty > 2 or said.verdict == "keep_testing"
 
 
 @pytest.mark.parametrize("seed", range(6))

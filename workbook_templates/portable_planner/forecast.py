@@ -1,12 +1,14 @@
 """The two scenarios of `core/forecasting`, a falling fault rate and a level one, and the test for slowing faults.
 
 An empty period must neither raise the forecast nor take back an end. So, as in `planning/analysis.py`, the data are
-also cut at each period since the last fault, and each cut is held to the one before it.
+also cut at each period since the last fault, and each cut is held to the one before it. In a lull, the futures
+of the cut before it stand for a pause, which takes no further set of them.
 """
 
 from typing import NamedTuple
 
 from xlsrgm.core.forecasting.predictive import DEFAULTS
+from xlsrgm.core.forecasting.quiet import MARGIN, PAUSE
 from xlsrgm.core.forecasting.recent import DECAY_SCORES, DRIFT, LEVEL_SCORES, LEVEL_WEIGHTS
 from xlsrgm.core.forecasting.shifts import DEEPEST_LULL, LEAST_HISTORY, LULL_SCORE
 from xlsrgm.planning.analysis import LONGEST_QUIET
@@ -16,11 +18,11 @@ from xlsrgm.reports.sheets.page import Page
 from .grid import Grid
 from .periods import PERIODS, found_by
 
-SCENARIOS = DECAY_SCORES.size + LEVEL_SCORES.size
+_EACH_CUT = DECAY_SCORES.size + LEVEL_SCORES.size
+SCENARIOS = 2 * _EACH_CUT  # today's, and those of a pause
 _SLOWING, _SLOWING_FROM_SOMEWHERE = 1.645, 2.8  # the second is stricter, as it is the best of many tries
 _PASSES = 4
 _AHEAD = (0.01, *(round(2 ** (step / 2), 3) for step in range(-2, 29)), 1e7)  # where two forecasts are compared
-_MARGIN = 0.999  # for what lies between those times
 EARLIER = "cut_"
 
 
@@ -32,9 +34,9 @@ class Cut(NamedTuple):
     width: str = "1"
 
     def expects(self, start: str) -> str:
-        """The faults in the period that starts so much later."""
+        """The faults in the period that starts so much later, with no pause and before any scaling down."""
         mean, rate = f"{self.name}_scenario_mean", f"{self.name}_scenario_rate"
-        return f"{self.name}_level*({decaying(mean, f'{rate}*{start}')}-{decaying(mean, f'{rate}*({start}+1)')})"
+        return f"({decaying(mean, f'{rate}*{start}')}-{decaying(mean, f'{rate}*({start}+1)')})"
 
 
 CUTS = [Cut(f"{EARLIER}{at}", f"{EARLIER}{at}_rows") for at in range(LONGEST_QUIET + 1)]
@@ -49,40 +51,60 @@ def add_forecast(page: Page) -> None:
     grid = Grid(page, "has_data")
     _steps(grid)
     grid.value("last_found", "MATCH(faults,each_total,0)")
-    before = None
     for at, cut in enumerate(CUTS):
         grid.value(cut.rows, f"IF(AND(last_found+{at}>=3,last_found+{at}<periods),last_found+{at},0)")
-        _follow(page, cut, before)
-        before = cut
-    _follow(page, _NOW, before)
+        _follow(page, cut, CUTS[:at])
+    _follow(page, _NOW, CUTS)
     grid.value("lull_rows", "now_lull", 0)
     grid.value("is_slowing", "now_shown", 1)
     grid.value("future_dispersion", "now_phi")
-    columns = {key: f"INDEX(now_scenario_{key},{{row}})" for key in ("weight", "left", "rate", "variance")}
-    columns["left"] += "*now_level"
-    grid.table("future", SCENARIOS, {"row": range(1, SCENARIOS + 1), **columns, "mean": "{weight}*{left}"})
+
+    def both(key: str, now: str = "", paused: str = "") -> list[str]:
+        rows = range(1, _EACH_CUT + 1)
+        return [f"INDEX(now_scenario_{key},{row}){now}" for row in rows] + [
+            _paused(grid, _NOW, CUTS, f"scenario_{key}", str(row)) + paused for row in rows
+        ]
+
+    columns = {
+        "weight": both("weight", "*(1-now_pause)", "*now_pause"),
+        "left": both("left", "*now_level", "*now_level"),
+        "rate": both("rate"),
+        "variance": both("variance"),
+    }
+    grid.table("future", SCENARIOS, {**columns, "mean": "{weight}*{left}"})
 
 
-def _follow(page: Page, cut: Cut, before: Cut | None) -> None:
+def _paused(grid: Grid, cut: Cut, earlier: list[Cut], column: str, row: str) -> str:
+    """A cell of the earlier cut at which this one's lull began."""
+    return grid.pick([f"{each.name}_{column}" for each in earlier], f"{cut.name}_began", row)
+
+
+def _follow(page: Page, cut: Cut, earlier: list[Cut]) -> None:
     """A cut that the data do not have passes on what the one before it left."""
-    p, always = cut.name, Grid(page, "has_data")
+    p, always, before = cut.name, Grid(page, "has_data"), earlier[-1] if earlier else None
     grid = always if cut is _NOW else Grid(page, cut.rows)
     _lull(grid, cut)
-    grid.table(f"{p}_scenario", SCENARIOS, {**_futures(grid, cut), "mean": "{weight}*{left}"})
+    grid.table(f"{p}_scenario", _EACH_CUT, {**_futures(grid, cut), "mean": "{weight}*{left}"})
     _trend(grid, cut)
     was_shown, kept = (f"{before.name}_shown", f"INDEX({before.name}_ahead_kept,{{row}})") if before else ("0", "0")
     # A lull shows no end by itself. Where an empty period follows another cut, that one has already looked behind it.
     always.value(f"{p}_shown", f"MAX({was_shown},IF(AND({p}_lull>0,{kept.format(row=1)}>0),0,{p}_slowing))")
     beyond = decaying(f"{p}_scenario_mean", f"{p}_scenario_rate*{{time}}")
+    grid.value(f"{p}_began", f"MAX(MIN({cut.rows}-{p}_lull-last_found,{len(earlier) - 1}),0)")
+    rise = f"({_paused(grid, cut, earlier, 'ahead_own', '{row}')}-{{own}})" if earlier else "0"
+    found = f"({{own}}+{p}_pause*{rise})"
     columns = {
         "time": _AHEAD,
         "row": range(1, len(_AHEAD) + 1),
-        "found": f"IF({cut.rows},SUM({p}_scenario_mean)-{beyond}+1E-9,0)",
-        "room": f"IF({{found}}*{kept}>0,{kept}/{{found}},1)",
-        "kept": f"IF({cut.rows},{p}_level*{{found}},{kept})",
+        "own": f"IF({cut.rows},SUM({p}_scenario_mean)-{beyond}+1E-9,0)",
+        "share": f"IF({rise}>0,({kept}-{{own}})/{rise},1)",
+        "room": f"IF({{own}}*{kept}>0,{kept}/{found},1)",
+        "kept": f"IF({cut.rows},{p}_level*{found},{kept})",
     }
     always.table(f"{p}_ahead", len(_AHEAD), columns)
-    grid.value(f"{p}_level", f"IF(MIN({p}_ahead_room)<1,{_MARGIN}*MIN({p}_ahead_room),1)")
+    share = f"MAX(MIN({PAUSE},{MARGIN}*MIN({p}_ahead_share)),0)"
+    grid.value(f"{p}_pause", f"IF({p}_lull*{CUTS[0].rows}>0,{share},0)" if before else "0")
+    grid.value(f"{p}_level", f"IF(MIN({p}_ahead_room)<1,{MARGIN}*MIN({p}_ahead_room),1)")
 
 
 def _steps(grid: Grid) -> None:

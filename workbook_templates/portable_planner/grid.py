@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import get_column_letter, range_boundaries
 
 from xlsrgm.reports.sheets.page import Page
 
@@ -42,6 +42,15 @@ class Grid:
                 cell = given if isinstance(given, str) else given[row - top]
                 page.sheet[cells[key]] = self._guarded(cell.format(**cells) if isinstance(cell, str) else cell)
         page.row = top + rows + 2
+
+    def pick(self, columns: Sequence[str], which: str, row: str) -> str:
+        """A cell of one of these named columns, counted from 0. They lie under each other, evenly spaced."""
+        names = self.page.sheet.parent.defined_names
+        places = [range_boundaries(names[name].attr_text.rpartition("!")[2]) for name in columns]
+        tops, letter = [place[1] for place in places], get_column_letter(places[0][0])
+        stride = tops[1] - tops[0] if len(tops) > 1 else 0
+        assert tops == [tops[0] + stride * at for at in range(len(tops))]
+        return f"INDEX(${letter}${tops[0]}:${letter}${places[-1][3]},{stride}*{which}+{row})"
 
     def unname(self, prefix: str) -> None:
         """Puts addresses for the names that start so: only this page uses them, and they would swamp the list."""

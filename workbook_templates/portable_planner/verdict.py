@@ -82,6 +82,10 @@ def _is_met(end: str, periods: str, faults: str, rate: str) -> str:
     return f"OR({rate}>1E+90,AND({end}>={periods},{_found(end, periods)}<={faults}))"
 
 
+def _with_a_pause(cut: str, key: str) -> str:
+    return f"{cut}_level*((1-{cut}_pause)*{{{key}}}+{cut}_pause*INDEX(past_{key},{cut}_began+1))"
+
+
 def _earlier(grid: Grid, at: dict[str, str]) -> None:
     """Names then_released, and the rule that was met before the empty period: then_periods, or 0, and then_faults.
 
@@ -98,8 +102,10 @@ def _earlier(grid: Grid, at: dict[str, str]) -> None:
         "rows": [cut.rows for cut in CUTS],
         "lull": [f"{cut.name}_lull" for cut in CUTS],
         "shown": [f"{cut.name}_shown" for cut in CUTS],
-        "rate": [cut.expects("0") for cut in CUTS],
-        "last": [cut.expects(life) for cut in CUTS],
+        "own_rate": [cut.expects("0") for cut in CUTS],
+        "own_last": [cut.expects(life) for cut in CUTS],
+        "rate": [_with_a_pause(cut.name, "own_rate") for cut in CUTS],
+        "last": [_with_a_pause(cut.name, "own_last") for cut in CUTS],
         "saved": f"({cw}-{c0})*{{rate}}+({cl}-{cw})*{as_the_team_leaves}-{cl}*{{last}}",
         "stops": f"IF(is_recommended,IF({{saved}}<={k0},{{shown}},0),1)",
         "even": f"IF(AND(is_recommended,{{stops}},{{rate}}>=1E-6),{searched},costs_break_even)*(1+1E-9)",
