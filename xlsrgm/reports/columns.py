@@ -12,6 +12,7 @@ from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.diagnostics import rows_table
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
+from xlsrgm.planning.tabular.severity import gate_table
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.planning.words.wording import Timeline
 
@@ -27,8 +28,8 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
         The source of the table.
     name : str
         For a plan, any table that the command `xlsrgm fields` lists. For a forecast, "data", "forecast", "chart",
-        "marks", "per_period" or "lines", and with an exit rule "exit_chances". For fits,
-        "data", "comparison", "parameters" or "residuals".
+        "marks", "per_period" or "lines"; with an exit rule "exit_chances", with severities "severity", and with
+        `max_open` "gate". For fits, "data", "comparison", "parameters" or "residuals".
 
     Returns
     -------
@@ -52,12 +53,16 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
 
 
 def _of_forecast(forecast: Forecast) -> Builders:
-    of_the_rule: Builders = {}
+    further: Builders = {}
     if forecast.data and (chances := forecast.exit_chances):
-        of_the_rule["exit_chances"] = partial(tables.chances_table, Timeline(forecast.data), chances)
+        further["exit_chances"] = partial(tables.chances_table, Timeline(forecast.data), chances)
+    if forecast.data and forecast.data.severities:
+        further["severity"] = partial(tables.status_severities, forecast)
+    if forecast.open_faults and forecast.open_faults.checks:
+        further["gate"] = partial(gate_table, forecast.open_faults)
     if forecast.analysis is None:
-        if of_the_rule:
-            return of_the_rule
+        if further:
+            return further
         raise InputError("A forecast from covariates has no tables. Use its .expected, .low and .high.")
     projection = tables.status_projection(forecast)
     return {
@@ -67,7 +72,7 @@ def _of_forecast(forecast: Forecast) -> Builders:
         "marks": lambda: projection.marks,
         "per_period": lambda: projection.per_period,
         "lines": lambda: lines_table(lines_of(projection)),
-        **of_the_rule,
+        **further,
     }
 
 

@@ -82,7 +82,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
     values = {
         **plan.summary.values(),
         # Prefixed, as many templates already have a cell of their own named "team" or "life".
-        **{f"costs.{name}": getattr(plan.costs, name) for name in ALL_FIELDS},
+        **{f"costs.{name}": getattr(plan.answer.question.costs, name) for name in ALL_FIELDS},
         _PER: plan.timeline.unit,
         "project": project,
         "report_date": date.today(),

@@ -19,8 +19,9 @@ from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.projection import CHART_STEPS, Projection
+from xlsrgm.planning.tabular.severity import gate_table, severity_table
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
-from xlsrgm.planning.words.wording import Timeline
+from xlsrgm.planning.words.wording import Timeline, spanned
 
 _PERIOD = Column("period", "Period", "plain")
 _DATE = Column("date", "Last day", "date")
@@ -224,6 +225,17 @@ def holds_table(plan: Plan) -> Table:
     return Table(columns, [(name, *ends) for name, ends in (plan.answer.holds or {}).items()])
 
 
+def field_severities(plan: Plan) -> Table:
+    return severity_table(plan.data, plan.summary.field_faults, "Expected in the field")
+
+
+def status_severities(forecast: Forecast) -> Table:
+    """Up to its farthest horizon."""
+    assert forecast.data
+    ahead = spanned(float(np.max(forecast.horizon, initial=0)), Timeline(forecast.data).unit)
+    return severity_table(forecast.data, float(np.max(forecast.expected, initial=0)), f"Expected in {ahead}")
+
+
 TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "data": ("The faults as they were read", lambda plan: data_table(Timeline(plan.data))),
     "curve": ("The faults so far beside the named or best-fitting model", curve_table),
@@ -252,4 +264,9 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
         lambda plan: chances_table(plan.timeline, listed(plan.answer.chances, plan.timeline.today)),
     ),
     "holds": ("The range of each cost over which today's cheaper choice stays the same", holds_table),
+    "severity": ("Bugs found, fixed and open at each level, and the faults expected in the field", field_severities),
+    "gate": (
+        "The open bugs that hold the gate, worst and oldest first",
+        lambda plan: gate_table(plan.answer.open_faults),
+    ),
 }

@@ -19,8 +19,9 @@ from xlsrgm.planning.words import sentences, summary
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.reports.builtin import first_page
+from xlsrgm.reports.builtin.bugs_page import add_bugs
 from xlsrgm.reports.builtin.fits_report import add_comparison
-from xlsrgm.reports.builtin.what_if import add_what_if, part_title, unit_of_costs
+from xlsrgm.reports.builtin.what_if import MEAN_WEIGHT, add_what_if, part_title, unit_of_costs
 from xlsrgm.reports.sheets import charts
 from xlsrgm.reports.sheets.page import Book, Page
 
@@ -31,6 +32,7 @@ def status_content(forecast: Forecast, data: FaultData, project: str) -> bytes:
     """A forecast from covariates has no curve over time, and so no charts."""
     book, timeline, analysis = Book(), Timeline(data), forecast.analysis
     status = book.page("Status", first_page.WIDTHS)
+    add_bugs(book, tables.status_severities(forecast), forecast.open_faults)
     if analysis:
         ahead = book.page("Forecast", (18,) * 5)
         ahead.text("If testing goes on", "title")
@@ -54,6 +56,7 @@ def report_content(plan: Plan, project: str = "") -> bytes:
     plan = plan.as_of(date.today())
     book = Book()
     decision = book.page("Decision", first_page.WIDTHS)
+    add_bugs(book, tables.field_severities(plan), plan.answer.open_faults)
     data = _data(book, Timeline(plan.data))
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
     cost = book.page("Cost", (54, 17, 17, 17)) if plan.whole_policy else None
@@ -124,7 +127,10 @@ def _cost_parts(page: Page, plan: Plan, assessment: Assessment) -> None:
 
 def _inputs(page: Page, plan: Plan) -> None:
     page.heading(f"Inputs, {unit_of_costs(plan)}")
-    inputs = [(ALL_FIELDS[name].label, value) for name, value in plan.costs.used().items()]
+    inputs = [(ALL_FIELDS[name].label, value) for name, value in plan.answer.question.costs.used().items()]
+    inputs += [(f"Weight of a field fix: {level}", weight) for level, weight in plan.answer.question.weights.items()]
+    if plan.summary.mean_weight is not None:
+        inputs.append((MEAN_WEIGHT, plan.summary.mean_weight))
     if (target := plan.problem.reliability) is not None:
         inputs.append((f"Least chance of no failure in {plan.problem.mission:g} field periods", target))
     if plan.costs.risk:
@@ -158,7 +164,8 @@ def _holds(page: Page, plan: Plan) -> None:
     page.heading("How far each cost may be out")
     (cost, low, high), rows = tables.holds_table(plan)
     columns = (cost._replace(title=f"Cost, {unit_of_costs(plan)}"), Column("given", "As given", "amount"), low, high)
-    shown = [(name, getattr(plan.costs, name), *("-" if end is None else end for end in ends)) for name, *ends in rows]
+    given = plan.answer.question.costs
+    shown = [(name, getattr(given, name), *("-" if end is None else end for end in ends)) for name, *ends in rows]
     page.table(Table(columns, shown))
     choice = "keeping the team and letting it go" if plan.review else "releasing today and testing on"
     page.text(
@@ -166,6 +173,10 @@ def _holds(page: Page, plan: Plan) -> None:
         "that it does for a cost ten times lower, or higher.",
         "note",
     )
+    if (weight := plan.summary.mean_weight) is not None:
+        page.text(
+            f"These costs are before the weights, which make a field fix cost {weight:.3g} times as much.", "note"
+        )
 
 
 def _sensitivity(page: Page, plan: Plan) -> None:

@@ -13,11 +13,13 @@ from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.family import SearchedFamily
 from xlsrgm.core.models.model import Model, model
 from xlsrgm.core.policy.pricing import CostParts, cost_parts
+from xlsrgm.planning.answers.choice import FIELD_FIXES
 from xlsrgm.planning.plan import Plan
 from xlsrgm.reports.builtin.live_search import BEYOND, UNSOUND, Remaining, add_search, decaying, lateness
 from xlsrgm.reports.sheets.page import Book, Page
 from xlsrgm.reports.sheets.worksheet_curves import ENDLESS, SURVIVAL
 
+MEAN_WEIGHT = "Mean weight, which multiplies both field fix costs"
 _PART_TITLES = {
     "testing": "Testing",
     "fix_testing": "Fixes during testing",
@@ -92,9 +94,10 @@ def add_what_if(book: Book, plan: Plan) -> None:
         page.put(1, label, "body:text")
         at[name] = page.number_entry(2, getattr(policy, name), lowest, whole=True)
         page.row += 1
-    at |= page.cost_entries(costs)
+    at |= page.cost_entries(plan.answer.question.costs)
     for name, cell in at.items():
         page.name(f"what_if_{name}", cell)
+    at |= _weighted(page, plan, at)
 
     page.heading("Expected cost")
     release, limit, life, a = at["release"], at["maintenance"], at["life"], at["environment"]
@@ -140,6 +143,20 @@ def add_what_if(book: Book, plan: Plan) -> None:
     assert page.row == found_row
     terms = _curve(page, plan, clocks, values)
     _search(page, plan, at, check, terms)
+
+
+def _weighted(page: Page, plan: Plan, at: dict[str, str]) -> dict[str, str]:
+    """With weights, the cells that stand in for the typed costs of a field fix."""
+    if plan.summary.mean_weight is None:
+        return {}
+    page.put(1, MEAN_WEIGHT, "body:text")
+    weight, cells = page.put(2, plan.summary.mean_weight, "body:precise").coordinate, {}
+    for name, when in zip(FIELD_FIXES, ("while the team is kept", "after the team has gone"), strict=True):
+        page.row += 1
+        page.put(1, f"Weighted cost of a fix {when}", "body:text")
+        cells[name] = page.formula(2, f"=N({at[name]})*{weight}", getattr(plan.costs, name), "body:amount")
+    page.row += 1
+    return cells
 
 
 def _search(page: Page, plan: Plan, at: dict[str, str], check: str, terms: list[tuple[int, _Term]]) -> None:
