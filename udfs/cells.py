@@ -20,6 +20,7 @@ Grid = list[list[Any]]
 _COM_ERRORS = range(-2146826288, -2146826188)  # xlwings names the older error values, and passes the newer as integers
 _LONGEST_TEXT = 32_767
 _LONGEST_TEXT_IN_ARRAY = 255  # a longer one turns a VBA function's whole array into #VALUE!
+_LEVEL_HEADINGS = ("severity", "priority", "level", "")
 
 
 def _clean(cell: Any) -> Any:
@@ -113,6 +114,19 @@ def by_name(name: str, grid: Grid) -> Any:
         raise InputError(f"{name} must be one value, or a range with a covariate's name before each row's numbers.")
     values = {text_of(row[0]): numbers(name, to_grid([row[1:]]) or [[None]])[0].tolist() for row in grid}
     return {key: row[0] if len(row) == 1 else row for key, row in values.items()}
+
+
+def by_level(name: str, grid: Grid) -> str | tuple[str, ...] | None:
+    """A number, a text such as "Blocker=0, Critical=2", or a range of levels and their numbers, which may be blank."""
+    if len(grid) == len(grid[0]) == 1:
+        return text(name, grid)
+    if len(grid) == 2 < len(grid[0]):
+        grid = [list(column) for column in zip(*grid, strict=True)]
+    if len(grid[0]) != 2:
+        raise InputError(f"{name} must be one value, or two columns: levels of severity, and a number beside each.")
+    has_heading = text_of(grid[0][0]).lower() in _LEVEL_HEADINGS and kind_of(grid[0][1]) == "text"
+    rows = [(text(name, [[level]]), value) for level, value in grid[has_heading:] if value is not None]
+    return tuple(f"{level}={text_of(number(f'{name} of {level}', [[value]]))}" for level, value in rows) or None
 
 
 def pairs(name: str, grid: Grid, maker: str) -> list[tuple[str, Any]]:

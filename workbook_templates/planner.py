@@ -55,6 +55,10 @@ _SHOWN = (
     "window_low",
     "window_high",
     "backlog",
+    "still_open",
+    "still_open_low",
+    "still_open_high",
+    "mean_weight",
     "field_found",
     "trend",
     "exit_periods",
@@ -91,6 +95,15 @@ _OPTIONS = {
         ),
         Setting("mission_length", "Mission", "mission", "{unit}s in the field, or a length such as 1d; by default 1"),
     ),
+    "Open bugs and severity": (
+        Setting("max_open", "Most bugs open at the release", "gate", "a number, or such as Blocker=0, Critical=2"),
+        Setting(
+            "severity_weights", "Weights of a field fix", "weights", "such as Blocker=10, Critical=4; others weigh 1"
+        ),
+        Setting(
+            "severity_column", "Severity column", "severity column", "a heading; by default Severity, else Priority"
+        ),
+    ),
     "Further costs": (
         *(
             Setting(f"cost_{name}", OPTIONAL[name].label, *words, rule=NUMBER, unit="cost_unit")
@@ -120,7 +133,9 @@ _OPTIONS = {
 
 def _call(result: str, data: str = "read_data", options: str = '""') -> str:
     choices = f"period_length,earliest_release,reliability_target,mission_length,{options},planned_effort"
-    choices += ",fixed_release,fixed_maintenance,latest_release,released_after,FALSE,exit_rule"
+    choices += (
+        ",fixed_release,fixed_maintenance,latest_release,released_after,FALSE,exit_rule,max_open,severity_weights"
+    )
     return f'SRGM_PLAN({data},all_costs,model_choice,"{result}",{choices})'
 
 
@@ -141,7 +156,7 @@ def build() -> bytes:
     advice = "Clear the Data sheet, paste your faults there with their headings, and replace the yellow cells."
     front = Front(book, "Release planner", f"{advice} The examples are the paper's.")
     _data(book.page("Data", (14, 14)))
-    options = book.page("Options", (58, 22, 62))
+    options = book.page("Options", (58, 26, 62))
     details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
     _environment(book.page("Environment", (20, 20, 3, 30, 18)))
     workings = book.page("Workings", (44,) + (18,) * 19)
@@ -241,12 +256,11 @@ def _reading(arrays: Arrays, page: Page) -> None:
     page.book.workbook.defined_names["fault_data"] = DefinedName("fault_data", attr_text=extent)
     page.row += 1
     # Only this cell sends the range to Python, and an edit to a cost does not touch it.
-    read = arrays.page.formula(
-        1, '=IFERROR(SRGM_READ(fault_data,reading_options),"")', formulas.SRGM_READ(_DATA), "body"
-    )
+    page.named_formula("all_reading", '=reading_options&IF(severity_column="","",";severity="&severity_column)', "")
+    read = arrays.page.formula(1, '=IFERROR(SRGM_READ(fault_data,all_reading),"")', formulas.SRGM_READ(_DATA), "body")
     arrays.page.name("read_data", read)
     arrays.page.row += 2
-    unread = _call("problem", "fault_data", "reading_options")
+    unread = _call("problem", "fault_data", "all_reading")
     page.named_formula("input_problem", f'=IFERROR(IF(read_data="",{unread},{_call("problem")}),"{_NO_MACROS}")', "")
 
 

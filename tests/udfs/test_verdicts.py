@@ -16,7 +16,8 @@ def planned(result, costs=WEEKLY, **options):
 
 
 def test_the_new_arguments_come_last():
-    assert [list(FORMULAS[name].arguments)[-1] for name in ("SRGM_COSTS", "SRGM_PLAN")] == ["per", "exit_rule"]
+    assert list(FORMULAS["SRGM_COSTS"].arguments)[-1] == "per"
+    assert list(FORMULAS["SRGM_PLAN"].arguments)[-3:] == ["exit_rule", "max_open", "weights"]
     assert (len(WEEKLY), FORTNIGHTLY[7:]) == (7, [["per", "2 weeks"]])
 
 

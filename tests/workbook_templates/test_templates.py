@@ -10,6 +10,7 @@ import pytest
 from lxml import etree
 
 import xlsrgm
+from tests import open_bugs
 from tests.calc_host import error_cells, named
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import FIELDS
@@ -274,3 +275,15 @@ def test_a_planners_title_is_the_reports_with_the_datas_own_unit():
     for name, title in TITLES_WITH_UNIT.items():
         declared = [each[name].title for each in (FIELDS, RESULTS) if name in each]
         assert title.format(unit="period", Unit="Period") in declared
+
+
+def test_the_planner_takes_a_gate_weights_and_a_severity_column(planner):
+    paste(planner, open_bugs.rows("Harm"))
+    named(planner, "reading_options").String = f"end={open_bugs.END}"
+    named(planner, "severity_column").String = "Harm"
+    named(planner, "severity_weights").String = "Critical=2, Major=2, Minor=2"
+    assert named(planner, "plan_mean_weight").Value == pytest.approx(2)
+    assert not named(planner, "plan_decision").String.startswith("Fix")
+    named(planner, "max_open").Value = 0
+    assert named(planner, "plan_decision").String.startswith("Fix")
+    assert named(planner, "plan_still_open").Value == len(open_bugs.OPEN) and error_cells(planner) == []

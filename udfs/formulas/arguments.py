@@ -28,6 +28,8 @@ def plan_option(name: str) -> Argument:
     sentence = f"{description[0].upper()}{description[1:]}."
     if kind is Kind.MOMENT:
         return Argument(f"{sentence} For dated data it may be a date.", cells.moment)
+    if kind is Kind.LEVELS:
+        return Argument(f"{sentence} Or a range of levels and numbers.", cells.by_level)
     converters = {Kind.LENGTH: cells.moment, Kind.TEXT: cells.text, Kind.RULE: cells.text}
     return Argument(sentence, converters.get(kind, cells.number))
 
