@@ -8,6 +8,9 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from xlsrgm.core.data.bugs import UNRATED, Severities
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.messages import option
@@ -26,7 +29,7 @@ _PER_KEYS = ("per", "costs_per")
 _MANIFEST_KEYS = ("name", "file", "costs", *OPTIONS, *OPTION_NAMES, *ALL_FIELDS, *_PER_KEYS)
 # A list of bugs may have columns named like the other settings, so those are no sign of a manifest.
 _PLAN_SETTINGS = ("model", "h", "period", "planned_effort", "earliest", "reliability", "mission")
-_COMMON_WORDS = {*OPTIONS, "covariates", *OPTIONAL, *_PER_KEYS}.difference(_PLAN_SETTINGS)
+_COMMON_WORDS = {*OPTIONS, "covariates", "severity", *OPTIONAL, *_PER_KEYS}.difference(_PLAN_SETTINGS)
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
 
@@ -60,7 +63,7 @@ def find_projects(source: Path, split: str | None, options: Options, not_data: C
     else:
         sheets = load_sheets(source, options)
         if split is not None:
-            groups = read_groups(only_sheet(sheets, options), split, options)
+            groups = _on_one_scale(read_groups(only_sheet(sheets, options), split, options))
             projects = [Project(name, partial(_from_outcome, outcome)) for name, outcome in groups.items()]
         elif sheets and (entries := _table_entries(sheets[0])) is not None:
             projects = _from_manifest(source, entries, replace(options, sheet=None))
@@ -70,6 +73,21 @@ def find_projects(source: Path, split: str | None, options: Options, not_data: C
     if not projects:
         raise InputError(f"{source} has no projects. Give a folder of data files, a workbook, an export or a manifest.")
     return projects
+
+
+def _on_one_scale(groups: dict[str, Outcome]) -> dict[str, Outcome]:
+    """Each part knows the levels of the others, so that one gate suits them all."""
+    scales = [each.severities for each in groups.values() if isinstance(each, FaultData) and each.severities]
+    levels = list(dict.fromkeys(level for scale in scales for level in (*scale.names, *scale.unused)))
+
+    def widened(data: FaultData) -> FaultData:
+        own, bugs = data.severities or Severities(scales[0].column, (UNRATED,), data.counts[:, None]), data.bugs
+        if bugs and bugs.levels is None:
+            bugs = replace(bugs, levels=np.zeros(bugs.found.size, np.int16))
+        unused = tuple(level for level in levels if level not in own.names)
+        return replace(data, severities=replace(own, unused=tuple(sorted(unused))), bugs=bugs)
+
+    return {name: widened(each) if scales and isinstance(each, FaultData) else each for name, each in groups.items()}
 
 
 def _is_data(path: Path) -> bool:
