@@ -9,6 +9,7 @@ from openpyxl.chart import Reference
 from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import FIELDS
+from xlsrgm.planning.answers.backlog import LOOK_AHEAD
 from xlsrgm.planning.words.summary import RESULTS
 from xlsrgm.reports.sheets import charts, look, time_charts
 from xlsrgm.reports.sheets.page import Book, Page
@@ -17,6 +18,7 @@ UNIT = "week"  # the example's
 ABSENT = "n/a"
 _WIDTHS = (49, 13, 2, 52, 40)
 _MONEY = ("cost", "cost_to_come", "budget", "saving", "late_cost", "constraint_cost")
+_SHORT_TITLES = {"still_open": f"Of those, open at release (or in {LOOK_AHEAD} weeks)"}
 # The costs and results whose titles name the period, which a planner shows as the data's own: a week, say.
 TITLES_WITH_UNIT = {
     "testing": "Cost of one {unit} of testing",
@@ -68,7 +70,7 @@ def with_units(text: str, money: Cell, unit: str = "period_name") -> Cell:
 
 
 def _label(name: str, title: str, is_money: bool, end: str = "", unit: str = "period_name") -> Cell:
-    title = TITLES_WITH_UNIT.get(name, title)
+    title = (TITLES_WITH_UNIT | _SHORT_TITLES).get(name, title)
     text = f"{title}{{money}}{end}" if is_money else f"{title}{end}"
     return with_units(text, Cell('IF(currency_sign="","",", in "&currency_sign)', ""), unit)
 

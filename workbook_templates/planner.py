@@ -337,4 +337,4 @@ def _plan(front: Front, options: Page, workings: Page, arrays: Arrays) -> None:
     front.cost_chart(costs[0], costs[1], (x, y))
     driver = _shown(f'SUBSTITUTE(" "&{looked_up("driver")}," n/a","")')
     details = Cell(f"{whole_text('details').formula}&{driver}", f"{_stored('details')} {results['driver']}")
-    front.sentence(details, "body", 80)
+    front.sentence(details, "body", 110)

@@ -37,7 +37,7 @@ def build() -> bytes:
             page.put(column, summary.RESULTS[name].title, "body:text")
             page.put(column + 1, None, f"strong:{look.rounded(summary.RESULTS[name].kind)}").value = f"{{{{{name}}}}}"
     page.row += 1
-    sentence("{{details}} {{driver}}", "body", 110)
+    sentence("{{details}} {{driver}}", "body", 155)
 
     def columns(first: int, table: str, kinds: tuple[str, ...]) -> list[Reference]:
         for offset, kind in enumerate(kinds):

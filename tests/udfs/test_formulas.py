@@ -353,4 +353,4 @@ def test_a_warning_spells_its_option_for_a_cell(call, is_read_first):
     rows = ([day, "Fixed" if at else "Duplicate"] for at, day in enumerate(days))
     export = cells(["Created", "Resolution"], *rows)
     data = call("SRGM_READ", export) if is_read_first else export
-    assert '"drop=Resolution=Duplicate" in options' in call("SRGM_PLAN", data, COSTS, MISSING, "warnings")
+    assert '"drop=rejected" in options' in call("SRGM_PLAN", data, COSTS, MISSING, "warnings")
