@@ -14,7 +14,7 @@ from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 
 COUNTS = DATA["over"].counts.tolist()
-LEVELS = ["Major", "Critical", "Minor", "Major", "Major", "Major", "Minor", "Major", "Major", "Major"]
+LEVELS = ["Major", "Critical", "Minor", "Major", "Major", "Major", "Major", "Minor", "Major", "Major"]
 END = MONDAY + timedelta(7 * len(COUNTS) - 1)
 DAYS = [MONDAY + timedelta(7 * week + bug % 5) for week, count in enumerate(COUNTS) for bug in range(count)]
 OPEN = [at for at in range(len(DAYS)) if at % 15 == 1]  # half of them are Critical
@@ -93,7 +93,8 @@ def test_weights_scale_both_field_costs_and_widen_the_budget(data, options):
     assert mean == pytest.approx(1 + 19 * share, rel=0.05) and weighted["costs"]["fix_maintained"] == 10
     scaled = replace(paper.COSTS, fix_maintained=10 * mean, fix_unmaintained=50 * mean)
     plain = xlsrgm.plan(early, scaled, **options).to_dict()
-    assert weighted["policy"] == plain["policy"] and weighted["budget"] > plain["budget"]
+    assert weighted["policy"] == plain["policy"] and weighted["budget"] >= plain["budget"]
+    assert weighted["budget"] > plain["budget"] or "released" not in options
     assert weighted["holds"]["fix_unmaintained"] == pytest.approx(
         [end and end / mean for end in plain["holds"]["fix_unmaintained"]]
     )

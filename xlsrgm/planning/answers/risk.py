@@ -202,7 +202,8 @@ def budget(
             for each in (costs, replace(costs, discount=0))
         )
         prices = prices * np.minimum(counted / np.maximum(whole, 1e-300), costs.worth(predictive.today))
-    fixes = (_weighed(faults, mix) if mix else faults) @ prices
+    # With few faults, rare heavy ones leave the quantile below that of equal weights: no reason to budget less.
+    fixes = np.array([faults, _weighed(faults, mix)] if mix else [faults]) @ prices
     if costs.risk:
         # Each field fault falls in the mission or not. A mission that outlasts the life has further faults.
         in_life = means[:, 1:].sum(axis=1)[drawn]
@@ -213,7 +214,7 @@ def budget(
         )
     certain = costs.testing * costs.paid_for(predictive.today, policy.release - predictive.today)
     certain += costs.team * costs.paid_for(policy.release, policy.maintenance) + costs.lateness(policy.release)
-    return float(certain + np.quantile(fixes, LEVEL, method="higher"))
+    return float(certain + np.quantile(fixes, LEVEL, axis=1, method="higher").max())
 
 
 def _weighed(faults: Ints, mix: Mix) -> Floats:
