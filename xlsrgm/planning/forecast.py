@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
@@ -28,9 +29,11 @@ from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.backlog import OpenFaults, open_faults
 from xlsrgm.planning.answers.chances import LISTED, exit_chances, listed
 from xlsrgm.planning.answers.exit_rule import ExitRule, checked
-from xlsrgm.planning.answers.verdict import Judgement, Verdict, by_the_rule_alone, gated
-from xlsrgm.planning.levels import gate_limits
+from xlsrgm.planning.answers.verdict import Judgement, Verdict, without_costs
+from xlsrgm.planning.levels import Limit, gate_limits
 from xlsrgm.planning.tabular.severity import severity_text
+from xlsrgm.planning.weekly.change import what_changed
+from xlsrgm.planning.weekly.track import Track, track_of_status
 from xlsrgm.planning.words import open_faults as words
 from xlsrgm.planning.words.cautions import forecast_cautions
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
@@ -66,10 +69,13 @@ class Forecast(Generic[Number]):
 
     @property
     def judgement(self) -> Judgement | None:
-        """A gate alone can hold a release, but cannot say that testing is done."""
-        checks = self.open_faults.checks if self.open_faults else []
-        judgement = gated(by_the_rule_alone(self.rule) if self.rule else Judgement(Verdict.RELEASE), checks)
-        return judgement if self.rule or judgement.verdict is Verdict.FIX_FIRST else None
+        return without_costs(self.rule, self.open_faults.checks if self.open_faults else [])
+
+    @cached_property
+    def track(self) -> Track:
+        assert self.data
+        gate = [Limit(level, most) for level, most, _ in self.open_faults.checks] if self.open_faults else []
+        return track_of_status(self.data, self.analysis, self.rule.criterion if self.rule else None, gate)
 
     @property
     def still_open(self) -> float | None:
@@ -131,6 +137,7 @@ class Forecast(Generic[Number]):
             "exit_met": rule.is_met if rule else None,
             "exit_found": rule.found if rule else None,
             "exit_chances": self.exit_chances,
+            "changed": what_changed(self.track) or None if self.data else None,
             "open_by_severity": self.open_faults and self.open_faults.by_severity,
             **words.values(self.open_faults),
         }

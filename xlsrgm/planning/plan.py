@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
@@ -23,6 +24,8 @@ from xlsrgm.planning.answers.chances import listed
 from xlsrgm.planning.answers.risk import Driver
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.tabular.severity import severity_text
+from xlsrgm.planning.weekly.change import what_changed
+from xlsrgm.planning.weekly.track import Track, track_of_plan
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.description import timeline_of
@@ -126,6 +129,10 @@ class Plan:
 
     outlook, opinions = predictive, candidates  # their names in earlier releases
 
+    @cached_property
+    def track(self) -> Track:
+        return track_of_plan(self.answer)
+
     @property
     def remarks(self) -> list[str]:
         """The releases that are nearly as good, and the theorems' account."""
@@ -161,21 +168,21 @@ class Plan:
         ]
 
     @property
-    def _how_sure(self) -> str:
+    def how_sure(self) -> str:
         """The reason may name a flag, which the summary's own words leave out."""
         return self.reason if self.summary.release is None else self.summary.confidence
 
     def _repr_html_(self) -> str:
         results = self.summary
         said = {"Decision": results.decision, "Why": results.why, "Exit rule": results.exit_rule}
-        rows = [*said.items(), ("How sure", self._how_sure), *self._figures]
+        rows = [*said.items(), ("How sure", self.how_sure), *self._figures]
         return html_table(((title, text) for title, text in rows if text), warnings=self.warnings)
 
     def __repr__(self) -> str:
         return self.text(in_python)
 
     def text(self, spelling: Spelling) -> str:
-        results, how_sure = self.summary, self._how_sure
+        results, how_sure = self.summary, self.how_sure
         return paragraphs(
             filter(None, (results.decision, results.why or how_sure)),
             [f"Exit rule: {results.exit_rule}"],
@@ -204,6 +211,7 @@ class Plan:
             "exit_chances": listed(self.answer.chances, self.answer.question.today),
             "holds": self.answer.holds,
             "open_by_severity": open_by_severity(self.data),
+            "changed": what_changed(self.track) or None,
             "read": self.data.notes,
             "costs": self.answer.question.costs.stated(),
             "dispersion": self.predictive.dispersion,

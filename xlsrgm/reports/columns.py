@@ -14,6 +14,7 @@ from xlsrgm.planning.tabular.diagnostics import rows_table
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.severity import gate_table
 from xlsrgm.planning.tabular.table import Table
+from xlsrgm.planning.weekly.change import track_table
 from xlsrgm.planning.words.wording import Timeline
 
 Builders = dict[str, Callable[[], Table]]
@@ -54,6 +55,8 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
 
 def _of_forecast(forecast: Forecast) -> Builders:
     further: Builders = {}
+    if forecast.data and forecast.analysis:
+        further["track"] = partial(track_table, forecast.track)
     if forecast.data and (chances := forecast.exit_chances):
         further["exit_chances"] = partial(tables.chances_table, Timeline(forecast.data), chances)
     if forecast.data and forecast.data.severities:

@@ -40,6 +40,10 @@ def forecast_of(question: Question, tested: Analysis) -> PredictiveDistribution:
 def goes_on_until(question: Question, tested: Analysis) -> int | None:
     """The last period of testing, or in the field the team's, with none of a plan's other work."""
     if question.stage is Stage.AFTER:
+        if (contract := question.problem.maintenance) is not None:
+            return question.problem.releases[0] + contract
+        if question.problem.releases[0] == question.analysis.data.duration:
+            return question.today + question.problem.solve(tested.predictive.to_its_end().curve).maintenance
         return question.today + rest_of_the_life(question).solve(learnt(question, tested).predictive.curve).maintenance
     policy = question.problem.attempt(question.analysis.curve) if question.stage is Stage.BEFORE else None
     return policy.release if policy else None

@@ -53,6 +53,12 @@ def gated(judgement: Judgement, checks: Sequence[Check]) -> Judgement:
     return Judgement(Verdict.FIX_FIRST, Ground.GATE) if is_held else judgement
 
 
+def without_costs(rule: ExitRule | None, checks: Sequence[Check]) -> Judgement | None:
+    """A gate alone can hold a release, but cannot say that testing is done."""
+    judgement = gated(by_the_rule_alone(rule) if rule else Judgement(Verdict.RELEASE), checks)
+    return judgement if rule or judgement.verdict is Verdict.FIX_FIRST else None
+
+
 def judge(question: Question, tested: Analysis, rule: ExitRule, until: int | None) -> Judgement:
     """Before any gate. `until` is the plan's last period of testing, or of the team; `tested` is as of any release."""
     if judgement := _by_the_dates(question):

@@ -21,6 +21,7 @@ from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.projection import CHART_STEPS, Projection
 from xlsrgm.planning.tabular.severity import gate_table, severity_table
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
+from xlsrgm.planning.weekly.change import track_table
 from xlsrgm.planning.words.wording import Timeline, spanned
 
 _PERIOD = Column("period", "Period", "plain")
@@ -262,6 +263,10 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "exit_chances": (
         "The chance that the exit rule has been met by the end of each of the next 26 periods",
         lambda plan: chances_table(plan.timeline, listed(plan.answer.chances, plan.timeline.today)),
+    ),
+    "track": (
+        "Each period's counts, and for the last 12 the verdict and the release as they then stood",
+        lambda plan: track_table(plan.track),
     ),
     "holds": ("The range of each cost over which today's cheaper choice stays the same", holds_table),
     "severity": ("Bugs found, fixed and open at each level, and the faults expected in the field", field_severities),

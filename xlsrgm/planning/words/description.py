@@ -70,23 +70,13 @@ def describe(answer: Answer) -> Description:
 
 
 def _advice(answer: Answer, timeline: Timeline, step: str, team: str) -> list[str]:
-    """What follows the verdict."""
-    faults, judged = answer.open_faults, answer.judgement.verdict
-    if faults and judged is Verdict.FIX_FIRST:
-        return [open_faults.what_it_takes(faults, timeline, open_faults.when(faults, timeline))]
-    is_serious = faults and faults.serious and not answer.review and judged is not Verdict.KEEP_TESTING
-    serious = open_faults.serious_open(faults) if faults and is_serious else ""
-    return [serious, *_next_steps(answer, timeline, step, team)]
-
-
-def _next_steps(answer: Answer, timeline: Timeline, step: str, team: str) -> list[str]:
-    """The plan's own next `step` is given only where the verdict leaves it standing."""
-    if answer.judgement.verdict is Verdict.CLOSE_CALL:
-        return [verdict.each_choice(answer, timeline), team]
-    if answer.question.agreed and (following := verdict.following_the_rule(answer, timeline)):
-        agrees = answer.by_the_agreed_rule and answer.by_the_agreed_rule.policy.release == answer.until
-        return [following, team] if agrees else [following]
-    return [step, team]
+    """What follows the verdict. The plan's own `step` and `team` are given only where that leaves them standing."""
+    judged, remarks, following = answer.judgement.verdict, verdict.remarks(answer, timeline), answer.by_the_agreed_rule
+    if judged is Verdict.FIX_FIRST:
+        return remarks
+    if answer.question.agreed and answer.assessment and answer.question.problem.release is None:
+        return [*remarks, team] if following and following.policy.release == answer.until else remarks
+    return [*remarks, team] if judged is Verdict.CLOSE_CALL else [*remarks, step, team]
 
 
 def _about_open_faults(answer: Answer, timeline: Timeline) -> list[str]:

@@ -19,20 +19,20 @@ def results(answer: Answer, timeline: Timeline) -> dict[str, Any]:
     return {
         "exit_periods": periods,
         "exit_faults": faults,
-        "exit_rule": joined(*stated, _so_far(rule, timeline), outlook(answer, timeline)),
+        "exit_rule": joined(*stated, _so_far(rule, timeline), *outlook(answer, timeline)),
         "exit_met": rule.is_met,
         "exit_found": rule.found if rule.criterion else None,
     }
 
 
-def outlook(answer: Answer, timeline: Timeline) -> str:
+def outlook(answer: Answer, timeline: Timeline) -> list[str]:
     if answer.outcome.rule.is_met:
-        return ""
+        return []
     by_dates = (
         f"The chance by {_DATES[name]}, {timeline.spoken(day)}, is {_percent(answer.chances.by(day))}."
         for name, day in answer.key_dates.items()
     )
-    return joined(odds(answer.chances, timeline), *by_dates)
+    return [odds(answer.chances, timeline), *by_dates]
 
 
 def odds(chances: Chances, timeline: Timeline) -> str:

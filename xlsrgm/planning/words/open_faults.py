@@ -6,7 +6,6 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.planning.answers.backlog import LOOK_AHEAD, Check, OpenFaults, serious_share
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, spanned
 
-_NAMED_BUGS = 10
 AT_RELEASE = "at the release"
 
 
@@ -43,9 +42,9 @@ def against_the_gate(check: Check) -> str:
     return f"{bugs} {_are(check.open)} open, and the gate allows {check.most:,}"
 
 
-def holding_the_gate(faults: OpenFaults) -> str:
+def holding_the_gate(faults: OpenFaults, most: int = 10) -> str:
     bugs = faults.holding_the_gate
-    named = [f"{bug.id} ({counted(bug.age, 'day')})" for bug in bugs[:_NAMED_BUGS]]
+    named = [f"{bug.id} ({counted(bug.age, 'day')})" for bug in bugs[:most]]
     more = [f"{len(bugs) - len(named):,} more"] if len(bugs) > len(named) else []
     return f"The gate is held by {listed([*named, *more])}." if bugs else ""
 

@@ -16,6 +16,7 @@ from xlsrgm.planning.options import CONSTRAINTS
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, told_apart
 
 ASSUMPTIONS = "The plan assumes a stable code base, steady or stated test effort, and that faults are fixed when found."
+FORECAST_ASSUMES = "The forecast assumes a stable code base, and steady or stated test effort."
 KS_NOTE = (
     "A Kolmogorov-Smirnov (KS) p-value below 0.05 rejects the model. Where the counts vary much more than a Poisson "
     "process's do, it usually rejects even the right curve."

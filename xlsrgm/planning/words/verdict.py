@@ -3,7 +3,7 @@
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.exit_rule import ExitRule
 from xlsrgm.planning.answers.verdict import Ground, Verdict
-from xlsrgm.planning.words.open_faults import against_the_gate
+from xlsrgm.planning.words.open_faults import against_the_gate, serious_open, what_it_takes, when
 from xlsrgm.planning.words.wording import Timeline, counted, money, money_told_apart
 
 TITLES = {
@@ -32,13 +32,31 @@ _COSTS = {
 
 
 def headline(answer: Answer, timeline: Timeline) -> str:
-    return led_by(answer.judgement.verdict, _ground(answer, timeline), timeline)
+    return led_by(answer.judgement.verdict, ground(answer, timeline), timeline)
 
 
-def led_by(verdict: Verdict, ground: str, timeline: Timeline) -> str:
+def led_by(verdict: Verdict, reason: str, timeline: Timeline) -> str:
+    return f"{title(verdict, timeline)}: {reason}."
+
+
+def title(verdict: Verdict, timeline: Timeline) -> str:
     is_running = verdict is Verdict.RELEASE and timeline.data.duration < timeline.today
-    title = f"Release at the end of {timeline.when(timeline.today)}" if is_running else TITLES[verdict]
-    return f"{title}: {ground}."
+    return f"Release at the end of {timeline.when(timeline.today)}" if is_running else TITLES[verdict]
+
+
+def remarks(answer: Answer, timeline: Timeline) -> list[str]:
+    """What must be said with the verdict."""
+    faults, judged = answer.open_faults, answer.judgement.verdict
+    if faults and judged is Verdict.FIX_FIRST:
+        return [what_it_takes(faults, timeline, when(faults, timeline))]
+    said = []
+    if faults and faults.serious and not answer.review and judged is not Verdict.KEEP_TESTING:
+        said.append(serious_open(faults))
+    if judged is Verdict.CLOSE_CALL:
+        said.append(each_choice(answer, timeline))
+    elif answer.question.agreed:
+        said.append(following_the_rule(answer, timeline))
+    return list(filter(None, said))
 
 
 def against_the_rule(rule: ExitRule, timeline: Timeline) -> str:
@@ -54,9 +72,9 @@ def against_the_rule(rule: ExitRule, timeline: Timeline) -> str:
     return f"the last {last} found {counted(rule.found, 'fault')}, and the rule allows {faults:,}"
 
 
-def _ground(answer: Answer, timeline: Timeline) -> str:
-    problem, rule, ground = answer.question.problem, answer.outcome.rule, answer.judgement.ground
-    match ground:
+def ground(answer: Answer, timeline: Timeline) -> str:
+    problem, rule = answer.question.problem, answer.outcome.rule
+    match answer.judgement.ground:
         case Ground.RULE if rule.criterion:
             return against_the_rule(rule, timeline)
         case Ground.RULE:
@@ -73,7 +91,7 @@ def _ground(answer: Answer, timeline: Timeline) -> str:
             return "the contract still runs" if (answer.until or 0) > answer.start else "no contract runs any more"
         case Ground.OVERTURN:
             return f"the rule is met, but one ordinary {timeline.unit} could overturn the plan"
-    return _GROUNDS[ground]
+    return _GROUNDS[answer.judgement.ground]
 
 
 def each_choice(answer: Answer, timeline: Timeline) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 from xlsrgm.core.data.faults import FaultData
 
@@ -78,8 +78,21 @@ class Timeline:
 
     def spoken(self, period: int) -> str:
         """A period's last day as people say it, with its year unless that is the data's own."""
-        day, today = self.day(period), self.day(self.today)
-        if day is None or today is None:
-            return f"{self.unit} {period:,}"
-        said = f"{day.day} {_MONTHS[day.month - 1]}"
-        return said if day.year == today.year else f"{said} {day.year}"
+        day = self.day(period)
+        return self.in_words(day) if day else f"{self.unit} {period:,}"
+
+    def in_words(self, day: date, with_year: bool = False) -> str:
+        said, today = f"{day.day} {_MONTHS[day.month - 1]}", self.day(self.today)
+        return said if today and day.year == today.year and not with_year else f"{said} {day.year}"
+
+    @property
+    def last_observed(self) -> date | None:
+        """The data's last day, which may be inside a period."""
+        start, end = self.day(self.today - 1), self.data.calendar and self.data.calendar.last_day(self.today)
+        if self.data.bugs:
+            return date.fromordinal(self.data.bugs.today)
+        return (
+            start + timedelta(round((end - start).days * (self.data.duration - self.today + 1)))
+            if start and end
+            else None
+        )
