@@ -74,6 +74,15 @@ def _add_planning(parser: Any) -> None:
     _add_reading(parser)
 
 
+def _add_review(parser: Any) -> None:
+    parser.add_argument("--project", metavar="NAME", help="the project's name, for the title")
+    _add_verbose(parser)
+
+
+def _add_verbose(parser: Any) -> None:
+    parser.add_argument("--verbose", action="store_true", help="also print every warning, figure and note")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="xlsrgm", description="How much longer to test, and how long to keep the maintenance team after release."
@@ -94,11 +103,14 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("demo", "plan the paper's data with the paper's costs", "the report", "demo-plan.xlsx")
     sub.add_argument("--model", help="plan by this one model, such as geometric")
     sub.add_argument("--samples", action="store_true", help="also write the manual's sample files into this folder")
+    sub.set_defaults(project=None)
+    _add_verbose(sub)
 
     sub = command(
         "plan", "recommend a release and a maintenance period", "the report (default: NAME-plan.xlsx; none with --json)"
     )
     sub.add_argument("data", help=_DATA_HELP)
+    _add_review(sub)
     _add_planning(sub)
 
     sub = command("read", "show what is read from a file, and why", "also write the data as a clean CSV")
@@ -145,6 +157,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--model", help="for a forecast from covariates (default: geometric)")
     _add_option(sub, "exit_rule")
     _add_option(sub, "max_open")
+    _add_review(sub)
     _add_reading(sub)
 
     sub = command("allocate", "share the next period's budget among the activities named by --covariates")
@@ -172,6 +185,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("template", help="an .xlsx or .xlsm file with {{placeholders}} or defined names")
     sub.add_argument("data", help=_DATA_HELP)
     sub.add_argument("--project", help="the value of {{project}} (default: the data's name)")
+    _add_verbose(sub)
     _add_planning(sub)
     command("fields", "list what a template can ask for")
 

@@ -23,10 +23,12 @@ from xlsrgm.core.progress import with_progress
 from xlsrgm.files import refuse_overwriting, require_suffix, write_atomically
 from xlsrgm.planning.activities import allocation_sentence
 from xlsrgm.planning.comparison import fits_text
-from xlsrgm.planning.forecast import HORIZON
+from xlsrgm.planning.forecast import HORIZON, Forecast
 from xlsrgm.planning.json_values import describe_fit, json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.weekly.review import review_of
+from xlsrgm.planning.weekly.terminal import review_text
 from xlsrgm.planning.words import display
 from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.display import columns, warned
@@ -89,8 +91,15 @@ def _project(arguments: Namespace) -> str:
     return " ".join(filter(None, (Path(arguments.data).stem, arguments.sheet)))
 
 
-def _planned(plan: Plan, written: Path | None) -> Answer:
-    return _reported(plan.text(as_flags), plan.results(), written)
+def _reviewed(result: Plan | Forecast, arguments: Namespace, written: Path | None) -> Answer:
+    """The first page, or with --verbose all that is known."""
+    assert result.data
+    if arguments.json:
+        return _reported("", {**result.results(), "read": result.data.notes}, written)
+    text = review_text(review_of(result), arguments.project or "", result.data.notes, as_flags, arguments.verbose)
+    if arguments.verbose:
+        return _reported(paragraphs(text, result.text(as_flags)), {}, written)
+    return _answer(f"{text}\nReport written to {written.resolve()}" if written else text, {})
 
 
 def demo(arguments: Namespace) -> Answer:
@@ -101,19 +110,20 @@ def demo(arguments: Namespace) -> Answer:
             if not kept:
                 write_atomically(sample.name, sample.read_bytes())
             say(f"{sample.name}: {'exists, and is left as it is' if kept else 'written'}", sys.stderr)
-    return _planned(planned, xlsrgm.report(planned, arguments.output, "the paper's data"))
+    return _reviewed(planned, arguments, xlsrgm.report(planned, arguments.output, "The paper's data"))
 
 
 def plan(arguments: Namespace) -> Answer:
     output = arguments.output or (None if arguments.json else f"{Path(arguments.data).stem}-plan.xlsx")
     planned = _plan(arguments, output)
-    return _planned(planned, xlsrgm.report(planned, output, _project(arguments)) if output else None)
+    return _reviewed(planned, arguments, xlsrgm.report(planned, output, arguments.project or "") if output else None)
 
 
 def fill(arguments: Namespace) -> Answer:
     output = arguments.output or f"{Path(arguments.data).stem}-report{Path(arguments.template).suffix}"
     planned = _plan(arguments, output)
-    return _planned(planned, xlsrgm.fill(arguments.template, planned, output, arguments.project or _project(arguments)))
+    written = xlsrgm.fill(arguments.template, planned, output, arguments.project or _project(arguments))
+    return _reviewed(planned, arguments, written)
 
 
 def fields(arguments: Namespace) -> Answer:
@@ -180,8 +190,8 @@ def forecast(arguments: Namespace) -> Answer:
     chosen = _given(arguments, ("level", "period", "model", "exit_rule", "max_open"))
     status = xlsrgm.forecast(data, horizon, planned_effort=planned, **chosen)
     status = replace(status, warnings=(*age_cautions(data, date.today()), *status.warnings))
-    written = arguments.output and xlsrgm.report(status, arguments.output, _project(arguments))
-    return _reported(status.text(as_flags), {**status.results(), "read": data.notes}, written)
+    written = arguments.output and xlsrgm.report(status, arguments.output, arguments.project or "")
+    return _reviewed(status, arguments, written or None)
 
 
 def allocate(arguments: Namespace) -> Answer:

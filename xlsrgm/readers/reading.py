@@ -12,7 +12,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, option
 from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import RecoverableError
-from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES, words
+from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES, means, words
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.columns import columns_of
 from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
@@ -184,7 +184,10 @@ def _read_table(table: Table, layout: Layout, options: Options, export: Export |
         if layout.time is not None and not data.calendar and not data.unit:
             data = replace(data, unit=_unit(table.heading(layout.time)))
     warn_of_hidden_rows(table)
-    return _described(replace(data, has_stated_end=options.end is not None), table, layout)
+    versions = [
+        value for column, kept in options.conditions("keep").items() if means(column, "version") for value in kept
+    ]
+    return _described(replace(data, has_stated_end=options.end is not None, version=", ".join(versions)), table, layout)
 
 
 def _unit(heading: str) -> str:

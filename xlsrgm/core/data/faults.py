@@ -50,6 +50,7 @@ class FaultData:
     has_stated_end: bool = False
     severities: Severities | None = None
     bugs: Bugs | None = None
+    version: str = ""  # the one that the rows were filtered to
 
     def __post_init__(self) -> None:
         self.counts.setflags(write=False)
