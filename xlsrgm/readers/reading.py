@@ -16,7 +16,7 @@ from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROL
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.columns import columns_of
 from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
-from xlsrgm.readers.detection.level_columns import summed
+from xlsrgm.readers.detection.level_columns import level_columns, summed
 from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import Table, find_table, items
@@ -207,6 +207,8 @@ def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
     notes = [f"Read {table.sheet.source}, {table.name(layout.column)}, as {SHAPES[layout.shape]}{against}: {size}."]
     notes += table.notes
     used = {*layout.used, *table.parts}
+    if data.severities and layout.shape != "dates":
+        used.update(level_columns(table, Options()))
     unused = [table.heading(index)[:40] or table.sheet.column_name(index) for index in table.kinds if index not in used]
     if unused:
         notes.append(f"Not counted from: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")

@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.bugs import Bugs
@@ -41,6 +42,8 @@ def with_open_bugs(
     """`days` has each row's day, `kept` the rows that are counted, and `today` is the last day of observation."""
     said, status, witness = _statuses(table)
     fixes, column = _fix_days(table, layout, options, days, said)
+    if status is not None and column is not None and (said == Said.UNKNOWN).any():
+        said[(said == Said.UNKNOWN) & _mostly_dated(table.coded([status])[1], fixes)] = Said.CLOSED
     said, fixes, found = said[kept], fixes[kept], days[kept]
     source = witness if column is None else column
     if source is None:
@@ -76,6 +79,12 @@ def with_open_bugs(
     places = np.flatnonzero(is_open)
     ids = dict(zip(places.tolist(), _ids(table, layout, kept[places]), strict=True))
     return replace(data, fixed=fixed, bugs=Bugs(today, found, closed, ids=ids))
+
+
+def _mostly_dated(statuses: Ints, fixes: Floats) -> NDArray[np.bool_]:
+    """A team's own status, such as "Live", means closed if most of its bugs have a date of fixing."""
+    dated = np.bincount(statuses, ~np.isnan(fixes))
+    return ((dated > 2) & (2 * dated > np.bincount(statuses)))[statuses]
 
 
 def _late_days(data: FaultData, days: Floats, today: int) -> Floats:
