@@ -207,7 +207,7 @@ def environment(arguments: Namespace) -> Answer:
     test = _data(arguments)
     own = {name: getattr(arguments, f"field_{name}") for name in ("sheet", "column", "start", "end")}
     field = xlsrgm.read(
-        arguments.field, **(_given(arguments, OPTION_NAMES) | own | {"effort": None, "covariates": None})
+        arguments.field, **(_given(arguments, OPTION_NAMES) | own | dict.fromkeys(("effort", "covariates", "severity")))
     )
     factor = xlsrgm.estimate_environment(test, field, arguments.model, arguments.level, arguments.period)
     sentence = (

@@ -66,7 +66,9 @@ class Summary:
     verdict: str = _result("text", "keep_testing, release, close_call, fix_first, keep_team or let_team_go")
     exit_met: bool = _result("text", "Whether the exit rule is met")
     exit_found: int | None = _result("whole", "Faults in the exit rule's window")
-    still_open: float | None = _result("amount", "Of today's open bugs, those still open at the release")
+    still_open: float | None = _result(
+        "amount", "Of today's open bugs, those still open at the release, or else in 13 weeks"
+    )
     still_open_low: int | None = _result("whole", "Still open, 90% range: from")
     still_open_high: int | None = _result("whole", "Still open, 90% range: to")
     mean_weight: float | None = _result("amount", "Mean weight of the faults to come")
