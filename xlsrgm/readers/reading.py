@@ -105,7 +105,7 @@ def _doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
         advice = (
             f"The text was taken to be {sheet.guessed_encoding}. If its words look wrong, set {option('encoding')}."
         )
-        raise type(error)(f"{error.message.template}\n{advice}") from None
+        raise type(error)(Message(f"{error.message.template}\n{advice}", error.message.code)) from None
 
 
 def select(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Selection:
@@ -153,7 +153,8 @@ def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
     table = whole.with_rows(whole.rows)
     apply_filters(table, options)
     if not table.kinds and whole.kinds:
-        raise InputError(f"{sheet.source}: no rows are left to read. Check {option('keep')} and {option('drop')}.")
+        text = f"{sheet.source}: no rows are left to read. Check {option('keep')} and {option('drop')}."
+        raise InputError(Message(text, "no_rows_left"))
     return table, whole
 
 

@@ -10,7 +10,7 @@ from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.data.faults import LEFT_OUT, FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import option
+from xlsrgm.core.messages import Message, option
 from xlsrgm.readers import limits
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
@@ -52,8 +52,11 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
     kept = np.flatnonzero(~early & ~late)
     if not kept.size:
         raise InputError(
-            f"{table.sheet.source}: no date lies between {option('start')} and {option('end')}. "
-            f"The dates run from {date.fromordinal(days.min())} to {date.fromordinal(days.max())}."
+            Message(
+                f"{table.sheet.source}: no date lies between {option('start')} and {option('end')}. "
+                f"The dates run from {date.fromordinal(days.min())} to {date.fromordinal(days.max())}.",
+                "no_rows_left",
+            )
         )
     distinct = np.unique(days[kept])
     gaps, span_days = np.diff(distinct, append=distinct[-1]), distinct[-1] - distinct[0]
