@@ -114,7 +114,7 @@ def test_fit_forecast_and_environment(run):
 def test_batch_exits_1_when_a_project_fails(run):
     Path("data").mkdir()
     Path("j3.csv").rename("data/j3.csv")
-    assert "1 planned" in run("batch data --costs costs.toml")
+    assert "1 project: 1 keep testing." in run("batch data --costs costs.toml")
     Path("data/bad.csv").write_text("Faults\n3\nx\n1")
     assert [
         project["status"] for project in run("batch data --costs costs.toml --workers 1 --json", code=1)["projects"]

@@ -124,6 +124,7 @@ def test_it_stands_beside_the_decision_everywhere(tmp_path, monkeypatch, capsys)
     for command in (f"plan {plan}", "new report.xlsx", f"fill report.xlsx {plan}", f"batch {plan} --workers 1"):
         assert main(command.split()) == 0
     assert words in " ".join(capsys.readouterr().out.split())
+    assert words in str(list(openpyxl.load_workbook("reports/portfolio.xlsx")["Reasons"].values)[:6])
     main(["new", "planner.xlsx"])
-    for path in ("faults-plan.xlsx", "faults-report.xlsx", "reports/portfolio.xlsx", "planner.xlsx"):
+    for path in ("faults-plan.xlsx", "faults-report.xlsx", "planner.xlsx"):
         assert words in str(list(openpyxl.load_workbook(path, data_only=True).active.values)[:6]), path

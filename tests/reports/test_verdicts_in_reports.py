@@ -77,4 +77,4 @@ def test_a_manifest_and_its_portfolio(key, plan, tmp_path):
     (tmp_path / "m.csv").write_text(f"file,model,exit_rule,{key}\na.csv,geometric,{RULE},2 weeks\n")
     (result,) = xlsrgm.batch(tmp_path / "m.csv", tmp_path / "out", replace(COSTS, per=None), workers=1)
     assert (result.results["verdict"], result.results["cost"]) == ("keep_testing", pytest.approx(plan.policy.cost))
-    assert labelled(openpyxl.load_workbook(tmp_path / "out/portfolio.xlsx").active)["a"][1].startswith(HEADLINE)
+    assert openpyxl.load_workbook(tmp_path / "out/portfolio.xlsx")["Reasons"]["B2"].value.startswith(HEADLINE)

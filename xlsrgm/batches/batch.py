@@ -11,9 +11,11 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from xlsrgm.batches.glance import FAILED, TITLES, TOO_EARLY, glance_at, too_early
 from xlsrgm.batches.ledger import Ledger, digest, fingerprint
-from xlsrgm.batches.portfolio import FAILED, NO_PLAN, PLANNED, PORTFOLIO_FILE, ProjectResult, portfolio_content
+from xlsrgm.batches.portfolio import PORTFOLIO_FILE, portfolio_content
 from xlsrgm.batches.projects import Project, file_stems, find_projects
+from xlsrgm.batches.result import NO_PLAN, PLANNED, ProjectResult
 from xlsrgm.batches.workers import cores, running
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
@@ -34,6 +36,7 @@ from xlsrgm.reports.builtin.plan_report import report_content
 from xlsrgm.reports.template import filled_content, template_suffix
 
 Progress = Callable[[int, int, ProjectResult], None]
+_TOO_FEW_FAULTS = ("too_little_data", "no_rows_left")
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,8 @@ def _work(job: _Job) -> tuple[ProjectResult, bytes]:
     planned = plan(job.data, job.costs, **job.options).as_of(date.today())
     content = filled_content(*job.template, planned, job.name) if job.template else report_content(planned, job.name)
     results = json_ready(planned.summary.values())
-    return ProjectResult(job.name, PLANNED if planned.policy else NO_PLAN, planned.reason, job.report, results), content
+    status = PLANNED if planned.policy else NO_PLAN
+    return ProjectResult(job.name, status, planned.reason, job.report, results, glance=glance_at(planned)), content
 
 
 def batch(
@@ -114,7 +118,8 @@ def batch(
     Returns
     -------
     list of ProjectResult
-        A project that fails gets its `reason`, and the rest finish.
+        A project that fails gets its `reason`, and the rest finish. One with too few faults has the status "no plan",
+        and a reason that starts "Too early to say".
 
     Examples
     --------
@@ -180,7 +185,7 @@ def batch(
             run.collect(most_waiting)
         run.collect(0)
     results = [run.results[index] for index in range(len(projects))]
-    write_atomically(portfolio, portfolio_content(results))
+    write_atomically(portfolio, portfolio_content(results, split))
     return results
 
 
@@ -210,11 +215,11 @@ class _Run:
                 write_atomically(self._folder / job.report, content)
                 self.ledger.record(result, job.fingerprint, content)
             except Exception as error:
-                self.fail(index, job.name, job.report, error)
+                self.fail(index, job.name, job.report, error, job.data)
             else:
                 self.finish(index, result)
 
-    def fail(self, index: int, name: str, report: str, error: Exception) -> None:
+    def fail(self, index: int, name: str, report: str, error: Exception, data: FaultData | None = None) -> None:
         if isinstance(error, BrokenExecutor):
             reason = (
                 'A worker process died. In a script, call batch under `if __name__ == "__main__":`, or use workers=1.'
@@ -223,7 +228,11 @@ class _Run:
             reason = error.message if isinstance(error, InputError) else f"Unexpected {type(error).__name__}: {error}"
         if self.ledger.wrote(report) and (self._folder / report).exists():
             reason = joined(reason, f"The report {report} is from an earlier run.")
-        self.finish(index, ProjectResult(name, FAILED, reason))
+        if isinstance(error, InputError) and error.message.code in _TOO_FEW_FAULTS:
+            reason = joined(f"{TITLES[TOO_EARLY]}.", reason, code=error.message.code)
+            self.finish(index, ProjectResult(name, NO_PLAN, reason, glance=too_early(data)))
+        else:
+            self.finish(index, ProjectResult(name, FAILED, reason))
 
     def finish(self, index: int, result: ProjectResult) -> None:
         self.results[index] = result

@@ -7,7 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from xlsrgm.batches.portfolio import ProjectResult
+from xlsrgm.batches.glance import FAILED, Glance
+from xlsrgm.batches.result import ProjectResult
 from xlsrgm.core.messages import Message
 from xlsrgm.files import write_atomically
 
@@ -35,12 +36,14 @@ class Ledger:
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
             try:
                 inputs, output, result = json.loads(line)
+                # An earlier release wrote none. Its fingerprints differ too, so its projects are planned again.
+                glance = Glance(**result.get("glance", {"verdict": FAILED}))
                 self._entries[result["report"]] = (
                     inputs,
                     output,
-                    ProjectResult(**result | {"reason": Message(result["reason"])}),
+                    ProjectResult(**result | {"reason": Message(result["reason"]), "glance": glance}),
                 )
-            except (ValueError, TypeError, KeyError):
+            except (ValueError, TypeError, KeyError, AttributeError):
                 continue
         write_atomically(self._path, b"".join(map(self._line, self._entries)))
 

@@ -229,10 +229,13 @@ def paper(arguments: Namespace) -> Answer:
 
 
 def batch(arguments: Namespace) -> Answer:
+    from xlsrgm.batches.glance import FAILED
+    from xlsrgm.batches.overview import holding_up, tally
+    from xlsrgm.batches.portfolio import PORTFOLIO_FILE
+
     def progress(done: int, total: int, result: Any) -> None:
-        outcome = "up to date" if result.skipped else result.results.get("decision")
-        outcome = outcome or f"FAILED: {spelt(result.reason, as_flags)}"
-        say(f"[{done}/{total}] {result.name}: {outcome}", sys.stderr)
+        outcome = result.glance.headline or f"FAILED: {spelt(result.reason, as_flags)}"
+        say(f"[{done}/{total}] {result.name}: {outcome}{' (up to date)' if result.skipped else ''}", sys.stderr)
 
     results = xlsrgm.batch(
         arguments.source,
@@ -241,12 +244,11 @@ def batch(arguments: Namespace) -> Answer:
         progress=progress,
         **_given(arguments, ("template", "split", "workers", "force", *OPTIONS, *OPTION_NAMES)),
     )
-    from xlsrgm.batches.portfolio import FAILED, PORTFOLIO_FILE, tally
-
     where = str(Path(arguments.output, PORTFOLIO_FILE).resolve())
     failed = any(result.status == FAILED for result in results)
-    values = {"portfolio": where, "projects": list(map(asdict, results))}
-    return _answer(f"{tally(results)}\nPortfolio written to {where}", values, int(failed))
+    values = {"portfolio": where, "projects": [result.values() for result in results]}
+    said = [tally(results, "project")] if arguments.split is None else [tally(results, "part"), holding_up(results)]
+    return _answer("\n".join([*said, f"Portfolio written to {where}"]), values, int(failed))
 
 
 def recalc(arguments: Namespace) -> Answer:

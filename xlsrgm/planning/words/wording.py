@@ -49,6 +49,10 @@ def spanned(length: float, noun: str) -> str:
     return counted(round(length), noun) if length >= 1000 or length == round(length) else f"{length:.4g} {noun}s"
 
 
+def spelt_day(day: date) -> str:
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
