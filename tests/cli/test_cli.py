@@ -32,7 +32,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.slow
 def test_plan_prints_the_answer_and_writes_the_report(run):
-    text = run("plan j3.csv --costs costs.toml --model geometric")
+    text = run("plan j3.csv --costs costs.toml --model geometric --verbose")
     assert "Test 49 more periods" in text and "351 faults in 41 periods" in text and "Theorem 1, case 1" in text
     assert str(Path("j3-plan.xlsx").resolve()) in text and Path("j3-plan.xlsx").exists()
 
@@ -71,7 +71,7 @@ def test_costs_come_from_toml_a_sheet_or_flags(run):
         ("plan j3.csv --costs broken.toml", "not valid TOML"),
         ("plan j3.csv --costs costs.toml --model gamm", "Did you mean 'gamma'"),
         ("plan j3.csv --costs costs.toml -o j3.csv", "never overwritten"),
-        ("plan j3.csv --costs costs.toml -o plan.pdf", "must end in .xlsx"),
+        ("plan j3.csv --costs costs.toml -o plan.doc", "must end in .xlsx"),
         ("plan j3.csv --costs costs.toml --reliability 90", "reliability must lie between"),
         ("fit j3.csv --model negative_binomial --h 0", "h must be above 0"),
         ("fill j3.csv j3.csv --costs costs.toml", "must be an .xlsx or .xlsm"),
@@ -190,7 +190,7 @@ def test_a_bad_flag_gets_one_line(capsys):
 def test_the_decision_comes_first_and_the_first_page_is_in_plain_words(run):
     run("demo --samples")
     text = run("plan jira.csv --costs costs.toml --testing $6,500 --fix-unmaintained 9000 --life 3y -o plan.xlsx")
-    assert text.startswith(("Test ", "Release ")) and text.index("$") < text.index("Read jira.csv")
+    assert text.startswith(("Keep testing: ", "Release")) and text.index("$") < text.index("Read jira.csv")
     page = " ".join(str(cell) for row in openpyxl.load_workbook("plan.xlsx")["Decision"].values for cell in row)
     assert "Issue Type=Bug" in page and not any(jargon in page for jargon in ("--", "_", "(cW)", "in Python"))
 

@@ -4,13 +4,18 @@ import argparse
 import json
 import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from xlsrgm.cli.arguments import build_parser
+from xlsrgm.cli.arguments import build_parser, is_toml
 from xlsrgm.cli.output import say
 from xlsrgm.cli.spelling import as_flags
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import spelt
 from xlsrgm.core.progress import one_wait
+
+if TYPE_CHECKING:
+    from xlsrgm.cli.saving import Draft
 
 
 def _doctor(arguments: argparse.Namespace) -> int:
@@ -22,6 +27,30 @@ def _doctor(arguments: argparse.Namespace) -> int:
     values = {"checks": [each._asdict() for each in findings]}
     say(json.dumps(values, indent=2) if arguments.json else "\n".join(lines), sys.stdout)
     return int(any(each.status == "fail" for each in findings))
+
+
+def _with_project(arguments: argparse.Namespace) -> "Draft | None":
+    """Fills in the arguments from a saved project, and drafts the file that --save asks for."""
+    is_saved, save = getattr(arguments, "is_saved", False), getattr(arguments, "save", None)
+    for name in ("newer",) if hasattr(arguments, "newer") else ("data", "field"):
+        if is_toml(path := getattr(arguments, name, None)):
+            advice = (
+                "A saved project comes first, and a cost file after --costs." if name == "newer" else "Name the data."
+            )
+            raise InputError(f"{path} holds settings, where fault data are needed. {advice}")
+    if not is_saved and save is None:
+        return None
+    from xlsrgm.cli import saved
+
+    source = saved.open_project(arguments) if is_saved else None
+    typed, draft = saved.typed_settings(arguments), None
+    if source:
+        saved.take_settings(arguments, source, typed)
+    if save is not None:
+        from xlsrgm.cli.saving import draft_of
+
+        draft, arguments.stem = draft_of(arguments, source, typed), Path(save).stem
+    return draft
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,9 +72,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         from xlsrgm.cli import commands
         from xlsrgm.cli.piping import standard_input_as_file
 
+        draft = _with_project(arguments)
         with one_wait(), standard_input_as_file(arguments):
             answer = getattr(commands, arguments.command)(arguments)
+        if draft:
+            draft.write()
         say(json.dumps(answer.json, indent=2, allow_nan=False) if arguments.json else answer.text, sys.stdout)
+        if draft:
+            say(draft.remark, sys.stderr if arguments.json else sys.stdout)
+            if draft.warning:
+                say(draft.warning, sys.stderr)
     except InputError as error:
         say(f"xlsrgm: {spelt(error.message, as_flags)}", sys.stderr)
         return 2

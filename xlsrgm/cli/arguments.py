@@ -11,7 +11,12 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.planning.options import OPTIONS, Kind
 from xlsrgm.readers.options import Options
 
-_DATA_HELP = "fault data: a text table, a workbook, or a tracker's export; - for standard input"
+# A number that was typed is a new float, so identity tells it from these.
+FORECAST_DEFAULTS = {"horizon": 12, "level": 0.9}
+_DATA_HELP = (
+    "a text table, a workbook or a tracker's export; - for standard input; "
+    "or a saved project (.toml), which a newer export or - may follow"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,10 +26,24 @@ class _Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         parsed, extra = super().parse_known_args(args, namespace)
+        if hasattr(parsed, "newer"):
+            extra = _placed(parsed, extra)
         if extra:
             flags = [flag for flag in self._option_string_actions if flag.startswith("--")]
             self.error(f"unrecognized arguments: {' '.join(extra)}.{suggest(extra[0].split('=')[0], flags)}")
         return parsed, extra
+
+
+def is_toml(name: str | None) -> bool:
+    return str(name).lower().endswith(".toml")
+
+
+def _placed(parsed: argparse.Namespace, extra: list[str]) -> list[str]:
+    """Only a saved project takes a second file. As an optional positional, argparse would miss it after a flag."""
+    parsed.is_saved = is_toml(parsed.data)
+    if extra and (extra[0] == "-" or not extra[0].startswith("-")) and (parsed.is_saved or is_toml(extra[0])):
+        parsed.newer, *extra = extra
+    return extra
 
 
 def _number_or_text(text: str) -> float | str:
@@ -32,6 +51,11 @@ def _number_or_text(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def _add_data(parser: Any) -> None:
+    parser.add_argument("data", help=_DATA_HELP)
+    parser.set_defaults(newer=None)
 
 
 def _add_reading(parser: Any) -> None:
@@ -75,7 +99,10 @@ def _add_planning(parser: Any) -> None:
 
 
 def _add_review(parser: Any) -> None:
-    parser.add_argument("--project", metavar="NAME", help="the project's name, for the title")
+    parser.add_argument("--project", metavar="NAME", help="the project's name, for the title; or which of a manifest's")
+    parser.add_argument(
+        "--save", metavar="FILE", help="keep all but --end in a .toml file, to give in place of the data"
+    )
     _add_verbose(parser)
 
 
@@ -100,25 +127,27 @@ def build_parser() -> argparse.ArgumentParser:
             )
         return sub
 
-    sub = command("demo", "plan the paper's data with the paper's costs", "the report", "demo-plan.xlsx")
+    sub = command("demo", "plan the paper's data with the paper's costs", "the report, .xlsx or .pdf", "demo-plan.xlsx")
     sub.add_argument("--model", help="plan by this one model, such as geometric")
     sub.add_argument("--samples", action="store_true", help="also write the manual's sample files into this folder")
     sub.set_defaults(project=None)
     _add_verbose(sub)
 
     sub = command(
-        "plan", "recommend a release and a maintenance period", "the report (default: NAME-plan.xlsx; none with --json)"
+        "plan",
+        "recommend a release and a maintenance period",
+        "the report, .xlsx or .pdf (default: NAME-plan.xlsx; none with --json)",
     )
-    sub.add_argument("data", help=_DATA_HELP)
+    _add_data(sub)
     _add_review(sub)
     _add_planning(sub)
 
     sub = command("read", "show what is read from a file, and why", "also write the data as a clean CSV")
-    sub.add_argument("data", help=_DATA_HELP)
+    _add_data(sub)
     _add_reading(sub)
 
     sub = command("fit", "fit and rank the models", "also write a workbook with their charts")
-    sub.add_argument("data", help=_DATA_HELP)
+    _add_data(sub)
     sub.add_argument("--model", action="append", help="fit only this model; may be repeated")
     sub.add_argument("--ks", action="store_true", help="test each fit by a bootstrapped Kolmogorov-Smirnov test")
     sub.add_argument("--draws", type=int, metavar="N", help="the test's draws (default: 499; from 19 to 100,000)")
@@ -138,15 +167,19 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_reading(sub)
 
-    sub = command("forecast", "forecast the faults that more testing will find", "also write a status report")
-    sub.add_argument("data", help=_DATA_HELP)
+    sub = command(
+        "forecast", "forecast the faults that more testing will find", "also write a status report, .xlsx or .pdf"
+    )
+    _add_data(sub)
     sub.add_argument(
         "--horizon",
         type=_number_or_text,
-        default=12,
+        default=FORECAST_DEFAULTS["horizon"],
         help="periods ahead, a length or a date (default: 12; for failure times, a quarter of the test)",
     )
-    sub.add_argument("--level", type=float, default=0.9, help="the interval's level (default: 0.9)")
+    sub.add_argument(
+        "--level", type=float, default=FORECAST_DEFAULTS["level"], help="the interval's level (default: 0.9)"
+    )
     _add_option(sub, "period")
     sub.add_argument(
         "--planned-effort",
@@ -161,7 +194,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_reading(sub)
 
     sub = command("allocate", "share the next period's budget among the activities named by --covariates")
-    sub.add_argument("data", help=_DATA_HELP)
+    _add_data(sub)
     sub.add_argument("--budget", type=float, metavar="N", help="find the most faults for this much")
     sub.add_argument("--faults", type=float, metavar="N", help="or find this many for the least")
     sub.add_argument("--prices", help="the cost of one unit of each, as in E=40,F=60 (default: 1)")
@@ -183,8 +216,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = command("fill", "put a plan into your own report template", "the filled copy (default: NAME-report.xlsx)")
     sub.add_argument("template", help="an .xlsx or .xlsm file with {{placeholders}} or defined names")
-    sub.add_argument("data", help=_DATA_HELP)
-    sub.add_argument("--project", help="the value of {{project}} (default: the data's name)")
+    _add_data(sub)
+    sub.add_argument("--project", help="the value of {{project}} (default: the saved name, or the data's)")
     _add_verbose(sub)
     _add_planning(sub)
     command("fields", "list what a template can ask for")

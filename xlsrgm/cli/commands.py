@@ -88,7 +88,13 @@ def _plan(arguments: Namespace, output: str | None) -> Plan:
 
 
 def _project(arguments: Namespace) -> str:
-    return " ".join(filter(None, (Path(arguments.data).stem, arguments.sheet)))
+    named = getattr(arguments, "project", None)
+    return named or " ".join(map(str, filter(None, (Path(arguments.data).stem, arguments.sheet))))
+
+
+def _stem(arguments: Namespace) -> str:
+    """A report is named after the saved project, so that its name stays as the exports change."""
+    return getattr(arguments, "stem", None) or Path(arguments.data).stem
 
 
 def _reviewed(result: Plan | Forecast, arguments: Namespace, written: Path | None) -> Answer:
@@ -114,15 +120,15 @@ def demo(arguments: Namespace) -> Answer:
 
 
 def plan(arguments: Namespace) -> Answer:
-    output = arguments.output or (None if arguments.json else f"{Path(arguments.data).stem}-plan.xlsx")
+    output = arguments.output or (None if arguments.json else f"{_stem(arguments)}-plan.xlsx")
     planned = _plan(arguments, output)
     return _reviewed(planned, arguments, xlsrgm.report(planned, output, arguments.project or "") if output else None)
 
 
 def fill(arguments: Namespace) -> Answer:
-    output = arguments.output or f"{Path(arguments.data).stem}-report{Path(arguments.template).suffix}"
+    output = arguments.output or f"{_stem(arguments)}-report{Path(arguments.template).suffix}"
     planned = _plan(arguments, output)
-    written = xlsrgm.fill(arguments.template, planned, output, arguments.project or _project(arguments))
+    written = xlsrgm.fill(arguments.template, planned, output, _project(arguments))
     return _reviewed(planned, arguments, written)
 
 
