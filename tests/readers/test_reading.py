@@ -388,3 +388,11 @@ def test_every_sfrat_sheet(shared):
 def test_a_real_jira_export(shared):
     path = shared / "data/jira_hadoop.csv"
     assert (xlsrgm.read(path).total, xlsrgm.read(path, drop={"Resolution": "Duplicate"}).total) == (2503, 2352)
+
+
+def test_an_old_bug_of_a_later_version_is_counted_with_a_warning(tmp_path):
+    rows = [f"1.0,{year}-{month:02}-03" for year in range(2020, 2025) for month in (1, 7)]
+    rows += ["2.0,2020-08-03", *(f"2.0,2024-02-{day:02}" for day in range(1, 20))]
+    (tmp_path / "bugs.csv").write_text("\n".join(["Affects version,Created", *rows]))
+    data = xlsrgm.read(tmp_path / "bugs.csv", keep="Affects version=2.0")
+    assert data.total == 20 and 'say start="2024-02-01"' in " ".join(data.warnings)

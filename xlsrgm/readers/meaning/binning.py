@@ -38,8 +38,11 @@ def _months(days: Ints) -> Ints:
     return (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
-def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
-    """The positions of the days within the observation. A stray date is refused, since it would add empty years."""
+def observed(table: Table, column: int, days: Ints, options: Options, export_days: Ints | None = None) -> Ints:
+    """The positions of the days within the observation. A stray date is refused, since it would add empty years.
+
+    One that lies among the other days of an export is no slip: an old bug was put down to a later version.
+    """
     start, end = option_day("start", options.start), option_day("end", options.end)
     if start and end and end < start:
         raise InputError(
@@ -64,11 +67,22 @@ def observed(table: Table, column: int, days: Ints, options: Options) -> Ints:
     if implausible.size or gaps.max() > max(3 * 365, span_days / 2) or span_days > limits.DATED_YEARS * 366:
         at_the_start = (days[kept] <= distinct[gaps.argmax()]).mean() < 0.5
         stray = implausible[0] if implausible.size else distinct[0 if at_the_start else -1]
-        raise InputError(
-            f"{table.place(int(np.argmax(days == stray)), column)}: {date.fromordinal(stray)} is years away from any "
-            f"testing. Correct it, or bound the observation with {option('start')} and {option('end')}."
-        )
+        place = f"{table.place(int(np.argmax(days == stray)), column)}: {date.fromordinal(stray)}"
+        if implausible.size or not at_the_start or not _is_covered(distinct, export_days):
+            raise InputError(
+                f"{place} is years away from any testing. Correct it, or bound the observation with "
+                f"{option('start')} and {option('end')}."
+            )
+        later = option("start", date.fromordinal(distinct[gaps.argmax() + 1]))
+        table.warn("early_bug", f"{place} is years before the rest, and those years count as testing. Or say {later}.")
     return kept
+
+
+def _is_covered(days: Ints, export_days: Ints | None) -> bool:
+    """Whether an export has a row at least every year, all through these sorted days."""
+    if export_days is None or days[-1] - days[0] > limits.DATED_YEARS * 366:
+        return False
+    return bool(np.diff(export_days[(export_days >= days[0]) & (export_days <= days[-1])]).max(initial=0) <= 365)
 
 
 def last_plausible(days: Ints, since: int) -> int:

@@ -55,7 +55,7 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
     days = _days(table, layout.column, options)
     warn_of_other_types(table, options)
     warn_of_rejected_reports(table, options)
-    kept = observed(table, layout.column, days, options)
+    kept = observed(table, layout.column, days, options, export.days if export else None)
     # A part that has gone quiet was still observed until the export was made.
     last_day = last_plausible(export.days, int(days[kept].max())) if export else None
     data = replace(bin_days(table, days[kept], None, options, last_day), versions=several_versions(table, kept))

@@ -8,7 +8,7 @@ from typing import Any
 from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import Message, code_of, option
+from xlsrgm.core.messages import code_of, option
 from xlsrgm.readers.cells.headings import STATUS, TYPE, means
 from xlsrgm.readers.detection.table import Table, item_counts, items, with_sizes
 from xlsrgm.readers.options import REJECTED, Options
@@ -62,7 +62,7 @@ def _filter(table: Table, whole: Table, name: str, column: str, wanted: list[str
         common = Counter(text_of(cell) for row in values for cell in row if not is_blank(cell)).most_common(12)
         problem = f"In no row {rule}. Its values include: {', '.join(value[:40] for value, _ in common)}."
         if name == "keep":
-            raise InputError(Message(f"{table.sheet.source}: {problem}", "no_rows_left"))
+            raise InputError(f"{table.sheet.source}: {problem}")
         table.warn("nothing_dropped", f"Nothing was dropped. {problem}")
     kept = [row for row, value in zip(table.rows, values, strict=True) if hit[value] == (name == "keep")]
     gone = sum(map(table.is_filled, set(table.rows).difference(kept)))
