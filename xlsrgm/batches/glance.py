@@ -67,7 +67,7 @@ def glance_at(plan: Plan) -> Glance:
 
 
 def _periods(plan: Plan) -> tuple[int | None, int | None, int | None]:
-    """The period that the report's first page gives, and its 90% range."""
+    """The expected period and its 90% range: under an agreed rule, those of meeting it."""
     answer, judged = plan.answer, plan.answer.judgement.verdict
     if judged in (Verdict.FIX_FIRST, Verdict.LET_TEAM_GO):
         return None, None, None

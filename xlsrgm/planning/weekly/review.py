@@ -189,8 +189,10 @@ def _figures(plan: Plan) -> Iterator[Figure]:
     answer, said, timeline = plan.answer, plan.summary, plan.timeline
     # No date is given for a gate, and none is needed for today.
     if not answer.review and answer.judgement.verdict not in (Verdict.FIX_FIRST, Verdict.RELEASE):
-        title = "Expected release" if plan.problem.release is None else "Fixed release"
-        if (release := answer.expected_release) is None:
+        # Under an agreed rule, the odds say when that will be met.
+        title = "Cheapest release" if answer.question.agreed else "Expected release"
+        title = title if plan.problem.release is None else "Fixed release"
+        if (release := plan.track.now.release) is None:
             yield Figure(title, "No date yet", "No date yet")
         elif release > timeline.today:
             day, text = timeline.day(release), timeline.spoken(release)

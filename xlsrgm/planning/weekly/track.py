@@ -54,6 +54,7 @@ class Track:
     now: Standing
     earlier: Callable[[int], Standing | None]
     forecast_at: Callable[[int], PredictiveDistribution | None]
+    is_agreed: bool = False  # then the plan's date is only the cheapest, and the rule decides
 
     @property
     def today(self) -> int:
@@ -122,7 +123,8 @@ def track_of_plan(answer: Answer) -> Track:
 
     release = answer.until if question.problem.release is None else question.problem.release
     now = Standing(answer.judgement.verdict, release, answer.until)
-    return Track(question.analysis.data, answer.outcome.rule.criterion, released, now, standing, forecast_at)
+    criterion, is_agreed = answer.outcome.rule.criterion, question.agreed is not None
+    return Track(question.analysis.data, criterion, released, now, standing, forecast_at, is_agreed)
 
 
 def track_of_status(

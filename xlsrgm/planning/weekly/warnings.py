@@ -17,6 +17,7 @@ SHORT_FORMS = {
     "other_lists": "Other lists in the file were not read.",
     "maybe_partial_export": "The export may be incomplete.",
     "rejected_reports": "Duplicates or rejected reports are counted as faults.",
+    "early_bug": "One old bug adds years to the testing.",
     "hidden_rows": "Hidden rows are counted.",
     "unknown_date_heading": "The dates may not be those on which the bugs were found.",
     "rows_as_periods": "Each row is taken to be one period.",

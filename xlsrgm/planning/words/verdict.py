@@ -116,13 +116,13 @@ def following_the_rule(answer: Answer, timeline: Timeline) -> str:
         return ""
     cheapest = "today" if best == timeline.today else f"after {timeline.when(best)}"
     if following is None or extra is None:
-        return f"By the costs alone, the best release is {cheapest}."
+        return f"By the costs alone, the cheapest release is {cheapest}."
     if following.policy.release == best:
-        return f"Following the rule costs nothing extra: the best release is {cheapest} too."
+        return f"Following the rule costs nothing extra: the cheapest release is {cheapest} too."
     if extra < 0:
         return f"Following the rule is likely to miss the reliability target, which needs a release {cheapest}."
     more = money(extra, answer.question.currency)
-    return f"Following the rule is expected to cost {more} more than the best release, which is {cheapest}."
+    return f"Following the rule is expected to cost {more} more than the cheapest release, which is {cheapest}."
 
 
 def what_holds(answer: Answer, timeline: Timeline) -> str:
