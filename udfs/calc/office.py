@@ -2,14 +2,11 @@
 
 import json
 import os
-import re
 import secrets
-import shutil
 import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import cache
@@ -17,56 +14,19 @@ from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.reports.installations import candidates, program, sandbox_of
 
 from .extension import IDENTIFIER, extension_content
 
-ROOT = Path("/")
-_BUNDLE = "Applications/LibreOffice.app/Contents/MacOS/soffice"
-_FLATPAK = "flatpak/exports/bin/org.libreoffice.LibreOffice"
 _DRIVER = Path(__file__).with_name("inside") / "srgm_driver.py"
 START_SECONDS = 90
-
-
-def _candidates() -> Iterator[Path]:
-    yield from (Path(path) for name in ("soffice", "libreoffice") if (path := shutil.which(name)))
-    if sys.platform == "win32":
-        yield Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LibreOffice/program/soffice.exe")
-        return
-    for place in (_BUNDLE, "opt/homebrew/bin/soffice", "usr/local/bin/soffice", "usr/bin/soffice"):
-        yield ROOT / place
-    yield from sorted(ROOT.glob("opt/libreoffice*/program/soffice"), reverse=True)
-    for place in ("snap/bin/libreoffice", "var/lib/snapd/snap/bin/libreoffice", f"var/lib/{_FLATPAK}"):
-        yield ROOT / place
-    home = Path(os.path.expanduser("~"))
-    yield from (home / _BUNDLE, home / ".local/share" / _FLATPAK)
-
-
-def _sandbox(launcher: Path) -> str:
-    real = launcher.resolve()
-    if real.name == "snap" or real.is_relative_to(ROOT / "snap"):
-        return "Snap"
-    return "Flatpak" if real.name == "org.libreoffice.LibreOffice" else ""
-
-
-def _unwrapped(launcher: Path) -> Path:
-    """Homebrew's launcher is a script. Follow it into the bundle, where LibreOffice's Python is too."""
-    real = launcher.resolve()
-    if real.name == "soffice.wrapper.sh":
-        named = re.search(r"""['"]([^'"\n]+/MacOS/soffice)['"]""", real.read_text(errors="replace"))
-        return Path(named[1]) if named else real
-    return real
-
-
-def program() -> Path | None:
-    usable = (_unwrapped(each) for each in _candidates() if os.path.exists(each) and not _sandbox(each))
-    return next(filter(os.path.exists, usable), None)
 
 
 def require_program() -> Path:
     if soffice := program():
         return soffice
-    for launcher in filter(os.path.exists, _candidates()):
-        if sandbox := _sandbox(launcher):
+    for launcher in filter(os.path.exists, candidates()):
+        if sandbox := sandbox_of(launcher):
             raise InputError(
                 f"The LibreOffice at {launcher} is a {sandbox}, whose sandbox keeps it from running this Python. "
                 "Install one from libreoffice.org or from your system's own packages; both can stay. "

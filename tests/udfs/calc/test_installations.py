@@ -3,13 +3,14 @@
 import pytest
 
 from xlsrgm import InputError
+from xlsrgm.reports import installations
 from xlsrgm.udfs import doctor
 from xlsrgm.udfs.calc import office
 
 
 @pytest.fixture
 def put(tmp_path, monkeypatch):
-    monkeypatch.setattr(office, "ROOT", tmp_path)
+    monkeypatch.setattr(installations, "ROOT", tmp_path)
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
 
@@ -29,7 +30,7 @@ def put(tmp_path, monkeypatch):
 def test_homebrews_wrapper_leads_to_the_bundle(put, place):
     real = put("My Apps/LibreOffice.app/Contents/MacOS/soffice")
     put(place, link=put("Caskroom/libreoffice/25.2/soffice.wrapper.sh", f"#!/bin/sh\n'{real}' \"$@\"\n"))
-    assert office.program() == real
+    assert installations.program() == real
 
 
 @pytest.mark.parametrize(
