@@ -35,10 +35,10 @@ from xlsrgm.planning.tabular.severity import severity_text
 from xlsrgm.planning.weekly.change import what_changed
 from xlsrgm.planning.weekly.track import Track, track_of_status
 from xlsrgm.planning.words import open_faults as words
-from xlsrgm.planning.words.cautions import forecast_cautions
+from xlsrgm.planning.words.cautions import age_cautions, forecast_cautions
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
 from xlsrgm.planning.words.exit_rule import odds
-from xlsrgm.planning.words.verdict import against_the_rule, led_by
+from xlsrgm.planning.words.verdict import against_the_rule, html_verdict, led_by
 from xlsrgm.planning.words.wording import Timeline, amount, counted, spanned
 
 HORIZON = checks.Default(12)
@@ -125,6 +125,11 @@ class Forecast(Generic[Number]):
             said.append(words.what_it_takes(faults, timeline, then))
         return list(filter(None, said))
 
+    def as_of(self, today: date) -> "Forecast[Number]":
+        """With what the day of the run adds to its warnings."""
+        warnings = tuple(dict.fromkeys([*(age_cautions(self.data, today) if self.data else ()), *self.warnings]))
+        return self if warnings == self.warnings else replace(self, warnings=warnings)
+
     def results(self) -> dict[str, Any]:
         rule, backlog = self.rule, self.open_faults.backlog if self.open_faults else None
         periods, faults = rule and rule.criterion or (None, None)
@@ -160,7 +165,10 @@ class Forecast(Generic[Number]):
             for horizon, expected, low, high in np.broadcast(self.horizon, self.expected, self.low, self.high)
         ]
         table = html_table(rows, ("In the next", "Expected faults", f"{level} low", f"{level} high"), self.warnings)
-        return html_table([("Verdict", joined(*self.about_the_rule))]) + table if self.judgement else table
+        if not self.judgement or not self.data:
+            return table
+        band = html_verdict(self.judgement.verdict, Timeline(self.data))
+        return band + html_table([("Verdict", joined(*self.about_the_rule))]) + table
 
     @property
     def last_period(self) -> int:

@@ -33,6 +33,7 @@ from xlsrgm.planning.words.display import columns, html_table, paragraphs, warne
 from xlsrgm.planning.words.explanation import explanation
 from xlsrgm.planning.words.sentences import costs_used
 from xlsrgm.planning.words.summary import RESULTS, Summary
+from xlsrgm.planning.words.verdict import html_verdict
 from xlsrgm.planning.words.wording import Timeline, money
 
 
@@ -155,6 +156,8 @@ class Plan:
     def as_of(self, today: date) -> "Plan":
         """The plan with what the day of the run adds to its warnings."""
         warnings = list(dict.fromkeys([*age_cautions(self.data, today), *self.warnings]))
+        if warnings == self.warnings:  # so that its track is worked out only once
+            return self
         return replace(
             self, warnings=warnings, summary=replace(self.summary, warnings=spelt(joined(*warnings), in_words))
         )
@@ -176,7 +179,8 @@ class Plan:
         results = self.summary
         said = {"Decision": results.decision, "Why": results.why, "Exit rule": results.exit_rule}
         rows = [*said.items(), ("How sure", self.how_sure), *self._figures]
-        return html_table(((title, text) for title, text in rows if text), warnings=self.warnings)
+        table = html_table(((title, text) for title, text in rows if text), warnings=self.warnings)
+        return html_verdict(self.answer.judgement.verdict, self.timeline) + table
 
     def __repr__(self) -> str:
         return self.text(in_python)

@@ -1,5 +1,6 @@
 """The first page's four charts as plain tables, for the workbook, the planner and `plot`."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -30,6 +31,7 @@ class Chart(NamedTuple):
     x_title: str
     y_title: str
     table: Table
+    shades: tuple[int, ...] = ()  # of each severity: 0 and 1 are only for the serious ones
 
 
 def charts_of(result: Plan | Forecast) -> dict[str, Chart]:
@@ -45,6 +47,8 @@ def charts_of(result: Plan | Forecast) -> dict[str, Chart]:
         timeline, projection = result.timeline, tables.projection_of(result)
         is_fixed = result.problem.release is not None and not result.review
         moves = None if is_fixed else _release(track, timeline, result.review is not None)
+        if moves and result.answer.question.agreed and not result.review:  # then the expected date is the rule's
+            moves = moves._replace(title="The release that the costs would choose")
         total: Chart | None = _total(projection)
     else:
         timeline, moves = Timeline(track.data), None
@@ -90,10 +94,11 @@ def _faults(track: Track) -> Chart:
         whole = np.floor(np.minimum(ends, data.duration))
         starts = np.minimum(np.maximum(whole - periods, track.since), whole)
         counts = np.round(data.found_by(whole) - data.found_by(starts)).astype(int).tolist()
-        # A window that is not yet full would seem to meet the rule.
-        full = [count if is_full else None for count, is_full in zip(counts, whole - starts == periods, strict=True)]
-        if full[-1] is not None:
-            series[Column("in_window", f"In {counted(periods, timeline.unit)}", "whole")] = full
+        # A window that is not full would seem to meet the rule. It is shown only where it may still be today's.
+        shown = whole - starts >= (1 if track.since or whole[-1] < periods else periods)
+        if shown.any():
+            counts = [count if is_shown else None for count, is_shown in zip(counts, shown, strict=True)]
+            series[Column("in_window", f"In {counted(periods, timeline.unit)}", "whole")] = counts
             series[Column("limit", f"Limit: {most:,}", "whole")] = [most if end > track.since else None for end in ends]
     return _chart(title, "Faults", timeline, ends, series)
 
@@ -105,6 +110,7 @@ def _open(data: FaultData) -> Chart | None:
     ends, bugs, severities = ends[-MOST_BARS:], data.bugs, data.severities
     still = np.maximum(np.round(data.found_by(ends) - data.running_total(ends, data.fixed)), 0).astype(int)
     series = {Column("open", "Open", "whole"): still}
+    shades: tuple[int, ...] = ()
     if bugs and bugs.levels is not None and severities and data.calendar:
         days = np.array([day.toordinal() for day in _time(timeline, ends.tolist())[1]])
         # A bug that was closed on an unknown day never counts as open.
@@ -118,18 +124,21 @@ def _open(data: FaultData) -> Chart | None:
         if len(levels) > MOST_LEVELS:
             levels[MOST_LEVELS - 1 :] = [("Others", sum(counts for _, counts in levels[MOST_LEVELS - 1 :]))]
         series = {Column(f"level_{at}", name, "whole"): counts for at, (name, counts) in enumerate(levels, 1)}
+        serious, others = severities.serious, itertools.count(2)
+        shades = tuple(serious.index(name) if name in serious[:2] else next(others) for name, _ in levels)
     if not any(counts.any() for counts in series.values()):
         return None
-    return _chart("Open bugs", "Bugs", timeline, ends, series)
+    return _chart("Open bugs", "Bugs", timeline, ends, series)._replace(shades=shades)
 
 
 def _release(track: Track, timeline: Timeline, is_released: bool) -> Chart | None:
-    """No date is given for a gate."""
+    """No date is given for a gate, and one that was always "today" has not moved."""
     standings = track.standings
     periods = list(range(min(standings), track.today + 1))
     dated = {period: then.until for period, then in standings.items() if then.verdict is not Verdict.FIX_FIRST}
     ends = list(map(dated.get, periods))
-    if len(ends) - ends.count(None) < 2:
+    is_ever_ahead = any(end is not None and end > period for period, end in dated.items())
+    if len(ends) - ends.count(None) < 2 or not is_ever_ahead:
         return None
     what = "Team's last day" if is_released else "Release"
     time, times = _time(timeline, periods)

@@ -22,10 +22,10 @@ _COLUMNS = (
 )
 
 
-def track_table(track: Track) -> Table:
+def track_table(track: Track, most_rows: int = _MOST_ROWS) -> Table:
     """The window is that of today's rule, and holds only whole periods."""
     data, timeline = track.data, Timeline(track.data)
-    periods = np.arange(max(track.today - _MOST_ROWS, 0), track.today + 1)
+    periods = np.arange(max(track.today - most_rows, 0), track.today + 1)
     found = np.round(data.found_by(periods)).astype(int)
     fixed = None if data.fixed is None else np.round(data.running_total(periods, data.fixed)).astype(int)
     ends = np.minimum(periods, int(data.duration))

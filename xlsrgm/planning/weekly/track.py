@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.faults import TIME_UNIT, FaultData
 from xlsrgm.core.data.moments import periods_in
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.forecasting.stopping import Criterion
@@ -72,7 +72,7 @@ class Track:
         data = self.data
         week = periods_in(1, "week", data) if data.calendar else None
         since = self.today - max(round(week or 1), 1)
-        if since < 1:
+        if since < 1 or data.unit == TIME_UNIT:  # which may be a second
             return None
         found, expected = data.total - round(float(data.found_by(since))), None
         if forecast := self.forecast_at(since):

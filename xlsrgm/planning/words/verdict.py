@@ -1,8 +1,11 @@
 """The verdict in words: the one sentence that leads every answer, and what the choice costs."""
 
+import html
+
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.exit_rule import ExitRule
 from xlsrgm.planning.answers.verdict import Ground, Verdict
+from xlsrgm.planning.words.colours import VERDICTS
 from xlsrgm.planning.words.open_faults import against_the_gate, serious_open, what_it_takes, when
 from xlsrgm.planning.words.wording import Timeline, counted, money, money_told_apart
 
@@ -42,6 +45,11 @@ def led_by(verdict: Verdict, reason: str, timeline: Timeline) -> str:
 def title(verdict: Verdict, timeline: Timeline) -> str:
     is_running = verdict is Verdict.RELEASE and timeline.data.duration < timeline.today
     return f"Release at the end of {timeline.when(timeline.today)}" if is_running else TITLES[verdict]
+
+
+def html_verdict(verdict: Verdict, timeline: Timeline) -> str:
+    style = f"background:#{VERDICTS[verdict]};color:#fff;font-size:1.6em;font-weight:bold;padding:0.4em 0.6em"
+    return f'<div style="{style}">{html.escape(title(verdict, timeline))}</div>'
 
 
 def remarks(answer: Answer, timeline: Timeline) -> list[str]:

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from xlsrgm.core.data.faults import FaultData
 
 # Not from strftime, whose language is the computer's.
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
 def amount(value: float) -> str:
@@ -50,7 +50,7 @@ def spanned(length: float, noun: str) -> str:
 
 
 def spelt_day(day: date) -> str:
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def listed(names: Sequence[str]) -> str:
@@ -86,7 +86,7 @@ class Timeline:
         return self.in_words(day) if day else f"{self.unit} {period:,}"
 
     def in_words(self, day: date, with_year: bool = False) -> str:
-        said, today = f"{day.day} {_MONTHS[day.month - 1]}", self.day(self.today)
+        said, today = f"{day.day} {MONTHS[day.month - 1]}", self.day(self.today)
         return said if today and day.year == today.year and not with_year else f"{said} {day.year}"
 
     @property

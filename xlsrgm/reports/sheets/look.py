@@ -2,23 +2,17 @@
 
 import re
 
+from xlsrgm.planning.words import colours
+
 INK, ACCENT, MUTED, WARNING = "1F3A5F", "2A78C2", "5F6B7A", "9A4A00"
 PANEL, BAND, RULE, INPUT = "EAF2FB", "C9DEF4", "D9DEE5", "FFF6D6"
 SERIES = (ACCENT, "D9772B", "3C9D6B", "8B5FBF", "B8404F")
 EXPECTED = "8DB8E4"
 MARKS = ("C4631A", "2E8557", "8B5FBF", "B8404F")  # today, the release, the team leaving, a jump
-# Fills for white, bold text. A verdict is found by its value, and None is for no verdict.
-BLUE, GREEN, AMBER, RED, GREY = "1F4E79", "2E7D32", "B26A00", "C62828", "595959"
-VERDICTS: dict[str | None, str] = {
-    "keep_testing": BLUE,
-    "keep_team": BLUE,
-    "release": GREEN,
-    "let_team_go": GREEN,
-    "close_call": AMBER,
-    "fix_first": RED,
-    None: GREY,
-}
-SEVERITIES = ("8E1B1B", "E0703C", "7FA8D6", "B9CFE8", "D5DAE1", "9AA5B1")  # the worst first
+BLUE, GREEN, AMBER, RED, GREY = colours.BLUE, colours.GREEN, colours.AMBER, colours.RED, colours.GREY
+VERDICTS = colours.VERDICTS
+# The worst first: two for the serious levels, and then the others.
+SEVERITIES = ("8E1B1B", "E0703C", "6C9BD0", "B9CFE8", "D5DAE1", "9AA5B1", "7FB8A4", "B5A2D0")
 
 FORMATS = {
     "text": "General",
