@@ -191,8 +191,10 @@ def test_the_decision_comes_first_and_the_first_page_is_in_plain_words(run):
     run("demo --samples")
     text = run("plan jira.csv --costs costs.toml --testing $6,500 --fix-unmaintained 9000 --life 3y -o plan.xlsx")
     assert text.startswith(("Keep testing: ", "Release")) and text.index("$") < text.index("Read jira.csv")
-    page = " ".join(str(cell) for row in openpyxl.load_workbook("plan.xlsx")["Decision"].values for cell in row)
-    assert "Issue Type=Bug" in page and not any(jargon in page for jargon in ("--", "_", "(cW)", "in Python"))
+    book = openpyxl.load_workbook("plan.xlsx")
+    page, notes = (" ".join(str(cell) for row in book[name].values for cell in row) for name in ("Decision", "Notes"))
+    assert not any(jargon in page for jargon in ("--", "_", "(cW)", "in Python"))
+    assert "Issue Type=Bug" in notes and not any(jargon in notes for jargon in ("--", "in Python"))
 
 
 @pytest.mark.slow
@@ -200,8 +202,9 @@ def test_a_status_report_needs_no_costs(run):
     run("demo --samples")
     still_open = Path("jira.csv").read_text().count(",Open,")
     assert run("forecast jira.csv --horizon 3m --json -o status.xlsx")["horizon"] == pytest.approx(365.25 / 4 / 7)
-    sheet = openpyxl.load_workbook("status.xlsx")["Status"]
-    assert {row[3]: row[4] for row in sheet.values}["Still open"] == still_open and len(sheet._charts) == 2
+    book = openpyxl.load_workbook("status.xlsx")
+    assert {row[0]: row[1] for row in book["Notes"].values}["Still open"] == still_open
+    assert len(book["Status"]._charts) == 3
 
 
 @pytest.mark.slow

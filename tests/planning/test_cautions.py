@@ -126,7 +126,7 @@ def test_commands_and_reports_know_old_data_and_formulas_do_not(tmp_path, capsys
         main([*command.split(), str(path), "--json"])
         assert ("well before today" in str(json.loads(capsys.readouterr().out)["warnings"])) == stale
     found = xlsrgm.plan(xlsrgm.read(path), paper.COSTS)
-    shown = str(list(openpyxl.load_workbook(xlsrgm.report(found, tmp_path / "plan.xlsx"))["Decision"].values))
+    shown = str(list(openpyxl.load_workbook(xlsrgm.report(found, tmp_path / "plan.xlsx"))["Notes"].values))
     assert shown.count("well before today") == stale
     rows = [line.split(",") for line in path.read_text().splitlines()]
     assert "today" not in formulas.SRGM_PLAN(rows, formulas.SRGM_COSTS(2, 1, 5, 10, 50, 200), result="warnings")

@@ -25,7 +25,7 @@ def test_an_option_is_spelt_for_python_the_command_line_and_a_report(tmp_path, c
     report = tmp_path / "plan.xlsx"
     main(["plan", str(SAMPLES / "faults.csv"), "--costs", COSTS, "--released=35", "--latest=50", f"-o{report}"])
     assert sentence.format("--latest") in capsys.readouterr().out
-    cells = [cell for row in openpyxl.load_workbook(report)["Decision"].values for cell in row]
+    cells = [cell for row in openpyxl.load_workbook(report)["Notes"].values for cell in row]
     assert "Warning: " + sentence.format("the option latest") in cells
 
 

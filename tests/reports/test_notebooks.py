@@ -41,13 +41,13 @@ def drawn(result):
 def test_results_print_as_the_terminal_shows_them(plan, tmp_path, capsys):
     costs = [f"--{name.replace('_', '-')}={value}" for name, value in paper.COSTS.used().items()]
     for result, words in (
-        (plan, ["plan", *costs, "-o", str(tmp_path / "plan.xlsx")]),
-        (xlsrgm.forecast(plan.data), ["forecast"]),
+        (plan, ["plan", "--verbose", *costs, "-o", str(tmp_path / "plan.xlsx")]),
+        (xlsrgm.forecast(plan.data), ["forecast", "--verbose"]),
         (xlsrgm.compare(plan.data), ["fit"]),
     ):
         main([*words, str(FAULTS)])
         printed = capsys.readouterr().out.split("Report written")[0].strip()
-        assert printed.replace("--dispersion", "dispersion=") == str(result)
+        assert printed.replace("--dispersion", "dispersion=").endswith(str(result))
 
 
 @pytest.mark.slow
@@ -75,19 +75,29 @@ def test_tables_have_the_listed_columns(plan):
         xlsrgm.table(plan.data, "data")
 
 
-def test_a_figure_shows_the_plan(plan):
-    total, _, by_release, by_limit = drawn(plan)
-    assert total["Found"][-1].tolist() == [41, 351]
-    assert total[f"Release: week {plan.policy.release}"][0, 0] == plan.policy.release
-    assert by_release["The plan"].tolist() == [[plan.policy.release, plan.policy.cost]]
-    assert by_limit["The plan"][0, 0] == plan.policy.maintenance
+@pytest.mark.slow
+def test_a_figure_shows_the_first_pages_charts_under_the_verdict(plan):
+    each, moves, total = drawn(plan)
+    assert each["In 8 weeks"][-1].tolist() == [41, 14] and each["Limit: 2"][-1, 1] == 2
+    assert moves["Release"][-1].tolist() == [41, plan.policy.release]
+    assert total["Found"][41].tolist() == [41, 351]
+    figure = xlsrgm.plot(plan)
+    pyplot.close(figure)
+    assert [bar.get_height() for bar in figure.axes[0].patches] == paper.DATA.counts.tolist()
+    assert figure.subfigs[0].texts[0].get_text() == "Keep testing"
+
+
+def test_a_notebook_leads_with_the_verdict(plan):
+    for result in (plan, xlsrgm.forecast(plan.data, exit_rule="2 faults in 8 weeks")):
+        first = html.fragments_fromstring(result._repr_html_())[0]
+        assert first.text == "Keep testing" and "#1F4E79" in first.get("style")
 
 
 @pytest.mark.slow
 def test_figures_of_each_stage_and_of_dates():
-    assert len(drawn(xlsrgm.plan(paper.DATA, paper.COSTS, released=35))) == 3
+    assert "Team's last day" in drawn(xlsrgm.plan(paper.DATA, paper.COSTS, released=35))[1]
     assert len(drawn(xlsrgm.plan(xlsrgm.FaultData.from_counts([8] * 12), paper.COSTS))) == 2
-    found = drawn(xlsrgm.forecast(xlsrgm.read(ROOT / "examples/bugs.csv")))[0]["Found"]
+    found = drawn(xlsrgm.forecast(xlsrgm.read(ROOT / "examples/bugs.csv")))[-1]["Found"]
     assert dates.num2date(found[1, 0]).date() == date(2025, 1, 12)
 
 

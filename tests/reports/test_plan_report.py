@@ -2,7 +2,6 @@ import math
 import re
 import zipfile
 from dataclasses import astuple, replace
-from datetime import date
 
 import numpy as np
 import openpyxl
@@ -13,7 +12,6 @@ from tests import calc_host
 from tests.libreoffice import convert, named
 from tests.reference import TYPICAL, share
 from xlsrgm import FaultData, InputError
-from xlsrgm.core.data.calendar import Calendar
 from xlsrgm.core.models.families import STANDARD
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.builtin.paper_report import paper_content
@@ -29,20 +27,25 @@ def labelled(sheet):
 def test_the_first_sheet_gives_the_decision(tmp_path):
     path = xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS, "geometric"), tmp_path / "plan.xlsx", "=1+1\x07")
     book = openpyxl.load_workbook(path, data_only=True)
-    assert book.sheetnames == ["Decision", "Data", "Fits", "Cost", "Sensitivity", "What-if", "Chart data"]
-    assert (
-        book["Decision"]["A3"].value == "Keep testing: the last 8 periods found 14 faults, and the rule allows 2. "
-        "Test 49 more periods, and release after period 90. Keep the maintenance team for 34 periods."
-    )
-    figures = labelled(book["Decision"]) | {row[3]: row[4] for row in book["Decision"].values}
+    assert book.sheetnames == [
+        *("Decision", "Notes", "Track", "Data", "Fits", "Cost", "Sensitivity", "What-if", "Chart data")
+    ]
+    assert [book["Decision"][cell].value for cell in ("A1", "A3", "A4")] == [
+        "=1+1 ",
+        "Keep testing",
+        "The last 8 periods found 14 faults, and the rule allows 2.",
+    ]
+    assert (book["Decision"]["A1"].data_type, book["Decision"]["A1"].quotePrefix) == ("s", True)
+    figures = labelled(book["Notes"])
+    assert (figures["Release after period"], figures["Periods to keep the team"]) == (90, 34)
     assert figures["Saving against releasing today"] == pytest.approx(2530 - 2324.25, abs=0.5)
     assert figures["Faults expected to reach the field"] == pytest.approx(413.3048 * (1 - 0.0451012) ** 90, rel=1e-5)
     assert [labelled(book["Cost"])["Total"], named(book, "what_if_cost").value] == pytest.approx(
         [2324.25] * 2, abs=0.005
     )
-    assert [len(book[name]._charts) for name in ("Decision", "Fits", "Cost")] == [2, 1, 2]
+    assert [len(book[name]._charts) for name in ("Decision", "Fits", "Cost")] == [3, 1, 2]
     shown = [sheet for sheet in book if sheet.sheet_state == "visible"]
-    assert len(shown) == 6 and all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in shown)
+    assert len(shown) == 8 and all(sheet.print_area and sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in shown)
 
 
 @pytest.mark.slow
@@ -57,7 +60,7 @@ def test_a_report_with_no_plan_says_why(tmp_path):
     path = xlsrgm.report(xlsrgm.plan(FaultData.from_counts([2, 4, 5, 9, 11, 15]), paper.COSTS), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
     assert "What-if" not in book.sheetnames
-    assert "not clearly slowing" in book["Decision"]["A4"].value
+    assert "not clearly slowing" in str(list(book["Notes"].values))
 
 
 @pytest.mark.slow
@@ -150,26 +153,9 @@ def test_the_what_if_sheet_finds_the_best_policy_for_other_costs(calc, tmp_path,
 
 
 @pytest.mark.slow
-def test_the_charts_over_time_share_an_axis_and_their_marks_are_exact(tmp_path):
-    data = replace(paper.DATA, calendar=Calendar(date(2026, 1, 5), "week"))
-    book = openpyxl.load_workbook(xlsrgm.report(xlsrgm.plan(data, paper.COSTS), tmp_path / "plan.xlsx"))
-    first, second = (chart.x_axis for chart in book["Decision"]._charts)
-    assert (first.scaling.min, first.scaling.max, first.majorUnit) == (46026, second.scaling.max, second.majorUnit)
-    columns = [
-        [cell for cell in column if cell is not None] for column in book["Chart data"].iter_cols(values_only=True)
-    ]
-    marks = {
-        up[0]: (across[1:], up[-1]) for across, up in zip(columns[::2], columns[1::2], strict=True) if len(up) == 4
-    }
-    height = marks["Today: week 41"][1]
-    weeks = {"Today: week 41": 41, "Release: week 73": 73, "Team leaves: week 126": 126}
-    assert marks == {name: ([46026 + 7 * week] * 3, height) for name, week in weeks.items()}
-
-
-@pytest.mark.slow
 def test_a_report_prints_one_page_a_sheet_and_no_chart_data(tmp_path):
     printed = convert(xlsrgm.report(xlsrgm.plan(paper.DATA, paper.COSTS), tmp_path / "plan.xlsx"), "pdf", tmp_path)
-    assert len(re.findall(rb"/Type ?/Page\b", printed.read_bytes())) == 6
+    assert len(re.findall(rb"/Type ?/Page\b", printed.read_bytes())) == 8
 
 
 @pytest.mark.parametrize("length", [1, 30, 31, 300])
@@ -179,8 +165,8 @@ def test_no_currency_makes_a_number_format_too_long_for_excel(character, length)
         assert len(look.in_currency(number_format, character * length).encode("utf-16-le")) <= 2 * 255
 
 
-@pytest.mark.parametrize(("currency", "widths"), [("EUR", (14, 14)), ("person-hours", (21, 25)), ("x" * 99, (14, 14))])
+@pytest.mark.parametrize(("currency", "widths"), [("EUR", (16, 16)), ("person-hours", (21, 25)), ("x" * 99, (16, 16))])
 def test_the_column_of_money_has_room_for_its_currency(tmp_path, currency, widths):
     plan = xlsrgm.plan(paper.DATA, paper.COSTS, "geometric", currency=currency)
-    sheet = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"))["Decision"]
-    assert widths[0] <= sheet.column_dimensions["E"].width <= widths[1]
+    sheet = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"))["Notes"]
+    assert widths[0] <= sheet.column_dimensions["B"].width <= widths[1]

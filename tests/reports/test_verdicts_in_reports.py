@@ -23,6 +23,10 @@ def plan():
     return xlsrgm.plan(DATA, COSTS, "geometric", exit_rule=RULE, currency="EUR")
 
 
+def headline(sheet):
+    return f"{sheet['A3'].value}: {sheet['A4'].value.lower()}"
+
+
 def labelled(sheet):
     return {row[0]: row[1:] for row in reversed(list(sheet.values))}
 
@@ -30,7 +34,7 @@ def labelled(sheet):
 @pytest.mark.slow
 def test_a_plans_report(plan, tmp_path):
     book = openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx"), data_only=True)
-    assert book["Decision"]["A3"].value.startswith(HEADLINE)
+    assert headline(book["Decision"]) == HEADLINE
     assert "Inputs, in EUR, by the week" in labelled(book["Cost"])
     assert "Policy and costs, in EUR, by the week" in labelled(book["What-if"])
     given, low, high = labelled(book["Sensitivity"])["testing"][:3]
@@ -51,7 +55,7 @@ def test_a_status_report_leads_with_its_verdict(covariates, tmp_path):
     effort = {"E": 2} if covariates else None
     status = xlsrgm.forecast(replace(DATA, covariates=covariates), 4, planned_effort=effort, exit_rule=RULE)
     book = openpyxl.load_workbook(xlsrgm.report(status, tmp_path / "status.xlsx"))
-    assert book["Status"]["A3"].value == HEADLINE
+    assert headline(book["Status"]) == HEADLINE
     assert [row[2] for row in book["Exit rule"].values][-4:] == pytest.approx(status.exit_chances)
 
 

@@ -1,23 +1,23 @@
 """`plot`: the reports' charts, drawn by matplotlib from the same numbers."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.messages import option
 from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.diagnostics import Diagnostics, time_title
-from xlsrgm.planning.tabular.lines import ABSENT, MARKS, lines_of
-from xlsrgm.planning.tabular.projection import Projection
+from xlsrgm.planning.tabular.review_charts import Chart, charts_of
+from xlsrgm.planning.tabular.table import Column
+from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.reports.sheets import look
-from xlsrgm.reports.sheets.time_charts import STYLES
+from xlsrgm.reports.sheets.review_charts import LINES, bar_colours, grid
 
 
 def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
@@ -26,7 +26,7 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
     Parameters
     ----------
     result : Plan, Forecast, Fit or sequence of Fit
-        What to draw: a forecast's faults over time; those and a plan's cost curves; or the diagnostics of fits.
+        What to draw: the verdict and the first page's charts of a plan or a forecast, or the diagnostics of fits.
 
     Returns
     -------
@@ -49,12 +49,8 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
     # Users' headings and currency signs are text, not mathematics.
     with pyplot.rc_context({"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}):
         figure = pyplot.figure(layout="constrained")
-        if isinstance(result, Plan):
-            _draw_plan(figure, result)
-        elif isinstance(result, Forecast):
-            figure.set_size_inches(9, 6.5)
-            total, each = figure.subplots(2, height_ratios=(3, 2))
-            _draw_projection(total, each, tables.status_projection(result))
+        if isinstance(result, Plan | Forecast):
+            _draw_review(figure, result)
         else:
             _draw_fits(figure, Diagnostics(sorted(fits, key=lambda fit: fit.aic)))
     # A notebook shows the figure that is returned, and would show it again if pyplot still held it.
@@ -63,51 +59,52 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
     return figure
 
 
-def _draw_plan(figure: Any, plan: Plan) -> None:
-    policy, unit = plan.whole_policy, plan.timeline.unit
-    decisions = [] if not policy else ["maintenance"] if plan.review else ["release", "maintenance"]
-    mosaic = [["total"] * 2, ["each"] * 2, *([[decisions[0], decisions[-1]]] if decisions else [])]
-    figure.set_size_inches(9, 9.5 if decisions else 6.5)
-    axes = figure.subplot_mosaic(mosaic, height_ratios=(3, 2, 2)[: len(mosaic)])
-    _draw_projection(axes["total"], axes["each"], tables.projection_of(plan))
-    releases, by_release, limits, by_limit = np.reshape(tables.cost_table(plan).rows, (-1, 4)).T
-    curves = {
-        "release": (releases, by_release, "Cost by release", f"Release after {unit}"),
-        "maintenance": (limits, by_limit, "Cost by maintenance", f"Keep the team for ({unit}s)"),
-    }
-    for key in decisions:
-        assert policy
-        times, costs, title, x_title = curves[key]
-        axes[key].plot(times, costs, color=f"#{look.ACCENT}")
-        axes[key].plot(getattr(policy, key), policy.cost, "o", color=f"#{look.INK}", label="The plan")
-        axes[key].locator_params("x", integer=True)
-        _name(axes[key], title, x_title, "Expected cost")
+def _draw_review(figure: Any, result: Plan | Forecast) -> None:
+    review, charts = review_of(result), charts_of(result)
+    mosaic = [[row[0], row[-1]] for row in grid(charts)]
+    figure.set_size_inches(10, 1 + 3.2 * len(mosaic))
+    band, below = figure.subfigures(2, height_ratios=(1, 3.2 * len(mosaic)))
+    band.set_facecolor(f"#{look.VERDICTS[review.verdict]}")
+    band.text(0.02, 0.68, review.title, color="white", size=22, weight="bold", va="center")
+    reason = textwrap.fill(f"{review.reason[:1].upper()}{review.reason[1:]}.", 115)
+    band.text(0.02, 0.26, reason, color="white", size=11, va="center")
+    for key, axes in below.subplot_mosaic(mosaic).items():
+        _draw_chart(axes, key, charts[key])
 
 
-def _draw_projection(total: Any, each: Any, projection: Projection) -> None:
+def _draw_chart(axes: Any, key: str, chart: Chart) -> None:
     from matplotlib import dates
 
-    is_dated, unit = bool(projection.timeline.data.calendar), projection.timeline.unit
-    each.sharex(total)
-    for key, (name, times, values) in lines_of(projection).items():
-        if name == ABSENT:
-            continue
-        times = times + dates.date2num(SERIAL_ZERO) if is_dated else times
-        style = {"color": f"#{STYLES[key][0]}", "linewidth": STYLES[key][1], "label": name}
-        if key == "range":
-            total.fill(times, values, color=f"#{look.BAND}", label=name)
-        elif key in MARKS:
-            total.axvline(times[0], linestyle="--", **style)
+    def numbers(column: Column, values: Sequence[Any]) -> Any:
+        if column.kind == "date":
+            values = [day and dates.date2num(day) for day in values]
+        return np.array(values, float)
+
+    (time, *columns), rows = chart.table
+    times, *series = map(numbers, chart.table.columns, zip(*rows, strict=True))
+    bars = {"faults": 1, "open": len(columns)}.get(key, 0)
+    width, stack = 0.8 * np.median(np.diff(times)) if times.size > 1 else 0.8, np.zeros(times.size)
+    for column, values, colour in zip(columns[:bars], series, bar_colours(chart), strict=False):
+        axes.bar(times, values, width, stack, color=f"#{colour}", label=column.title)
+        stack = stack + values
+    for column, values in zip(columns[bars:], series[bars:], strict=True):
+        if column.key == "band":
+            low = series[-2]
+            axes.fill_between(times, low, low + values, color=f"#{look.BAND}", linewidth=0, label=column.title)
+        elif column.key in LINES:
+            colour, points, is_dashed = LINES[column.key]
+            shape = "--" if is_dashed else "o-" if column.key == "release" else "-"
+            axes.plot(times, values, shape, color=f"#{colour}", linewidth=points, markersize=4, label=column.title)
+    for axis, kind in ((axes.xaxis, time.kind), (axes.yaxis, columns[0].kind)):
+        if kind == "date":
+            axis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))
+            axis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
         else:
-            (each if key.startswith("each") else total).plot(times, values, **style)
-    x_title = "Date" if is_dated else unit.capitalize()
-    _name(total, "Faults found, and the forecast", x_title, "Faults so far")
-    _name(each, f"Faults in each {unit}", x_title, "Faults")
-    for axes in (total, each):
+            axis.get_major_locator().set_params(integer=True)
+    if key != "release":
         axes.set_ylim(bottom=0)
-        if is_dated:
-            axes.xaxis.set_major_locator(locator := dates.AutoDateLocator())
-            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+        axes.margins(x=0)
+    _name(axes, chart.title, chart.x_title, chart.y_title)
 
 
 def _draw_fits(figure: Any, diagnostics: Diagnostics) -> None:

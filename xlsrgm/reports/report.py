@@ -12,7 +12,8 @@ from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.reports.builtin.fits_report import fits_content
-from xlsrgm.reports.builtin.plan_report import report_content, status_content
+from xlsrgm.reports.builtin.plan_report import page_content, report_content, status_content
+from xlsrgm.reports.pdf import pdf_of
 
 
 def report(
@@ -30,7 +31,8 @@ def report(
     plan : Plan, Forecast, Fit or sequence of Fit
         What to report.
     output : str or path
-        The .xlsx file to write. An existing file is replaced, unless the data came from it.
+        The .xlsx file to write; or for a plan or a forecast a .pdf of the first page, which needs LibreOffice.
+        An existing file is replaced, unless the data came from it.
     project : str, optional
         A name for the title.
     dispersion : float or "estimate", optional
@@ -50,16 +52,19 @@ def report(
     >>> xlsrgm.report(plan, "plan.xlsx", project="Payments").name
     'plan.xlsx'
     """
-    require_suffix(output, ".xlsx")
+    require_suffix(output, *((".xlsx", ".pdf") if isinstance(plan, Plan | Forecast) else (".xlsx",)))
+    is_pdf = Path(output).suffix.lower() == ".pdf"
     if isinstance(plan, Plan):
-        return write_atomically(output, report_content(plan, project), plan.data.sources)
+        content = pdf_of(page_content(plan, project)) if is_pdf else report_content(plan, project)
+        return write_atomically(output, content, plan.data.sources)
     if isinstance(plan, Forecast):
         if plan.data is None or plan.analysis is None and plan.rule is None:
             raise InputError(
                 f"A forecast from covariates has no status report without a rule. Give {option('exit_rule')}, or "
                 f"leave {option('planned_effort')} out."
             )
-        return write_atomically(output, status_content(plan, plan.data, project), plan.data.sources)
+        content = pdf_of(page_content(plan, project)) if is_pdf else status_content(plan, plan.data, project)
+        return write_atomically(output, content, plan.data.sources)
     fits, tests = fits_in(plan, "plan"), list(ks_tests)
     if tests and len(tests) != len(fits):
         raise InputError(f"ks_tests has {len(tests)} tests for {len(fits)} fits. Give one for each, in their order.")

@@ -1,98 +1,208 @@
-"""The page that a manager reads: of a plan, or of a status report that needs no costs."""
+"""The page for the person who decides: of a plan, or of a status report that needs no costs."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+import textwrap
+from collections.abc import Iterator
+from copy import copy
+from typing import Any, NamedTuple
 
-from xlsrgm.core.messages import joined
-from xlsrgm.planning.answers.backlog import backlog_of
-from xlsrgm.planning.forecast import Forecast, forecast_sentence
-from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.lines import lines_of
-from xlsrgm.planning.tabular.projection import Projection
-from xlsrgm.planning.words import sentences, summary
-from xlsrgm.planning.words.wording import Timeline, counted
-from xlsrgm.reports.sheets import look, time_charts
-from xlsrgm.reports.sheets.page import Page
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.worksheet.hyperlink import Hyperlink
 
-WIDTHS = (37, 13, 2, 44, 14)
-_SCHEDULE = ("release_date", "maintenance", "maintenance_end", "field_found", "field_faults")
-_MONEY = ("cost", "spent", "cost_to_come", "budget", "saving", "late_cost")
-_Figure = tuple[str, Any, str]  # title, value, kind
+from xlsrgm.core.messages import in_words, joined, spelt
+from xlsrgm.planning.tabular.review_charts import Chart
+from xlsrgm.planning.weekly.review import MOST_WORDS, Figure, Review
+from xlsrgm.planning.words.wording import counted
+from xlsrgm.reports.builtin.brevity import clipped, ever_shorter
+from xlsrgm.reports.sheets import look
+from xlsrgm.reports.sheets.page import Page, widened
+from xlsrgm.reports.sheets.review_charts import grid, native_chart
+
+COLUMNS = 12
+WIDTHS = (8.3,) * COLUMNS
+UNNAMED = "Release review"
+_HEIGHT = 835  # points of an A4 page at that width
+_CHART_ROW, _CHART_ROWS = 15, (14, 19)  # points; and the least and the most rows of a chart
+_WHITE, _BLACK = "FFFFFF", "1B1F24"
 
 
-def decision_page(page: Page, numbers: Page, plan: Plan, project: str) -> None:
-    results, unit = plan.summary, plan.timeline.unit
-    titles = {"more": f"More {unit}s to test", "maintenance": f"{unit.capitalize()}s to keep the team"}
+class _Style(NamedTuple):
+    size: int = 11
+    colour: str = _BLACK
+    is_bold: bool = False
+    fill: str = ""
+    side: str = "left"
+    edge: str = ""  # "rule" under it, or "gap" between tiles
+    padding: int = 4  # points
 
-    def figures(names: Iterable[str]) -> list[_Figure]:
-        return [
-            (titles.get(name, summary.RESULTS[name].title), value, summary.RESULTS[name].kind)
-            for name in names
-            if (value := getattr(results, name)) is not None
+
+class _Box(NamedTuple):
+    value: Any
+    style: _Style
+    span: int = COLUMNS
+    number_format: str = ""
+
+
+_Row = list[_Box] | int  # or a gap, in points
+
+
+def first_page(
+    page: Page, numbers: Page, review: Review, charts: dict[str, Chart], project: str, currency: str, is_alone: bool
+) -> None:
+    """`is_alone` is for a page that goes out without the other sheets."""
+    name = clipped(review.name(project), 12, 90) or UNNAMED
+    notes = f"{counted(len(review.notes), 'note')} on the Notes sheet" + (" of the .xlsx report" if is_alone else "")
+    for short in ever_shorter(review):
+        head, foot = list(_head(short, name, currency)), list(_foot(short, notes))
+        if _words([*head, *foot]) <= MOST_WORDS:
+            break
+    writer = _Writer(page)
+    writer.write(head)
+    room = _HEIGHT - sum(map(_height, [*head, *foot]))
+    _charts(page, numbers, charts, room)
+    writer.write(foot)
+    sheet, page.last_printed = page.sheet, page.row - 1
+    if not is_alone:
+        link = sheet.cell(page.row - 1, 1)
+        link.hyperlink = Hyperlink(link.coordinate, location="Notes!A1")
+    sheet.page_setup.fitToHeight, sheet.print_options.horizontalCentered, sheet.oddFooter.center.text = 1, True, None
+    sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = sheet.page_margins.bottom = 0.5
+
+
+def _head(review: Review, name: str, currency: str) -> Iterator[_Row]:
+    yield [_Box(name, _Style(18, look.INK, True), 8), _Box(review.day, _Style(11, look.MUTED, side="right"), 4)]
+    yield 5
+    band = _Style(13, _WHITE, True, look.VERDICTS[review.verdict], padding=2)
+    yield [_Box(review.title, band._replace(size=30 if len(review.title) < 30 else 20, padding=13))]
+    yield [_Box(f"{review.reason[:1].upper()}{review.reason[1:]}.", band._replace(padding=4))]
+    for remark in review.remarks:
+        yield [_Box(remark, band._replace(size=11, is_bold=False))]
+    yield [_Box(None, band._replace(size=3))]
+    if review.checklist:
+        yield 7
+        yield from _checklist(review)
+    if review.figures:
+        yield 10
+        yield from _tiles(review.figures, currency)
+    yield 7
+    if review.outlook:
+        yield [_Box(joined(*review.outlook), _Style())]
+    if review.changed:
+        yield [_Box(review.changed, _Style(11, look.INK, True))]
+
+
+def _checklist(review: Review) -> Iterator[_Row]:
+    spans, plain = (5, 3, 2, 2), _Style(12, edge="rule")
+    heads = _Style(9, look.MUTED, edge="rule")
+    yield [_Box(text, heads, span) for text, span in zip(("Criterion", "Limit", "Today", None), spans, strict=True)]
+    for name, limit, value, is_met in review.checklist:
+        said, colour, tint = ("Met", look.GREEN, "E6F2E7") if is_met else ("Not met", look.RED, "FBE9E7")
+        styles = (plain, plain, plain._replace(is_bold=True), _Style(12, colour, True, tint, "center", "rule"))
+        today = int(digits) if (digits := value.replace(",", "")).isdecimal() else value
+        yield [
+            _Box(each, style, span, "#,##0" if isinstance(each, int) else "")
+            for each, style, span in zip(
+                (name, limit or None, None if today == "" else today, said), styles, spans, strict=True
+            )
         ]
 
-    rule = joined("Exit rule:", results.exit_rule)
-    said = (results.decision, results.why or results.confidence, rule, results.why and results.confidence)
-    _head(page, "Release plan", project, plan.timeline, *said)
-    _figures(page, figures(_SCHEDULE if plan.review else ("more", *_SCHEDULE)), figures(_MONEY), results.currency)
-    page.texts([results.details, results.driver])
-    _foot(page, numbers, tables.projection_of(plan), plan.warnings, sentences.ASSUMPTIONS)
+
+def _tiles(figures: list[Figure], currency: str) -> Iterator[_Row]:
+    edges = [COLUMNS * at // len(figures) for at in range(len(figures) + 1)]
+    titles, values = [], []
+    for figure, start, end in zip(figures, edges, edges[1:], strict=False):
+        kind = look.fitting_kind(figure.kind, figure.value)
+        shape = {"date": "d mmm yyyy", "text": ""}.get(kind, look.FORMATS[kind])
+        shape = look.in_currency(shape, currency) if figure.kind == "money" else shape
+        titles.append(_Box(figure.title, _Style(10, look.MUTED, False, look.PANEL, "center", "gap", 7), end - start))
+        values.append(
+            _Box(figure.value, _Style(18, look.INK, True, look.PANEL, "center", "gap", 6), end - start, shape)
+        )
+    yield from (titles, values)
 
 
-def status_page(page: Page, numbers: Page | None, forecast: Forecast, warnings: Iterable[str], project: str) -> None:
-    """With no sheet for their numbers, it has no charts."""
-    assert forecast.data
-    data = forecast.data
-    timeline, backlog = Timeline(data), backlog_of(data)
-    unit = timeline.unit
-    said = (*forecast.about_the_rule, forecast_sentence(forecast, unit), *forecast.details)
-    _head(page, "Test status", project, timeline, *said)
-    recent = min(4 if data.kind == "counts" else math.ceil(timeline.today / 10), timeline.today)
-    lately = data.total - data.until(timeline.today - recent).total
-    left = [
-        ("Faults found so far", data.total, "whole"),
-        (f"Found in the last {counted(recent, unit)}", lately, "whole"),
-    ]
-    right = [("Fixed so far", backlog.fixed, "whole"), ("Still open", backlog.size, "whole")] if backlog else []
-    _figures(page, left, right)
-    assumptions = "The forecast assumes a stable code base, and steady or stated test effort."
-    if numbers:
-        _foot(page, numbers, tables.status_projection(forecast), warnings, assumptions)
-    else:
-        page.warnings(warnings)
-        page.text(assumptions, "note")
+def _foot(review: Review, notes: str) -> Iterator[_Row]:
+    yield 4
+    for warning in review.short_warnings:
+        yield [_Box(f"Warning: {warning}", _Style(11, look.WARNING, fill=look.INPUT))]
+    yield [_Box(notes, _Style(9, look.MUTED, side="right"))]
 
 
-def _head(page: Page, title: str, project: str, timeline: Timeline, lead: str, *more: str | None) -> None:
-    page.text(f"{title}: {project}" if project else title, "title")
-    page.text(f"{counted(timeline.data.total, 'fault')} found up to {timeline.when(timeline.today)}.", "note")
-    page.text(lead, "lead")
-    page.texts(more, "sublead")
-    page.row += 1
+def _charts(page: Page, numbers: Page, charts: dict[str, Chart], room: float) -> None:
+    rows = grid(charts)
+    least, most = _CHART_ROWS
+    high, top = min(max(int((room - 8) / len(rows) / _CHART_ROW), least), most), page.row
+    for at, row in enumerate(rows):
+        span = COLUMNS // len(row)
+        for place, key in enumerate(row):
+            page.row = top + at * high
+            page.chart(
+                native_chart(key, charts[key], numbers, len(row) == 1), high, place * span + 1, (place + 1) * span
+            )
+    for number in range(top, page.row):
+        page.sheet.row_dimensions[number].height = 8 if number == top else _CHART_ROW
 
 
-def _figures(page: Page, left: list[_Figure], right: list[_Figure], currency: str = "") -> None:
-    top = page.row
-    for column, figures in ((1, left), (4, right)):
-        for row, (title, value, kind) in enumerate(figures, top):
-            page.row = row
-            page.put(column, title, "body:text")
-            cell = page.put(column + 1, value, f"strong:{look.rounded(kind)}")
-            if column == 4 and currency:
-                cell.number_format = look.in_currency(cell.number_format, currency)
-    page.row = top + max(len(left), len(right)) + bool(left or right)
+def _words(rows: list[_Row]) -> int:
+    """A number with its currency, or a date, shows as up to three."""
+    boxes = [box for row in rows if isinstance(row, list) for box in row if box.value is not None]
+    return sum(
+        len(spelt(box.value, in_words).split())
+        if isinstance(box.value, str)
+        else 1 + min(box.number_format.count(" "), 2)
+        for box in boxes
+    )
 
 
-def _foot(page: Page, numbers: Page, projection: Projection, warnings: Iterable[str], assumptions: str) -> None:
-    page.warnings(warnings)
-    numbers.heading("Faults over time")
-    lines, timeline = lines_of(projection), projection.timeline
-    places, is_dated = time_charts.write_lines(numbers, lines), timeline.data.calendar is not None
-    x_title = "Date" if is_dated else timeline.unit.capitalize()
-    page.chart(time_charts.fix_time_axis(time_charts.total_chart(places, x_title), lines, is_dated), 17)
-    page.row -= 1
-    page.chart(time_charts.fix_time_axis(time_charts.period_chart(places, timeline.unit, x_title), lines, is_dated), 14)
-    page.text(assumptions, "note")
-    page.sheet.page_setup.fitToHeight = 1
+def _lines(box: _Box) -> int:
+    if not isinstance(box.value, str):
+        return 1
+    # Widths are counted in digits of 11 points, and ordinary text is a little narrower than those.
+    room = math.floor((box.span * WIDTHS[0] - 2) * 11 / box.style.size / (0.95 if box.style.is_bold else 0.92))
+    text = widened(spelt(box.value, in_words))
+    return 1 if len(text) <= room else len(textwrap.wrap(text, room))
+
+
+def _height(row: _Row) -> float:
+    return row if isinstance(row, int) else max(1.25 * box.style.size * _lines(box) + box.style.padding for box in row)
+
+
+class _Writer:
+    def __init__(self, page: Page) -> None:
+        self.page = page
+        self._known: dict[tuple[_Style, str], Any] = {}
+
+    def write(self, rows: list[_Row]) -> None:
+        page = self.page
+        for row in rows:
+            column = 1
+            for box in row if isinstance(row, list) else ():
+                cell = page.put(column, box.value, "body", box.span)
+                # The border of merged cells is that of each cell along it.
+                for at in range(column, column + (box.span if box.style.edge else 1)):
+                    self._dress(page.sheet.cell(page.row, at), box)
+                if isinstance(box.value, str) and box.value[:1] in ("=", "+", "-", "@"):
+                    cell.quotePrefix = True
+                column += box.span
+            page.sheet.row_dimensions[page.row].height = min(_height(row), 409)
+            page.row += 1
+
+    def _dress(self, cell: Any, box: _Box) -> None:
+        style, key = box.style, (box.style, box.number_format)
+        if key in self._known:
+            cell._style = copy(self._known[key])
+            return
+        cell.font = Font("Calibri", size=style.size, bold=style.is_bold, color=style.colour)
+        # A number cannot wrap, and with a long currency it would show as ####.
+        is_number, indent = bool(box.number_format), int(style.side != "center")
+        cell.alignment = Alignment(
+            style.side, "center", wrap_text=not is_number, shrink_to_fit=is_number, indent=indent
+        )
+        cell.number_format, cell.quotePrefix = box.number_format or "General", False
+        if style.fill:
+            cell.fill = PatternFill("solid", fgColor=style.fill)
+        if style.edge == "rule":
+            cell.border = Border(bottom=Side("thin", color=look.RULE))
+        elif style.edge:
+            cell.border = Border(left=(gap := Side("thick", color=_WHITE)), right=gap)
+        self._known[key] = copy(cell._style)

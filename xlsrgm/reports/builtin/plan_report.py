@@ -14,24 +14,49 @@ from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.projection import CHART_STEPS
+from xlsrgm.planning.tabular.review_charts import charts_of
 from xlsrgm.planning.tabular.table import Column, Table
+from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.planning.words import sentences, summary
-from xlsrgm.planning.words.cautions import age_cautions
 from xlsrgm.planning.words.wording import Timeline
 from xlsrgm.reports.builtin import first_page
 from xlsrgm.reports.builtin.bugs_page import add_bugs
 from xlsrgm.reports.builtin.fits_report import add_comparison
+from xlsrgm.reports.builtin.notes_page import add_notes, add_track
 from xlsrgm.reports.builtin.what_if import MEAN_WEIGHT, add_what_if, part_title, unit_of_costs
 from xlsrgm.reports.sheets import charts
-from xlsrgm.reports.sheets.page import Book, Page
+from xlsrgm.reports.sheets.page import Book, Page, with_serials
+from xlsrgm.reports.sheets.xml_text import storable
 
 _NUMBERS_WIDTHS = (16,) * 20
 
 
+def _opening(result: Plan | Forecast, project: str, is_alone: bool = False) -> tuple[Book, Page]:
+    """The first sheets, and the hidden one for the charts' numbers."""
+    book, review = Book(), review_of(result)
+    title, currency = ("Decision", result.summary.currency) if isinstance(result, Plan) else ("Status", "")
+    page, numbers = book.page(title, first_page.WIDTHS), book.chart_data(_NUMBERS_WIDTHS)
+    book.workbook.properties.title = storable(review.name(project))[:255] or first_page.UNNAMED
+    first_page.first_page(page, numbers, review, charts_of(result), project, currency, is_alone)
+    if not is_alone:
+        add_notes(book, review, result, project)
+        add_track(book, result.track)
+    return book, numbers
+
+
+def _closed(book: Book, numbers: Page) -> bytes:
+    book.workbook.move_sheet(numbers.sheet, len(book.pages) - 2)  # to the end
+    return book.content()
+
+
+def page_content(result: Plan | Forecast, project: str) -> bytes:
+    """Only the first page prints."""
+    return _closed(*_opening(result.as_of(date.today()), project, is_alone=True))
+
+
 def status_content(forecast: Forecast, data: FaultData, project: str) -> bytes:
-    """A forecast from covariates has no curve over time, and so no charts."""
-    book, timeline, analysis = Book(), Timeline(data), forecast.analysis
-    status = book.page("Status", first_page.WIDTHS)
+    book, numbers = _opening(forecast.as_of(date.today()), project)
+    timeline, analysis = Timeline(data), forecast.analysis
     add_bugs(book, tables.status_severities(forecast), forecast.open_faults)
     if analysis:
         ahead = book.page("Forecast", (18,) * 5)
@@ -42,20 +67,17 @@ def status_content(forecast: Forecast, data: FaultData, project: str) -> bytes:
         rule.text("When the rule may be met", "title")
         rule.long_table(_dated_if(data, tables.chances_table(timeline, chances)))
     _data(book, timeline)
-    warnings = dict.fromkeys([*age_cautions(data, date.today()), *forecast.warnings])
-    first_page.status_page(status, book.chart_data(_NUMBERS_WIDTHS) if analysis else None, forecast, warnings, project)
-    return book.content()
+    return _closed(book, numbers)
 
 
 def _dated_if(data: FaultData, table: Table) -> Table:
     kept = [at for at, column in enumerate(table.columns) if data.calendar or column.kind != "date"]
-    return Table([table.columns[at] for at in kept], [[row[at] for at in kept] for row in table.rows])
+    return with_serials(Table([table.columns[at] for at in kept], [[row[at] for at in kept] for row in table.rows]))
 
 
 def report_content(plan: Plan, project: str = "") -> bytes:
     plan = plan.as_of(date.today())
-    book = Book()
-    decision = book.page("Decision", first_page.WIDTHS)
+    book, numbers = _opening(plan, project)
     add_bugs(book, tables.field_severities(plan), plan.answer.open_faults)
     data = _data(book, Timeline(plan.data))
     fits = book.page("Fits", (28, 14, 15, 15, 15, 15, 15, 13, 12))
@@ -64,8 +86,6 @@ def report_content(plan: Plan, project: str = "") -> bytes:
         _sensitivity(book.page("Sensitivity", (28, 14, 14, 14, 14, 16, 20)), plan)
     if plan.assessment:
         add_what_if(book, plan)
-    numbers = book.chart_data(_NUMBERS_WIDTHS)
-    first_page.decision_page(decision, numbers, plan, project)
     _fits(fits, numbers, plan, data)
     if cost and plan.whole_policy:
         cost.text("Expected cost", "title")
@@ -73,7 +93,7 @@ def report_content(plan: Plan, project: str = "") -> bytes:
             _cost_parts(cost, plan, plan.assessment)
         _inputs(cost, plan)
         _cost_charts(cost, numbers, plan, plan.whole_policy)
-    return book.content()
+    return _closed(book, numbers)
 
 
 def _data(book: Book, timeline: Timeline) -> list[Reference]:
@@ -92,7 +112,7 @@ def _data(book: Book, timeline: Timeline) -> list[Reference]:
             rows = [(*row, value) for row, value in zip(table.rows, values.tolist(), strict=True)]
             table = Table([*table.columns, Column(title, title, "plain")], rows)
     page.sheet.page_setup.fitToHeight = 1 if data.ends.size <= 60 else 0
-    return page.long_table(table)
+    return page.long_table(with_serials(table))
 
 
 def _fits(page: Page, numbers: Page, plan: Plan, data: Sequence[Reference]) -> None:

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.messages import in_words, joined, spelt
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
@@ -58,7 +60,7 @@ def _look(name: str) -> dict[str, Any]:
     return {key: _EQUAL_PARTS.setdefault(part, part) for key, part in parts.items()}
 
 
-def _widened(text: str) -> str:
+def widened(text: str) -> str:
     """With two letters for each East Asian character, as those are twice as wide."""
     return re.sub("[\u2e80-\uffdc]", "ww", text)
 
@@ -66,6 +68,12 @@ def _widened(text: str) -> str:
 def _are_numbers(values: Sequence[Any]) -> bool:
     """Some may be blank, but not all: an empty column may be filled in later."""
     return set(map(type, values)) - {type(None)} in ({int}, {float}, {int, float})
+
+
+def with_serials(table: Table) -> Table:
+    """Its dates as a spreadsheet's numbers for them, which are quicker to write."""
+    rows = [[(value - SERIAL_ZERO).days if isinstance(value, date) else value for value in row] for row in table.rows]
+    return Table(table.columns, rows)
 
 
 class Cells(Reference):
@@ -167,7 +175,7 @@ class Page:
         # Widths are counted in digits, and ordinary text is a little narrower than those.
         scale_across = scale if style.startswith(("title", "lead", "head", "strong")) else 0.93
         room = max(int((sum(self.widths[column - 1 : column - 1 + span]) - 2) / scale_across), 1)
-        text = _widened(text)
+        text = widened(text)
         lines = 1 if len(text) <= room else len(textwrap.wrap(text, room))
         if lines > 1 or scale > 1:
             dimension = self.sheet.row_dimensions[self.row]
@@ -283,7 +291,7 @@ class Page:
         """Widen a column where a currency would turn its number into ####. Letters can be wider than digits."""
         for cell in self._amounts:
             if cell.data_type == "n" and cell.number_format not in look.FORMATS.values():
-                sign = _widened("".join(re.findall('"(.*?)"', cell.number_format)[-1:]))
+                sign = widened("".join(re.findall('"(.*?)"', cell.number_format)[-1:]))
                 digits = min(len(f"{cell.value:,.0f}"), 12)
                 column = self.sheet.column_dimensions[cell.column_letter]
                 column.width = max(column.width, digits + 1.25 * len(sign) + 2)

@@ -1,6 +1,5 @@
 """The two charts over time: the running total with its forecast and marks, and the faults in each period."""
 
-import math
 from typing import Any, NamedTuple
 
 from openpyxl.chart import Reference, ScatterChart, Series
@@ -12,7 +11,7 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 
 from xlsrgm.planning.tabular.lines import ABSENT, MARKS, Line
 from xlsrgm.reports.sheets import look
-from xlsrgm.reports.sheets.charts import drawn_as, labelled, round_step
+from xlsrgm.reports.sheets.charts import drawn_as, labelled
 from xlsrgm.reports.sheets.page import Page
 
 _PERIOD_OR_DATE = "[>=30000]yyyy-mm-dd;#,##0"
@@ -92,15 +91,3 @@ def total_chart(places: dict[str, Place], x_title: str = "Time") -> Any:
 def period_chart(places: dict[str, Place], unit: str = "", x_title: str = "Time") -> Any:
     titles = (f"Faults in each {unit}" if unit else "The fault rate", x_title, "Faults")
     return _chart(places, ("each_found", "each_expected", "each_fixed"), titles, 0.32)
-
-
-def fix_time_axis(chart: Any, lines: dict[str, Line], is_dated: bool) -> Any:
-    """For a chart whose numbers will not change: from the start of testing to the end of the forecast."""
-    start, end = float(lines["found"].times[0]), float(lines["expected"].times[-1])
-    week = 7 if is_dated and end - start > 35 else 1
-    rough = max((end - start) / week / (6 if is_dated else 8), 1)
-    step = week * math.ceil(rough) if is_dated else round_step(rough)
-    axis = chart.x_axis
-    axis.scaling.min, axis.scaling.max, axis.majorUnit = start, start + step * math.ceil((end - start) / step), step
-    axis.number_format = "yyyy-mm-dd" if is_dated else "#,##0"
-    return chart
