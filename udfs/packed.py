@@ -57,6 +57,7 @@ def pack(data: FaultData) -> str:
     values = {name: array.tolist() for name in _ARRAYS if (array := getattr(data, name)) is not None}
     values |= {"kind": data.kind, "notes": [*map(_packed, data.notes)], "warnings": [*map(_packed, data.warnings)]}
     values |= {"versions": Message(data.versions).template, "unit": data.unit}
+    values |= {"version": data.version, "has_stated_end": data.has_stated_end}
     values["calendar"] = data.calendar and {**asdict(data.calendar), "start": data.calendar.start.isoformat()}
     values["covariates"] = {name: column.tolist() for name, column in data.covariates.items()}
     if data.severities:

@@ -1,15 +1,24 @@
 """The part of a plan that SRGM_PLAN's `result` asks for."""
 
+from collections.abc import Callable
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.messages import joined
 from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.tabular.chart_points import points_table
 from xlsrgm.planning.tabular.tables import TABLES
+
+from .first_screen import notes_block, review_block
 
 RECOMMENDED = "recommended"
 PROBLEM = "problem"
 _FIRST = ("release", "maintenance", "cost")
+_SCREEN: dict[str, Callable[[Plan], list[list[Any]]]] = {
+    "review": review_block,
+    "notes": notes_block,
+    "charts": lambda plan: points_table(plan).grid,
+}
 _MOST_ROWS = 100_000
 
 
@@ -29,10 +38,12 @@ def select(plan: Plan, result: str) -> Any:
         return results[name]
     if name == "summary":
         rows = [[key, "n/a" if results[key] is None else results[key]] for key in dict.fromkeys([*_FIRST, *results])]
+    elif name in _SCREEN:
+        rows = _SCREEN[name](plan)
     elif name in TABLES:
         rows = TABLES[name][1](plan).grid
     else:
-        known = ["summary", "read", PROBLEM, *results, *TABLES]
+        known = ["summary", "read", PROBLEM, *results, *TABLES, *_SCREEN]
         raise InputError(f"result {result!r} is unknown.{suggest(name, known)} Use one of: {', '.join(known)}.")
     if not height:
         return rows

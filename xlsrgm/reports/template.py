@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from itertools import dropwhile
 from pathlib import Path
+from typing import cast
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy import paper
@@ -12,7 +13,9 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan as make_plan
+from xlsrgm.planning.tabular.chart_points import points_table
 from xlsrgm.planning.tabular.tables import TABLES
+from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.planning.words import summary
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
@@ -22,6 +25,14 @@ from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
 
 _PER = "costs.per"
+_TABLES = TABLES | {"charts": ("The points of the sample template's four charts", points_table)}
+# Each field's attribute of the review, and its meaning.
+_REVIEW = {
+    "review.title": ("title", "The verdict in a word or two"),
+    "review.reason": ("grounds", "Why that is the verdict"),
+    "review.changed": ("changed", "What changed since last week"),
+    "review.warnings": ("caution", "In short, at most two warnings that could change the decision"),
+}
 
 
 def _from(first: str, names: Iterable[str]) -> Iterable[str]:
@@ -30,7 +41,7 @@ def _from(first: str, names: Iterable[str]) -> Iterable[str]:
 
 # A template that was stored before these fields existed may have given their names to cells of its own.
 # So a cell asks for one only by a placeholder, or by a name that starts with srgm_.
-_PREFIXED = frozenset((*_from("jump", summary.RESULTS), *_from("marks", TABLES), _PER))
+_PREFIXED = frozenset((*_from("jump", summary.RESULTS), *_from("marks", _TABLES), _PER, *_REVIEW))
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
@@ -79,7 +90,13 @@ def template_suffix(template: StrPath) -> str:
 
 def filled_content(template: bytes, source: str, plan: Plan, project: str = "") -> bytes:
     plan = plan.as_of(date.today())
+    review = cache(partial(review_of, plan))
+
+    def reviewed(attribute: str) -> str:
+        return cast(str, getattr(review(), attribute))
+
     values = {
+        **{name: partial(reviewed, attribute) for name, (attribute, _) in _REVIEW.items()},
         **plan.summary.values(),
         # Prefixed, as many templates already have a cell of their own named "team" or "life".
         **{f"costs.{name}": getattr(plan.answer.question.costs, name) for name in ALL_FIELDS},
@@ -87,7 +104,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         "project": project,
         "report_date": date.today(),
     }
-    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in TABLES.items()}, _PREFIXED)
+    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in _TABLES.items()}, _PREFIXED)
     try:
         package = Package(template, source)
         fill_workbook(Workbook(package), fields)
@@ -105,7 +122,8 @@ def field_list() -> list[tuple[str, str, str]]:
     fields += [("project", "text", "The project's name"), ("report_date", "date", "The day the report was made")]
     fields += [(f"costs.{name}", "amount", field.title) for name, field in ALL_FIELDS.items()]
     fields.append((_PER, "text", "The period that those costs are for: the data's own"))
-    for name, (title, build) in TABLES.items():
+    fields += [(name, "text", meaning) for name, (_, meaning) in _REVIEW.items()]
+    for name, (title, build) in _TABLES.items():
         fields.append(
             (name, "table", f"{title}. Columns: {', '.join(column.key for column in build(example).columns)}")
         )

@@ -17,11 +17,13 @@ from xlsrgm.planning.answers.chances import listed
 from xlsrgm.planning.forecast import Forecast, forecast_from
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.plan import Plan
+from xlsrgm.planning.tabular.checklist import MOST_CRITERIA, checklist_table
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.projection import CHART_STEPS, Projection
 from xlsrgm.planning.tabular.severity import gate_table, severity_table
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
 from xlsrgm.planning.weekly.change import track_table
+from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.planning.words.wording import Timeline, spanned
 
 _PERIOD = Column("period", "Period", "plain")
@@ -273,5 +275,9 @@ TABLES: dict[str, tuple[str, Callable[[Plan], Table]]] = {
     "gate": (
         "The open bugs that hold the gate, worst and oldest first",
         lambda plan: gate_table(plan.answer.open_faults),
+    ),
+    "checklist": (
+        f"The rule, each gate and any target, with its limit and today's value, in at most {MOST_CRITERIA} rows",
+        lambda plan: checklist_table(review_of(plan).checklist),
     ),
 }

@@ -63,8 +63,18 @@ class Review:
         return f"{project} {self.version}" if project else f"Version {self.version}"
 
     @property
+    def grounds(self) -> str:
+        """The reason as a sentence of its own, and the remarks."""
+        return joined(f"{self.reason[:1].upper()}{self.reason[1:]}.", *self.remarks)
+
+    @property
     def short_warnings(self) -> list[str]:
         return list(map(short_form, self.warnings))
+
+    @property
+    def caution(self) -> str:
+        """The short warnings, on one line."""
+        return joined("Warning:", *self.short_warnings) if self.warnings else ""
 
     @property
     def words(self) -> int:

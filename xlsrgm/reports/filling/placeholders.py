@@ -53,7 +53,10 @@ class Fields:
     def __init__(
         self, values: Mapping[str, Any], tables: Mapping[str, Callable[[], Table]], prefixed: Collection[str] = ()
     ) -> None:
-        """A defined name asks for one of the `prefixed` fields only if it has the prefix."""
+        """A defined name asks for one of the `prefixed` fields only if it has the prefix.
+
+        A value that takes time to work out may be given as a function.
+        """
         self._prefixed = prefixed
         self._values = values
         self._tables = {name: cache(build) for name, build in tables.items()}
@@ -84,7 +87,8 @@ class Fields:
             )
         key = name.lower()
         if key in self._values:
-            return MISSING if self._values[key] is None else self._values[key]
+            value = self._values[key]
+            return MISSING if value is None else value() if callable(value) else value
         table = self._tables[key.partition(".")[0]]()
         if key in self._tables:
             return Block(table.grid, len(table.columns), True)
