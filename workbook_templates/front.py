@@ -1,16 +1,18 @@
-"""The first sheet of both planners. Its first screen holds the seven costs, the decision, its rule and the forecast."""
+"""What both planners share. `Front` is the portable one's first sheet, and the live one's sheet of results."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from openpyxl.chart import Reference
+from openpyxl.utils import get_column_letter
 
 from xlsrgm.core.data.moments import SERIAL_ZERO
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import FIELDS
 from xlsrgm.planning.answers.backlog import LOOK_AHEAD
 from xlsrgm.planning.words.summary import RESULTS
+from xlsrgm.readers.cost_files import COSTS_HEADING
 from xlsrgm.reports.sheets import charts, look, time_charts
 from xlsrgm.reports.sheets.page import Book, Page
 
@@ -104,11 +106,30 @@ def options_sheet(page: Page, groups: Mapping[str, Sequence[Setting]]) -> Cell:
     return Cell(f'IF({named}="","{none}","In force, from the Options sheet: "&MID({named},3,999)&".")', none)
 
 
+def cost_entries(page: Page, takes_lengths: bool, unit: str = "period_name", column: int = 1) -> dict[str, str]:
+    """Writes the seven cost inputs, and returns the cell of each."""
+    cells, top, (labels, inputs) = {}, page.row, map(get_column_letter, (column, column + 1))
+    page.put(column, COSTS_HEADING, "heading")
+    for name, field in FIELDS.items():
+        page.row += 1
+        label = _label(name, field.title, name not in ("life", "environment"), f" ({field.symbol})", unit)
+        page.formula(column, f"={label.formula}", label.value, "body:text")
+        value = getattr(paper.COSTS, name)
+        if name == "life" and takes_lengths:
+            page.entry(column + 1, value, "")
+        else:
+            page.number_entry(column + 1, value, {"life": 1, "environment": 0.0001}.get(name, 0), whole=name == "life")
+        page.sheet.row_dimensions[page.row].height, cells[name] = 15, f"{page.reference}${inputs}${page.row}"
+    page.name("cost_inputs", f"{labels}{top + 1}:{inputs}{page.row}")
+    page.row += 1
+    return cells
+
+
 class Front:
     """Call its methods in their order. Each result also has a named cell of its own, in the workings."""
 
-    def __init__(self, book: Book, title: str, advice: str) -> None:
-        self.page = page = book.page("Plan", _WIDTHS)
+    def __init__(self, book: Book, title: str, advice: str, sheet: str = "Plan") -> None:
+        self.page = page = book.page(sheet, _WIDTHS)
         page.text(title, "title")
         page.text(advice, "note")
         page.sheet.row_dimensions[2].height, page.sheet.page_setup.fitToHeight = 15, 1
@@ -125,24 +146,9 @@ class Front:
         self.sentence(decision, "lead", heights[0], "plan_decision")
         self.sentence(rule, "sublead", heights[1], "plan_exit_rule")
 
-    def costs(self, takes_lengths: bool, unit: str = "period_name") -> dict[str, str]:
-        """Writes the seven cost inputs, and returns the cell of each."""
-        page, cells = self.page, {}
-        self._top = page.row
-        page.put(1, "Your costs", "heading")
-        for name, field in FIELDS.items():
-            page.row += 1
-            label = _label(name, field.title, name not in ("life", "environment"), f" ({field.symbol})", unit)
-            page.formula(1, f"={label.formula}", label.value, "body:text")
-            value = getattr(paper.COSTS, name)
-            if name == "life" and takes_lengths:
-                page.entry(2, value, "")
-            else:
-                page.number_entry(2, value, {"life": 1, "environment": 0.0001}.get(name, 0), whole=name == "life")
-            page.sheet.row_dimensions[page.row].height, cells[name] = 15, f"{page.reference}$B${page.row}"
-        page.name("cost_inputs", f"A{self._top + 1}:B{page.row}")
-        page.row += 1
-        return cells
+    def costs(self, takes_lengths: bool) -> dict[str, str]:
+        self._top = self.page.row
+        return cost_entries(self.page, takes_lengths)
 
     def rest_of_the_screen(self, in_force: Cell, confidence: Cell, places: dict[str, time_charts.Place]) -> None:
         page = self.page
@@ -153,7 +159,7 @@ class Front:
         page.row = below
 
     def figures(self, workings: Page, results: dict[str, Cell], places: dict[str, time_charts.Place]) -> None:
-        """Writes every result into the workings, and lists on the first sheet those that are not n/a."""
+        """Writes every result into the workings, and lists on this sheet those that are not n/a."""
         page, top = self.page, workings.row
         shown = []
         for name, result in results.items():
@@ -178,7 +184,10 @@ class Front:
                 page.formula(column, f'=IFERROR(INDEX({cells},MATCH({at},{places_in_list},0)),"")', value, style)
             page.sheet.row_dimensions[page.row].height = 15
         self._last, page.row = page.row, first - 1
-        page.chart(time_charts.period_chart(places), 14, 4, 5)
+        if places:
+            page.chart(time_charts.period_chart(places), 14, 4, 5)
+        else:
+            page.row += 1
 
     def cost_chart(self, releases: Reference, costs: Reference, best: tuple[Reference, Reference]) -> None:
         titles, self.page.row = ("Cost against release", "Release after", "Expected cost"), self.page.row - 1

@@ -3,7 +3,7 @@
 from typing import Any
 
 from openpyxl.chart import Reference
-from openpyxl.styles import PatternFill
+from openpyxl.styles import Alignment, PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -12,16 +12,16 @@ from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.planning.planner import plan
 from xlsrgm.planning.tabular import tables
-from xlsrgm.planning.tabular.lines import LINES, MARKS, POINTS
 from xlsrgm.planning.tabular.projection import CHART_STEPS
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.page import Book, Page
-from xlsrgm.reports.sheets.time_charts import Place
 from xlsrgm.udfs import formulas
 from xlsrgm.udfs.plan_results import RECOMMENDED
 
+from . import stored_charts
 from .front import CURRENCY, EARLIEST, NUMBER, WHEN, WHOLE, Cell, Front, Setting, options_sheet
 from .live import Arrays
+from .planner_screen import Screen
 
 _DATA: list[list[Any]] = [
     ["Week", "Faults"],
@@ -32,6 +32,11 @@ _EXAMPLE = plan(paper.DATA, paper.COSTS)
 _SUMMARY_ROWS = 60  # room for fields added later
 _AREA = "Data!$1:$1048576"  # the whole sheet, which deleting its columns does not shrink
 _COLUMNS = 104
+_FILTERS = {
+    "keep": ("Keep only rows with", "Such as Affects Version/s=3.3.* or Issue Type=Bug. * and ? are wildcards."),
+    "drop": ("Leave out rows with", "Such as Status=Deferred, or the one word rejected for duplicates and the like."),
+}
+_FILTER_CELLS = {kind: [f"{kind}_{at}" for at in range(1, 6)] for kind in _FILTERS}
 _NO_MACROS = (
     "The SRGM formulas are not running. In Excel, enable macros, or make a live copy with: xlsrgm new planner.xlsm. "
     "For LibreOffice, run: xlsrgm addin --install"
@@ -153,17 +158,64 @@ def _stored(result: str) -> Any:
 
 def build() -> bytes:
     book = Book()
-    advice = "Clear the Data sheet, paste your faults there with their headings, and replace the yellow cells."
-    front = Front(book, "Release planner", f"{advice} The examples are the paper's.")
+    screen = Screen(book)
     _data(book.page("Data", (14, 14)))
+    filters = book.page("Filters", (24, 100))
     options = book.page("Options", (58, 26, 62))
+    notes = book.page("Notes", (5, 120))
+    front = Front(book, "The plan in full", "Each figure that applies to these data and options.", "Results")
     details = book.page("Details", (28, 14, 14, 14, 14, 16, 20, 13, 12))
     _environment(book.page("Environment", (20, 20, 3, 30, 18)))
-    workings = book.page("Workings", (44,) + (18,) * 19)
+    workings = book.page("Workings", (44,) + (18,) * 3)
     arrays = Arrays(book)
     _details(arrays, details)
-    _plan(front, options, workings, arrays)
+    _filters(filters)
+    _notes(arrays, notes)
+    _reading(arrays, workings)
+    _all_costs(workings, screen.costs())
+    _results(front, workings, arrays)
+    screen.review(arrays, _block("review"), _stored("review"), _in_force(options))
+    stored_charts.draw(screen.page, stored_charts.write_points(arrays, workings, _block("charts"), _stored("charts")))
     return book.content()
+
+
+def _block(result: str) -> str:
+    return f'=IFERROR({_call(result)},"")'
+
+
+def _in_force(options: Page) -> Cell:
+    said, none = options_sheet(options, _OPTIONS), "No option is in force: see the Options sheet."
+    return Cell(said.formula.replace(said.value, none), none)
+
+
+def _filters(page: Page) -> None:
+    page.text("Filters", "title")
+    page.text("For a tracker's export on the Data sheet. Type one COLUMN=VALUE in a row, with no semicolon.", "note")
+    for kind, (label, hint) in _FILTERS.items():
+        page.heading(kind.capitalize())
+        page.text(hint, "note")
+        for name in _FILTER_CELLS[kind]:
+            page.put(1, label, "body:text")
+            page.name(name, page.put(2, None, "input:text").coordinate)
+            page.row += 1
+    page.heading("What was read")
+    page.formula(1, '=IF(input_problem="",what_was_read,input_problem)', _stored("read"), "note", span=2)
+    page.sheet.row_dimensions[page.row].height = 68
+    page.sheet.cell(page.row, 1).alignment = Alignment("left", "top", wrap_text=True)
+    page.sheet.page_setup.fitToHeight = 1
+
+
+def _notes(arrays: Arrays, page: Page) -> None:
+    page.text("Notes", "title")
+    source, lines = arrays.page.row, _stored("notes")
+    arrays.add(_block("notes"), lines)
+    for row, values in enumerate(lines, source):
+        for column, (letter, value) in enumerate(zip("AB", values, strict=True), 1):
+            cell = page.formula(column, f'=IF(input_problem="",Arrays!{letter}{row},"")', value, "body")
+            page.sheet[cell].alignment = Alignment("left", "center", shrink_to_fit=True)
+        page.sheet.row_dimensions[page.row].height = 16
+        page.row += 1
+    page.sheet.page_setup.fitToHeight = 1
 
 
 def _data(page: Page) -> None:
@@ -189,7 +241,7 @@ def _table(arrays: Arrays, page: Page, name: str, rows: int) -> list[Reference]:
     padded = f"{name}:{rows + 1}"
     heads = ["head:text" if column.kind == "text" else "head:amount" for column in columns]
     body = [f"body:{column.kind}" for column in columns]
-    arrays.show(page, 1, f'=IFERROR({_call(padded)},"")', _stored(padded), [heads, *[body] * rows])
+    arrays.show(page, 1, _block(padded), _stored(padded), [heads, *[body] * rows])
     page.row += rows + 1
     return [Reference(page.sheet, at, page.row - rows, at, page.row - 1) for at in range(1, len(columns) + 1)]
 
@@ -197,7 +249,7 @@ def _table(arrays: Arrays, page: Page, name: str, rows: int) -> list[Reference]:
 def _details(arrays: Arrays, page: Page) -> None:
     page.text("Behind the decision", "title")
     page.heading("What was read")
-    page.formula(1, f'=IFERROR({_call("read")},"")', _stored("read"), "note", span=len(page.widths))
+    page.name("what_was_read", page.formula(1, _block("read"), _stored("read"), "note", span=len(page.widths)))
     page.sheet.row_dimensions[page.row].height = 51  # three lines, for any data's notes
     page.row += 1
     for title, name, rows in (
@@ -256,7 +308,9 @@ def _reading(arrays: Arrays, page: Page) -> None:
     page.book.workbook.defined_names["fault_data"] = DefinedName("fault_data", attr_text=extent)
     page.row += 1
     # Only this cell sends the range to Python, and an edit to a cost does not touch it.
-    page.named_formula("all_reading", '=reading_options&IF(severity_column="","",";severity="&severity_column)', "")
+    settings = [("severity", "severity_column"), *((kind, x) for kind, names in _FILTER_CELLS.items() for x in names)]
+    typed = (f'IF(TRIM({name})="","",";{key}="&{name})' for key, name in settings)
+    page.named_formula("all_reading", f"=reading_options&{'&'.join(typed)}", "")
     read = arrays.page.formula(1, '=IFERROR(SRGM_READ(fault_data,all_reading),"")', formulas.SRGM_READ(_DATA), "body")
     arrays.page.name("read_data", read)
     arrays.page.row += 2
@@ -283,20 +337,7 @@ def _cost_unit() -> str:
     return f'IF({typed}="",period_name,IF({is_counted},SUBSTITUTE({one}," ","-")&" period",{one}))'
 
 
-def _lines(arrays: Arrays, page: Page) -> dict[str, Place]:
-    page.heading("Charts over time")
-    values, top = _stored("lines"), page.row
-    sizes = {key: 3 if key in MARKS else POINTS for key in LINES if key != "each_fixed"}
-    styles = [
-        [style if row <= sizes.get(key, -1) else "" for key in LINES for _ in "xy"]
-        for row, style in enumerate(["head:amount", *["body:amount"] * POINTS])
-    ]
-    arrays.show(page, 1, f'=IFERROR({_call("lines")},"")', values, styles)
-    page.row += POINTS + 1
-    return {key: Place(page, top, 2 * LINES.index(key) + 2, size) for key, size in sizes.items()}
-
-
-def _plan(front: Front, options: Page, workings: Page, arrays: Arrays) -> None:
+def _results(front: Front, workings: Page, arrays: Arrays) -> None:
     results = dict(map(tuple, _stored("summary")))
 
     def looked_up(name: str) -> str:
@@ -311,30 +352,20 @@ def _plan(front: Front, options: Page, workings: Page, arrays: Arrays) -> None:
         Cell(_shown(f'"Exit rule: "&{_call("exit_rule")}', "input_problem"), f"Exit rule: {results['exit_rule']}"),
         (58, 48),
     )
-    seven = front.costs(takes_lengths=True, unit="cost_unit")
-    _reading(arrays, workings)
+    workings.row += 1
     workings.named_formula("period_name", "=" + _shown(looked_up("period"), '"period"'), results["period"])
     workings.named_formula("cost_unit", f"={_cost_unit()}", results["period"])
     workings.named_formula("plan_warnings", f"={whole_text('warnings').formula}", _stored("warnings"))
-    _all_costs(workings, seven)
-    places = _lines(arrays, workings)
     workings.heading("Cost charts")
     costs = _table(arrays, workings, "cost_curves", CHART_STEPS + 1)
     block = f"summary:{_SUMMARY_ROWS}"
-    arrays.page.name("plan_results", arrays.add(f'=IFERROR({_call(block)},"")', _stored(block)))
+    arrays.page.name("plan_results", arrays.add(_block(block), _stored(block)))
 
-    in_force, see = options_sheet(options, _OPTIONS), " There are warnings below."
-    stored = in_force.value + see if _stored("warnings") else in_force.value
-    in_force = Cell(f'{in_force.formula}&IF(plan_warnings="","","{see}")', stored)
     both = f'SUBSTITUTE({looked_up("why")}&" ","n/a ","")&{_call("confidence")}'
     confidence = Cell(_shown(both, "input_problem"), f"{results['why']} {results['confidence']}")
-    front.rest_of_the_screen(in_force, confidence, places)
-    front.sentence(Cell("plan_warnings", _stored("warnings")), "warning", 64)
+    front.sentence(confidence, "body", 64, "plan_confidence")
     workings.heading("Results")
     rows = {name: row for row, name in enumerate(_SHOWN, workings.row)}
-    front.figures(workings, {name: Cell(_shown(looked_up(name)), results[name]) for name in _SHOWN}, places)
+    front.figures(workings, {name: Cell(_shown(looked_up(name)), results[name]) for name in _SHOWN}, {})
     x, y = (Reference(workings.sheet, 2, rows[name], 2, rows[name]) for name in ("release", "cost"))
     front.cost_chart(costs[0], costs[1], (x, y))
-    driver = _shown(f'SUBSTITUTE(" "&{looked_up("driver")}," n/a","")')
-    details = Cell(f"{whole_text('details').formula}&{driver}", f"{_stored('details')} {results['driver']}")
-    front.sentence(details, "body", 110)

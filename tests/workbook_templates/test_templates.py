@@ -65,7 +65,7 @@ def test_the_committed_template_is_not_stale(name):
 
 def test_templates_show_their_numbers_without_calculation():
     assert openpyxl.load_workbook(shipped("paper_tables"), data_only=True)["Summary"]["A3"].value == "84 of 84"
-    decision = openpyxl.load_workbook(shipped("planner"), data_only=True)["Plan"]["A3"].value
+    decision = openpyxl.load_workbook(shipped("planner"), data_only=True)["Results"]["A3"].value
     assert f"release after week {xlsrgm.plan(paper.DATA, paper.COSTS).policy.release}." in decision
 
 
@@ -74,6 +74,10 @@ def planner(calc):
     document = calc.open(shipped("planner"))
     yield document
     document.close(True)
+
+
+def cost_of_testing(document):
+    return document.NamedRanges.getByName("cost_inputs").ReferredCells.getCellByPosition(1, 0)
 
 
 def shown_policy(document):
@@ -118,7 +122,7 @@ def test_the_planner_follows_its_inputs(planner):
     assert shown_policy(planner) == core_policy(paper.DATA, paper.COSTS)
     named(planner, "model_choice").String = "geometric"
     assert shown_policy(planner) == (90, 34, pytest.approx(2324.25, abs=0.005))
-    planner.Sheets.getByName("Plan").getCellRangeByName("B6").Value = 6
+    cost_of_testing(planner).Value = 6
     assert shown_policy(planner) == core_policy(paper.DATA, replace(paper.COSTS, testing=6), "geometric")
     named(planner, "reliability_target").Value = 0.9
     assert shown_policy(planner) == core_policy(
@@ -167,7 +171,7 @@ def test_the_planner_sends_its_data_once_and_not_for_a_cost(calc, planner):
     shown_policy(planner)
     assert (calc.calls() - before)["SRGM_READ"] == 1
     before = calc.calls()
-    planner.Sheets.getByName("Plan").getCellRangeByName("B6").Value = 6
+    cost_of_testing(planner).Value = 6
     shown_policy(planner)
     assert set(calc.calls() - before) == {"SRGM_PLAN"}
     formulas = [str(text) for text in cell_values(shipped("planner"), False).values() if "fault_data" in str(text)]
@@ -210,7 +214,9 @@ def test_the_planner_takes_a_fixed_date_lateness_and_a_past_release(planner):
 
 
 def first_sheet(document):
-    return {row[0]: row[1] for row in document.Sheets.getByName("Plan").getCellRangeByName("A1:B45").DataArray}
+    """The costs, and the figures of the Results sheet."""
+    costs = document.NamedRanges.getByName("cost_inputs").ReferredCells.DataArray
+    return dict([*costs, *document.Sheets.getByName("Results").getCellRangeByName("A1:B45").DataArray])
 
 
 def test_the_first_sheet_shows_what_applies_in_the_datas_own_words(planner):
@@ -221,7 +227,9 @@ def test_the_first_sheet_shows_what_applies_in_the_datas_own_words(planner):
     plan = xlsrgm.plan(paper.DATA, replace(paper.COSTS, risk=500, discount=0.002), latest=60)
     shown = first_sheet(planner)
     assert (shown["Cost of one month of testing, in EUR (k0)"], shown["Release after month"]) == (2, "60")
-    assert shown["Expected total cost, in EUR"] == f"{plan.policy.cost:,.0f}" and " EUR more than" in str(shown)
+    assert shown["Expected total cost, in EUR"] == f"{plan.policy.cost:,.0f}"
+    notes = planner.Sheets.getByName("Notes").getCellRangeByName("B2:B81").DataArray
+    assert " EUR more than" in " ".join(line for (line,) in notes)
     assert "Options sheet: latest release, risk, discount." in named(planner, "options_in_force").String
     assert "discount" in str(planner.Sheets.getByName("Details").getCellRangeByName("A1:A99").DataArray)
 
@@ -287,3 +295,50 @@ def test_the_planner_takes_a_gate_weights_and_a_severity_column(planner):
     named(planner, "max_open").Value = 0
     assert named(planner, "plan_decision").String.startswith("Fix")
     assert named(planner, "plan_still_open").Value == len(open_bugs.OPEN) and error_cells(planner) == []
+
+
+def first_screen(document):
+    rows = document.Sheets.getByName("Plan").getCellRangeByName("A1:L40").DataArray
+    return [[cell for cell in row if cell != ""] for row in rows]
+
+
+def test_the_first_screen_is_the_review_of_the_filtered_export(planner):
+    header, *bugs = open_bugs.rows()
+    others = [[f"X-{at}", "Critical", str(open_bugs.END), ""] for at in range(9)]
+    rows = [[*bug, "2.0", bug[3] and "Fixed"] for bug in bugs] + [[*bug, "1.0", ""] for bug in others]
+    paste(planner, [[*header, "Affects Version/s", "Resolution"], *rows, [*others[0], "2.0", "Duplicate"]])
+    named(planner, "keep_2").String, named(planner, "drop_5").String = "Affects Version/s=2.0", "rejected"
+    named(planner, "reading_options").String, named(planner, "max_open").String = f"end={open_bugs.END}", "Critical=0"
+    shown = first_screen(planner)
+    assert shown[0][1].startswith("Version 2.0, ") and shown[1] == ["Fix first", "fix_first"]
+    assert shown[5][:4] == ["Open Critical", "at most 0", str(len(open_bugs.CRITICAL)), "not met"]
+    assert named(planner, "review_changed").String.startswith(f"Since last week: {open_bugs.COUNTS[-1]} fault")
+    assert "Open bugs" in str(shown) and error_cells(planner) == []
+    named(planner, "keep_1").String = "Nothing=1"
+    shown = first_screen(planner)
+    assert shown[1] == ["No plan yet"] and "no column 'Nothing'" in shown[2][0]
+    assert not any(shown[12:]) and error_cells(planner) == []
+
+
+def test_a_chart_that_the_data_cannot_fill_has_no_title(planner):
+    assert "Faults in each week" in str(first_screen(planner)) and "Open bugs" not in str(first_screen(planner))
+
+
+@pytest.mark.parametrize("project", ["A", "Team"])
+def test_a_project_may_be_named_like_a_cost(project, tmp_path):
+    book = Workbook(Package(shipped("planner").read_bytes(), "planner.xlsx"))
+    for name, value in {"project_name": project, "team": 3, "environment": 4}.items():
+        set_value(book, name, value)
+    (tmp_path / "p.xlsx").write_bytes(book.package.content())
+    assert read_costs(tmp_path / "p.xlsx") == paper.COSTS.used() | {"team": 3, "environment": 4}
+
+
+def test_the_sample_report_shows_the_verdict_the_checklist_and_what_changed(tmp_path):
+    data = xlsrgm.read(open_bugs.write(tmp_path / "bugs.csv", open_bugs.rows()), end=open_bugs.END)
+    filled = xlsrgm.fill(shipped("report"), xlsrgm.plan(data, paper.COSTS, max_open="Critical=0"), tmp_path / "r.xlsx")
+    sheet = openpyxl.load_workbook(filled)["Report"]
+    shown = [[cell for cell in row if cell is not None] for row in sheet.values]
+    assert shown[2] == ["Fix first", "fix_first"] and shown[4][0].startswith("Since last week")
+    assert shown[7][:4] == ["Open Critical", "at most 0", str(len(open_bugs.CRITICAL)), "not met"]
+    colours = {rule.formula[0]: rule.dxf.fill.bgColor.rgb for rule in sheet.conditional_formatting["A3"]}
+    assert colours['$L$3="fix_first"'].endswith("C62828")

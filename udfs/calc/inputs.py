@@ -28,7 +28,7 @@ _ROUTE = "Reading options go to `xlsrgm read`; then give recalc the file that it
 def named_area(book: Workbook, name: str) -> Area | None:
     areas = [parse_area(each.text or "") for each in book.names if each.get("name").lower() == name.lower()]
     if len(areas) > 1:
-        raise InputError(f"several sheets have the name {name!r}. Give the cell, such as Plan!B6.")
+        raise InputError(f"several sheets have the name {name!r}. Give the cell, such as Data!B6.")
     return next((area for area in areas if area and area.sheet.lower() in book.sheets), None)
 
 
@@ -45,6 +45,8 @@ def _beside_label(book: Workbook, name: str) -> Area | None:
         and not sheet.has_formula(row, column + 1)
         and not any(row in range(area.top, area.bottom + 1) for area in sheet.areas("f") if area.bottom > area.top)
     ]
+    if len(inputs) > 1 and (costs := named_area(book, "cost_inputs")):  # a project's name may look like a label
+        inputs = list(filter(costs.overlaps, inputs)) or inputs
     if len(inputs) > 1:
         raise InputError(f"{name} could be {' or '.join(area.place for area in inputs[:4])}. Give the cell.")
     return inputs[0] if inputs else None
@@ -55,7 +57,7 @@ def set_value(book: Workbook, name: str, value: Any) -> None:
     area = area or (named_area(book, "costs_per") if name.lower() == PER else None)
     if not area or area.sheet.lower() not in book.sheets:
         hint = suggest(name, [each.get("name") for each in book.names])
-        raise InputError(f"no cell is named {name!r}.{hint} Give a defined name, a cost, or a cell such as Plan!B6.")
+        raise InputError(f"no cell is named {name!r}.{hint} Give a defined name, a cost, or a cell such as Data!B6.")
     sheet = book.sheets[area.sheet.lower()]
     if not sheet.is_one_cell(area):
         raise InputError(f"{name} covers {area.cells}, and one value needs one cell. Give that cell.")

@@ -57,7 +57,7 @@ def recalc(
     output : path
         The calculated copy; for a list, a folder.
     values : mapping, optional
-        Cells to set first: by defined name, by cost, or as "Plan!B6".
+        Cells to set first: by defined name, by cost, or as "Data!B6".
     data : path, optional
         A file whose table replaces the workbook's fault data. The portable planner gets its whole periods.
     sheet : str, optional
@@ -199,7 +199,7 @@ def _planners_own_error(book: Workbook) -> dict[str, str]:
         value = area and book.sheets[area.sheet.lower()].value(area.top, area.left)
         return "" if area and value is None else value
 
-    if not (headline := inputs.named_area(book, "plan_decision")):
+    if not (headline := inputs.named_area(book, "review_reason") or inputs.named_area(book, "plan_decision")):
         return {}
     if inputs.named_area(book, "input_problem"):
         problem = named("input_problem")

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from xlsrgm.readers.formats.text_files import decode
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import Sheet, is_blank, shown
 
+COSTS_HEADING = "Your costs"  # in a planner
 PER_LABELS = ("srgm_per", "costs per", "costs_per", "costs are per")
 
 
@@ -46,7 +48,18 @@ def read_costs(path: StrPath) -> dict[str, Any]:
         problem = "several sheets of costs. Name the right one Costs" if sheets else "no costs"
         raise InputError(f"{path} has {problem}. Put each cost beside its label: {', '.join(FIELDS)}.")
     chosen = (named or sheets)[0]
-    return layered_costs(sheet_costs(chosen), _planners_options(all_sheets) if chosen.name == "Plan" else {})
+    return layered_costs(
+        sheet_costs(_planners_inputs(chosen)), _planners_options(all_sheets) if chosen.name == "Plan" else {}
+    )
+
+
+def _planners_inputs(sheet: Sheet) -> Sheet:
+    """Beside the planner's costs are the user's own words, and a project may be named A or Team."""
+    top = sheet.rows[:10] if sheet.name == "Plan" else []
+    if any(COSTS_HEADING in row[1:] for row in top):
+        column = next(list(row).index(COSTS_HEADING) for row in top if COSTS_HEADING in row)
+        return replace(sheet, rows=[row[column:] for row in sheet.rows])
+    return sheet
 
 
 def _planners_options(sheets: list[Sheet]) -> dict[str, Any]:

@@ -93,8 +93,8 @@ def on_the_sheet(window):
 
 
 def cost_cell(window, row):
-    top = window.document.NamedRanges.getByName("cost_inputs").ReferredCells.RangeAddress.StartRow
-    return f"$Plan.B{top + row}"
+    costs = window.document.NamedRanges.getByName("cost_inputs").ReferredCells.RangeAddress
+    return f"$Plan.{chr(ord('A') + costs.EndColumn)}{costs.StartRow + row}"
 
 
 def work_through(window, results, paste):
@@ -177,6 +177,8 @@ def test_with_no_extension_an_edit_leaves_no_old_answer(start, tmp_path):
     assert shown.pop("plan_decision") == "No plan yet." and "not running" in shown.pop("plan_confidence")
     assert "not running" in shown.pop("plan_exit_rule")
     assert set(shown.values()) == {""}
+    assert named(window.document, "review_title").String == "No plan yet"
+    assert "not running" in named(window.document, "review_reason").String
 
 
 @pytest.mark.parametrize("name", ["planner", "portable"])
@@ -186,5 +188,7 @@ def test_the_first_screen_holds_the_costs_the_decision_and_the_forecast(name, st
     corner = sheet.getCellByPosition(seen.EndColumn + 1, seen.EndRow + 1).Position
     chart = min(sheet.DrawPage, key=lambda shape: shape.Position.Y)
     assert chart.Position.X + chart.Size.Width <= corner.X and chart.Position.Y + chart.Size.Height <= corner.Y + 20
-    for each in ("cost_inputs", "plan_decision", "plan_exit_rule", "options_in_force"):
-        assert document.NamedRanges.getByName(each).ReferredCells.RangeAddress.EndRow < seen.EndRow
+    said = ("review_title", "review_warnings") if name == "planner" else ("plan_decision", "plan_exit_rule")
+    for each in ("cost_inputs", "options_in_force", *said):
+        cells = document.NamedRanges.getByName(each).ReferredCells.RangeAddress
+        assert cells.Sheet == 0 and cells.EndRow < seen.EndRow and cells.EndColumn <= seen.EndColumn
