@@ -166,7 +166,7 @@ def _ceiling(likelihood: Likelihood, limits: tuple[Limit, ...], u: float | None)
     return (peak, last.meaning) if peak.loglik > best[0].loglik + likelihood.margin else best
 
 
-@lru_cache(maxsize=MOST_ALIKE)  # five families are compared with exp, on the same data
+@lru_cache(maxsize=2 * MOST_ALIKE)  # five families are compared with exp, on the same data
 def _exponential(likelihood: Likelihood) -> Estimate:
     return _by_search(likelihood, FAMILIES["exp"], None)
 

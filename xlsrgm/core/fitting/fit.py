@@ -194,6 +194,14 @@ def compare(
     if subsets:
         search_together(likelihoods)
         search_together(filter(None, map(_before_the_holdout, choices)))
+    return _ranked(likelihoods, wanted)
+
+
+def compare_continuous(likelihood: Likelihood) -> list[Fit]:
+    return _ranked([likelihood], [(families.FAMILIES[name], None) for name in families.CONTINUOUS])
+
+
+def _ranked(likelihoods: list[Likelihood], wanted: Iterable[tuple[Family, float | None]]) -> list[Fit]:
     steps = with_progress(list(product(likelihoods, wanted)), "Fitting")
     fits = [Fit(**vars(estimate(likelihood, family, shape))) for likelihood, (family, shape) in steps]
     return sorted(fits, key=lambda each: each.aic)

@@ -27,7 +27,7 @@ _A_GRID = _GRID_U.size * _GRID_V.size
 _COARSE_ROWS = 12
 _MEDIUM_ROWS = 100
 _BLOCK = 4096  # rows at a time, so that long series stay in the processor's cache
-_SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
+SMALLEST_LOG = -660.0  # below this, a number is about to lose its digits
 
 
 class Peak(NamedTuple):
@@ -65,8 +65,8 @@ class Likelihood:
         occupied = data.counts > 0
         # A run of empty periods adds nothing but its length, so only its end is kept.
         kept = occupied if self._exact_times else occupied | np.append(occupied[1:], True)
-        self._times = data.ends[kept]
-        self._weights = data.counts[kept] / self.total
+        self.times = data.ends[kept]
+        self.weights = data.counts[kept] / self.total
         self._end = data.ends[-1:]
         factorials = 0.0 if self._exact_times else float(special.gammaln(data.counts + 1.0).sum())
         self.constant = self.total * (math.log(self.total) - 1) - factorials  # the part that no curve changes
@@ -88,7 +88,7 @@ class Likelihood:
         """The log-likelihood of a curve through every count."""
         if self._exact_times:
             return math.inf
-        return self.total * float(special.xlogy(self._weights, self._weights).sum()) + self.constant
+        return self.total * float(special.xlogy(self.weights, self.weights).sum()) + self.constant
 
     def _summarised(self, rows: int) -> Likelihood:
         """The same faults in fewer periods: some equal in time, and some equal in faults."""
@@ -106,7 +106,7 @@ class Likelihood:
     @cached_property
     def _medium(self) -> Likelihood | None:
         """A long series in fewer periods, to search first. The full data then need only the last few steps."""
-        return self._summarised(_MEDIUM_ROWS) if self._times.size > 8 * _MEDIUM_ROWS else None
+        return self._summarised(_MEDIUM_ROWS) if self.times.size > 8 * _MEDIUM_ROWS else None
 
     def arguments(self, family: SearchedFamily, u: Any, v: Any) -> tuple[Any, ...]:
         spread = self.spread
@@ -128,24 +128,24 @@ class Likelihood:
     def per_fault(self, family: SearchedFamily, on: Likelihood, _: list[int], us: Floats, vs: Floats) -> Floats:
         """The mean log-probability of a fault's time, given that it was found, in these data or a summary of them."""
         arguments, step = self.arguments(family, us, vs), self.step(family)
-        times = on._times / step if step != 1 else on._times
+        times = on.times / step if step != 1 else on.times
         if on._exact_times:
             value: Any = -math.log(step)
             for first in range(0, times.size, _BLOCK):
                 rows = slice(first, first + _BLOCK)
-                value = value + family.log_density(times[rows], *arguments).dot(on._weights[rows])
+                value = value + family.log_density(times[rows], *arguments).dot(on.weights[rows])
             return given_found(family, value, family.log_cumulative_hazard(on._end / step, *arguments)[:, 0])
         log_cumulative = family.log_cumulative_hazard(times[:_BLOCK], *arguments)
         # A grid of starts always has extreme points, on which the quick formula would fail and be done again.
         masses = plain_log_masses if len(log_cumulative) < _A_GRID else log_masses
         if masses is plain_log_masses and times.size <= _MEDIUM_ROWS:
             cumulative, (falls, weights, later) = np.exp(log_cumulative), on._as_matrices
-            if _least(logs := np.log(-np.expm1(cumulative.dot(falls)))) > _SMALLEST_LOG:
+            if _least(logs := np.log(-np.expm1(cumulative.dot(falls)))) > SMALLEST_LOG:
                 return np.subtract(logs.dot(weights), cumulative.dot(later))
-        value = masses(log_cumulative).dot(on._weights[:_BLOCK])
+        value = masses(log_cumulative).dot(on.weights[:_BLOCK])
         for first in range(_BLOCK, times.size, _BLOCK):
             log_cumulative = family.log_cumulative_hazard(times[first - 1 : first + _BLOCK], *arguments)
-            value = value + masses(log_cumulative)[:, 1:].dot(on._weights[first : first + _BLOCK])
+            value = value + masses(log_cumulative)[:, 1:].dot(on.weights[first : first + _BLOCK])
         return given_found(family, value, log_cumulative[:, -1])
 
     @cached_property
@@ -154,9 +154,9 @@ class Likelihood:
 
         Each column of the first takes minus the rise in the cumulative hazard: over a period, and last over them all.
         """
-        falls = np.diff(np.eye(self._weights.size), prepend=0, append=0)
+        falls = np.diff(np.eye(self.weights.size), prepend=0, append=0)
         falls[:, -1] = np.abs(falls[:, -1])
-        return -falls, np.append(self._weights, -1.0), np.append(self._weights[1:], 0.0)
+        return -falls, np.append(self.weights, -1.0), np.append(self.weights[1:], 0.0)
 
     def peak(
         self, family: SearchedFamily, u: float | None = None, v: float | None = None, rival: Rival | None = None
@@ -165,8 +165,10 @@ class Likelihood:
         v = 0.0 if len(family.parameters) == 1 else v
         if (family.name, u, v) not in self.peaks:
             alike = self.alike or [self]
-            rivals = [(rival(each) - self.constant) / self.total if rival else -math.inf for each in alike]
-            problems = [Problem(index, self.total, value) for index, value in enumerate(rivals)]
+            problems = [
+                Problem(index, each.total, (rival(each) - each.constant) / each.total if rival else -math.inf)
+                for index, each in enumerate(alike)
+            ]
             self._search(alike, problems, family, u, v)
             for each, problem in zip(alike, problems, strict=True):
                 each.peaks[family.name, u, v] = each.peak_of(problem, family, u, v)
@@ -221,7 +223,7 @@ class Likelihood:
 def given_found(family: SearchedFamily, value: Floats, final_log_cumulative: Floats) -> Floats:
     """A log-probability, given that the fault was found by the end."""
     plain = value - np.log(-np.expm1(-np.exp(final_log_cumulative)))
-    if np.vdot(plain, plain) < np.inf and _least(final_log_cumulative) > _SMALLEST_LOG:
+    if np.vdot(plain, plain) < np.inf and _least(final_log_cumulative) > SMALLEST_LOG:
         return plain
     last = np.minimum(final_log_cumulative, 700.0)
     value = value - last - np.log(special.exprel(-np.exp(last)))
@@ -244,7 +246,7 @@ def plain_log_masses(log_cumulative: Floats) -> Floats:
     cumulative = np.exp(log_cumulative)
     earlier = shifted(cumulative, 0.0)
     masses: Floats = np.log(-np.expm1(earlier - cumulative)) - earlier
-    return masses if _least(masses) > _SMALLEST_LOG else log_masses(log_cumulative)
+    return masses if _least(masses) > SMALLEST_LOG else log_masses(log_cumulative)
 
 
 def shifted(rows: Floats, first: float) -> Floats:
