@@ -14,6 +14,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.fitting.evidence import Evidence, dispersion
 from xlsrgm.core.fitting.fit import Fit
 from xlsrgm.core.forecasting.recent import DRIFT, Constants, Decay, recent_futures
+from xlsrgm.core.memory import LARGE, remembered
 from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import Pace, paced
 
@@ -114,7 +115,7 @@ class PredictiveDistribution:
     def today(self) -> float:
         return self.pace.data.duration if self.pace else self.exposure
 
-    @property
+    @cached_property
     def curve(self) -> Curve:
         """The mean, in calendar periods."""
         return paced(self.mean, self.pace)
@@ -129,7 +130,9 @@ class PredictiveDistribution:
 
     def to_its_end(self) -> "PredictiveDistribution":
         """The same forecast, trusted for a whole life even where the data show no end."""
-        return replace(self, mean=replace(self.mean, ends=True)) if isinstance(self.mean, Blend) else self
+        if not isinstance(mean := self.mean, Blend) or mean.ends:
+            return self
+        return remembered(self, "to_its_end", lambda: replace(self, mean=replace(mean, ends=True)))
 
     def mixed(
         self, share: float, parts: Sequence[tuple[Curve, float]], scenarios: Sequence[Scenario]
@@ -164,7 +167,10 @@ class PredictiveDistribution:
 
     def quantile(self, t: Floats, probabilities: Floats) -> Floats:
         """Quantiles of the faults from today to each t, one row a probability: a mixture of negative binomials."""
-        return self._quantile(self.futures(t), probabilities)
+        if t.size > LARGE:
+            return self._quantile(self.futures(t), probabilities)
+        key, size = ("quantile", t.dtype, t.tobytes(), probabilities.tobytes()), LARGE // 8 + t.size
+        return remembered(self, key, lambda: self._quantile(self.futures(t), probabilities), size).copy()
 
     def in_field(self, release: float, exposure: float, level: float) -> tuple[float, float, float]:
         """The faults that so much exposure finds after a release: the mean, and the ends of its interval."""

@@ -4,12 +4,15 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlsrgm.core.checks import Floats
+from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.forecasting.draws import drawn_levels
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.memory import LARGE, remembered
 
 _PATHS, _FEWEST_PATHS = 4000, 25
 _FIRST_BLOCK, _LONGEST_BLOCK = 26, 4000
@@ -53,10 +56,8 @@ def chances_of_meeting(
     `totals` are the running totals at the ends of the last whole periods, enough for the longest window, and `found`
     is today's. Each criterion holds from its own period on.
     """
-    random = np.random.RandomState(0)  # this generator's stream is the same in every numpy version
-    drawn = np.searchsorted(np.cumsum(predictive.weights), (np.arange(_PATHS) + 0.5) / _PATHS)
-    variances = predictive.level_variances[drawn]
-    levels, recent = random.gamma(1 / variances, variances), np.tile(totals, (_PATHS, 1))
+    random, drawn, levels = drawn_levels(predictive, _PATHS)
+    recent = np.tile(totals, (_PATHS, 1))
     first = period = math.floor(predictive.today)
     so_far, unmet, values, size = np.full(_PATHS, float(found)), 1.0, [np.zeros(1)], _FIRST_BLOCK
     while drawn.size and (period < until or 1 - unmet < wanted[0] and period < wanted[1]):
@@ -64,12 +65,12 @@ def chances_of_meeting(
         kept = np.linspace(0, drawn.size - 1, min(max(_CELLS // size, _FEWEST_PATHS), drawn.size)).round().astype(int)
         drawn, levels, recent, so_far = drawn[kept], levels[kept], recent[kept], so_far[kept]
         periods = np.arange(period + 1, period + size + 1)
-        means = np.diff(predictive.futures(np.append(period, periods)))[drawn] * levels[:, None]
-        means = np.clip(means, 0.0, 1e12)
-        if (excess := predictive.dispersion - 1) > 1e-9:
-            means = random.gamma(means / excess, excess)
-        paths = np.hstack([recent, so_far[:, None] + random.poisson(means).cumsum(axis=1)])
-        is_met = np.zeros(means.shape, bool)
+        draw = partial(_running_totals, predictive, random, drawn, levels, periods)
+        # The first block is the same whatever the rule.
+        added, state = remembered(predictive, "first paths", draw, LARGE) if period == first else draw()
+        random.set_state(state)
+        paths = np.hstack([recent, so_far[:, None] + added])
+        is_met = np.zeros(added.shape, bool)
         for start, (window, faults) in criteria:
             is_met = np.where(periods >= start, paths[:, -size:] - paths[:, -size - window : -window] <= faults, is_met)
         has_been = np.logical_or.accumulate(is_met, axis=1)
@@ -79,3 +80,14 @@ def chances_of_meeting(
         period += size
         size = min(period - first, _LONGEST_BLOCK)
     return Chances(first, np.concatenate(values))
+
+
+def _running_totals(
+    predictive: PredictiveDistribution, random: np.random.RandomState, drawn: Ints, levels: Floats, periods: Ints
+) -> tuple[Ints, Any]:
+    """Of each path's faults in these periods; and the generator's state afterwards."""
+    means = np.diff(predictive.futures(np.append(periods[0] - 1, periods)))[drawn] * levels[:, None]
+    means = np.clip(means, 0.0, 1e12)
+    if (excess := predictive.dispersion - 1) > 1e-9:
+        means = random.gamma(means / excess, excess)
+    return random.poisson(means).cumsum(axis=1), random.get_state()

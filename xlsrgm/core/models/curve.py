@@ -12,6 +12,7 @@ import numpy as np
 from xlsrgm.core import checks
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.memory import remembered_at
 
 
 class Curve(ABC):
@@ -79,14 +80,14 @@ class Curve(ABC):
         flat, edges = np.concatenate(arrays, axis=None), [0, *accumulate(t.size for t in arrays)]
         found, left = (
             [values[start:stop].reshape(t.shape) for t, (start, stop) in zip(arrays, pairwise(edges), strict=True)]
-            for values in self.tails(flat)
+            for values in remembered_at(self, "tails", flat)
         )
         with np.errstate(invalid="ignore"):
             gains = [
                 np.where(left[at] < found[at + 1], left[at] - left[at + 1], found[at + 1] - found[at])
                 for at in range(len(times) - 1)
             ]
-        return [found[0], *(np.maximum(gain, 0.0) for gain in gains)]
+        return [found[0].copy(), *(np.maximum(gain, 0.0) for gain in gains)]
 
     def faults_between(self, start: Floats, stop: Floats) -> Floats:
         return self.faults_along(start, stop)[1]
@@ -221,6 +222,10 @@ class CachedCurve(Derived):
 
     def faults_by(self, t: Floats) -> Floats:
         return self._total - self.faults_after(t)
+
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
+        left = self.faults_after(t)
+        return self._total - left, left
 
 
 def require_estimate(curve: Any) -> None:

@@ -104,7 +104,7 @@ class Costs:
 
     @property
     def without_lateness(self) -> "Costs":
-        return replace(self, late=0, late_step=0)
+        return replace(self, late=0, late_step=0) if self.counts_lateness else self
 
     @property
     def team_break_even(self) -> float:

@@ -1,11 +1,13 @@
 """The expected cost of a policy: the paper's equation (5)."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlsrgm.core import checks
+from xlsrgm.core.memory import remembered
 from xlsrgm.core.models.curve import Curve, require_estimate
 from xlsrgm.core.policy.costs import Costs, check_maintenance, require_costs
 from xlsrgm.core.policy.discounting import discounted_between
@@ -115,7 +117,12 @@ def priced(
     continuous: bool = False,
 ) -> AllParts:
     """With no checks, and without the testing and its fixes up to `since`. Each part has only the axes it needs."""
-    faults = discounted_faults(curve, costs, release, maintenance, since, continuous)
+    count = partial(discounted_faults, curve, costs, release, maintenance, since, continuous)
+    if isinstance(release, int) and isinstance(maintenance, int):  # a plan prices the same few policies many times
+        key = ("faults", release, maintenance, since, continuous, costs.life, costs.environment, costs.discount)
+        faults = remembered(curve, key, count)
+    else:
+        faults = count()
     return AllParts(
         costs.testing * costs.paid_for(since, release - since) + costs.lateness(release),
         costs.fix_testing * faults.testing,
@@ -145,7 +152,9 @@ def discounted_faults(
     stops = [start + (costs.environment * x if continuous else costs.exposure(x)) for x in (maintenance, costs.life)]
     if not costs.discount:
         found, *in_field = curve.by_exposure.faults_along(start, *stops)
-        return Faults(np.maximum(found - curve.mean(since), 0.0) if since else found, *in_field)
+        if since:
+            found = np.maximum(found - remembered(curve, ("mean", since), lambda: curve.mean(since)), 0.0)
+        return Faults(found, *in_field)
     (found,) = discounted_between(curve, costs.discount, np.array(since), release)
     in_field = discounted_between(curve.by_exposure, costs.discount / costs.environment, start, *stops)
     return Faults(costs.worth(since) * found, *(costs.worth(release) * faults for faults in in_field))

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.memory import remembered
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import AllParts, CostParts, cost_parts, priced
-from xlsrgm.core.policy.search import Policy, WholePolicy, optimal_policy
+from xlsrgm.core.policy.search import Decision, Policy, WholePolicy, best_decision, with_cost
 
 
 @dataclass(frozen=True)
@@ -35,17 +36,18 @@ class Problem:
         return self.earliest, math.inf if self.latest is None else self.latest
 
     def solve(self, curve: Curve, continuous: bool = False) -> Policy[Any]:
-        return optimal_policy(
-            curve,
-            self.costs,
-            self.release,
-            self.maintenance,
-            self.earliest,
-            reliability=self.reliability,
-            mission=self.mission,
-            latest=self.latest,
-            continuous=continuous,
-        )
+        return with_cost(curve, self.costs, self._best(curve, continuous), self.mission, continuous)
+
+    def _best(self, curve: Curve, continuous: bool = False) -> Decision:
+        asked = (self.release, self.maintenance, self.earliest, self.reliability, self.mission, self.latest, continuous)
+        return remembered(curve, (self.costs, asked), lambda: best_decision(curve, self.costs, *asked))
+
+    def decide(self, curve: Curve) -> Decision | None:
+        """`attempt`, for a caller that does not need the cost."""
+        try:
+            return self._best(curve)
+        except InputError:
+            return None
 
     def parts(self, curve: Curve, release: Any, maintenance: Any) -> CostParts | AllParts:
         return cost_parts(curve, self.costs, release, maintenance, mission=self.mission)
@@ -53,13 +55,14 @@ class Problem:
     def price(self, curve: Curve, release: Any, maintenance: Any) -> Any:
         return sum(self.parts(curve, release, maintenance))
 
-    def cost_since(self, time: float, curve: Curve, policy: Policy[Any], continuous: bool = False) -> float:
+    def cost_since(self, time: float, curve: Curve, policy: Policy[Any] | Decision, continuous: bool = False) -> float:
         """Not as a difference of totals: after a heavy discount, it would be lost in the rounding of the past's."""
         parts = priced(curve, self.costs, policy.release, policy.maintenance, self.mission, time, continuous)
         return float(sum(parts._replace(fixed=0.0)))
 
     def attempt(self, curve: Curve, **changed_costs: float) -> WholePolicy | None:
         try:
-            return replace(self, costs=replace(self.costs, **changed_costs)).solve(curve)  # type: ignore[arg-type]
+            costs = replace(self.costs, **changed_costs) if changed_costs else self.costs  # type: ignore[arg-type]
+            return replace(self, costs=costs).solve(curve)
         except InputError:
             return None

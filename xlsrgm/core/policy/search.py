@@ -1,7 +1,7 @@
 """The cheapest policy."""
 
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,13 @@ class Policy(Generic[Number]):
 
 
 WholePolicy = Policy[int]
+
+
+class Decision(NamedTuple):
+    """A policy without its cost, which takes a third of a search's time."""
+
+    release: Any
+    maintenance: Any
 
 
 def optimal_policy(
@@ -81,6 +88,25 @@ def optimal_policy(
     (90, 34)
     """
     continuous = checks.flag("continuous", continuous)
+    best = best_decision(model, costs, release, maintenance, earliest, reliability, mission, latest, continuous)
+    return with_cost(model, costs, best, mission, continuous)
+
+
+def with_cost(model: Curve, costs: Costs, decision: Decision, mission: float, continuous: bool = False) -> Policy[Any]:
+    return Policy(*decision, float(sum(priced(model, costs, *decision, mission, continuous=continuous))))
+
+
+def best_decision(
+    model: Curve,
+    costs: Costs,
+    release: float | None,
+    maintenance: float | None,
+    earliest: float,
+    reliability: float | None,
+    mission: float,
+    latest: float | None,
+    continuous: bool = False,
+) -> Decision:
     search = search_for(model, costs, maintenance, reliability, mission, continuous)
     moment = checks.at_least_zero if continuous else checks.whole
     earliest = moment("earliest", earliest)
@@ -97,5 +123,4 @@ def optimal_policy(
             raise InputError(f"release is {release}, before earliest, which is {earliest}. Change one of them.")
         if not search.allows(np.array([release]))[0]:
             raise NoOptimum(f"release {release} misses the reliability target. Release later, or lower the target.")
-    limit = search.best_maintenance(release)
-    return Policy(release, limit, float(sum(priced(model, costs, release, limit, mission, continuous=continuous))))
+    return Decision(release, search.best_maintenance(release))

@@ -18,6 +18,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.memory import remembered_at
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_loss
@@ -50,7 +51,8 @@ class PlainSearch(Search):
         return self._curve.exposure_at(np.asarray(releases, dtype=float))
 
     def _remaining(self, releases: Any, exposure: Any = 0) -> Floats:
-        return self._curve.by_exposure.faults_left(self._start(releases) + exposure)
+        left: Floats = remembered_at(self._curve.by_exposure, "faults_left", self._start(releases) + exposure)
+        return left
 
     def _worthwhile(self, in_field: float) -> int:
         """How many limits to try: a team that costs more than it could save on every field fault loses."""
@@ -58,6 +60,8 @@ class PlainSearch(Search):
 
     def _waiting(self, earliest: int, waited: Any) -> Any:
         """What testing on, and being late, adds. It never falls as the release moves on."""
+        if not self._costs.counts_lateness:
+            return self._costs.testing * waited
         return self._costs.testing * waited + (self._costs.lateness(earliest + waited) - self._costs.lateness(earliest))
 
     def _release_part(self, earliest: int, waited: Ints, at_release: Floats, at_end: Floats) -> Floats:
@@ -67,6 +71,8 @@ class PlainSearch(Search):
         return self._waiting(earliest, waited) + (deferred - costs.fix_unmaintained * at_end + loss)
 
     def best_maintenance(self, release: int) -> int:
+        if self._limits.size == 1:
+            return int(self._limits[0])
         at_release, at_end = self._remaining(release, np.array([0, self._life])).tolist()
         count = self._worthwhile(at_release - at_end)
         parts = self._team[:count] + self._saving * self._remaining(release, self._covers[:count])
@@ -88,7 +94,8 @@ class PlainSearch(Search):
 
         at_release, at_end = left(waited, 0), left(waited, self._life)
         base = self._release_part(earliest, waited, at_release, at_end)
-        base[~self.allows(earliest + waited)] = math.inf
+        if self._allowed is not None:
+            base[~self.allows(earliest + waited)] = math.inf
         if self._limits.size == 1:
             totals = base + self._saving * left(waited, self._covers[0])
         else:
@@ -167,4 +174,6 @@ class PlainSearch(Search):
 
 
 def _in_blocks(evaluate: Callable[[Ints], Floats], values: Ints) -> Floats:
+    if len(values) <= CELLS:
+        return evaluate(values)
     return np.concatenate([evaluate(values[at : at + CELLS]) for at in range(0, len(values), CELLS)])
