@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import TIME_UNIT, FaultData, shortage
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.fitting.cuts import can_be_cut, together
 from xlsrgm.core.fitting.evidence import Evidence
-from xlsrgm.core.fitting.fit import Fit, compare, fit
+from xlsrgm.core.fitting.fit import Fit, compare, compare_continuous, fit
+from xlsrgm.core.fitting.likelihood import Likelihood
 from xlsrgm.core.forecasting.predictive import (
     DEFAULTS,
     PredictiveDistribution,
@@ -21,6 +24,7 @@ from xlsrgm.core.forecasting.predictive import (
 from xlsrgm.core.forecasting.quiet import level_under, with_a_pause
 from xlsrgm.core.forecasting.recent import Constants
 from xlsrgm.core.forecasting.shifts import Jump, Lull, find_jump, find_lull
+from xlsrgm.core.memory import remembered
 from xlsrgm.core.messages import option
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.models.families import CONTINUOUS, STANDARD
@@ -28,6 +32,7 @@ from xlsrgm.core.models.family import DEFAULT_SHAPE
 from xlsrgm.core.models.pace import Pace, paced
 
 HISTORY_STEPS, LULL_STEPS = 4, 12
+LOOK_BACK = 12  # periods, with today's
 LONGEST_QUIET = 26  # later empty periods are compared with this one of the run, so that the work has a limit
 _FORTNIGHT = {"day": 14, "workday": 10}
 
@@ -44,6 +49,8 @@ class Analysis:
     constants: Constants = DEFAULTS
     # The same data at earlier times, which all of those share.
     history: dict[tuple[float, Sequence[str]], "Analysis"] = field(default_factory=dict, compare=False, repr=False)
+    latest: "Analysis | None" = field(default=None, compare=False, repr=False)  # if this is in its history
+    real: "Analysis | None" = field(default=None, compare=False, repr=False)  # if the last of `data` are only supposed
 
     @cached_property
     def pace(self) -> Pace | None:
@@ -74,10 +81,27 @@ class Analysis:
 
     @cached_property
     def evidence(self) -> Evidence:
-        named, fits = self.named, compare(self.exposed, self.compared)
+        named, latest = self.named, self.latest if self.compared == CONTINUOUS else None
+        shared = latest.likelihood_at(self.data.duration) if latest else None
+        fits = compare_continuous(shared) if shared else compare(self.exposed, self.compared)
         if named:
             fits = sorted([named, *(other for other in fits if other.label != named.label)], key=lambda each: each.aic)
         return Evidence(self.exposed, fits)
+
+    def likelihood_at(self, time: float) -> Likelihood | None:
+        """Of an earlier period, if that is among those that are fitted together."""
+        is_recent = math.ceil(self.data.duration) - LOOK_BACK < time < self.data.duration
+        return self._recent_cuts.get(time) if is_recent else None
+
+    @cached_property
+    def _recent_cuts(self) -> dict[float, Likelihood]:
+        """Of the periods that a review looks back on. Together they are fitted sooner."""
+        today, cuts = math.ceil(self.data.duration), {}
+        for period in range(max(today - LOOK_BACK + 1, 1), today) if can_be_cut(self.data) else ():
+            with suppress(InputError):  # it is raised again if that period is asked for
+                if (then := self.earlier(period)) and not shortage(then.exposed):
+                    cuts[then.data.duration] = then.exposed.by_effort()
+        return dict(zip(cuts, together(list(cuts.values())), strict=True))
 
     @cached_property
     def lull(self) -> Lull | None:
@@ -182,15 +206,31 @@ class Analysis:
     @cached_property
     def unnamed(self) -> "Analysis":
         """With the recommended forecast, in place of any model that was named."""
-        return replace(self, model=None, h=DEFAULT_SHAPE, history={}) if self.model else self
+        if self.model and self.latest:
+            return self.latest.unnamed.until(self.data.duration, self.compared)
+        return (
+            replace(self, model=None, h=DEFAULT_SHAPE, history={}, real=self.real and self.real.unnamed)
+            if self.model
+            else self
+        )
 
     def until(self, time: float, compared: Sequence[str] | None = None) -> "Analysis":
         """As it stood at an earlier time."""
+        if self.real and time <= self.real.data.duration:
+            return self.real.until(time, compared)
         data, compared = self.data.until(time), compared or self.compared
-        return self.history.setdefault((data.duration, compared), replace(self, data=data, compared=compared))
+        then = replace(self, data=data, compared=compared, latest=self.latest or self)
+        return self.history.setdefault((data.duration, compared), then)
+
+    def then(self, data: FaultData) -> "Analysis":
+        """If the data went on like this. They have no bugs or severities, so they must stay out of the history."""
+        return replace(self, data=data, compared=CONTINUOUS, history={}, latest=None, real=self)
 
     def earlier(self, time: float) -> "Analysis | None":
         """The same, with only the models that the forecast needs; None if there was too little data then."""
+        return remembered(self, ("earlier", time), lambda: self._earlier(time))
+
+    def _earlier(self, time: float) -> "Analysis | None":
         past = self.data.until(time)
         if not past.ends.size or past.effort is not None and not past.effort.any() or shortage(past):
             return None

@@ -9,6 +9,7 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.forecasting.field import AS_MODELLED, DEFAULTS, Learnt, as_released, learn_from_the_field
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.memory import LARGE, remembered
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.pricing import expected_cost, spent_testing
@@ -112,7 +113,9 @@ def _on_the_day(question: Question, tested: Analysis, released: int) -> FieldRev
 def learnt(question: Question, tested: Analysis) -> Learnt:
     costs, constants = question.problem.costs, AS_MODELLED if tested.named else DEFAULTS
     data, released = question.analysis.data, int(question.problem.releases[0])
-    return learn_from_the_field(tested.predictive, data, released, costs.environment, costs.life, constants)
+    asked = (released, costs.environment, costs.life, constants)
+    key = ("learnt", tested.data.duration, tested.model, asked)
+    return remembered(question.analysis, key, lambda: learn_from_the_field(tested.predictive, data, *asked), LARGE)
 
 
 def rest_of_the_life(question: Question, contract: int | None = None) -> Problem:

@@ -7,6 +7,7 @@ import numpy as np
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.forecasting.stopping import Chances, chances_of_meeting
+from xlsrgm.core.memory import LARGE, remembered
 from xlsrgm.planning.answers.exit_rule import ExitRule
 
 LISTED = 26  # periods, in a plan
@@ -24,7 +25,9 @@ def exit_chances(
     if rule.when_late:
         criteria.append((max(due, rule.when_late.periods), rule.when_late))
     totals = data.found_by(np.arange(end - max(each.periods for _, each in criteria), end + 1))
-    return chances_of_meeting(predictive, totals, data.total, criteria, until, (LIKELY, min(3 * end, end + 2000)))
+    asked = (data.total, tuple(criteria), until, (LIKELY, min(3 * end, end + 2000)))
+    key = ("chances", totals.tobytes(), asked)
+    return remembered(predictive, key, lambda: chances_of_meeting(predictive, totals, *asked), LARGE // 4)
 
 
 def listed(chances: Chances, today: int, periods: int = LISTED) -> list[float]:

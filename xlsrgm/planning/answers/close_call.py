@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
-from xlsrgm.core.models.families import CONTINUOUS
+from xlsrgm.core.memory import LARGE, remembered
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.after_release import learnt, rest_of_the_life
@@ -28,8 +28,9 @@ def overturn(question: Question, tested: Analysis) -> Overturn | None:
     top = forecast_of(question, tested).quantile(np.array([float(then)]), np.array([(1 + risk.LEVEL) / 2]))
     faults = max(int(top[0, 0]), 1)
     effort = analysis.pace.planned * (then - analysis.data.duration) if analysis.pace else 0.0
-    data = _extended(analysis.data, then, faults, effort)
-    until = goes_on_until(question.on(replace(analysis, data=data, compared=CONTINUOUS)), tested)
+    key = ("extended", faults)
+    extended = remembered(analysis, key, lambda: analysis.then(_extended(analysis.data, then, faults, effort)), LARGE)
+    until = goes_on_until(question.on(extended), tested)
     return None if until == then else Overturn(faults, until)
 
 
@@ -45,7 +46,7 @@ def goes_on_until(question: Question, tested: Analysis) -> int | None:
         if question.problem.releases[0] == question.analysis.data.duration:
             return question.today + question.problem.solve(tested.predictive.to_its_end().curve).maintenance
         return question.today + rest_of_the_life(question).solve(learnt(question, tested).predictive.curve).maintenance
-    policy = question.problem.attempt(question.analysis.curve) if question.stage is Stage.BEFORE else None
+    policy = question.problem.decide(question.analysis.curve) if question.stage is Stage.BEFORE else None
     return policy.release if policy else None
 
 

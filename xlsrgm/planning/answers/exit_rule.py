@@ -8,10 +8,11 @@ from typing import NamedTuple
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.data.moments import periods_in
 from xlsrgm.core.forecasting.stopping import Criterion
+from xlsrgm.core.memory import remembered
 from xlsrgm.core.models.curve import Curve
 from xlsrgm.core.policy.costs import LONGEST_LIFE
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import WholePolicy
+from xlsrgm.core.policy.search import Decision, WholePolicy
 from xlsrgm.planning.agreed_rule import LONGEST_WINDOW
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.options import RELEASE_CONSTRAINTS, Stage
@@ -117,7 +118,10 @@ def _curve_and_problem(question: Question, problem: Problem) -> tuple[Curve, Pro
 
 
 def _at_the_best_release(curve: Curve, problem: Problem, best: WholePolicy | None = None) -> float:
-    policy = best or problem.attempt(curve)
+    return remembered(curve, ("break-even", problem), lambda: _at(curve, problem, best or problem.decide(curve)))
+
+
+def _at(curve: Curve, problem: Problem, policy: WholePolicy | Decision | None) -> float:
     if policy and (rate := risk.break_even(curve, problem, policy)) is not None:
         return rate
     # With next to no faults left, only a contract would keep a team.

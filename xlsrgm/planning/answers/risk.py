@@ -11,15 +11,16 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.fitting.fit import Fit
+from xlsrgm.core.forecasting.draws import drawn_levels
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.memory import remembered, remembered_at
 from xlsrgm.core.models.curve import Curve, Multiple
 from xlsrgm.core.models.pace import paced
 from xlsrgm.core.policy.cost_fields import FIELDS, OPTIONAL_PRICES
 from xlsrgm.core.policy.costs import LONGEST_LIFE, Costs
 from xlsrgm.core.policy.pricing import discounted_faults, priced
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import Policy, WholePolicy, search_for
-from xlsrgm.core.policy.searches.base import NoOptimum
+from xlsrgm.core.policy.search import Decision, WholePolicy, search_for
 from xlsrgm.core.progress import with_progress
 from xlsrgm.planning.levels import Mix
 
@@ -90,7 +91,7 @@ def release_window(curve: Curve, problem: Problem, policy: WholePolicy, today: f
     def within(release: int) -> bool:
         if not problem.releases[0] <= release <= problem.releases[1] or not search.allows(np.array([release]))[0]:
             return False
-        other = Policy(release, search.best_maintenance(release), 0.0)
+        other = Decision(release, search.best_maintenance(release))
         return problem.cost_since(problem.earliest, curve, other) <= best + WINDOW * to_come
 
     before = _reach(lambda distance: within(policy.release - distance))
@@ -135,7 +136,8 @@ def release_range(predictive: PredictiveDistribution, problem: Problem, policy: 
     )
     # Each scenario at nine equally likely levels of its gamma-distributed factor.
     variances = predictive.level_variances
-    levels = special.gammaincinv(1 / variances, (np.arange(9)[:, None] + 0.5) / 9) * variances
+    ninths = (np.arange(9)[:, None] + 0.5) / 9
+    levels = remembered(predictive, "ninths", lambda: special.gammaincinv(1 / variances, ninths) * variances)
     teams = np.broadcast_to(costs.team * costs.paid_for(releases[:, None], limits), fixes.shape[1:])
     totals = reduce(np.minimum, (levels[..., None] * fixes[..., k] + teams[:, k] for k in range(limits.size)))
     totals += costs.testing * costs.paid_for(first, waits) + costs.lateness(releases)
@@ -149,10 +151,8 @@ def release_range(predictive: PredictiveDistribution, problem: Problem, policy: 
     def best_release(probability: float) -> int | None:
         row, index = divmod(int(order[np.searchsorted(cumulative, probability)]), variances.size)
         scenario = Multiple(predictive.scenarios[index].curve, float(levels[row, index]))
-        try:
-            return problem.solve(paced(scenario, predictive.pace)).release
-        except NoOptimum:
-            return None
+        best = problem.decide(paced(scenario, predictive.pace))
+        return best.release if best else None
 
     early, late = best_release((1 - LEVEL) / 2), best_release((1 + LEVEL) / 2)
     early = policy.release if early is None else min(early, policy.release)
@@ -167,15 +167,16 @@ def _discounted(totals: Floats, edges: Floats, costs: Costs) -> Floats:
     return np.cumsum(np.diff(totals, prepend=0.0) * costs.paid_for(edges[:-1], widths) / widths, axis=-1)
 
 
-def break_even(curve: Curve, problem: Problem, policy: WholePolicy) -> float | None:
+def break_even(curve: Curve, problem: Problem, policy: WholePolicy | Decision) -> float | None:
     """The faults that one more period of testing must find to pay for itself.
 
     Infinite if finding them saves nothing, and None if there are too few to tell.
     """
     releases = policy.release + np.arange(2)
-    found = float(np.diff(curve.faults_by(releases.astype(float)))[0])
+    before, after = remembered_at(curve, "faults_by", releases.astype(float)).tolist()
+    found = after - before
     # From the release on: after a heavy discount, one period's costs would be lost in the rounding of the past's.
-    costs = replace(problem.costs, fixed=0)
+    costs = replace(problem.costs, fixed=0) if problem.costs.fixed else problem.costs
     parts = priced(curve, costs, releases, policy.maintenance, problem.mission, policy.release)
     price = float(np.diff(parts.testing)[0])
     saved = price - float(np.diff(sum(parts))[0])
@@ -188,10 +189,8 @@ def budget(
     """The cost still to come that is not exceeded 90% of the time, from seeded draws of the faults."""
     stages = costs.exposure([0, policy.maintenance, costs.life])
     means = np.clip(np.diff(predictive.futures(policy.release, stages), prepend=0.0), 0.0, 1e14)
-    random = np.random.RandomState(0)  # this generator's stream is the same in every numpy version
-    drawn = np.searchsorted(np.cumsum(predictive.weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
-    variances = predictive.level_variances[drawn]
-    rates = means[drawn] * random.gamma(1 / variances, variances)[:, None]
+    random, drawn, levels = drawn_levels(predictive, _DRAWS)
+    rates = means[drawn] * levels[:, None]
     if (excess := predictive.dispersion - 1) > 1e-9:
         rates = random.gamma(rates / excess, excess)
     faults = random.poisson(rates)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
+from xlsrgm.core.memory import LARGE, remembered
 from xlsrgm.core.models.curve import CachedCurve, Curve
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.core.policy.discounting import with_cached_integrals
@@ -67,4 +68,7 @@ def cached(curve: Curve, costs: Costs, first: int, reach: int) -> Curve:
     is_paced = curve.by_exposure is not curve
     if costs.discount:  # the past has kinks between whole periods, so only the future can be interpolated
         return with_cached_integrals(curve, first if is_paced else 0, reach, 0)
-    return curve if is_paced or curve.is_endless else CachedCurve(curve, first, reach)
+    if is_paced or curve.is_endless:
+        return curve
+    count = -(-reach // 1024) * 1024  # so that it still serves when an edit has moved the release
+    return remembered(curve, ("cached", first, count), lambda: CachedCurve(curve, first, count), max(count, LARGE))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from xlsrgm.core.data.faults import TIME_UNIT, FaultData
 from xlsrgm.core.data.moments import periods_in
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.forecasting.stopping import Criterion
-from xlsrgm.planning.analysis import Analysis
+from xlsrgm.planning.analysis import LOOK_BACK, Analysis
 from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.after_release import learnt
 from xlsrgm.planning.answers.answer import Answer
@@ -23,8 +23,6 @@ from xlsrgm.planning.answers.verdict import Verdict, gated, judge, without_costs
 from xlsrgm.planning.levels import Limit
 from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question
-
-LOOK_BACK = 12  # periods, with today's
 
 
 class Standing(NamedTuple):
@@ -105,11 +103,15 @@ def track_of_plan(answer: Answer) -> Track:
         then = _at(question.analysis, period) if period >= released else None
         return question.on(then) if then else None
 
+    @cache
     def standing(period: int) -> Standing | None:
         if (then := asked(period)) is None:
             return None
         is_out, fixed = then.stage is Stage.AFTER, then.problem.release
-        rule = team_rule(then) if is_out else release_rule(then, break_even(then))
+        if then.agreed and not is_out:  # what the costs would say plays no part in the verdict
+            rule = checked(then.agreed, then.analysis.data)
+        else:
+            rule = team_rule(then) if is_out else release_rule(then, break_even(then))
         until = goes_on_until(then, answer.tested)
         judgement = gated(judge(then, answer.tested, rule, until), gate_checks(then.gate, then.analysis.data))
         return Standing(judgement.verdict, until if fixed is None else fixed, until)
