@@ -19,6 +19,8 @@ from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.review_charts import LINES, bar_colours, grid
 
+_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]  # by the step between labels
+
 
 def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
     """The charts of a plan, a forecast or fits. Needs matplotlib, which is optional.
@@ -62,8 +64,8 @@ def plot(result: Plan | Forecast | Fit | Sequence[Fit]) -> Any:
 def _draw_review(figure: Any, result: Plan | Forecast) -> None:
     review, charts = review_of(result), charts_of(result)
     mosaic = [[row[0], row[-1]] for row in grid(charts)]
-    figure.set_size_inches(10, 1 + 3.2 * len(mosaic))
-    band, below = figure.subfigures(2, height_ratios=(1, 3.2 * len(mosaic)))
+    figure.set_size_inches(10, 1 + 3.5 * len(mosaic))
+    band, below = figure.subfigures(2, height_ratios=(1, 3.5 * len(mosaic)))
     band.set_facecolor(f"#{look.VERDICTS[review.verdict]}")
     band.text(0.02, 0.68, review.title, color="white", size=22, weight="bold", va="center")
     reason = textwrap.fill(f"{review.reason[:1].upper()}{review.reason[1:]}.", 115)
@@ -98,13 +100,14 @@ def _draw_chart(axes: Any, key: str, chart: Chart) -> None:
     for axis, kind in ((axes.xaxis, time.kind), (axes.yaxis, columns[0].kind)):
         if kind == "date":
             axis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))
-            axis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+            axis.set_major_formatter(dates.ConciseDateFormatter(locator, formats=_DATES, show_offset=False))
         else:
             axis.get_major_locator().set_params(integer=True)
     if key != "release":
         axes.set_ylim(bottom=0)
         axes.margins(x=0)
     _name(axes, chart.title, chart.x_title, chart.y_title)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=6, frameon=False, fontsize=8, columnspacing=1)
 
 
 def _draw_fits(figure: Any, diagnostics: Diagnostics) -> None:

@@ -48,8 +48,8 @@ _Row = list[_Box] | int  # or a gap, in points
 
 def first_page(
     page: Page, numbers: Page, review: Review, charts: dict[str, Chart], project: str, currency: str, is_alone: bool
-) -> None:
-    """`is_alone` is for a page that goes out without the other sheets."""
+) -> Review:
+    """Returns what it had room for. `is_alone` is for a page that goes out without the other sheets."""
     name = clipped(review.name(project), 12, 90) or UNNAMED
     notes = f"{counted(len(review.notes), 'note')} on the Notes sheet" + (" of the .xlsx report" if is_alone else "")
     for short in ever_shorter(review):
@@ -67,6 +67,7 @@ def first_page(
         link.hyperlink = Hyperlink(link.coordinate, location="Notes!A1")
     sheet.page_setup.fitToHeight, sheet.print_options.horizontalCentered, sheet.oddFooter.center.text = 1, True, None
     sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = sheet.page_margins.bottom = 0.5
+    return short
 
 
 def _head(review: Review, name: str, currency: str) -> Iterator[_Row]:

@@ -22,36 +22,38 @@ MOST_PERIODS = 2000
 _MONEY = ("cost", "spent", "cost_to_come", "budget", "saving", "late_cost", "constraint_cost")
 _SCHEDULE = ("more", "release", "release_date", "maintenance", "maintenance_end")
 _FAULTS = ("faults", "field_found", "field_faults", "field_faults_low", "field_faults_high", "backlog")
+_TREND = "Laplace trend (below -1.645, faults are slowing)"
 _Figure = tuple[str, Any, str]  # title, value, kind
 
 
-def add_notes(book: Book, review: Review, result: Plan | Forecast, project: str) -> None:
+def add_notes(book: Book, review: Review, shown: Review, result: Plan | Forecast, project: str) -> None:
+    """`shown` is as much of the review as the first page had room for."""
     page = book.page("Notes", (52, 16, 16, 16))
     page.text(f"Notes: {name}" if (name := review.name(project)) else "Notes", "title")
     for note in review.notes:
-        page.text(note, "warning:text" if note.startswith("Warning:") else "body:text")
+        page.text(note, "warning" if note.startswith("Warning:") else "body")
     page.heading("Figures")
     for title, value, kind in _of_plan(result) if isinstance(result, Plan) else _of_status(result):
         page.put(1, title, "body:text")
-        cell = page.put(2, value, f"strong:{kind}")
+        cell = page.put(2, value, f"strong:{look.rounded(kind) if title != _TREND else kind}")
         if kind == "money" and isinstance(result, Plan):
             cell.number_format = look.in_currency(cell.number_format, result.summary.currency)
         page.row += 1
-    _left_off(page, review, book.pages[0])
+    _left_off(page, review, shown)
+    page.sheet.page_setup.fitToHeight = 1 if page.row <= 60 else 0
 
 
-def _left_off(page: Page, review: Review, first: Page) -> None:
+def _left_off(page: Page, review: Review, shown: Review) -> None:
     """What a long name or gate pushed off the first page."""
-    shown = "\n".join(value for row in first.sheet.values for value in row if isinstance(value, str))
-    if any(item.name not in shown for item in review.checklist):
+    if shown.checklist != review.checklist:
         page.heading("The criteria in full")
         page.headings("Criterion", "Limit", "Today", "Met", texts=4)
         for *texts, is_met in review.checklist:
             for column, text in enumerate((*texts, "yes" if is_met else "no"), 1):
                 page.put(column, text, "body:text")
             page.row += 1
-    shown += "\n".join(review.notes)
-    if rest := [text for text in (*review.remarks, *review.outlook, review.changed) if text not in shown]:
+    said = "\n".join([*shown.remarks, *shown.outlook, shown.changed, *review.notes])
+    if rest := [text for text in (*review.remarks, *review.outlook, review.changed) if text not in said]:
         page.heading("Also")
         page.texts(rest, "body:text")
 
@@ -67,7 +69,7 @@ def _of_plan(plan: Plan) -> Iterator[_Figure]:
 
 
 def _trend(statistic: float) -> _Figure:
-    return "Laplace trend statistic: below -1.645, faults are slowing", statistic, "amount"
+    return _TREND, statistic, "amount"
 
 
 def _of_status(status: Forecast) -> Iterator[_Figure]:

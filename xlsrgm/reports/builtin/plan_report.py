@@ -28,7 +28,7 @@ from xlsrgm.reports.sheets import charts
 from xlsrgm.reports.sheets.page import Book, Page, with_serials
 from xlsrgm.reports.sheets.xml_text import storable
 
-_NUMBERS_WIDTHS = (16,) * 20
+_NUMBERS_WIDTHS = (16,) * 8
 
 
 def _opening(result: Plan | Forecast, project: str, is_alone: bool = False) -> tuple[Book, Page]:
@@ -37,9 +37,9 @@ def _opening(result: Plan | Forecast, project: str, is_alone: bool = False) -> t
     title, currency = ("Decision", result.summary.currency) if isinstance(result, Plan) else ("Status", "")
     page, numbers = book.page(title, first_page.WIDTHS), book.chart_data(_NUMBERS_WIDTHS)
     book.workbook.properties.title = storable(review.name(project))[:255] or first_page.UNNAMED
-    first_page.first_page(page, numbers, review, charts_of(result), project, currency, is_alone)
+    shown = first_page.first_page(page, numbers, review, charts_of(result), project, currency, is_alone)
     if not is_alone:
-        add_notes(book, review, result, project)
+        add_notes(book, review, shown, result, project)
         add_track(book, result.track)
     return book, numbers
 

@@ -14,6 +14,7 @@ from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Protection, Side
 from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
+from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
@@ -82,11 +83,26 @@ class Cells(Reference):
     values: Sequence[Any]
 
 
+class _QuickParts(IndexedList):
+    """A workbook's fonts, fills or the like. Hashing one is slow, and the same few objects are added many times."""
+
+    def __init__(self, parts: Iterable[Any]) -> None:
+        super().__init__(parts)
+        self._places: dict[int, tuple[int, Any]] = {}  # by id, with the object so that its id is not used again
+
+    def add(self, part: Any) -> int:
+        if id(part) not in self._places:
+            self._places[id(part)] = super().add(part), part
+        return self._places[id(part)][0]
+
+
 class Book:
     def __init__(self) -> None:
         self.workbook = Workbook()
         self.workbook.remove(self.workbook.active)
         self.workbook.properties.creator = "xlsrgm"
+        for kind in ("_fonts", "_fills", "_borders", "_alignments", "_protections"):
+            setattr(self.workbook, kind, _QuickParts(getattr(self.workbook, kind)))
         self.pages: list[Page] = []
         self._styles: dict[str, StyleArray] = {}
         self._style_numbers: dict[str, int] = {}
