@@ -28,6 +28,7 @@ class Screen:
     def __init__(self, book: Book) -> None:
         self.page = page = book.page("Plan", WIDTHS, landscape=True)
         page.sheet.page_setup.fitToHeight = 1
+        page.sheet.sheet_view.zoomScale = 85  # so that a laptop shows the costs and the first two charts
         name = page.put(1, "Your project", "input", 4)
         name.font, name.alignment = Font("Calibri", size=18, bold=True, color=look.INK), _one_line(indent=0)
         page.name("project_name", name.coordinate)

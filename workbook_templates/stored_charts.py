@@ -27,7 +27,7 @@ from .live import Arrays
 
 Places = Mapping[str, Place]
 
-WIDTHS = (12, 12, 12, 13, 11, 11, 5, 17, 18, 48, 12)  # of a page that holds them
+WIDTHS = (12, 12, 12, 13, 11, 11, 4, 17, 17, 48, 12)  # of a page that holds them
 _ROWS = 9
 _LEFT, _RIGHT = (1, 8), (9, 11)  # the first and last columns
 _BAR, _LINE, _DASHES, _DOTS = "■", "—", "- -", "●"
@@ -94,12 +94,12 @@ def _named(page: Page, place: Place, span: tuple[int, int], sign: str, colour: s
     lead = f"{sign} " if sign else ""
     formula, value = f'=IF({cell}="{NAMELESS}","","{lead}"&{cell})', "" if name == NAMELESS else f"{lead}{name}"
     shown = page.sheet[page.formula(span[0], formula, value, "note", span[1])]
-    shown.font = Font("Calibri", size=9 if sign else 12, bold=not sign, color=colour)
+    shown.font = Font("Calibri", size=10 if sign else 12, bold=not sign, color=colour)
     shown.alignment = Alignment("left", "bottom", shrink_to_fit=True)
 
 
 def _text(colour: str) -> RichText:
-    style = CharacterProperties(sz=800, solidFill=colour)
+    style = CharacterProperties(sz=900, solidFill=colour)
     paragraph = Paragraph(ParagraphProperties(defRPr=style), r=[], endParaRPr=style)
     return RichText(RichTextProperties(wrap="none"), p=[paragraph])
 
