@@ -47,14 +47,15 @@ def test_a_quiet_field_lets_the_team_go(tmp_path):
     assert xlsrgm.report(plan, tmp_path / "field.xlsx").exists()
 
 
-def test_a_backlog_that_outlasts_the_release_is_a_warning(tmp_path):
+def test_a_backlog_is_a_warning_on_the_day_of_release(tmp_path):
     (tmp_path / "log.csv").write_text(
         "Week,Found,Fixed\n" + "".join(f"{n},{c},2\n" for n, c in enumerate(paper.DATA.counts, 1))
     )
     plan = xlsrgm.plan(xlsrgm.read(tmp_path / "log.csv"), paper.COSTS)
     results = plan.to_dict()
     assert (results["backlog"], results["backlog_clears"], results["period"]) == (351 - 82, 41 + 135, "week")
-    assert any("still be open at the release" in warning for warning in plan.warnings)
+    assert "open_at_release" not in results["warning_codes"]  # counts of fixes give no forecast
+    assert "the release would have 269 still open" in xlsrgm.plan(plan.data, paper.COSTS, release=41).summary.warnings
 
 
 @pytest.mark.parametrize("model", [None, "geometric", "crow_amsaa"])

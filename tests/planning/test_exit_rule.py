@@ -116,15 +116,15 @@ def test_release_now_says_so_if_one_ordinary_period_would_overturn_it():
 
 
 @pytest.mark.slow
-def test_it_stands_beside_the_decision_everywhere(tmp_path, monkeypatch, capsys):
+def test_one_verdict_leads_everywhere(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     main(["demo", "--samples", "--json"])
-    words = json.loads(capsys.readouterr().out)["exit_rule"].replace("period", "week")
-    plan = "faults.csv --costs costs.toml"
+    assert json.loads(capsys.readouterr().out)["verdict"] == "keep_testing"
+    plan, reason = "faults.csv --costs costs.toml", "last 8 weeks found 14 faults, and the rule allows 2."
     for command in (f"plan {plan}", "new report.xlsx", f"fill report.xlsx {plan}", f"batch {plan} --workers 1"):
         assert main(command.split()) == 0
-    assert words in " ".join(capsys.readouterr().out.split())
-    assert words in str(list(openpyxl.load_workbook("reports/portfolio.xlsx")["Reasons"].values)[:6])
+    assert capsys.readouterr().out.startswith(f"Keep testing: the {reason}")
     main(["new", "planner.xlsx"])
-    for path in ("faults-plan.xlsx", "faults-report.xlsx", "planner.xlsx"):
-        assert words in str(list(openpyxl.load_workbook(path, data_only=True).active.values)[:6]), path
+    for path in ("faults-plan.xlsx", "faults-report.xlsx", "planner.xlsx", "reports/portfolio.xlsx"):
+        top = str(list(openpyxl.load_workbook(path, data_only=True).active.values)[:8])
+        assert "Keep testing" in top and (reason in top or "portfolio" in path), path
