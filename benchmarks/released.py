@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 VERSION_1, VERSION_2 = "df39d2d", "b55fb51"
+BEFORE_THE_REVIEW = "b7431ce"
 
 
 @contextmanager
@@ -29,16 +30,20 @@ def in_version_1(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def in_release(commit: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    with checkout(commit) as folder:
+        return in_folder(folder, function, *arguments)
+
+
+def in_folder(folder: Path, function: Callable[..., Any], *arguments: Any) -> Any:
     """The function must import what it needs, and take and return what JSON can hold."""
     code = f"from __future__ import annotations\nimport json, sys\n{inspect.getsource(function)}"
     code += f"print(json.dumps({function.__name__}(*json.load(sys.stdin))))"
-    with checkout(commit) as folder:
-        done = subprocess.run(
-            [sys.executable, "-c", code],
-            input=json.dumps(arguments).encode(),
-            cwd=folder,
-            env={**os.environ, "PYTHONPATH": str(folder)},
-            stdout=subprocess.PIPE,
-            check=True,
-        )
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        input=json.dumps(arguments).encode(),
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": str(folder)},
+        stdout=subprocess.PIPE,
+        check=True,
+    )
     return json.loads(done.stdout)
