@@ -44,10 +44,8 @@ def test_a_jump_is_named_and_a_smooth_rise_is_not(counts, period):
 def test_a_jump_is_marked_on_the_chart(tmp_path):
     path = xlsrgm.report(plan([*FALLING, 28, 22, 17, 12, 9, 6, 4, 3, 2, 1]), tmp_path / "plan.xlsx")
     rows = list(openpyxl.load_workbook(path)["Chart data"].values)
-    ((top, column),) = (
-        (at, row.index(name)) for at, row in enumerate(rows) if (name := "Rate jumps: period 13") in row
-    )
-    assert [row[column - 1] for row in rows[top + 1 : top + 4]] == [12, 12, 12]
+    ((top, column),) = ((at, row.index("Jump")) for at, row in enumerate(rows) if "Jump" in row)
+    assert [(row[0], row[column]) for row in rows[top + 1 :] if row[column] is not None] == [(12, sum(FALLING))]
 
 
 def test_more_testing_is_no_jump_once_its_effort_is_given():

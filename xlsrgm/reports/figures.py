@@ -97,6 +97,8 @@ def _draw_chart(axes: Any, key: str, chart: Chart) -> None:
             colour, points, is_dashed = LINES[column.key]
             shape = "--" if is_dashed else "o-" if column.key == "release" else "-"
             axes.plot(times, values, shape, color=f"#{colour}", linewidth=points, markersize=4, label=column.title)
+    if chart.jump is not None:
+        axes.plot(times[chart.jump], series[0][chart.jump], "o", color=f"#{look.AMBER}", label="Jump")
     for axis, kind in ((axes.xaxis, time.kind), (axes.yaxis, columns[0].kind)):
         if kind == "date":
             axis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))

@@ -32,6 +32,7 @@ class Chart(NamedTuple):
     y_title: str
     table: Table
     shades: tuple[int, ...] = ()  # of each severity: 0 and 1 are only for the serious ones
+    jump: int | None = None  # the row after which the fault rate jumps
 
 
 def charts_of(result: Plan | Forecast) -> dict[str, Chart]:
@@ -169,4 +170,5 @@ def _total(projection: Projection) -> Chart:
         from_today("low", "Below the range", data.total + ahead.low),
         from_today("band", "90% range", ahead.high - ahead.low),
     ]
-    return _chart("All faults, and the forecast", "Faults so far", timeline, periods, dict(series))
+    jump = int(np.abs(past - (projection.jump - 1)).argmin()) if projection.jump else None
+    return _chart("All faults, and the forecast", "Faults so far", timeline, periods, dict(series))._replace(jump=jump)

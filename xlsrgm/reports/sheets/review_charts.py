@@ -25,6 +25,7 @@ LINES = {  # colour, points, and whether it is dashed
     "release": (look.INK, 1.75, False),
     "today": (look.MUTED, 1.0, True),
     "found": (look.INK, 2.0, False),
+    "jump": (look.AMBER, 0.25, False),
     "expected": (look.ACCENT, 2.0, False),
 }
 _NO_MARKER = '<marker><symbol val="none"/></marker>'
@@ -68,6 +69,9 @@ def native_chart(key: str, chart: Chart, numbers: Page, is_wide: bool) -> Any:
         scale = _from_zero(values[1:])
     else:
         scale = _from_zero([[sum(row[3:] if key == "total" else row[1:]) for row in rows]])
+    if chart.jump is not None:
+        columns = [*columns, Column("jump", "Jump", "amount")]
+        values.append(tuple(found if at == chart.jump else None for at, found in enumerate(values[1])))
     labels = time_labels([row[0] for row in chart.table.rows], 9 if is_wide else 5)
     values.append(tuple(scale[0] if at in labels else None for at in range(len(rows))))
     drawn = _Plots(numbers, chart.title, [*columns, Column("axis", "Axis labels", columns[1].kind)], values)
