@@ -34,6 +34,7 @@ from xlsrgm.core.models.pace import Pace, paced
 HISTORY_STEPS, LULL_STEPS = 4, 12
 LOOK_BACK = 12  # periods, with today's
 LONGEST_QUIET = 26  # later empty periods are compared with this one of the run, so that the work has a limit
+_MOST_QUIET_ROWS = 26_000  # that are fitted again for that, so a long series goes back less far
 _FORTNIGHT = {"day": 14, "workday": 10}
 
 
@@ -193,9 +194,10 @@ class Analysis:
         if data.counts[-1] or data.unit == TIME_UNIT:
             return None
         last = int(data.counts.nonzero()[0][-1])
+        longest = min(LONGEST_QUIET, max(_MOST_QUIET_ROWS // (last + 1), 1))
         if data.kind == "counts":
-            return self.earlier(data.ends[min(data.ends.size - 2, last + LONGEST_QUIET)])
-        time = min(math.ceil(data.duration) - 1, math.ceil(data.ends[last]) + LONGEST_QUIET)
+            return self.earlier(data.ends[min(data.ends.size - 2, last + longest)])
+        time = min(math.ceil(data.duration) - 1, math.ceil(data.ends[last]) + longest)
         return self.earlier(time) if time >= data.ends[last] else None
 
     @property

@@ -69,7 +69,10 @@ class Answer:
     def open_faults(self) -> OpenFaults | None:
         data, is_out = self.question.analysis.data, self.review and self.review.seen
         curve = self.review.predictive.curve if self.review else self._trusted.curve
-        return open_faults(data, self.question.gate, curve, None if is_out else self.expected_release)
+        # An agreed rule's date is only odds, until it is met.
+        is_odds = self.question.agreed and self.question.problem.release is None and not self.outcome.rule.is_met
+        release = self.until if is_odds else self.expected_release
+        return open_faults(data, self.question.gate, curve, None if is_out else release)
 
     @property
     def until(self) -> int | None:

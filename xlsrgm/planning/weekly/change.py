@@ -70,11 +70,11 @@ def moved(track: Track) -> int | None:
 
 
 def _date(track: Track, change: Change, unit: str) -> str:
-    if change.before is None or track.now.verdict is Verdict.FIX_FIRST:
+    if change.before is None or track.is_fixed or track.now.verdict is Verdict.FIX_FIRST:
         return ""
     release = "The cheapest release" if track.is_agreed else "The release"
     if (periods := moved(track)) is None:
-        if (change.before.until is None) == (track.now.until is None) or track.now.release != track.now.until:
+        if (change.before.until is None) == (track.now.until is None):
             return ""
         return f"{release} has no date any more." if track.now.until is None else f"{release} now has a date."
     what = "The team's last day" if track.since else release

@@ -53,6 +53,7 @@ class Track:
     earlier: Callable[[int], Standing | None]
     forecast_at: Callable[[int], PredictiveDistribution | None]
     is_agreed: bool = False  # then the plan's date is only the cheapest, and the rule decides
+    is_fixed: bool = False  # the date, or the team's contract
 
     @property
     def today(self) -> int:
@@ -125,8 +126,9 @@ def track_of_plan(answer: Answer) -> Track:
 
     release = answer.until if question.problem.release is None else question.problem.release
     now = Standing(answer.judgement.verdict, release, answer.until)
+    is_fixed = (question.problem.maintenance if review else question.problem.release) is not None
     criterion, is_agreed = answer.outcome.rule.criterion, question.agreed is not None
-    return Track(question.analysis.data, criterion, released, now, standing, forecast_at, is_agreed)
+    return Track(question.analysis.data, criterion, released, now, standing, forecast_at, is_agreed, is_fixed)
 
 
 def track_of_status(

@@ -5,6 +5,7 @@ import html
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.exit_rule import ExitRule
 from xlsrgm.planning.answers.verdict import Ground, Verdict
+from xlsrgm.planning.options import Stage
 from xlsrgm.planning.words.colours import VERDICTS
 from xlsrgm.planning.words.open_faults import against_the_gate, serious_open, what_it_takes, when
 from xlsrgm.planning.words.wording import Timeline, counted, money, money_told_apart
@@ -97,6 +98,8 @@ def ground(answer: Answer, timeline: Timeline) -> str:
             return "the earliest date has not come"
         case Ground.CONTRACT:
             return "the contract still runs" if (answer.until or 0) > answer.start else "no contract runs any more"
+        case Ground.NO_DATE if answer.question.stage is Stage.BEFORE:
+            return "the rule is met, but the costs give no best date"
         case Ground.OVERTURN:
             return f"the rule is met, but one ordinary {timeline.unit} could overturn the plan"
     return _GROUNDS[answer.judgement.ground]
