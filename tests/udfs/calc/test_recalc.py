@@ -56,7 +56,7 @@ def test_a_planner_with_macros_is_refreshed_and_keeps_its_other_parts():
     with zipfile.ZipFile("planner.xlsm") as old, zipfile.ZipFile("out.xlsm") as new:
         changed = [part for part in old.namelist() if old.read(part) != new.read(part)]
         assert all(part.startswith(("xl/worksheets/sheet", "xl/charts/chart", "xl/styles")) for part in changed)
-        assert any(b"Release: week 22" in new.read(part) for part in changed if "charts" in part)
+        assert any(b">2026-05-10<" in new.read(part) for part in changed if "charts" in part)
 
 
 def test_errors_are_listed_links_are_not_followed_and_the_rest_finish(capsys):
