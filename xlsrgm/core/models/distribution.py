@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
@@ -14,8 +14,11 @@ from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.models.curve import Curve, EndlessCurve
 from xlsrgm.core.models.log_space import Formula, log_rise
 
-if TYPE_CHECKING:
-    from xlsrgm.core.models.family import FiniteFamily
+
+class Formulas(Protocol):
+    def log_cumulative_hazard(self, *args: Any, **kwargs: Any) -> Floats: ...
+
+    def log_density(self, *args: Any, **kwargs: Any) -> Floats: ...
 
 
 class Cox(NamedTuple):
@@ -48,7 +51,7 @@ class Cox(NamedTuple):
 class Distribution(NamedTuple):
     """P(t). A discrete model counts time in steps of `step` units."""
 
-    formulas: "FiniteFamily"
+    formulas: Formulas
     arguments: tuple[float, ...]
     step: float = 1.0
     cox: Cox | None = None
