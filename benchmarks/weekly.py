@@ -30,7 +30,7 @@ def report_and_edit() -> list[float]:
 
     def reviewed(plan):
         if hasattr(plan, "track"):
-            from xlsrgm.planning.weekly.change import track_table
+            from xlsrgm.planning.tabular.track import track_table
             from xlsrgm.planning.weekly.review import review_of
 
             review_of(plan), track_table(plan.track)

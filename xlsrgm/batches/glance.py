@@ -8,9 +8,9 @@ from xlsrgm.planning.answers import risk
 from xlsrgm.planning.answers.backlog import backlog_of
 from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.weekly.change import moved
 from xlsrgm.planning.weekly.warnings import gravest, short_form
 from xlsrgm.planning.words import verdict
+from xlsrgm.planning.words.change import moved
 from xlsrgm.planning.words.wording import counted
 
 TOO_EARLY, FAILED = "too_early", "failed"

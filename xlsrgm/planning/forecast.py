@@ -29,15 +29,15 @@ from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.backlog import OpenFaults, open_faults
 from xlsrgm.planning.answers.chances import LISTED, exit_chances, listed
 from xlsrgm.planning.answers.exit_rule import ExitRule, checked
+from xlsrgm.planning.answers.track import Track, track_of_status
 from xlsrgm.planning.answers.verdict import Judgement, Verdict, without_costs
 from xlsrgm.planning.levels import Limit, gate_limits
-from xlsrgm.planning.tabular.severity import severity_text
-from xlsrgm.planning.weekly.change import what_changed
-from xlsrgm.planning.weekly.track import Track, track_of_status
 from xlsrgm.planning.words import open_faults as words
 from xlsrgm.planning.words.cautions import age_cautions, forecast_cautions
+from xlsrgm.planning.words.change import what_changed
 from xlsrgm.planning.words.display import html_table, paragraphs, warned
 from xlsrgm.planning.words.exit_rule import odds
+from xlsrgm.planning.words.open_faults import severity_text
 from xlsrgm.planning.words.verdict import against_the_rule, html_verdict, led_by
 from xlsrgm.planning.words.wording import Timeline, amount, counted, spanned
 

@@ -22,15 +22,15 @@ from xlsrgm.planning.answers.backlog import open_by_severity
 from xlsrgm.planning.answers.before_release import Assessment
 from xlsrgm.planning.answers.chances import listed
 from xlsrgm.planning.answers.risk import Driver
+from xlsrgm.planning.answers.track import Track, track_of_plan
 from xlsrgm.planning.json_values import json_ready
-from xlsrgm.planning.tabular.severity import severity_text
-from xlsrgm.planning.weekly.change import what_changed
-from xlsrgm.planning.weekly.track import Track, track_of_plan
 from xlsrgm.planning.words.before_release import window
 from xlsrgm.planning.words.cautions import age_cautions
+from xlsrgm.planning.words.change import what_changed
 from xlsrgm.planning.words.description import timeline_of
 from xlsrgm.planning.words.display import columns, html_table, paragraphs, warned
 from xlsrgm.planning.words.explanation import explanation
+from xlsrgm.planning.words.open_faults import severity_text
 from xlsrgm.planning.words.sentences import costs_used
 from xlsrgm.planning.words.summary import RESULTS, Summary
 from xlsrgm.planning.words.verdict import html_verdict

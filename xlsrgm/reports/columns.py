@@ -14,7 +14,7 @@ from xlsrgm.planning.tabular.diagnostics import rows_table
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.severity import gate_table
 from xlsrgm.planning.tabular.table import Table
-from xlsrgm.planning.weekly.change import track_table
+from xlsrgm.planning.tabular.track import track_table
 from xlsrgm.planning.words.wording import Timeline
 
 Builders = dict[str, Callable[[], Table]]

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xlsrgm.planning.answers.track import LOOK_BACK
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.review_charts import MOST_BARS, MOST_LEVELS, MOST_POINTS, Chart, charts_of
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.planning.weekly.track import LOOK_BACK
 
 NAMELESS = " "  # with no name at all, a chart makes one up
 TICKS = tuple(f"tick_{at}" for at in range(5))

@@ -10,13 +10,13 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.data.faults import TIME_UNIT, FaultData
 from xlsrgm.planning.answers import risk
+from xlsrgm.planning.answers.track import Track
 from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.forecast import Forecast, forecast_from
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
 from xlsrgm.planning.tabular.projection import Projection
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
-from xlsrgm.planning.weekly.track import Track
 from xlsrgm.planning.words.wording import Timeline, counted, spanned
 
 MOST_BARS = 52  # rows of "faults" and "open"

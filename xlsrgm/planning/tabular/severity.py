@@ -3,7 +3,6 @@
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.planning.answers.backlog import OpenFaults, coming_shares, open_by_severity
 from xlsrgm.planning.tabular.table import Column, Table
-from xlsrgm.planning.words.display import columns
 
 
 def severity_table(data: FaultData, to_come: float | None, title: str) -> Table:
@@ -15,12 +14,6 @@ def severity_table(data: FaultData, to_come: float | None, title: str) -> Table:
         state = (found - still[name], still[name]) if still else (None, None)
         rows.append((name, found, *state, None if to_come is None else to_come * shares[name]))
     return Table([*heads, Column("expected", title, "amount")], rows)
-
-
-def severity_text(data: FaultData) -> str:
-    table, width = severity_table(data, None, ""), 4 if open_by_severity(data) else 2
-    rows = [[f"  {name}", *(f"{count:,}" for count in counts[: width - 1])] for name, *counts in table.rows]
-    return columns([["  Severity", *table.titles[1:width]], *rows]) if rows else ""
 
 
 def gate_table(faults: OpenFaults | None) -> Table:

@@ -22,7 +22,7 @@ from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.projection import CHART_STEPS, Projection
 from xlsrgm.planning.tabular.severity import gate_table, severity_table
 from xlsrgm.planning.tabular.table import Column, Table, of_columns
-from xlsrgm.planning.weekly.change import track_table
+from xlsrgm.planning.tabular.track import track_table
 from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.planning.words.wording import Timeline, spanned
 

@@ -1,1 +1,1 @@
-"""The weekly review: how things stood in earlier periods, what changed, and what the first page says."""
+"""What the first page of the weekly review says."""

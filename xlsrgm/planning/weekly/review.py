@@ -11,9 +11,9 @@ from xlsrgm.planning.answers.exit_rule import ExitRule
 from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.forecast import Forecast, forecast_sentence
 from xlsrgm.planning.plan import Plan
-from xlsrgm.planning.weekly.change import what_changed
 from xlsrgm.planning.weekly.warnings import gravest, short_form
 from xlsrgm.planning.words import exit_rule, open_faults, sentences, verdict
+from xlsrgm.planning.words.change import what_changed
 from xlsrgm.planning.words.wording import Timeline, counted, money, spanned
 
 MOST_WORDS = 160

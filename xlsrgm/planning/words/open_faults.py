@@ -3,7 +3,8 @@
 from typing import Any
 
 from xlsrgm.core.data.faults import FaultData
-from xlsrgm.planning.answers.backlog import LOOK_AHEAD, Check, OpenFaults, serious_share
+from xlsrgm.planning.answers.backlog import LOOK_AHEAD, Check, OpenFaults, open_by_severity, serious_share
+from xlsrgm.planning.words.display import columns
 from xlsrgm.planning.words.wording import Timeline, amount, counted, listed, spanned
 
 AT_RELEASE = "at the release"
@@ -66,6 +67,17 @@ def serious_to_come(data: FaultData, faults: float | None, where: str) -> str:
     if faults is None or share is None or not data.severities:
         return ""
     return f"About {amount(share * faults)} of the faults {where} will be {' or '.join(data.severities.serious)}."
+
+
+def severity_text(data: FaultData) -> str:
+    if not data.severities:
+        return ""
+    still = open_by_severity(data)
+    rows = [["  Severity", "Found", "Fixed", "Open"] if still else ["  Severity", "Found"]]
+    for name, found in zip(data.severities.names, data.severities.counts.sum(axis=0).tolist(), strict=True):
+        counts = (found, found - still[name], still[name]) if still else (found,)
+        rows.append([f"  {name}", *(f"{count:,}" for count in counts)])
+    return columns(rows)
 
 
 def _are(count: int) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from xlsrgm.planning.answers.backlog import backlog_of
+from xlsrgm.planning.answers.track import LOOK_BACK, Track
 from xlsrgm.planning.answers.verdict import Verdict
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular.table import Table
-from xlsrgm.planning.weekly.change import track_table
+from xlsrgm.planning.tabular.track import track_table
 from xlsrgm.planning.weekly.review import Review
-from xlsrgm.planning.weekly.track import LOOK_BACK, Track
 from xlsrgm.planning.words.summary import RESULTS
 from xlsrgm.planning.words.verdict import TITLES
 from xlsrgm.planning.words.wording import Timeline, counted
