@@ -13,6 +13,7 @@ from xlsrgm.planning.forecast import Forecast, forecast_sentence
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.weekly.warnings import gravest, short_form
 from xlsrgm.planning.words import exit_rule, open_faults, sentences, verdict
+from xlsrgm.planning.words.before_release import in_continuous_time
 from xlsrgm.planning.words.change import what_changed
 from xlsrgm.planning.words.wording import Timeline, counted, money, spanned
 
@@ -101,6 +102,7 @@ def review_of(result: Plan | Forecast) -> Review:
 def _of_plan(plan: Plan) -> Review:
     answer, said, timeline, data = plan.answer, plan.summary, plan.timeline, plan.data
     judged, faults = answer.judgement.verdict, answer.open_faults
+    unrounded = answer.assessment.unrounded if answer.assessment else None
     checklist = [*_rule(answer.outcome.rule, timeline), *_gate(faults), *_target(plan)]
     notes = (
         said.decision,
@@ -122,7 +124,11 @@ def _of_plan(plan: Plan) -> Review:
         _texts(*verdict.remarks(answer, timeline), _holders(faults) if judged is Verdict.FIX_FIRST else ""),
         checklist,
         list(_figures(plan)),
-        _texts(*exit_rule.outlook(answer, timeline), _still_open(faults, timeline)),
+        _texts(
+            in_continuous_time(unrounded, timeline) if unrounded else "",
+            *exit_rule.outlook(answer, timeline),
+            _still_open(faults, timeline),
+        ),
         what_changed(plan.track),
         gravest(plan.warnings, data.has_stated_end),
         _notes(plan.warnings, notes, data),

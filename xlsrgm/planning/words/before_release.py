@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from xlsrgm.core.policy.problem import Problem
-from xlsrgm.core.policy.search import WholePolicy
+from xlsrgm.core.policy.search import Policy, WholePolicy
 from xlsrgm.planning.answers.before_release import Assessment, Binding
 from xlsrgm.planning.json_values import finite
 from xlsrgm.planning.question import Question
@@ -51,15 +51,18 @@ def _plan(timeline: Timeline, policy: WholePolicy, problem: Problem) -> tuple[st
     return f"{test}." if problem.release is None else f"{test}, as fixed.", team
 
 
+def in_continuous_time(policy: Policy, timeline: Timeline) -> str:
+    return (
+        f"In continuous time, release after {policy.release:,.2f} {timeline.unit}s of testing in all, and keep the "
+        f"maintenance team for {policy.maintenance:,.2f}."
+    )
+
+
 def _unrounded(question: Question, timeline: Timeline, policy: WholePolicy, whole: dict[str, Any]) -> dict[str, Any]:
     unit = timeline.unit
     rest = f"The verdict, reason, dates, ranges, budget and charts are for whole {unit}s, in which the plan is:"
     return {
-        "plan": (
-            "",
-            f"In continuous time, release after {policy.release:,.2f} {unit}s of testing in all, and keep the "
-            f"maintenance team for {policy.maintenance:,.2f}.",
-        ),
+        "plan": ("", in_continuous_time(policy, timeline)),
         "release": policy.release,
         "more": policy.release - timeline.data.duration,
         "maintenance": policy.maintenance,
