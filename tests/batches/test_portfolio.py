@@ -89,11 +89,11 @@ def test_many_faults_may_still_be_too_early():
 
 
 @pytest.mark.slow
-def test_a_filter_that_leaves_nothing_is_too_early_but_an_unknown_column_fails(export):
+def test_a_day_before_any_fault_is_too_early_but_a_value_that_no_row_has_fails(export):
     manifest = export.with_name("m.csv")
-    manifest.write_text("name,file,keep\nA,bugs.csv,Component=Next\nB,bugs.csv,Module=Slow")
+    manifest.write_text("name,file,keep,end\nA,bugs.csv,,2001-01-01\nB,bugs.csv,Component=Slwo,")
     empty, wrong = xlsrgm.batch(manifest, export.parent / "out", COSTS, workers=1)
-    assert (empty.status, wrong.status) == ("no plan", "failed") and "Quick" in empty.reason
+    assert (empty.status, wrong.status) == ("no plan", "failed") and "Quick" in wrong.reason
 
 
 @pytest.mark.slow

@@ -10,6 +10,7 @@ from xlsrgm.planning.comparison import fits_in
 from xlsrgm.planning.forecast import Forecast
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.tabular import tables
+from xlsrgm.planning.tabular.chart_points import points_table
 from xlsrgm.planning.tabular.diagnostics import rows_table
 from xlsrgm.planning.tabular.lines import lines_of, lines_table
 from xlsrgm.planning.tabular.severity import gate_table
@@ -18,6 +19,7 @@ from xlsrgm.planning.tabular.track import track_table
 from xlsrgm.planning.words.wording import Timeline
 
 Builders = dict[str, Callable[[], Table]]
+PLAN_TABLES = tables.TABLES | {"charts": ("The points of the sample template's four charts", points_table)}
 
 
 def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str, list[Any]]:
@@ -44,7 +46,7 @@ def table(result: Plan | Forecast | Fit | Sequence[Fit], name: str) -> dict[str,
     [41, 42, 43, 44]
     """
     if isinstance(result, Plan):
-        builders: Builders = {key: partial(build, result) for key, (_, build) in tables.TABLES.items()}
+        builders: Builders = {key: partial(build, result) for key, (_, build) in PLAN_TABLES.items()}
     else:
         builders = _of_forecast(result) if isinstance(result, Forecast) else _of_fits(fits_in(result, "result"))
     if not isinstance(name, str) or name not in builders:

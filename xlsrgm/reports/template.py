@@ -13,19 +13,17 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.files import StrPath, require_suffix, write_atomically
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan as make_plan
-from xlsrgm.planning.tabular.chart_points import points_table
-from xlsrgm.planning.tabular.tables import TABLES
 from xlsrgm.planning.weekly.review import review_of
 from xlsrgm.planning.words import summary
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
+from xlsrgm.reports.columns import PLAN_TABLES
 from xlsrgm.reports.filling.cells import Workbook
 from xlsrgm.reports.filling.filler import fill_workbook
 from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
 
 _PER = "costs.per"
-_TABLES = TABLES | {"charts": ("The points of the sample template's four charts", points_table)}
 # Each field's attribute of the review, and its meaning.
 _REVIEW = {
     "review.title": ("title", "The verdict in a word or two"),
@@ -41,7 +39,7 @@ def _from(first: str, names: Iterable[str]) -> Iterable[str]:
 
 # A template that was stored before these fields existed may have given their names to cells of its own.
 # So a cell asks for one only by a placeholder, or by a name that starts with srgm_.
-_PREFIXED = frozenset((*_from("jump", summary.RESULTS), *_from("marks", _TABLES), _PER, *_REVIEW))
+_PREFIXED = frozenset((*_from("jump", summary.RESULTS), *_from("marks", PLAN_TABLES), _PER, *_REVIEW))
 
 
 def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> Path:
@@ -104,7 +102,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         "project": project,
         "report_date": date.today(),
     }
-    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in _TABLES.items()}, _PREFIXED)
+    fields = Fields(values, {name: partial(build, plan) for name, (_, build) in PLAN_TABLES.items()}, _PREFIXED)
     try:
         package = Package(template, source)
         fill_workbook(Workbook(package), fields)
@@ -123,7 +121,7 @@ def field_list() -> list[tuple[str, str, str]]:
     fields += [(f"costs.{name}", "amount", field.title) for name, field in ALL_FIELDS.items()]
     fields.append((_PER, "text", "The period that those costs are for: the data's own"))
     fields += [(name, "text", meaning) for name, (_, meaning) in _REVIEW.items()]
-    for name, (title, build) in _TABLES.items():
+    for name, (title, build) in PLAN_TABLES.items():
         fields.append(
             (name, "table", f"{title}. Columns: {', '.join(column.key for column in build(example).columns)}")
         )
