@@ -250,6 +250,7 @@ def test_fit_tests_the_models_only_on_request(run):
     assert "ks_p" in run("fit j3.csv --model exp --draws 19")
 
 
+@pytest.mark.slow
 def test_fit_writes_a_workbook_only_on_request(run):
     assert run("fit j3.csv --json")["report"] is None and not list(Path().glob("*.xlsx"))
     assert "fits.xlsx" in run("fit j3.csv -o fits.xlsx")

@@ -68,6 +68,7 @@ def test_a_contract_that_has_ended_leaves_later_fixes_to_others(run):
     assert run(f"{P} --released 35 --maintenance 2")["spent"] == pytest.approx(spent)
 
 
+@pytest.mark.slow
 def test_a_length_is_not_rounded(run):
     assert run(f"{P} --reliability 0.9 --mission 1d")["release"] == 73
     by_days, by_weeks = (run(f"forecast jira.csv --horizon {length}") for length in ("10d", 10 / 7))

@@ -198,6 +198,7 @@ def test_piped_data_leave_no_file(run, monkeypatch):
     assert run("forecast p.toml faults.csv --json")["horizon"] == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_saving_again_changes_only_what_was_typed(run, newline):
     Path("p.toml").write_text(BY_HAND, newline=newline)
@@ -214,6 +215,7 @@ def test_saving_again_changes_only_what_was_typed(run, newline):
     assert run("plan other.toml --json") == typed and "# mine" in Path("other.toml").read_text()
 
 
+@pytest.mark.slow
 def test_saving_in_two_steps_gives_the_same_file(run):
     run("forecast jira.csv --horizon 4 --json --save p.toml")
     run("forecast p.toml --max-open 3 --project Pay --json --save p.toml")
@@ -228,12 +230,14 @@ def test_a_typed_default_wins_and_an_untyped_one_does_not(run):
         assert (status["horizon"], status["level"]) == expected
 
 
+@pytest.mark.slow
 def test_a_cost_file_wins_over_the_saved_costs_that_it_gives(run):
     Path("p.toml").write_text(BY_HAND + "fixed = 100\n")
     typed = run(f"plan {QUICK} --fixed 100 --json")
     assert run("plan p.toml --costs costs.toml --json --save p.toml") == typed == run("plan p.toml --json")
 
 
+@pytest.mark.slow
 def test_one_of_several_projects_is_chosen_by_name(run):
     assert "2 projects: Flight software, Web shop. Choose one with --project" in run("plan projects.toml", code=2)
     assert "--project" not in run("read projects.toml", code=2)

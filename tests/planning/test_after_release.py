@@ -31,6 +31,7 @@ def test_a_release_after_the_last_row_is_a_warning():
     assert "end before the release" in xlsrgm.plan(paper.DATA, paper.COSTS, released=44).warnings[0]
 
 
+@pytest.mark.slow
 def test_on_the_day_of_release_it_is_the_plan_with_that_date_fixed():
     assert (
         xlsrgm.plan(paper.DATA, paper.COSTS, released=41).policy
@@ -47,6 +48,7 @@ def test_a_quiet_field_lets_the_team_go(tmp_path):
     assert xlsrgm.report(plan, tmp_path / "field.xlsx").exists()
 
 
+@pytest.mark.slow
 def test_a_backlog_is_a_warning_on_the_day_of_release(tmp_path):
     (tmp_path / "log.csv").write_text(
         "Week,Found,Fixed\n" + "".join(f"{n},{c},2\n" for n, c in enumerate(paper.DATA.counts, 1))

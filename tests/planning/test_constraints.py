@@ -22,6 +22,7 @@ def test_a_plan_with_one_decision_fixed_gives_the_papers_tables(entry):
     assert replace(policy, cost=round(policy.cost)) == entry.printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_lateness_and_constraints_agree_with_a_grid(seed):
     random = np.random.default_rng(seed)

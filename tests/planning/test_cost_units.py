@@ -18,6 +18,7 @@ def jira(by):
     return xlsrgm.read(SAMPLES / "jira.csv", keep="Issue Type=Bug", by=by)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("by", "weeks"), [("day", 1 / 7), ("workday", 1 / 5), ("week", 1), ("month", 365.25 / 84)])
 def test_each_cost_and_length_is_converted(by, weeks):
     costs = replace(WEEKLY, discount=0.002, due=30, late=700, risk=5)
@@ -45,6 +46,7 @@ def test_the_tutorials_answer_does_not_turn_on_the_period(capsys):
     assert max(said["cost"] for said in costs) < 1.5 * min(said["cost"] for said in costs)
 
 
+@pytest.mark.slow
 def test_without_it_other_periods_than_weeks_get_a_warning(capsys):
     flags = ["--k0", "7000", "--kw", "1400", "--c0", "480", "--cw", "4000", "--cl", "9000", "--life", "3y", "--json"]
     for more, is_warned in ([], False), (["--by=month"], True), (["--by=month", "--costs-per=month"], False):

@@ -41,6 +41,7 @@ def test_the_rule_is_the_break_even_rate_over_a_window(data, costs, options, exp
     assert (periods, faults) == expected and f"once {periods} " in words and f" {faults} fault" in words
 
 
+@pytest.mark.slow
 def test_it_is_said_with_the_last_counts():
     assert rule()[2].startswith("Release once 8 weeks in a row find 2 faults or fewer in all. The last 8 found 14.")
     assert rule(options={"released": 35}, team=50)[2].startswith(

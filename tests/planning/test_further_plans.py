@@ -33,6 +33,7 @@ def test_what_if_counts_a_fixed_cost(tmp_path):
         assert book[sheet][cell].value == pytest.approx(3324.25, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_risk_reaches_every_part_of_a_plan(tmp_path):
     plan = planned(options={"mission": 4}, risk=500)
     n = np.arange(41, 400)[:, None]
@@ -83,6 +84,7 @@ def test_a_discount_reaches_every_part_of_a_plan(tmp_path):
     assert "what_if_cost" not in openpyxl.load_workbook(xlsrgm.report(plan, tmp_path / "plan.xlsx")).defined_names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"released": 35}])
 def test_the_forecasts_plan_is_continuous_in_the_discount(options):
     plain, nearly, far = (planned(None, options, discount=r).to_dict() for r in (0, 1e-10, 0.01))

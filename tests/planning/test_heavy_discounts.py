@@ -32,12 +32,14 @@ def test_the_cost_to_come_is_not_lost_in_the_past():
     assert said["cost_to_come"] == pytest.approx(expected, rel=1e-6, abs=0) and said["budget"] > expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("released", [35, 41])
 def test_nor_after_the_release(released):
     light, heavy = (xlsrgm.plan(paper.DATA, replace(paper.COSTS, discount=d), released=released) for d in (0.01, 1))
     assert abs(heavy.policy.maintenance - light.policy.maintenance) <= 1 and heavy.summary.cost_to_come > 0
 
 
+@pytest.mark.slow
 def test_free_testing_goes_on_until_the_deadline():
     plan = xlsrgm.plan(paper.DATA, replace(paper.COSTS, testing=0, discount=0.0001), latest=5000)
     assert plan.policy.release == 5000 and "deadline" in plan.summary.why

@@ -43,6 +43,7 @@ def test_a_release_names_the_serious_bugs_that_are_open(data):
     assert (said["still_open"], said["still_open_low"], said["still_open_high"]) == (len(OPEN),) * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gate", "verdict"),
     [
@@ -124,6 +125,7 @@ def test_so_do_data_that_cannot_serve(options):
         xlsrgm.plan(paper.DATA, paper.COSTS, **options)
 
 
+@pytest.mark.slow
 def test_the_command_line_gives_the_same(export, data, capsys):
     flags = "--k0 2 --kw 1 --c0 5 --cw 10 --cl 50 --life 200 --a 2 --max-open Critical=2 --weights Critical=4 --json"
     main(["plan", str(export), "--end", str(END), *flags.split()])

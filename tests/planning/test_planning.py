@@ -88,11 +88,13 @@ def test_endless_models_that_fit_as_well_are_mentioned():
     )
 
 
+@pytest.mark.slow
 def test_free_testing_is_a_result_not_an_error():
     plan = xlsrgm.plan(paper.DATA, replace(paper.COSTS, testing=0), "geometric")
     assert plan.policy is None and "costs nothing" in plan.reason
 
 
+@pytest.mark.slow
 def test_failure_times_need_a_period_and_any_unit_gives_one_plan():
     times = np.sort(np.random.default_rng(3).exponential(8, 120))
     with pytest.raises(InputError, match="how long a planning period is"):

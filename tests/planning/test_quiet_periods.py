@@ -40,6 +40,7 @@ def test_the_forecast_never_rises_and_an_end_stays_shown(counts):
     assert_never_rises([int(any(warning.code == "no_end" for warning in each.warnings)) for each in forecasts])
 
 
+@pytest.mark.slow
 def test_nor_with_effort_or_failure_times():
     counts = [round(200 * 0.93**week) for week in range(25)]
     worked = [xlsrgm.FaultData.from_counts([*counts, *[0] * z], effort=[10] * 25 + [30] * z) for z in range(3)]
@@ -81,6 +82,7 @@ def test_two_empty_periods_after_busy_ones_give_no_release(counts, scale):
     assert xlsrgm.plan(with_empty_periods(busy, 2)[-1], costs).summary.verdict != "release"
 
 
+@pytest.mark.slow
 def test_a_real_export_gets_better_in_its_empty_weeks(shared):
     rejected = ["Duplicate", "Invalid", "Cannot Reproduce", "Works for Me", "Not A Bug"]
     options = {"keep": "Affects Version/s=3.3.1", "drop": [f"Resolution={name}" for name in rejected]}

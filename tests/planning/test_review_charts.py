@@ -68,6 +68,7 @@ def test_open_bugs_by_severity_are_those_of_each_earlier_reading(tmp_path):
         assert counts == [still.count("Blocker"), still.count("Minor")]
 
 
+@pytest.mark.slow
 def test_the_release_moves_as_earlier_plans_said():
     counts = falling(30)
     moves = columns(charts_of(xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), COSTS))["release"])

@@ -47,12 +47,14 @@ def test_the_verdict_leads_the_decision(name, costs, options, verdict, words):
     assert answer["verdict"] == verdict and answer["decision"].startswith(words)
 
 
+@pytest.mark.slow
 def test_a_close_call_prices_both_choices():
     now, later = (said(costs={"testing": 4}, **options)["cost_to_come"] for options in ({"release": 41}, {}))
     expected = f"Releasing today is expected to cost {now:.0f}, and testing 13 more weeks {later:.0f}."
     assert expected in said(costs={"testing": 4})["decision"]
 
 
+@pytest.mark.slow
 def test_following_an_agreed_rule_costs_what_its_date_would():
     agreed, fixed = said(exit_rule="6 faults in 4 weeks"), said(release=41)
     assert agreed["policy"] == said()["policy"] and agreed["constraint_cost"] == pytest.approx(fixed["constraint_cost"])
@@ -90,6 +92,7 @@ def test_a_derived_window_spans_four_weeks(by, least):
     assert summary.exit_periods >= least and (by == "month" or summary.verdict == "keep_testing")
 
 
+@pytest.mark.slow
 def test_a_team_with_no_costs_gets_a_verdict(capsys):
     main(["forecast", str(SAMPLES / "jira.csv"), "--exit-rule", "6 faults in 4 weeks", "--horizon", "26", "--json"])
     status = json.loads(capsys.readouterr().out)
@@ -114,6 +117,7 @@ def test_the_window_slides_over_the_past_too():
     assert chances.by(11) == pytest.approx(stats.poisson.cdf(1, 2), abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_chance_is_given_for_a_date_however_far():
     assert "The chance by the deadline, 19 July 2048, is over 99%." in said(latest=1176)["exit_rule"]
     assert sunday(1176).isoformat() == "2048-07-19"
@@ -122,6 +126,7 @@ def test_the_chance_is_given_for_a_date_however_far():
     assert said("over")["exit_chances"] == [1] * 26
 
 
+@pytest.mark.slow
 def test_less_effort_meets_the_rule_sooner():
     slow, fast = (said("effort", exit_rule="2 in 4", planned_effort=effort)["exit_chances"] for effort in (10, 300))
     assert slow[5] > fast[5] + 0.2

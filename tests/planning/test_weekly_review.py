@@ -23,6 +23,7 @@ def jira(end, **options):
     return xlsrgm.read(SAMPLES / "jira-later.csv", keep="Issue Type=Bug", end=end, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["week", "workday"])
 def test_the_change_is_against_last_weeks_own_plan(by):
     then, now = jira("2026-05-10", by=by), jira("2026-05-17", by=by)
@@ -74,6 +75,7 @@ def test_two_warnings_are_shown_and_none_is_lost():
     assert gravest(warnings[:2], is_dated_by_choice=True) == []
 
 
+@pytest.mark.slow
 def test_each_short_warning_stands_for_a_real_one():
     package = Path(xlsrgm.__file__).parent
     source = " ".join(path.read_text("utf-8") for path in package.rglob("*.py") if path.parent.name != "weekly")

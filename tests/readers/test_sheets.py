@@ -161,6 +161,7 @@ def test_the_list_of_bugs_is_found_among_other_lists(tmp_path):
     assert "'zyx' is read, and not 'older'" in xlsrgm.read(tmp_path / "reply.json").warnings[0]
 
 
+@pytest.mark.slow
 def test_hidden_rows_in_every_kind_of_workbook(tmp_path):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Log")

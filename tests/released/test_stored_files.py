@@ -111,6 +111,7 @@ def test_the_portable_planner_recalculates(stored):
     assert tuple(cell(book, f"best_{name}").value for name in ("release", "maintenance", "cost")) == PAPER_POLICY
 
 
+@pytest.mark.slow
 def test_the_ledger_is_understood(stored):
     Path("reports").mkdir()
     Path("ledger.jsonl").rename("reports/.xlsrgm-batch.jsonl")

@@ -29,6 +29,7 @@ def charts(path):
     }
 
 
+@pytest.mark.slow
 def test_the_six_charts_draw_the_closed_forms(tmp_path):
     drawn = charts(xlsrgm.report(xlsrgm.compare(paper.DATA, ["geometric", "exp"]), tmp_path / "fits.xlsx"))
     (name, _), weeks, counts = drawn["Failure intensity"], np.arange(1, 42), paper.DATA.counts

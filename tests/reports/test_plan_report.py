@@ -56,6 +56,7 @@ def test_users_text_stays_text(tmp_path):
     assert (cell.value, cell.data_type, cell.quotePrefix) == ('=HYPERLINK("x")', "s", True)
 
 
+@pytest.mark.slow
 def test_a_report_with_no_plan_says_why(tmp_path):
     path = xlsrgm.report(xlsrgm.plan(FaultData.from_counts([2, 4, 5, 9, 11, 15]), paper.COSTS), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
@@ -165,6 +166,7 @@ def test_no_currency_makes_a_number_format_too_long_for_excel(character, length)
         assert len(look.in_currency(number_format, character * length).encode("utf-16-le")) <= 2 * 255
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("currency", "widths"), [("EUR", (16, 16)), ("person-hours", (21, 25)), ("x" * 99, (16, 16))])
 def test_the_column_of_money_has_room_for_its_currency(tmp_path, currency, widths):
     plan = xlsrgm.plan(paper.DATA, paper.COSTS, "geometric", currency=currency)

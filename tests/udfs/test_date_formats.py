@@ -83,6 +83,7 @@ def test_a_cost_sheet(tmp_path):
         read_costs(save(tmp_path / "b.xlsx", [*COSTS, ["srgm_due", 59]], ["B8"]))
 
 
+@pytest.mark.slow
 def test_a_manifest(tmp_path):
     save(tmp_path / "faults.xlsx", DATED, [])
     manifest = save(tmp_path / "m.xlsx", [["File", "Earliest", "Life"], ["faults.xlsx", 120, 100]], ["B2", "C2"])

@@ -96,6 +96,7 @@ def test_every_models_fit_block_gives_its_curve_back(call, name):
     assert call("SRGM_MEAN", block, 41.0) == pytest.approx(351, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "selection",
     [
@@ -142,6 +143,7 @@ def test_ranges_broadcast_to_a_table(call):
     assert call("SRGM_COST", MODEL, COSTS, 90.0, 34.0, "Testing") == 180
 
 
+@pytest.mark.slow
 def test_compare_trend_forecast_and_plan(call):
     ranking = call("SRGM_COMPARE", DATA, "exp, TNORM")
     assert [row[0] for row in ranking] == ["Model", "tnorm", "exp"]
@@ -347,6 +349,7 @@ def test_the_plan_formula_takes_every_declared_option_that_has_no_other_place():
     assert OPTIONS.keys() - FORMULAS["SRGM_PLAN"].arguments.keys() == {"h", "currency"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_read_first", [False, True])
 def test_a_warning_spells_its_option_for_a_cell(call, is_read_first):
     days = [f"2026-01-{day:02}" for day in (5, 5, 6, 7, 8, 9, 12, 13, 15, 20, 25)]

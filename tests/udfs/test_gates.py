@@ -46,6 +46,7 @@ def test_the_tables_and_the_weights():
     assert planned("mean_weight", weights=[[level, 2.5] for level, *_ in levels]) == pytest.approx(2.5)
 
 
+@pytest.mark.slow
 def test_another_severity_or_fix_is_other_data():
     lowered, fixed = rows(), rows()
     lowered[1 + CRITICAL[0]][1], fixed[1 + CRITICAL[0]][3] = "Minor", str(END)

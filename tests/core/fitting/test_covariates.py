@@ -28,6 +28,7 @@ def simulated(name="exp", seed=0, omega=400, periods=24):
     )
 
 
+@pytest.mark.slow
 def test_every_reference_fit_is_reached(shared):
     with open(shared / "reference/covariate_fits.csv", newline="") as stream:
         rows = list(csv.DictReader(stream))

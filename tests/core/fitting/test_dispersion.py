@@ -23,6 +23,7 @@ def test_a_dispersion_of_four_doubles_an_interval():
     assert log_width(own) / log_width(plain) == pytest.approx(pearson**0.5 * stats.t.ppf(0.975, 38) / 1.959964)
 
 
+@pytest.mark.slow
 def test_allowing_for_dispersion_restores_the_coverage():
     random, means = np.random.default_rng(0), 500 * np.diff(-np.exp(-0.06 * np.arange(41)))
     hits = {1: 0, "estimate": 0}

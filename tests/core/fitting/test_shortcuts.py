@@ -12,6 +12,7 @@ from xlsrgm.core.fitting import likelihood
 from xlsrgm.core.fitting.optimiser import Search
 
 
+@pytest.mark.slow
 @given(st.floats(-900, 6), st.lists(st.floats(0.01, 1.5), min_size=1, max_size=6))
 @settings(max_examples=60)
 def test_both_ways_to_the_masses_agree_with_many_digits(first, rises):

@@ -147,6 +147,7 @@ def test_the_discounted_search_is_exact_at_any_pace_and_under_a_target(speed):
     assert policy.cost == pytest.approx(grid[4:].min(), rel=1e-7)
 
 
+@pytest.mark.slow
 def test_a_forecasts_discounted_past_is_the_sum_over_its_periods():
     counts, r = np.random.default_rng(0).poisson(9 * np.exp(-np.arange(200) / 50)), 0.01
     curve = xlsrgm.plan(xlsrgm.FaultData.from_counts(counts), paper.COSTS).curve

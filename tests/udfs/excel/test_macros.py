@@ -209,6 +209,7 @@ def test_opening_registers_help_for_every_argument(run):
     assert run(body) == "".join(f"'x.xlam'!{name}={len(f.arguments)};" for name, f in FORMULAS.items()) + "True"
 
 
+@pytest.mark.slow
 def test_new_points_at_this_python_and_opens_in_libreoffice(tmp_path):
     path = workbooks.new(tmp_path / "paper.xlsm")
     settings = dict(openpyxl.load_workbook(path)["xlwings.conf"].values)
