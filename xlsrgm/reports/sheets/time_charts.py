@@ -9,7 +9,7 @@ from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.text import RichText
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RichTextProperties
 
-from xlsrgm.planning.tabular.lines import ABSENT, MARKS, Line
+from xlsrgm.planning.tabular.lines import MARKS
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.charts import drawn_as, labelled
 from xlsrgm.reports.sheets.page import Page
@@ -39,20 +39,6 @@ class Place(NamedTuple):
         sheet, last = self.page.sheet, self.row + self.points
         times = Reference(sheet, self.column - 1, self.row + 1, self.column - 1, last)
         return Series(Reference(sheet, self.column, self.row, self.column, last), times, title_from_data=True)
-
-
-def write_lines(page: Page, lines: dict[str, Line]) -> dict[str, Place]:
-    """Those that are not absent, side by side from the page's current row."""
-    top, places = page.row, {}
-    for at, (key, line) in enumerate((key, line) for key, line in lines.items() if line.name != ABSENT):
-        places[key] = Place(page, top, 2 * at + 2, line.times.size)
-        page.row = top
-        page.put(2 * at + 1, "Time", "head:amount")
-        page.put(2 * at + 2, line.name, "head:amount")
-        page.workings(top + 1, 2 * at + 1, line.times.tolist())
-        page.workings(top + 1, 2 * at + 2, line.values.tolist())
-    page.row = top + max(place.points for place in places.values()) + 1
-    return places
 
 
 def _text(colour: str, size: int) -> RichText:
