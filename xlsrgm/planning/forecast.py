@@ -98,19 +98,25 @@ class Forecast(Generic[Number]):
         return listed(self.chances, math.ceil(self.data.duration), _periods_to(self.horizon))
 
     @property
+    def ground(self) -> str:
+        """Why the verdict is what it is."""
+        if self.open_faults and self.verdict == Verdict.FIX_FIRST:
+            return words.against_the_gate(self.open_faults.unmet[0])
+        return against_the_rule(self.rule, Timeline(self.data)) if self.rule and self.data else "there is no exit rule"
+
+    @property
     def about_the_rule(self) -> list[str]:
         """The verdict, and the odds if the rule is not met."""
         judgement, faults = self.judgement, self.open_faults
         if not self.data or not judgement:
             return ["The gate is met."] if faults and faults.checks else []
         timeline = Timeline(self.data)
-        if faults and judgement.verdict is Verdict.FIX_FIRST:
-            return [led_by(judgement.verdict, words.against_the_gate(faults.unmet[0]), timeline)]
-        assert self.rule and self.chances
-        headline = led_by(judgement.verdict, against_the_rule(self.rule, timeline), timeline)
-        if not self.rule.is_met:
+        headline = led_by(judgement.verdict, self.ground, timeline)
+        if self.chances and judgement.verdict is Verdict.KEEP_TESTING:
             return [headline, odds(self.chances, timeline)]
-        return [headline, words.serious_open(faults)] if faults and faults.serious else [headline]
+        if faults and faults.serious and judgement.verdict is Verdict.RELEASE:
+            return [headline, words.serious_open(faults)]
+        return [headline]
 
     @property
     def details(self) -> list[str]:

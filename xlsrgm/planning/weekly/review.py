@@ -15,7 +15,7 @@ from xlsrgm.planning.weekly.warnings import gravest, short_form
 from xlsrgm.planning.words import exit_rule, open_faults, sentences, verdict
 from xlsrgm.planning.words.before_release import in_continuous_time
 from xlsrgm.planning.words.change import what_changed
-from xlsrgm.planning.words.wording import Timeline, counted, money, spanned
+from xlsrgm.planning.words.wording import Timeline, counted, money, spanned, spelt_day
 
 MOST_WORDS = 160
 _RESERVED = 26  # for a page's title, its headings and its line on the notes
@@ -138,13 +138,11 @@ def _of_plan(plan: Plan) -> Review:
 def _of_status(status: Forecast) -> Review:
     assert status.data
     data, timeline, faults, judgement = status.data, Timeline(status.data), status.open_faults, status.judgement
-    title, reason, remarks = "No verdict", "there is no exit rule", []
-    if faults and judgement and judgement.verdict is Verdict.FIX_FIRST:
-        title, reason = verdict.title(judgement.verdict, timeline), open_faults.against_the_gate(faults.unmet[0])
+    judged, remarks = judgement.verdict if judgement else None, []
+    if judged is Verdict.FIX_FIRST:
         remarks = [_holders(faults)]
-    elif judgement and status.rule:
-        title, reason = verdict.title(judgement.verdict, timeline), verdict.against_the_rule(status.rule, timeline)
-        remarks = [open_faults.serious_open(faults)] if faults and faults.serious and status.rule.is_met else []
+    elif judged is Verdict.RELEASE and faults and faults.serious:
+        remarks = [open_faults.serious_open(faults)]
     expected = forecast_sentence(status, timeline.unit)
     odds = exit_rule.odds(status.chances, timeline) if status.chances and status.rule and not status.rule.is_met else ""
     figures = [Figure("Faults found", f"{data.total:,}", data.total, "whole")]
@@ -153,9 +151,9 @@ def _of_status(status: Forecast) -> Review:
     return Review(
         data.version,
         _day(timeline),
-        judgement.verdict if judgement else None,
-        title,
-        reason,
+        judged,
+        verdict.title(judged, timeline) if judged else "No verdict",
+        status.ground,
         _texts(*remarks),
         [*_rule(status.rule, timeline), *_gate(faults)],
         figures,
@@ -176,7 +174,7 @@ def _notes(warnings: Iterable[str], said: Iterable[str | None], data: FaultData)
 
 def _day(timeline: Timeline) -> str:
     period, day = f"{timeline.unit} {timeline.today:,}", timeline.last_observed
-    return f"{timeline.in_words(day, with_year=True)}, {period}" if day else period.capitalize()
+    return f"{spelt_day(day)}, {period}" if day else period.capitalize()
 
 
 def _rule(rule: ExitRule | None, timeline: Timeline) -> Iterator[Item]:

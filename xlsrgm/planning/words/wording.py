@@ -85,9 +85,9 @@ class Timeline:
         day = self.day(period)
         return self.in_words(day) if day else f"{self.unit} {period:,}"
 
-    def in_words(self, day: date, with_year: bool = False) -> str:
-        said, today = f"{day.day} {MONTHS[day.month - 1]}", self.day(self.today)
-        return said if today and day.year == today.year and not with_year else f"{said} {day.year}"
+    def in_words(self, day: date) -> str:
+        today = self.day(self.today)
+        return f"{day.day} {MONTHS[day.month - 1]}" if today and day.year == today.year else spelt_day(day)
 
     @property
     def last_observed(self) -> date | None:
