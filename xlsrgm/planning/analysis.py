@@ -205,6 +205,11 @@ class Analysis:
         """Where the fault rate never falls, "release now" would be the model's answer, and a reckless one."""
         return not self.curve.no_estimate and self.curve.fades
 
+    @property
+    def trusted(self) -> "Analysis":
+        """This, unless a model that was named gives no end: that yields to the recommended forecast."""
+        return self if self.supports_a_plan else self.unnamed
+
     @cached_property
     def unnamed(self) -> "Analysis":
         """With the recommended forecast, in place of any model that was named."""

@@ -18,7 +18,7 @@ from xlsrgm.core.policy.problem import Problem
 from xlsrgm.planning.agreed_rule import agreed_rule
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.levels import Limit, Mix, gate_limits, level_weights, mix_of
-from xlsrgm.planning.options import COST_STAGES, OPTIONS, RELEASE_CONSTRAINTS, CostsPeriod, Kind, Stage
+from xlsrgm.planning.options import COST_STAGES, OPTIONS, CostsPeriod, Kind, Stage
 
 _MOMENTS = [name for name, each in OPTIONS.items() if each.kind is Kind.MOMENT]
 _IN_WHOLE_PERIODS = ("life", *_MOMENTS, "due", "maintenance")
@@ -77,9 +77,14 @@ class Question:
         then = self.analysis.before_empty_period
         return self.on(then) if then else None
 
-    def releasing(self, period: int) -> Problem:
-        """The problem with the release fixed, whatever the bounds and the target."""
-        return replace(self.without(RELEASE_CONSTRAINTS), release=period, earliest=0)
+    @property
+    def is_fixed(self) -> bool:
+        """Whether today's choice is made already: by a fixed release, or from the release on by a contract."""
+        return (self.problem.maintenance if self.stage is Stage.AFTER else self.problem.release) is not None
+
+    @property
+    def life_is_over(self) -> bool:
+        return self.stage is Stage.AFTER and self.problem.releases[0] + self.problem.costs.life <= self.today
 
     def without(self, names: Collection[str]) -> Problem:
         """The problem with some constraints lifted. "late" stands for all the cost of lateness."""

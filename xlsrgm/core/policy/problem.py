@@ -35,6 +35,10 @@ class Problem:
             return self.release, self.release
         return self.earliest, math.inf if self.latest is None else self.latest
 
+    def releasing(self, period: int) -> "Problem":
+        """With the release fixed, whatever the bounds and the target."""
+        return replace(self, release=period, earliest=0, latest=None, reliability=None)
+
     def solve(self, curve: Curve, continuous: bool = False) -> Policy[Any]:
         return with_cost(curve, self.costs, self._best(curve, continuous), self.mission, continuous)
 

@@ -78,7 +78,7 @@ def after_release(question: Question) -> FieldReview:
     assert released is not None
     tested = analysis.until(released) if released < analysis.data.duration else analysis
     # The product is out whatever the data show, so a model that gives no end yields to the forecast.
-    tested = tested if tested.supports_a_plan else tested.unnamed
+    tested = tested.trusted
     return (_in_the_field if released < analysis.data.duration else _on_the_day)(question, tested, released)
 
 

@@ -92,15 +92,8 @@ class Answer:
     @property
     def next_review(self) -> int | None:
         """None for a date that is fixed, or has come."""
-        problem = self.question.problem
-        is_fixed = (problem.maintenance if self.review else problem.release) is not None
-        if (
-            is_fixed
-            or not self.until
-            or self.until <= self.start
-            or self.expected_release == self.start
-            and not self.review
-        ):
+        has_come = not self.review and self.expected_release == self.start
+        if self.question.is_fixed or not self.until or self.until <= self.start or has_come:
             return None
         return min(self.start + REVIEW, self.until)
 
@@ -122,7 +115,7 @@ class Answer:
     @cached_property
     def _trusted(self) -> PredictiveDistribution:
         """Before the release: a forecast for any length of time, even if the faults show no end."""
-        return (self.tested if self.tested.supports_a_plan else self.tested.unnamed).predictive.to_its_end()
+        return self.tested.trusted.predictive.to_its_end()
 
     @cached_property
     def choice(self) -> Choice:
@@ -139,9 +132,7 @@ class Answer:
     def holds(self) -> dict[str, Range] | None:
         if self.until is None:
             return None
-        is_fixed = not self.review and self.question.problem.release is not None
-        is_over = self.review and self.review.released + self.question.problem.costs.life <= self.question.today
-        if is_fixed or is_over:
+        if self.question.is_fixed or self.question.life_is_over:
             return dict.fromkeys(COSTS, (None, None))
         ranges, weight = self.choice.holds(self.until > self.start), self.question.mix.mean if self.question.mix else 1
         for name in FIELD_FIXES:  # as they were typed

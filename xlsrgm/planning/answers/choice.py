@@ -22,11 +22,6 @@ class Side(NamedTuple):
     to_come: float
 
 
-def _releasing(problem: Problem, period: int) -> Problem:
-    """Whatever the bounds and the target."""
-    return replace(problem, release=period, earliest=0, latest=None, reliability=None)
-
-
 @dataclass(frozen=True)
 class Choice:
     """Between releasing and testing on; or, if the problem's release is fixed, between no team and one."""
@@ -43,12 +38,12 @@ class Choice:
         return Side(policy, self.problem.cost_since(self.since, self.curve, policy))
 
     def releasing(self, period: int) -> Side | None:
-        return self._priced(_releasing(self.problem, period).decide(self.curve))
+        return self._priced(self.problem.releasing(period).decide(self.curve))
 
     def best(self, problem: Problem, goes_on: bool) -> Decision | None:
         """One side's, for this problem or the same with other costs."""
         if problem.release is None:
-            side = replace(problem, earliest=self.today + 1) if goes_on else _releasing(problem, self.today)
+            side = replace(problem, earliest=self.today + 1) if goes_on else problem.releasing(self.today)
             return side.decide(self.curve)
         best = problem.decide(self.curve) if goes_on else None
         return best if best and best.maintenance else replace(problem, maintenance=int(goes_on)).decide(self.curve)

@@ -64,6 +64,15 @@ def _week(data: FaultData) -> float:
     return data.calendar and periods_in(1, "week", data) or 1
 
 
+def rule_in_force(question: Question) -> ExitRule:
+    """For a verdict alone, so an agreed rule is not set beside what the costs would say."""
+    if question.stage is Stage.AFTER:
+        return team_rule(question)
+    if question.agreed:
+        return checked(question.agreed, question.analysis.data)
+    return release_rule(question, break_even(question))
+
+
 def team_rule(question: Question) -> ExitRule:
     costs, data = question.problem.costs, question.analysis.data
     criterion = criterion_for(costs.team_break_even, min(math.ceil(costs.life / 2), LONGEST_WINDOW), _week(data))

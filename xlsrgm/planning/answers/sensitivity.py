@@ -41,7 +41,7 @@ def sensitivity_of(question: Question, analysis: Analysis, predictive: Predictiv
     ]
     models = {fit: analysis.in_periods(fit) for fit in analysis.evidence.fits}
     to_come = problem.cost_since(analysis.data.duration, curve, policy)
-    release_now = question.releasing(today).solve(curve)
+    release_now = problem.releasing(today).solve(curve)
     return Sensitivity(
         policy=policy,
         parts=problem.parts(curve, policy.release, policy.maintenance),

@@ -18,10 +18,9 @@ from xlsrgm.planning.answers.after_release import learnt
 from xlsrgm.planning.answers.answer import Answer
 from xlsrgm.planning.answers.backlog import gate_checks
 from xlsrgm.planning.answers.close_call import goes_on_until
-from xlsrgm.planning.answers.exit_rule import break_even, checked, release_rule, team_rule
+from xlsrgm.planning.answers.exit_rule import checked, rule_in_force
 from xlsrgm.planning.answers.verdict import Verdict, gated, judge, without_costs
 from xlsrgm.planning.levels import Limit
-from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question
 
 
@@ -108,11 +107,7 @@ def track_of_plan(answer: Answer) -> Track:
     def standing(period: int) -> Standing | None:
         if (then := asked(period)) is None:
             return None
-        is_out, fixed = then.stage is Stage.AFTER, then.problem.release
-        if then.agreed and not is_out:  # what the costs would say plays no part in the verdict
-            rule = checked(then.agreed, then.analysis.data)
-        else:
-            rule = team_rule(then) if is_out else release_rule(then, break_even(then))
+        rule, fixed = rule_in_force(then), then.problem.release
         until = goes_on_until(then, answer.tested)
         judgement = gated(judge(then, answer.tested, rule, until), gate_checks(then.gate, then.analysis.data))
         return Standing(judgement.verdict, until if fixed is None else fixed, until)
@@ -122,13 +117,12 @@ def track_of_plan(answer: Answer) -> Track:
             return None
         if review:
             return learnt(then, answer.tested).predictive
-        return (then.analysis if then.analysis.supports_a_plan else then.analysis.unnamed).predictive
+        return then.analysis.trusted.predictive
 
     release = answer.until if question.problem.release is None else question.problem.release
     now = Standing(answer.judgement.verdict, release, answer.until)
-    is_fixed = (question.problem.maintenance if review else question.problem.release) is not None
     criterion, is_agreed = answer.outcome.rule.criterion, question.agreed is not None
-    return Track(question.analysis.data, criterion, released, now, standing, forecast_at, is_agreed, is_fixed)
+    return Track(question.analysis.data, criterion, released, now, standing, forecast_at, is_agreed, question.is_fixed)
 
 
 def track_of_status(

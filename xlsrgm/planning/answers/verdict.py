@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xlsrgm.planning.analysis import Analysis
 from xlsrgm.planning.answers.backlog import Check
 from xlsrgm.planning.answers.close_call import Overturn, goes_on_until, overturn
-from xlsrgm.planning.answers.exit_rule import ExitRule, break_even, release_rule, team_rule
+from xlsrgm.planning.answers.exit_rule import ExitRule, rule_in_force
 from xlsrgm.planning.options import Stage
 from xlsrgm.planning.question import Question
 
@@ -88,8 +88,7 @@ def _by_the_dates(question: Question) -> Judgement | None:
     if problem.maintenance is not None:
         runs = problem.maintenance and problem.release + problem.maintenance > today
         return Judgement(Verdict.KEEP_TEAM if runs else Verdict.LET_TEAM_GO, Ground.CONTRACT)
-    is_over = problem.release + problem.costs.life <= today
-    return Judgement(Verdict.LET_TEAM_GO, Ground.LIFE_IS_OVER) if is_over else None
+    return Judgement(Verdict.LET_TEAM_GO, Ground.LIFE_IS_OVER) if question.life_is_over else None
 
 
 def _doubt(question: Question, tested: Analysis) -> Judgement | None:
@@ -103,5 +102,5 @@ def _before_empty_period(question: Question, tested: Analysis) -> Verdict | None
     """None unless the rule was met then."""
     if (then := question.before_empty_period) is None:
         return None
-    rule = team_rule(then) if then.stage is Stage.AFTER else release_rule(then, break_even(then))
+    rule = rule_in_force(then)
     return judge(then, tested, rule, goes_on_until(then, tested)).verdict if rule.is_met else None

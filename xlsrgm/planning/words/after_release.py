@@ -34,10 +34,6 @@ def results(question: Question, review: FieldReview, timeline: Timeline) -> dict
     }
 
 
-def _life_is_over(question: Question, review: FieldReview) -> bool:
-    return bool(review.released + question.problem.costs.life <= question.today)
-
-
 def _team(question: Question, review: FieldReview, timeline: Timeline) -> str:
     end, is_agreed = review.team_leaves, question.problem.maintenance is not None
     if not review.seen or not review.policy.maintenance:
@@ -54,7 +50,7 @@ def _team(question: Question, review: FieldReview, timeline: Timeline) -> str:
 
 def _why(question: Question, review: FieldReview, timeline: Timeline) -> str:
     costs, unit = question.problem.costs, timeline.unit
-    if _life_is_over(question, review):
+    if question.life_is_over:
         life = counted(costs.life, unit)
         return f"The life of {life} ends with {timeline.when(timeline.today)}, so no later fault counts."
     margin = sentences.team_pays(timeline, costs, review.rate)
