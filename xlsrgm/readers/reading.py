@@ -1,10 +1,9 @@
-"""The one path from a sheet to fault data, for files and for ranges; and which of several sheets holds them."""
+"""The one path from a sheet to fault data, for files and for ranges."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from enum import IntEnum
 from typing import IO, Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
@@ -12,13 +11,9 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, option
 from xlsrgm.files import StrPath
 from xlsrgm.readers.advice import RecoverableError
-from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES, means, words
-from xlsrgm.readers.cost_files import holds_costs
-from xlsrgm.readers.detection.columns import columns_of
+from xlsrgm.readers.cells.headings import means, words
 from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
 from xlsrgm.readers.detection.level_columns import level_columns, summed
-from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
-from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import Table, find_table, items
 from xlsrgm.readers.formats.sources import file_behind, load_sheets
 from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
@@ -28,7 +23,8 @@ from xlsrgm.readers.meaning.series import read_failure_times, trim_rows
 from xlsrgm.readers.meaning.split_counts import refuse_severity, with_split
 from xlsrgm.readers.meaning.work import with_fix_counts
 from xlsrgm.readers.options import SHAPES, Options, options_from
-from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
+from xlsrgm.readers.sheet import Sheet
+from xlsrgm.readers.sheet_choice import choose_sheet
 
 Outcome = FaultData | InputError
 
@@ -73,6 +69,17 @@ def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any
     settings = options_from({"sheet": sheet, **options})
     data = read_sheet(only_sheet(load_sheets(path, settings), settings), settings)
     return replace(data, sources=tuple(filter(None, [file_behind(path)])))
+
+
+def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
+    return choose_sheet(sheets, options, lambda sheet: _outcome(sheet, options))
+
+
+def _outcome(sheet: Sheet, options: Options) -> Outcome:
+    try:
+        return _trial_reading(sheet, options)
+    except InputError as error:
+        return error
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
@@ -214,95 +221,3 @@ def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
     if unused:
         notes.append(f"Not counted from: {', '.join(unused[:12])}{' and more' if len(unused) > 12 else ''}.")
     return replace(data, notes=tuple(notes), warnings=tuple(table.warnings))
-
-
-class Evidence(IntEnum):
-    NONE = 0
-    DOUBTFUL = 1  # readable values, but fewer than three, or nothing shows that the rows are periods
-    SERIES = 2  # a time series, but its heading does not say that it is of faults
-    CLEAR = 3
-
-
-class Candidate(NamedTuple):
-    sheet: Sheet
-    evidence: Evidence
-    shape: str = ""
-
-
-def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
-    """Each sheet is rated by the best reading of its columns.
-
-    One with an error in its data still competes, so that another is not silently read in its place.
-    """
-    if len(sheets) == 1:
-        return sheets[0]
-    if not sheets:
-        raise InputError(f"The workbook has no visible sheet. Name a hidden one with {option('sheet')}.")
-    candidates = [_candidate(sheet, options) for sheet in sheets]
-    top = max(each.evidence for each in candidates)
-    rivals = [each for each in candidates if each.evidence == top]
-    if top is Evidence.NONE:  # take the sheet with most cells, whose error will be the most useful
-        rivals = [
-            max(rivals, key=lambda each: sum(not is_blank(cell) for row in each.sheet.rows[:200] for cell in row))
-        ]
-    chosen = rivals[0].sheet if len(rivals) == 1 else _among(rivals, options)
-    others = ", ".join(sheet.name for sheet in sheets if sheet is not chosen)
-    weaker = (each.sheet for each in candidates if Evidence.SERIES == each.evidence < top)
-    names = ", ".join(sheet.name for sheet in weaker if isinstance(_outcome(sheet, options), FaultData))
-    if names:
-        text = f"{names} could be read too, though less clearly. To read that, name it with {option('sheet')}."
-        chosen = replace(chosen, warnings=(*chosen.warnings, Message(text, "other_sheets")))
-    return replace(chosen, notes=(*chosen.notes, f"The other sheets are not read: {others}."))
-
-
-def _candidate(sheet: Sheet, options: Options) -> Candidate:
-    try:
-        table = summed(stacked(find_table(sheet, options), options), options)
-    except InputError:
-        return Candidate(sheet, Evidence.NONE)
-    try:
-        layout = choose_layout(table, options)
-        profile, readings = layout.profile, [Reading(layout.column_at(layout.column), layout.shape, [])]
-    except NoFaultData:
-        return Candidate(sheet, Evidence.NONE)
-    except InputError:
-        profile = Profile(columns_of(table, options))
-        # An option that names a column which this sheet lacks is for another sheet.
-        readings = [each for each in rank_readings(profile) if each.points >= CLEAR and options.column is None]
-    rated = [Candidate(sheet, _evidence(profile, each), each.shape) for each in readings]
-    best = max(rated, key=lambda each: each.evidence, default=Candidate(sheet, Evidence.NONE))
-    return best._replace(evidence=Evidence.NONE) if best.evidence < Evidence.CLEAR and holds_costs(sheet) else best
-
-
-def _evidence(profile: Profile, reading: Reading) -> Evidence:
-    column, is_named = reading.column, reading.column.role in VALUE_ROLES
-    if len(column.texts) < 3:
-        return Evidence.DOUBTFUL if is_named else Evidence.NONE
-    if reading.shape in (COUNTS, CUMULATIVE) and doubt_of_periods(profile, column, time_column(profile, column)):
-        return Evidence.DOUBTFUL
-    return Evidence.CLEAR if is_named else Evidence.SERIES
-
-
-def _outcome(sheet: Sheet, options: Options) -> Outcome:
-    try:
-        return _trial_reading(sheet, options)
-    except InputError as error:
-        return error
-
-
-def _among(rivals: list[Candidate], options: Options) -> Sheet:
-    """Choose the one list of bugs if all the sheets have the same total. Otherwise ask the user to choose."""
-    outcomes = [_outcome(each.sheet, options) for each in rivals]
-    totals = [each.total if isinstance(each, FaultData) else None for each in outcomes]
-    logs = [each.sheet for each in rivals if each.shape == CREATED]
-    if len(logs) == 1 and None not in totals and len(set(totals)) == 1:
-        return logs[0]
-    working = [
-        f"{each.sheet.name} ({total:,} faults)" for each, total in zip(rivals, totals, strict=True) if total is not None
-    ]
-    flaws = [each.message.template for each in outcomes if isinstance(each, InputError)]
-    names = ", ".join(each.sheet.name for each in rivals)
-    choice = (
-        f"Choose one with {option('sheet')}: {', '.join(working)}." if working else "None can be read as it stands."
-    )
-    raise InputError("\n".join([f"Several sheets could hold the fault data: {names}. {choice}", *flaws[:3]]))
