@@ -64,6 +64,17 @@ def test_date_cells_are_not_counts(sheet):
     assert enter(sheet, "C1", "=SRGM_TREND(A1:A1048576)").Value == pytest.approx(expected)
 
 
+def test_dates_that_arrive_as_numbers_are_not_counts(sheet):
+    weekly = [9, 6, 4, 2, 1]
+    days = [46033.0 + 7 * week for week, count in enumerate(weekly) for _ in range(count)]
+    sheet.getCellRangeByName("A1:A22").DataArray = tuple((day,) for day in days)
+    expected = pytest.approx(xlsrgm.trend(xlsrgm.FaultData.from_counts(weekly)).statistic)
+    assert enter(sheet, "C1", "=SRGM_TREND(A1:A22)").Value == expected
+    sheet.getCellRangeByName("A1:A22").NumberFormat = 36  # a calculated array has no format
+    assert enter(sheet, "C2", "=SRGM_TREND(TRANSPOSE(A1:A22))").Value == expected
+    assert enter(sheet, "C3", "=SRGM_TREND({46033;46035;46050})").getError() and "could be dates" in why(sheet, "C3")
+
+
 def test_each_failure_is_an_error_with_its_own_cause(sheet):
     enter(sheet, "A1", f"=SRGM_MEAN({MODEL};-1)")
     enter(sheet, "A2", '=SRGM_MEAN(SRGM_MODEL("expo";100;0.1);1)')

@@ -30,6 +30,7 @@ from xlsrgm.readers.cells.headings import (
 from xlsrgm.readers.detection.columns import Column, columns_of
 from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, rank_readings
+from xlsrgm.readers.detection.serials import with_serials_as_dates
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import SHAPES, Options
 from xlsrgm.readers.sheet import NoFaultData, is_blank, text_of
@@ -70,7 +71,8 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
     taken = (effort, *covariates, *table.parts)
     columns = [column for column in columns_of(table, options) if column.index not in taken]
     # A column that is named as the time is one, whatever its heading says.
-    profile = Profile([replace(each, role=PERIOD) if each.index == time else each for each in columns])
+    columns = [replace(each, role=PERIOD) if each.index == time else each for each in columns]
+    profile = Profile(with_serials_as_dates(table, columns, options))
     readings = [each for each in rank_readings(profile, bare_shape) if each.column.index != time]
     best = _winner(table, profile, _allowed(table, profile, readings, options), options, trial)
     column, shape = best.column, best.shape
