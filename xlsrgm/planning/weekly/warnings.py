@@ -18,6 +18,7 @@ SHORT_FORMS = {
     "maybe_partial_export": "The export may be incomplete.",
     "rejected_reports": "Duplicates or rejected reports are counted as faults.",
     "early_bug": "One old bug adds years to the testing.",
+    "long_pause": "A pause of years counts as testing.",
     "hidden_rows": "Hidden rows are counted.",
     "unknown_date_heading": "The dates may not be those on which the bugs were found.",
     "rows_as_periods": "Each row is taken to be one period.",

@@ -12,7 +12,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.readers.cells.dates import is_group_of_months, lenient_days, month_numbers, numeric_day
-from xlsrgm.readers.cells.headings import CREATED, LATER, PERIOD, is_summary_label
+from xlsrgm.readers.cells.headings import CREATED, LATER, PERIOD, is_summary_label, words
 from xlsrgm.readers.cells.numbers import decimal_mark, to_number
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
@@ -167,7 +167,7 @@ def columns_of(table: Table, options: Options) -> list[Column]:
         Column(
             at,
             table.heading(at),
-            table.role(at),
+            "" if table.kinds.get(at) == "date" and _is_a_state(table.heading(at)) else table.role(at),
             table.kinds.get(at, ""),
             sample.cells(at),
             table.sheet.separator,
@@ -175,6 +175,11 @@ def columns_of(table: Table, options: Options) -> list[Column]:
         )
         for at in sorted({*table.kinds, *range(len(table.header))})
     ]
+
+
+def _is_a_state(heading: str) -> bool:
+    """Over numbers these mean the bugs that wait. Over dates they mean the day on which a bug began to."""
+    return words(heading) in ("backlog", "open")
 
 
 def chance_of_no_fall(values: Floats) -> float:

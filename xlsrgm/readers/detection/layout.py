@@ -74,6 +74,7 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
     columns = [replace(each, role=PERIOD) if each.index == time else each for each in columns]
     profile = Profile(with_serials_as_dates(table, columns, options))
     readings = [each for each in rank_readings(profile, bare_shape) if each.column.index != time]
+    readings = readings if options.column is not None else _without_partial_dates(table, readings)
     best = _winner(table, profile, _allowed(table, profile, readings, options), options, trial)
     column, shape = best.column, best.shape
     if shape in (COUNTS, CUMULATIVE) and options.time_column is None:
@@ -102,6 +103,22 @@ def covariate_columns(table: Table, given: Any) -> list[int]:
     texts = map(text_of, given if isinstance(given, list | tuple) else [given])
     names = (name.strip() for text in texts for name in ([text] if text.casefold() in headings else text.split(",")))
     return list(dict.fromkeys(table.find(name, "covariates")[0] for name in names if name))
+
+
+def _without_partial_dates(table: Table, readings: list[Reading]) -> list[Reading]:
+    """Every bug was found on some day. A column with gaps is a later state of a workflow, or an unfinished copy."""
+    dated = [each.column for each in readings if each.shape == CREATED and each.column.role not in NOT_FAULTS]
+    sizes = {each: sum(not is_blank(cell) for cell in table.cells(each.index)) for each in dated if len(dated) > 1}
+
+    def outdoes(full: Column, column: Column) -> bool:
+        lead = column.days - full.days
+        lead = lead[~np.isnan(lead)]
+        if column.role == full.role and lead.size and not lead.any():
+            return sizes[full] > sizes[column]
+        return column.role != CREATED and 0.8 * sizes[full] > sizes[column] and 4 * (lead < 0).sum() < lead.size
+
+    partial = [column for column in sizes if any(outdoes(full, column) for full in sizes)]
+    return [each for each in readings if each.column not in partial]
 
 
 def _allowed(table: Table, profile: Profile, readings: list[Reading], options: Options) -> list[Reading]:

@@ -106,7 +106,7 @@ class Profile:
             order = np.argsort(start.days[known], kind="stable")
             first, last = start.days[known][order], end.days[known][order]
             if (
-                first.size > 2
+                first.size > max(2, 0.7 * known.size)
                 and np.median(last - first) >= 3
                 and (first <= last).all()
                 and (last[:-1] <= first[1:]).all()

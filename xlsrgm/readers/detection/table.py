@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -164,7 +164,8 @@ def find_table(sheet: Sheet, options: Options) -> Table:
 
     top = filled[: limits.HEADER_ROWS]
     if options.header_row is None:
-        header = _known_header(sheet, top, options)
+        if (header := _known_header(sheet, top, options)) is None:
+            _refuse_cards(sheet, top)
         header, first = _plain_header(sheet, top) if header is None else (header, header + 1)
     elif options.header_row > len(sheet.rows):
         raise InputError(
@@ -172,15 +173,39 @@ def find_table(sheet: Sheet, options: Options) -> Table:
         )
     else:
         header, first = options.header_row - 1 if options.header_row else None, options.header_row
-    names = [] if header is None else [text_of(cell) for cell in sheet.rows[header]]
+    names = _legend(sheet.rows[:first]) if header is None else [text_of(cell) for cell in sheet.rows[header]]
     table = Table(sheet, names, range(first, len(sheet.rows)), list(sheet.notes), list(sheet.warnings))
     if above := sum(row < (first if header is None else header) for row in top):
         table.note(f"Left out {above} title {'line' if above == 1 else 'lines'} before the table.", LEFT_OUT)
     if header is None:
-        table.note("There are no headings.")
+        table.note("The headings are taken from the legend." if names else "There are no headings.")
     elif table.rows and _starts_with_units(table):
         table.leave_out([first], "units under the headings")
     return table
+
+
+def _legend(rows: list[Any]) -> list[str]:
+    """Headings from lines such as "Column 2: Failures"."""
+    lines = (" ".join(map(text_of, row)).strip() for row in rows)
+    matches = (re.fullmatch(r"(?i)\W*col(?:umn)?\.? ?(\d\d?) ?[:=-]\s*(.+)", line) for line in lines)
+    named = {int(match[1]): match[2] for match in matches if match}
+    return [named.get(number, "") for number in range(1, max(named, default=0) + 1)]
+
+
+def _refuse_cards(sheet: Sheet, top: list[int]) -> None:
+    """The label of the day found, again and again with a date beside it, shows a form for each bug."""
+    labels = Counter(
+        label.strip()
+        for row in top
+        for label, value in pairwise(cell for cell in sheet.rows[row][:50] if not is_blank(cell))
+        if isinstance(label, str) and len(label) < 40 and headings.role(label) == headings.CREATED and is_date(value)
+    )
+    for label, cards in labels.most_common(1):
+        if 2 < cards <= len(top) / 2.5:
+            raise InputError(
+                f"{sheet.source}: each bug is a card of labels and values, such as {label!r}. "
+                "Give each bug one row, with the labels as headings."
+            )
 
 
 def _kinds(sheet: Sheet, row: int) -> list[str]:
@@ -215,14 +240,23 @@ def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
             for index, cell in enumerate(sheet.rows[row][:2000])
             if _names_values(cell) or isinstance(cell, str) and cell.strip().casefold() == wanted
         ]
-        if not named or {"number", "date"} & set(kinds := _kinds(sheet, row)):
+        kinds = _kinds(sheet, row) if named else []
+        if (
+            named
+            and text_of(sheet.rows[row][-1]) == "0"
+            and headings.role(sheet.rows[row][named[0]]) == headings.CREATED
+        ):
+            kinds[-1] = "text"  # pandas' name for the sizes of groups
+        if not named or {"number", "date"} & set(kinds):
             continue
         below = [_kinds(sheet, other) for other in top[position + 1 : position + 4]]
         beneath = {kinds_[index] for kinds_ in below for index in named if index < len(kinds_)}
         is_data = bool({"number", "date", "bad"} & set(below[0]))
         # If the next row also names values and holds no data, it has the real headings and this row is a title.
         next_named = any(_names_values(cell) for cell in sheet.rows[top[position + 1]])
-        if beneath & {"number", "date", "bad"} and _covers(kinds, below[0]) and (is_data or not next_named):
+        values = next((each for each in below if {"number", "date", "bad"} & set(each)), below[0])
+        covers = _covers(kinds, below[0]) and _covers(kinds, values)
+        if beneath & {"number", "date", "bad"} and covers and (is_data or not next_named):
             return row
     return None
 

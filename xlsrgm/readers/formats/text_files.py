@@ -8,6 +8,7 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -116,9 +117,24 @@ def text_sheet(text: str, source: str, encoding: str, options: Options) -> Sheet
     while rows and not rows[-1]:
         rows.pop()
     rows[:skipped] = [[]] * skipped
+    if inner := _quoted_whole(rows, separator):
+        sheet = text_sheet(inner, source, encoding, replace(options, separator=None))
+        return replace(sheet, notes=(*sheet.notes, "Each row was saved as one cell, and is split again."))
     names = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
     note = f"Text in {encoding}, separated by {names.get(separator, repr(separator))}."
     return Sheet(source, rows, notes=(note,), separator=separator)
+
+
+def _quoted_whole(rows: list[Any], separator: str) -> str:
+    """The text of a file that was opened with the wrong separator and saved, so that each row became one cell."""
+    top = [row for row in rows[:300] if any(row)]
+    lone = [row[0] for row in top if not any(row[1:])]
+    if len(lone) < max(3, 0.7 * len(top)) or any(is_number(cell) or is_date(cell) for cell in lone[:20]):
+        return ""
+    splits = filter(None, (_split("\n".join(lone), inner) for inner in _SEPARATORS))
+    if not any(split.agreement > 0.8 and split.clean and lone[0].count(split.separator) for split in splits):
+        return ""
+    return "\n".join(separator.join(row).rstrip(separator) for row in rows)
 
 
 def _rows(text: str, separator: str) -> Any:

@@ -64,7 +64,11 @@ def observed(table: Table, column: int, days: Ints, options: Options, export_day
     distinct = np.unique(days[kept])
     gaps, span_days = np.diff(distinct, append=distinct[-1]), distinct[-1] - distinct[0]
     implausible = distinct[(distinct < _FIRST_DAY) | (distinct > _LAST_DAY)]
-    if implausible.size or gaps.max() > max(3 * 365, span_days / 2) or span_days > limits.DATED_YEARS * 366:
+    pauses = gaps.max() > max(3 * 365, span_days / 2)
+    if pauses and start and end and not implausible.size:
+        since, until = (date.fromordinal(distinct[gaps.argmax() + step]) for step in (0, 1))
+        table.warn("long_pause", f"Nothing is dated between {since} and {until}, and those years count as testing.")
+    elif implausible.size or pauses or span_days > limits.DATED_YEARS * 366:
         at_the_start = (days[kept] <= distinct[gaps.argmax()]).mean() < 0.5
         stray = implausible[0] if implausible.size else distinct[0 if at_the_start else -1]
         place = f"{table.place(int(np.argmax(days == stray)), column)}: {date.fromordinal(stray)}"
