@@ -9,12 +9,13 @@ from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message
 from xlsrgm.readers import limits
-from xlsrgm.readers.cells.headings import CREATED, VALUE_ROLES, role
+from xlsrgm.readers.cells.headings import CREATED, PERIOD, VALUE_ROLES, role
 from xlsrgm.readers.formats.paging import json_warning
-from xlsrgm.readers.sheet import Sheet
+from xlsrgm.readers.sheet import Sheet, shown
 
 _LIST_KEYS = ("issues", "items", "bugs", "value", "workItems", "nodes", "data", "results", "records", "edges")
 _NAME_KEYS = ("name", "title", "login", "displayName", "value")
+_FAILURE_KEYS = {"message", "errors", "data", "status", "documentation_url"}
 _SPACE = re.compile(r"\s*")
 
 
@@ -24,6 +25,8 @@ def json_sheet(text: str, source: str) -> Sheet:
         isinstance(each, list) and not any(isinstance(x, dict | list) for x in each) for each in documents
     ):
         documents = [[each for each in documents if each]]  # one row on each line
+    documents = [page for document in documents for page in _unwrapped(document)]
+    _refuse_failed_pages(documents, source)
     pages = list(map(_page, documents))
     records = [record for page in pages for record in page.records]
     if not all(isinstance(record, dict) for record in records):
@@ -70,6 +73,40 @@ def _too_deep(level: list[Any]) -> bool:
             return False
         level = [child for item in containers for child in (item.values() if isinstance(item, dict) else item)]
     return True
+
+
+def _unwrapped(document: Any) -> list[Any]:
+    """The pages in a list of them, as `gh api --slurp` writes it; otherwise the document alone."""
+    if not isinstance(document, list) or not document:
+        return [document]
+    if _is_failure(document[-1]):
+        return [document[:-1], document[-1]]
+    return document if all(map(_is_envelope, document)) and _rank(_page(document[0]))[0] else [document]
+
+
+def _is_envelope(item: Any) -> bool:
+    """A row for a week may list its bugs too, but it is no page."""
+    if not isinstance(item, dict) or _page(item).key not in _LIST_KEYS:
+        return False
+    return all(role(key) != PERIOD or isinstance(value, dict | list) for key, value in item.items())
+
+
+def _is_failure(document: Any) -> bool:
+    match document:
+        case {"message": str()} | {"errors": [{"message": str()}, *_], "data": None}:
+            return bool(document.keys() <= _FAILURE_KEYS and not document.get("data"))
+        case {"errors": [{"message": str(), "type": str()}]}:  # GraphQL's rate limit
+            return len(document) == 1
+    return False
+
+
+def _refuse_failed_pages(documents: list[Any], source: str) -> None:
+    """`gh` prints a server's error after the pages that it did get, and a pipe hides its exit code."""
+    for failure in filter(_is_failure, documents):
+        raise InputError(
+            f"{source} holds a server's error in place of a page, so bugs are missing: "
+            f"{shown(json.dumps(failure, ensure_ascii=False))}. Fetch it all again."
+        )
 
 
 class _Page(NamedTuple):
