@@ -11,7 +11,7 @@ from xlsrgm.core.policy.cost_fields import OPTIONAL
 from xlsrgm.core.policy.costs import CURRENCY, PER, Costs, complete_costs, named_costs
 from xlsrgm.readers.cells.money import typed_costs
 from xlsrgm.readers.cells.numbers import plain_number
-from xlsrgm.readers.cost_files import PER_LABELS
+from xlsrgm.readers.cost_files import PER_LABELS, labels_first
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import read_sheet
 from xlsrgm.readers.sheet import Sheet, text_of
@@ -75,7 +75,8 @@ def to_costs(name: str, grid: Grid) -> Costs:
 
 
 def to_costs_and_currency(name: str, grid: Grid) -> tuple[Costs, str]:
-    pairs = cells.pairs(name, grid, "SRGM_COSTS")
+    rows = labels_first(Sheet(f"the range given as {name}", grid)).rows
+    pairs = cells.pairs(name, [list(row) for row in rows], "SRGM_COSTS")
     values = named_costs((PER if label.lower() in PER_LABELS else label, value) for label, value in pairs)
     given = {key: value for key, value in values.items() if value is not None or key not in _OPTIONAL_COSTS}
     typed = typed_costs(given)

@@ -6,7 +6,7 @@ from typing import Any
 from xlsrgm.core.data.moments import as_date, spelt_length, undated
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.policy.costs import CURRENCY, PER
-from xlsrgm.readers.cells.numbers import is_number, plain_number
+from xlsrgm.readers.cells.numbers import decimal_mark, is_number, plain_number, to_number
 
 UNFILLED = "?"
 _SIGN = r"[A-Z]{0,2}[$€£¥￥₹₩₽₺₪]|[A-Z]{3}|zł|kr\.?|Kč|円|元"
@@ -41,6 +41,19 @@ def _amount(place: str, cell: str, separator: str) -> tuple[float, str]:
         number = number.replace(",", "")
     # With a sign, as in 1.500 €, a point may group thousands too.
     return plain_number(place, number, ";" if sign else separator), sign
+
+
+def is_amount(cell: Any) -> bool:
+    typed = _AMOUNT.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    return is_number(cell) or bool(typed and is_number(typed[2]))
+
+
+def with_decimal_commas(cells: list[Any]) -> list[Any]:
+    """Beside 2,5 the text 1.200 is 1200. Such numbers are read here, if no other has a decimal point."""
+    texts = [cell for cell in cells if isinstance(cell, str) and is_number(cell)]
+    if decimal_mark(texts, False) != "," or any(to_number(text, ",") is None for text in texts):
+        return cells
+    return [to_number(cell, ",") if isinstance(cell, str) and is_number(cell) else cell for cell in cells]
 
 
 def typed_costs(values: dict[str, Any], place: str = "", separator: str = "") -> dict[str, Any]:
