@@ -5,7 +5,7 @@ import pickle
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -20,7 +20,7 @@ from xlsrgm.batches.workers import cores, running
 from xlsrgm.core import checks
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import joined
+from xlsrgm.core.messages import Message, joined
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.core.progress import Meter
 from xlsrgm.files import StrPath, write_atomically
@@ -135,9 +135,10 @@ def batch(
     layers = costs if isinstance(costs, list) else [costs]
     inputs = {Path(x).resolve() for x in (source, template, *layers) if isinstance(x, str | os.PathLike)}
     shared_costs: dict[str, Any] = {}
+    doubts: list[Message] = []
     for layer in filter(None, layers):
         values = layer.stated() if isinstance(layer, Costs) else layer
-        read = typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values)
+        read = typed_costs(named_costs(values.items())) if isinstance(values, dict) else read_costs(values, doubts)
         shared_costs = layered_costs(shared_costs, read)
     shared_options = {key: options[key] for key in OPTIONS if options.get(key) is not None}
     reading = options_from({key: value for key, value in options.items() if key not in OPTIONS})
@@ -156,16 +157,18 @@ def batch(
             )
         return folder / name
 
-    def job_for(project: Project, report: str) -> _Job:
+    def job_for(project: Project, report: str, warnings: list[Message]) -> _Job:
         target(report)
         own = project.load()
+        warnings += own.warnings
+        data = replace(own.data, warnings=(*own.data.warnings, *warnings))
         # One period cannot suit every project's unit of time, so rows of counts keep their own.
         shared = {key: value for key, value in shared_options.items() if key != "period" or own.data.kind == "times"}
         values = layered_costs(shared_costs, own.costs)
         # A project's own currency wins over the command line's, as all that a manifest says does.
         chosen = {CURRENCY: values.get(CURRENCY, "")} | shared | own.options
         chosen |= {CURRENCY: own.costs[CURRENCY]} if CURRENCY in own.costs.keys() - own.options.keys() else {}
-        return _Job(project.name, report, own.data, complete_costs(values), chosen, form)
+        return _Job(project.name, report, data, complete_costs(values), chosen, form)
 
     portfolio = target(PORTFOLIO_FILE)
     reports = [stem + suffix for stem in file_stems([project.name for project in projects], portfolio.stem)]
@@ -174,8 +177,9 @@ def batch(
         # Enough to keep a cluster busy, and few enough to keep memory flat.
         most_waiting = 2 * workers if executor is None else max(64, 2 * workers)
         for index, (project, report) in enumerate(zip(projects, reports, strict=True)):
+            run.warnings[index] = [*doubts, *project.warnings]
             try:
-                job = job_for(project, report)
+                job = job_for(project, report, run.warnings[index])
                 if not force and (done := run.ledger.up_to_date(report, job.fingerprint)):
                     run.finish(index, done)
                 else:
@@ -196,6 +200,7 @@ class _Run:
         self.ledger, self._folder, self._total, self._progress = ledger, folder, total, progress
         self.meter = Meter(total, "Planning")
         self.results: dict[int, ProjectResult] = {}
+        self.warnings: dict[int, list[Message]] = {}
         self._running: dict[Future[Any], tuple[int, _Job]] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
 
@@ -235,7 +240,7 @@ class _Run:
             self.finish(index, ProjectResult(name, FAILED, reason))
 
     def finish(self, index: int, result: ProjectResult) -> None:
-        self.results[index] = result
+        self.results[index] = result = replace(result, setting_warnings=tuple(self.warnings[index]))
         self.meter.step()
         if self._progress:
             with self.meter.aside():

@@ -1,13 +1,16 @@
 """What a manifest's entries mean. `batch` and the commands that take a saved project read them alike."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
+from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import field_named, named_costs
+from xlsrgm.core.spelling import folded
 from xlsrgm.planning.options import OPTIONS, Kind
 from xlsrgm.readers.cells.money import layered_costs, typed_costs
 from xlsrgm.readers.cells.numbers import plain_flag, plain_number, to_number
@@ -21,6 +24,9 @@ PER_KEYS = ("per", "costs_per")
 MANIFEST_KEYS = ("name", "file", "costs", *OPTIONS, *OPTION_NAMES, *ALL_FIELDS, *PER_KEYS)
 FORECAST_KINDS = {"horizon": Kind.LENGTH, "level": Kind.CHANCE}
 _KINDS = {name: option.kind for name, option in OPTIONS.items()} | FORECAST_KINDS
+_SPELLINGS = {folded(key): key for key in (*MANIFEST_KEYS, *FORECAST_KINDS)} | {"project": "name"}
+_OWN_WORDS = ("date", "rate", "gate", "state", "line", "last", "fixes", "")  # near a setting, but no slip
+_PADDING = re.compile(r"\(.*\)|\[.*\]|(per |/).*|\b(date|costs?|of|the|target|bugs|in \w+)\b|(?<=sheet )name")
 
 
 def listed_projects(document: Mapping[str, Any]) -> list[Any] | None:
@@ -41,11 +47,34 @@ def inline_costs(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if field_named(key) or key in PER_KEYS}
 
 
+def setting_named(heading: Any) -> str | None:
+    """The setting that a column's heading spells, in any case and with any punctuation."""
+    return _SPELLINGS.get(folded(heading)) or field_named(heading) if isinstance(heading, str) else None
+
+
+def nearly_spelt(heading: str) -> str | None:
+    """The setting that a heading misses by a slip, or by a word as in "Release date"."""
+    typed = folded(heading)
+    if typed in _OWN_WORDS:
+        return None
+    bare = folded(_PADDING.sub("", heading.lower().replace("_", " ")))
+    if len(bare) > 1 and (key := setting_named(bare)):
+        return key
+    likeness = {known: SequenceMatcher(None, typed, known).ratio() for known in _SPELLINGS if len(known) > 2}
+    nearest = max(likeness, key=likeness.__getitem__)
+    # One wrong letter in four is a slip, though a longer word that is as unlike is another word.
+    is_near = likeness[nearest] >= (0.75 if len(typed) == len(nearest) == 4 else 0.8)
+    is_jumbled = sorted(typed) == sorted(nearest)
+    return _SPELLINGS[nearest] if is_near or is_jumbled else None
+
+
 def check_keys(manifest: Path, entry: Entry) -> None:
     known = (*MANIFEST_KEYS, *FORECAST_KINDS)
     for key in entry:
         if key not in known and not field_named(key):
-            raise InputError(f"{manifest.name}: {key!r} is not a setting.{suggest(key, known)}")
+            hint = suggest(nearly_spelt(key) or key, known)
+            own = "" if manifest.suffix.lower() == ".toml" else " If the column is your own, give it another heading."
+            raise InputError(f"{manifest.name}: {key!r} is not a setting.{hint}{own}")
 
 
 def name_of(entry: Entry, position: int) -> str:

@@ -11,23 +11,18 @@ from typing import Any
 import numpy as np
 
 from xlsrgm.batches import manifests
-from xlsrgm.batches.manifests import MANIFEST_KEYS, PER_KEYS, Entry
+from xlsrgm.batches.manifest_tables import Listed, listed_in, manifest_table, refuse_unheaded_files, unit_unused
 from xlsrgm.core.data.bugs import UNRATED, Severities
 from xlsrgm.core.data.faults import FaultData
+from xlsrgm.core.data.moments import days_in_a_period
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import option
-from xlsrgm.core.policy.cost_fields import OPTIONAL
-from xlsrgm.core.policy.costs import field_named
-from xlsrgm.planning.options import OPTIONS
-from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml, stored_value
+from xlsrgm.core.messages import Message, option
+from xlsrgm.readers.cost_files import holds_costs, read_costs, read_toml
 from xlsrgm.readers.formats.sources import EXTENSIONS, load_sheets
 from xlsrgm.readers.options import OPTION_NAMES, Options, options_from
 from xlsrgm.readers.reading import Outcome, only_sheet, read_groups, read_sheet
-from xlsrgm.readers.sheet import Sheet, is_blank, text_of
+from xlsrgm.readers.sheet import Sheet
 
-# A list of bugs may have columns named like the other settings, so those are no sign of a manifest.
-_PLAN_SETTINGS = ("model", "h", "period", "planned_effort", "earliest", "reliability", "mission")
-_COMMON_WORDS = {*OPTIONS, "covariates", "severity", *OPTIONAL, *PER_KEYS}.difference(_PLAN_SETTINGS)
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)")
 
 
@@ -38,6 +33,7 @@ class Inputs:
     data: FaultData
     costs: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +44,7 @@ class Project:
     load: Callable[[], Inputs]
     files: tuple[Path, ...] = ()
     own_settings: bool = False
+    warnings: tuple[Message, ...] = ()
 
 
 def find_projects(source: Path, split: str | None, options: Options, not_data: Collection[Path]) -> list[Project]:
@@ -57,13 +54,13 @@ def find_projects(source: Path, split: str | None, options: Options, not_data: C
         files = [path for path in sorted(source.iterdir()) if _is_data(path) and path.resolve() not in not_data]
         projects = [Project(path.stem, partial(_from_file, path, options), (path,)) for path in files]
     elif source.suffix.lower() == ".toml":
-        projects = _from_manifest(source, manifests.toml_entries(source, read_toml(source)), options)
+        projects = _from_manifest(source, list(map(Listed, manifests.toml_entries(source, read_toml(source)))), options)
     else:
         sheets = load_sheets(source, options)
         if split is not None:
             groups = _on_one_scale(read_groups(only_sheet(sheets, options), split, options))
             projects = [Project(name, partial(_from_outcome, outcome)) for name, outcome in groups.items()]
-        elif sheets and (entries := _table_entries(sheets[0])) is not None:
+        elif (entries := _listed_projects(sheets, source.parent, options)) is not None:
             projects = _from_manifest(source, entries, replace(options, sheet=None))
         else:
             data_sheets = [sheet for sheet in sheets if not holds_costs(sheet)]
@@ -106,38 +103,69 @@ def _from_file(path: Path, options: Options) -> Inputs:
     return _from_sheet(only_sheet(load_sheets(path, options), options), options)
 
 
-def _table_entries(sheet: Sheet) -> list[dict[str, Any]] | None:
-    """The rows of a manifest kept as a table, or None if the sheet is not one."""
-    header = [text_of(cell).lower().replace(" ", "_") for cell in next(iter(sheet.rows), ())]
-    keys = ["name" if key == "project" else key for key in header]
-    known = [key in MANIFEST_KEYS or bool(field_named(key)) for key in keys if key not in _COMMON_WORDS]
-    if "file" not in keys or 2 * sum(known) <= len(known):
+def is_table_of_projects(path: Path) -> bool:
+    try:
+        return any(manifest_table(sheet, path.parent, False) for sheet in load_sheets(path, Options())[:1])
+    except InputError:
+        return False
+
+
+def _listed_projects(sheets: list[Sheet], folder: Path, options: Options) -> list[Listed] | None:
+    """A manifest is the first sheet, or a later one of a workbook that has no fault data."""
+    tables = (manifest_table(sheet, folder, sheet is sheets[0]) for sheet in sheets)
+    if (table := next(filter(None, tables), None)) is None:
+        if len(sheets) == 1:
+            refuse_unheaded_files(sheets[0], folder)
         return None
-    entries = []
-    for row in sheet.rows[1:]:
-        entry = {key: stored_value(cell) for key, cell in zip(keys, row, strict=False) if key and not is_blank(cell)}
-        if entry:
-            entries.append({**entry, "costs": [entry.get("costs"), manifests.inline_costs(entry)]})
-    return entries
+    if table.sheet is not sheets[0] and any(_has_data(sheet, options) for sheet in sheets if sheet is not table.sheet):
+        return None
+    return listed_in(table)
 
 
-def _from_manifest(manifest: Path, entries: list[Entry], shared: Options) -> list[Project]:
-    costs_file = lru_cache(maxsize=8)(read_costs)
+def _has_data(sheet: Sheet, options: Options) -> bool:
+    try:
+        return not holds_costs(sheet) and bool(read_sheet(sheet, options))
+    except InputError:
+        return False
 
-    def load(entry: Entry) -> Inputs:
+
+def _from_manifest(manifest: Path, projects: list[Listed], shared: Options) -> list[Project]:
+    @lru_cache(maxsize=8)
+    def costs_file(path: Path) -> tuple[dict[str, Any], list[Message]]:
+        doubts: list[Message] = []
+        return read_costs(path, doubts), doubts
+
+    def load(listed: Listed) -> Inputs:
+        entry, warnings = listed.entry, []
+
+        def read(path: Path) -> dict[str, Any]:
+            costs, doubts = costs_file(path)
+            warnings.extend(doubts)
+            return costs
+
         manifests.check_keys(manifest, entry)
         if "file" not in entry:
             raise InputError(f"{manifest.name}: this project has no file. Name its data file.")
-        costs = manifests.costs_of(manifest, entry, costs_file)
+        costs = manifests.costs_of(manifest, entry, read)
         reading = options_from(vars(shared) | {key: entry[key] for key in OPTION_NAMES if key in entry})
         options = manifests.plan_options(manifest, entry)
-        return Inputs(_from_file(manifests.data_file(manifest, entry), reading).data, costs, options)
+        data = _from_file(manifests.data_file(manifest, entry), reading).data
+        for key, length in (listed.lengths or {}).items():
+            if days_in_a_period(data):
+                (costs if key == "life" else options)[key] = length
+            else:
+                warnings.append(unit_unused(manifest.name, key, length.split()[-1]))
+        return Inputs(data, costs, options, tuple(warnings))
 
     return [
         Project(
-            manifests.name_of(entry, at), partial(load, entry), manifests.files_of(manifest, entry), own_settings=True
+            manifests.name_of(each.entry, at),
+            partial(load, each),
+            manifests.files_of(manifest, each.entry),
+            own_settings=True,
+            warnings=each.warnings,
         )
-        for at, entry in enumerate(entries, 1)
+        for at, each in enumerate(projects, 1)
     ]
 
 

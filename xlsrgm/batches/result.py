@@ -19,6 +19,7 @@ class ProjectResult:
     results: dict[str, Any] = field(default_factory=dict)
     skipped: bool = False
     glance: Glance = field(default_factory=lambda: Glance(FAILED), repr=False)  # for the portfolio; not public
+    setting_warnings: tuple[str, ...] = field(default=(), repr=False)  # on its manifest or costs; not public
 
     def values(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "glance"}
+        return {name: value for name, value in vars(self).items() if name not in ("glance", "setting_warnings")}

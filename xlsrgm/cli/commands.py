@@ -1,5 +1,6 @@
 """What each command does: one call, and its result as text or JSON. Excel's libraries load only where needed."""
 
+import os
 import sys
 from argparse import Namespace
 from dataclasses import asdict, replace
@@ -15,7 +16,7 @@ from xlsrgm.cli.output import say
 from xlsrgm.cli.spelling import as_flags, flag_of
 from xlsrgm.core.data.faults import FaultData, shortage
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import joined, spelt, warning_codes
+from xlsrgm.core.messages import Message, joined, quoted, spelt, warning_codes
 from xlsrgm.core.policy import paper as the_paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS, FIELDS
 from xlsrgm.core.policy.costs import CURRENCY, PER, complete_costs
@@ -64,7 +65,19 @@ def _given(arguments: Namespace, names: Any) -> dict[str, Any]:
 
 
 def _data(arguments: Namespace) -> FaultData:
-    return xlsrgm.read(arguments.data, **_given(arguments, OPTION_NAMES))
+    try:
+        return xlsrgm.read(arguments.data, **_given(arguments, OPTION_NAMES))
+    except InputError:
+        from xlsrgm.batches.projects import is_table_of_projects
+
+        # A pipe cannot be read twice, and a large export is not worth it.
+        path = Path(arguments.data)
+        if not (os.path.isfile(path) and path.stat().st_size < 2**20 and is_table_of_projects(path)):
+            raise
+    raise InputError(
+        f"{path} is a manifest, not fault data. Only a TOML manifest serves as a saved project, so name one project's "
+        f"data file, or plan all with: xlsrgm batch {quoted(str(path))}"
+    )
 
 
 def _cost_flags(arguments: Namespace) -> dict[str, Any]:
@@ -76,7 +89,8 @@ def _cost_flags(arguments: Namespace) -> dict[str, Any]:
 def _plan(arguments: Namespace, output: str | None) -> Plan:
     if output:
         refuse_overwriting(output, filter(None, (arguments.data, arguments.costs)))
-    values = layered_costs(read_costs(arguments.costs) if arguments.costs else {}, _cost_flags(arguments))
+    doubts: list[Message] = []
+    values = layered_costs(read_costs(arguments.costs, doubts) if arguments.costs else {}, _cost_flags(arguments))
     if not values:
         flags = " ".join(f"{flag_of(name)} N" for name in FIELDS)
         raise InputError(
@@ -84,7 +98,8 @@ def _plan(arguments: Namespace, output: str | None) -> Plan:
             "`xlsrgm new costs.toml` explains how to work them out, and `xlsrgm forecast` needs none."
         )
     costs, options = complete_costs(values), {CURRENCY: values.get(CURRENCY, "")} | _given(arguments, OPTIONS)
-    return xlsrgm.plan(_data(arguments), costs, **options).as_of(date.today())
+    data = _data(arguments)
+    return xlsrgm.plan(replace(data, warnings=(*data.warnings, *doubts)), costs, **options).as_of(date.today())
 
 
 def _project(arguments: Namespace) -> str:
@@ -252,8 +267,10 @@ def batch(arguments: Namespace) -> Answer:
     )
     where = str(Path(arguments.output, PORTFOLIO_FILE).resolve())
     failed = any(result.status == FAILED for result in results)
-    values = {"portfolio": where, "projects": [result.values() for result in results]}
+    warnings = list(dict.fromkeys(warning for result in results for warning in result.setting_warnings))
+    values = {"portfolio": where, "projects": [result.values() for result in results], "warnings": warnings}
     said = [tally(results, "project")] if arguments.split is None else [tally(results, "part"), holding_up(results)]
+    said += [spelt(warning, as_flags) for warning in warned(warnings)]
     return _answer("\n".join([*said, f"Portfolio written to {where}"]), values, int(failed))
 
 
