@@ -19,7 +19,8 @@ from xlsrgm.readers.cells.headings import IDENTIFIER, SUMMARY, is_summary_label
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table, kind_of
 from xlsrgm.readers.meaning.binning import bin_days, last_observed, last_plausible, observed
-from xlsrgm.readers.meaning.filters import several_versions, warn_of_other_types, warn_of_rejected_reports
+from xlsrgm.readers.meaning.filters import several_versions, warn_of_rejected_reports
+from xlsrgm.readers.meaning.issue_types import leave_out_pull_requests, warn_of_other_types
 from xlsrgm.readers.meaning.open_bugs import with_open_bugs
 from xlsrgm.readers.meaning.severities import Rating, find_rating, with_severities
 from xlsrgm.readers.options import Options
@@ -44,6 +45,7 @@ class Export:
 
 def read_bugs(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
     """`export` is the whole list, if the table is a part of it."""
+    leave_out_pull_requests(table, options)
     _leave_out_other_rows(table, layout)
     _leave_out_repeats(table, layout)
     if not table.rows:

@@ -9,7 +9,7 @@ from xlsrgm.core.checks import Ints
 from xlsrgm.core.data.faults import LEFT_OUT
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import code_of, option
-from xlsrgm.readers.cells.headings import STATUS, TYPE, means
+from xlsrgm.readers.cells.headings import STATUS, means
 from xlsrgm.readers.detection.table import Table, item_counts, items, with_sizes
 from xlsrgm.readers.options import REJECTED, Options
 from xlsrgm.readers.sheet import is_blank, text_of
@@ -25,7 +25,7 @@ def _selectable_by(cell: Any) -> set[str]:
     return {text, *(item.strip() for item in re.split("[;,]", text))}
 
 
-def _kept_columns(table: Table, options: Options) -> set[int]:
+def kept_columns(table: Table, options: Options) -> set[int]:
     """The columns in which the user has chosen the values that count."""
     return {index for column in options.conditions("keep") for index in table.find(column, "keep")}
 
@@ -82,39 +82,6 @@ def _wildcard_matches(table: Table, columns: list[int], pattern: str) -> list[st
         return []
     fits = re.compile(fnmatch.translate(pattern.replace("[", "[[]"))).match
     return [value for value in values if fits(value.casefold())]
-
-
-def warn_of_other_types(table: Table, options: Options) -> None:
-    strict = [index for index in range(len(table.header)) if table.role(index) == TYPE]
-    for index in strict[:1] or [at for at, heading in enumerate(table.header) if means(heading, "loose_type")]:
-        if index in _kept_columns(table, options):
-            return
-        bugs: Counter[str] = Counter()
-        others: Counter[str] = Counter()
-        for cell, rows in Counter(table.cells(index)).items():
-            names = items([cell])
-            if bug := next((name for name in names if means(name, "bug")), None):
-                bugs[bug] += rows
-            elif other := next((name for name in names if strict or means(name, "not_bug")), None):
-                others[other] += rows
-        # Among severities or labels, a few enhancements do not show that the rest are no bugs.
-        if others and not bugs and not strict and 2 * others.total() < len(table.rows):
-            advice = option("drop", *table.conditions(index, [name for name, _ in others.most_common(5)]))
-            problem = f"Rows of other types are counted as faults too: {with_sizes(others.most_common(5))}."
-            table.warn("other_issue_types", f"{problem} To leave them out, say {advice}.")
-            return
-        if others:
-            listed, heading = with_sizes(others.most_common(5)), table.heading(index)
-            if bugs:
-                problem = f"Rows of other types are counted as faults too: {listed}."
-                advice = f"To count only bugs, say {option('keep', f'{heading}={bugs.most_common(1)[0][0]}')}."
-            else:
-                problem = (
-                    f"No row is marked as a bug in {heading!r}, yet all are counted as faults, among them {listed}."
-                )
-                advice = f"Export the bugs, or choose the types that are faults with {option('keep')}."
-            table.warn("other_issue_types", f"{problem} {advice}")
-            return
 
 
 def several_versions(table: Table, kept: Ints) -> str:
