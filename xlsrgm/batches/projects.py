@@ -57,6 +57,7 @@ def find_projects(source: Path, split: str | None, options: Options, not_data: C
         projects = _from_manifest(source, list(map(Listed, manifests.toml_entries(source, read_toml(source)))), options)
     else:
         sheets = load_sheets(source, options)
+        sheets = sheets if options.sheet is None else [only_sheet(sheets, options)]
         if split is not None:
             groups = _on_one_scale(read_groups(only_sheet(sheets, options), split, options))
             projects = [Project(name, partial(_from_outcome, outcome)) for name, outcome in groups.items()]

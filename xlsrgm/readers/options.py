@@ -24,8 +24,8 @@ def _option(description: str, *choices: str) -> Any:
 
 @dataclass(frozen=True)
 class Options:
-    sheet: Any = _option("the sheet to read, by name")
-    column: Any = _option("the column of faults, times or dates: its heading, letter or number")
+    sheet: Any = _option("the sheet to read, by name; A+B joins several")
+    column: Any = _option("the column of faults, times or dates: its heading, letter or number; A+B joins several")
     shape: Any = _option("what that column holds", *SHAPES)
     time_column: Any = _option("the column that dates or numbers the periods; 'none' counts the rows")
     time_as: Any = _option("whether that column holds cumulative times or each period's length", "ends", "lengths")

@@ -23,6 +23,7 @@ from xlsrgm.readers.meaning.series import read_failure_times, trim_rows
 from xlsrgm.readers.meaning.split_counts import refuse_severity, with_split
 from xlsrgm.readers.meaning.work import with_fix_counts
 from xlsrgm.readers.options import SHAPES, Options, options_from
+from xlsrgm.readers.parts import joined_columns
 from xlsrgm.readers.sheet import Sheet
 from xlsrgm.readers.sheet_choice import choose_sheet
 
@@ -156,7 +157,7 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
 def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
     whole = find_table(sheet, options)
     _check_width(whole)
-    whole = summed(stacked(whole, options), options)
+    whole = summed(joined_columns(stacked(whole, options), options), options)
     table = whole.with_rows(whole.rows)
     apply_filters(table, options)
     if not table.kinds and whole.kinds:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message
+
+JOINER = "+"  # between the names of sheets or columns that are read as one
 
 
 class NoFaultData(InputError):
@@ -48,6 +51,7 @@ class Sheet:
     guessed_encoding: str = ""
     hidden: frozenset[int] = frozenset()  # rows
     row_names: tuple[str, ...] = ()  # where the rows have been moved from
+    is_counted: bool = False  # whether its format's own reader has judged if it is complete
 
     def turned(self) -> Sheet:
         rows = list(zip_longest(*self.rows))
@@ -64,6 +68,18 @@ class Sheet:
 
 def letter(index: int) -> str:
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def parts_named(wanted: str, names: Iterable[str]) -> list[str]:
+    """The one name that is wanted, or those that it joins; a name may itself hold a "+". Empty if any is unknown."""
+    known = {name.strip().casefold(): name for name in names if name.strip()}
+    pieces = wanted.casefold().split(JOINER)
+    rest: dict[int, list[str]] = {len(pieces): []}
+    for start in reversed(range(len(pieces))):
+        for stop in sorted(rest):
+            if (name := JOINER.join(pieces[start:stop]).strip()) in known:
+                rest[start] = [known[name], *rest[stop]]
+    return list(dict.fromkeys(rest.get(0, [])))
 
 
 def is_blank(cell: Any) -> bool:

@@ -46,15 +46,7 @@ def summed(table: Table, options: Options) -> Table:
     parts = list(level_columns(table, options))
     if not table.kinds.keys() & parts or options.shape not in (None, "counts", "cumulative"):
         return table
-    rows = list(table.sheet.rows)
-    width = max(len(table.header), *(len(rows[row]) for row in table.rows))
-    mark = options.decimal or decimal_mark([x for at in parts for x in table.cells(at)], True, table.sheet.separator)
-    headings = list(map(table.heading, parts))
-    for row, cells in zip(table.rows, table.values(parts), strict=True):
-        total = _SUM if list(map(text_of, cells)) == headings else _sum(cells, mark or ".")
-        rows[row] = [*rows[row], *[None] * (width - len(rows[row])), total]
-    header = [*table.header, *[""] * (width - len(table.header)), _SUM]
-    result = replace(table.with_rows(table.rows), sheet=replace(table.sheet, rows=rows), header=header, parts=parts)
+    result = with_sum(table, parts, _SUM, options)
     for at in (min(parts) - 1, *range(min(parts), max(parts) + 2)):
         if at > 0 and at not in parts and table.kinds.get(at) == "number" and not table.role(at):
             result.warn(
@@ -63,6 +55,18 @@ def summed(table: Table, options: Options) -> Table:
                 f"{MARK!r} before the heading of each level.",
             )
     return result
+
+
+def with_sum(table: Table, parts: list[int], heading: str, options: Options) -> Table:
+    rows = list(table.sheet.rows)
+    width = max([len(table.header), *(len(rows[row]) for row in table.rows)])
+    mark = options.decimal or decimal_mark([x for at in parts for x in table.cells(at)], True, table.sheet.separator)
+    headings = list(map(table.heading, parts))
+    for row, cells in zip(table.rows, table.values(parts), strict=True):
+        total = heading if list(map(text_of, cells)) == headings else _sum(cells, mark or ".")
+        rows[row] = [*rows[row], *[None] * (width - len(rows[row])), total]
+    header = [*table.header, *[""] * (width - len(table.header)), heading]
+    return replace(table.with_rows(table.rows), sheet=replace(table.sheet, rows=rows), header=header, parts=parts)
 
 
 def _sum(cells: tuple[Any, ...], mark: str) -> Any:

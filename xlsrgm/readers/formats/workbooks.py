@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError, suggest
 from xlsrgm.readers import limits
-from xlsrgm.readers.sheet import UNCALCULATED, Sheet, error_cell
+from xlsrgm.readers.sheet import UNCALCULATED, Sheet, error_cell, parts_named
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _Merge = tuple[int, int, int]  # its first and last row, and its first column
@@ -28,7 +28,7 @@ class _Tab(NamedTuple):
 
 
 def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[Sheet]:
-    """The sheet named, or all the visible ones."""
+    """The sheets named, or all the visible ones."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that openpyxl would drop if it saved
@@ -40,9 +40,9 @@ def workbook_sheets(content: bytes, source: str, wanted: Any = None) -> list[She
             if wanted is None:
                 chosen = [tab for tab in tabs if tab.visible]
             else:
-                chosen = [tab for tab in tabs if tab.name.strip().lower() == str(wanted).strip().lower()]
+                names = [tab.name for tab in tabs]
+                chosen = [tabs[names.index(name)] for name in parts_named(str(wanted), names)]
                 if not chosen:
-                    names = [tab.name for tab in tabs]
                     raise InputError(
                         f"{source} has no sheet {wanted!r}.{suggest(str(wanted), names)} Its sheets: "
                         f"{', '.join(names)}."
