@@ -16,7 +16,7 @@ from xlsrgm.readers.detection.level_columns import MARK
 from xlsrgm.readers.detection.table import Table, find_table, item_counts
 from xlsrgm.readers.formats.sources import load_sheets
 from xlsrgm.readers.options import SHAPES, Options
-from xlsrgm.readers.reading import advising, only_sheet, read_selection, select
+from xlsrgm.readers.reading import only_sheet, reading_of
 from xlsrgm.readers.sheet import letter
 
 _SHOWN_VALUES = 8
@@ -52,17 +52,14 @@ class Account(NamedTuple):
 def account(path: StrPath, options: Options) -> Account:
     sheet = only_sheet(load_sheets(path, options), options)
     try:
-        with advising(sheet, options):
-            selection = select(sheet, options)
-            data = read_selection(selection, options)
+        data, layout, whole = reading_of(sheet, options)
     except InputError as error:
         try:
             return Account(None, [], _columns(find_table(sheet, options), None), error.message)
         except InputError:
             raise error from None
-    layout = selection.layout
     reasons = [reason.text for reason in layout.reasons if reason.points > 0]
-    return Account(data, list(dict.fromkeys(reasons)), _columns(selection.whole, layout))
+    return Account(data, list(dict.fromkeys(reasons)), _columns(whole, layout))
 
 
 def _columns(table: Table, layout: Layout | None) -> list[ColumnAccount]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import joined, option
+from xlsrgm.core.messages import Message, code_of, joined, option
 from xlsrgm.readers.options import Options
 
 Trial = Callable[[Options], FaultData]
@@ -19,10 +19,13 @@ class Remedy(NamedTuple):
     lead_in: str
     option: str
     values: Sequence[str]
+    shape: str | None = None  # that goes with a column
+    total: int | None = None  # the faults that it must read, if they are known
+    is_implied: bool = False  # so surely right that it is applied without asking
 
     def applied(self, options: Options) -> Options:
         if self.option not in ("keep", "drop"):
-            return replace(options, **{self.option: self.values[0]})
+            return replace(options, **{self.option: self.values[0], "shape": self.shape or options.shape})
         given = [f"{column}={x}" for column, values in options.conditions(self.option).items() for x in values]
         return replace(options, **{self.option: [*given, *self.values]})
 
@@ -35,18 +38,34 @@ class RecoverableError(InputError):
         self.remedies = list(remedies)
 
     def advised(self, options: Options, trial: Trial, or_with: Options | None = None) -> InputError:
-        """This error, followed by the first remedy that works for each option.
+        return InputError(with_advice(self.message, self.remedies, options, trial, or_with))
 
-        A remedy that fails on its own is tried again with the column and the shape of `or_with`.
-        """
-        offers: dict[str, str] = {}
-        for remedy, base in product(self.remedies, filter(None, (options, or_with))):
-            if remedy.option not in offers:
-                try:
-                    total = trial(remedy.applied(base)).total
-                except InputError:
-                    continue
-                others = {} if base is options else {"column": base.column, "shape": base.shape}
-                advice = option(remedy.option, *remedy.values, **others)
-                offers[remedy.option] = f"{remedy.lead_in} {advice}, which reads {total:,} faults."
-        return InputError(joined(self.message, *offers.values()))
+
+class ContradictionError(RecoverableError):
+    """The audit's refusal: of some rows, or else of the whole reading, which is then no choice to mention."""
+
+    def __init__(self, text: str, remedies: Iterable[Remedy] = (), is_of_rows: bool = False) -> None:
+        super().__init__(text, remedies)
+        self.is_of_rows = is_of_rows
+
+
+def with_advice(
+    text: str, remedies: Sequence[Remedy], options: Options, trial: Trial | None, or_with: Options | None = None
+) -> Message:
+    """The text, followed by the first remedy that works for each option, and by each column that does.
+
+    A remedy that fails on its own is tried again with the column and the shape of `or_with`.
+    """
+    offers: dict[str, str] = {}
+    for remedy, base in product(remedies, filter(None, (options, or_with))):
+        key = remedy.lead_in if remedy.shape else remedy.option
+        if trial and key not in offers:
+            try:
+                total = trial(remedy.applied(base)).total
+            except InputError:
+                continue
+            others = {} if base is options else {"column": base.column, "shape": base.shape}
+            advice = option(remedy.option, *remedy.values, **({"shape": remedy.shape} if remedy.shape else others))
+            if remedy.total in (None, total):
+                offers[key] = f"{remedy.lead_in} {advice}, which reads {total:,} faults."
+    return joined(text, *offers.values(), code=code_of(text))

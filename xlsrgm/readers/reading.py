@@ -4,19 +4,25 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 from xlsrgm.core.data.faults import FaultData
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, option
 from xlsrgm.files import StrPath
-from xlsrgm.readers.advice import RecoverableError
-from xlsrgm.readers.cells.headings import means, words
+from xlsrgm.readers.advice import ContradictionError, RecoverableError, Remedy, Trial
+from xlsrgm.readers.audit import checks
+from xlsrgm.readers.audit.dates import turned_back
+from xlsrgm.readers.audit.findings import BugList, Case, report
+from xlsrgm.readers.cells.headings import CREATED, means, words
 from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
 from xlsrgm.readers.detection.level_columns import level_columns, summed
+from xlsrgm.readers.detection.readings import CLEAR, Reason
 from xlsrgm.readers.detection.table import Table, find_table, items
 from xlsrgm.readers.formats.sources import file_behind, load_sheets
-from xlsrgm.readers.meaning.bug_lists import Export, read_bugs
+from xlsrgm.readers.meaning.binning import within_bounds
+from xlsrgm.readers.meaning.bug_lists import Export, bug_days, count_bugs
 from xlsrgm.readers.meaning.filters import apply_filters, warn_of_hidden_rows
 from xlsrgm.readers.meaning.period_counts import read_period_counts
 from xlsrgm.readers.meaning.series import read_failure_times, trim_rows
@@ -24,16 +30,16 @@ from xlsrgm.readers.meaning.split_counts import refuse_severity, with_split
 from xlsrgm.readers.meaning.work import with_fix_counts
 from xlsrgm.readers.options import SHAPES, Options, options_from
 from xlsrgm.readers.parts import joined_columns
-from xlsrgm.readers.sheet import Sheet
+from xlsrgm.readers.sheet import NoFaultData, Sheet
 from xlsrgm.readers.sheet_choice import choose_sheet
 
 Outcome = FaultData | InputError
 
 
-class Selection(NamedTuple):
-    """The rows that the filters keep, and what their columns mean. `whole` is the table before the filters."""
+class SheetReading(NamedTuple):
+    """`whole` is the table before the filters."""
 
-    table: Table
+    data: FaultData
     layout: Layout
     whole: Table
 
@@ -46,7 +52,7 @@ def read(path: StrPath | IO[Any] | Any, sheet: str | None = None, **options: Any
     path : str, path, open file or DataFrame
         A text, JSON or workbook file, Jira's XML or HTML export, or a pandas or polars table.
     sheet : str, optional
-        The sheet of a workbook. By default, the one that holds fault data.
+        The sheet of a workbook, or several to join, as in "Orders+Stock". By default, the one that holds fault data.
     **options
         Each overrides a guess: `column`, `shape`, `by`, `start`, `end`, `keep`, `drop` and the others in docs/data.md.
 
@@ -78,29 +84,27 @@ def only_sheet(sheets: list[Sheet], options: Options) -> Sheet:
 
 def _outcome(sheet: Sheet, options: Options) -> Outcome:
     try:
-        return _trial_reading(sheet, options)
+        return _read(sheet, options, None, None).data
     except InputError as error:
         return error
 
 
 def read_sheet(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
-    with advising(sheet, options, bare_shape):
-        return read_selection(select(sheet, options, bare_shape), options)
+    return reading_of(sheet, options, bare_shape).data
 
 
-def _trial_reading(sheet: Sheet, options: Options, bare_shape: str | None = None) -> FaultData:
-    """A trial reading. Its errors carry no advice, since finding advice would start further trials."""
-    table, whole = _filtered(sheet, options)
-    return read_selection(Selection(table, choose_layout(table, options, bare_shape), whole), options)
-
-
-@contextmanager
-def advising(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Iterator[None]:
+def reading_of(sheet: Sheet, options: Options, bare_shape: str | None = None) -> SheetReading:
+    trial = _trial_of(sheet, bare_shape)
     with _doubting_the_encoding(sheet):
         try:
-            yield
+            return _read(sheet, options, bare_shape, trial)
         except RecoverableError as error:
-            raise error.advised(options, lambda others: _trial_reading(sheet, others, bare_shape)) from None
+            raise error.advised(options, trial) from None
+
+
+def _trial_of(sheet: Sheet, bare_shape: str | None = None) -> Trial:
+    """Its messages carry no advice, since finding advice would start further trials."""
+    return lambda options: _read(sheet, options, bare_shape, None).data
 
 
 @contextmanager
@@ -116,16 +120,55 @@ def _doubting_the_encoding(sheet: Sheet) -> Iterator[None]:
         raise type(error)(Message(f"{error.message.template}\n{advice}", error.message.code)) from None
 
 
-def select(sheet: Sheet, options: Options, bare_shape: str | None = None) -> Selection:
+def _read(sheet: Sheet, options: Options, bare_shape: str | None, trial: Trial | None) -> SheetReading:
     table, whole = _filtered(sheet, options)
-    layout = choose_layout(table, options, bare_shape, lambda others: _trial_reading(sheet, others))
-    return Selection(table, layout, whole)
+    layout = _layout(table, whole, options, bare_shape, trial and _trial_of(sheet))
+    is_part = layout.shape == CREATED and len(table.rows) < len(whole.rows)
+    export = Export(whole, layout.column, options) if is_part else None
+    return _audited(Case(table, layout, whole, options), export, trial)
 
 
-def read_selection(selection: Selection, options: Options) -> FaultData:
-    table, layout, whole = selection
-    is_part = layout.shape == "dates" and len(table.rows) < len(whole.rows)
-    return _read_table(table, layout, options, Export(whole, layout.column, options) if is_part else None)
+def _layout(table: Table, whole: Table, options: Options, bare_shape: str | None, trial: Trial | None) -> Layout:
+    try:
+        return choose_layout(table, options, bare_shape, trial)
+    except NoFaultData:
+        # What a filter leaves of a list of bugs is a list of bugs, however few they are.
+        if len(table.rows) < len(whole.rows):
+            with suppress(InputError):
+                if (layout := choose_layout(whole.with_rows(whole.rows), options, bare_shape)).shape == CREATED:
+                    return layout
+        raise
+
+
+def _audited(case: Case, export: Export | None, trial: Trial | None) -> SheetReading:
+    table, layout, options = case.table, case.layout, case.options
+    try:
+        report(case, checks.OF_ANY_TABLE, trial)
+    except ContradictionError as error:
+        if options.column is not None or not error.remedies or not error.remedies[0].is_implied:
+            raise
+        table.warnings[:] = case.whole.warnings
+        why = Reason(CLEAR, "there is one row for each date, beside whole numbers, as after a group-by")
+        layout = choose_layout(table, error.remedies[0].applied(options))._replace(reasons=[why])
+    data = _read_bugs(case, export, trial) if layout.shape == CREATED else _read_series(table, layout, options)
+    return SheetReading(_described(data, table, layout, options), layout, case.whole)
+
+
+def _read_bugs(case: Case, export: Export | None, trial: Trial | None) -> FaultData:
+    table, layout, whole, options = case.table, case.layout, case.whole, case.options
+
+    def listed() -> BugList:
+        days = bug_days(table, layout, options, export)
+        return BugList(table, layout, whole, options, days, within_bounds(days, options))
+
+    bugs = listed()
+    if options.date_order and (mended := turned_back(bugs)):
+        table.sheet = whole.sheet = mended[0]
+        table.note(f"Day and month were swapped in {mended[1]:,} dates, and are turned back.")
+        export = export and Export(whole, layout.column, options)
+        bugs = listed()
+    report(bugs, checks.OF_A_LIST_OF_BUGS, trial)
+    return count_bugs(table, layout, options, export, bugs.days)
 
 
 def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcome]:
@@ -148,10 +191,15 @@ def read_groups(sheet: Sheet, column: str, options: Options) -> dict[str, Outcom
         part.note(f"Only the rows where {column} is {name!r}.")
         try:
             layout = shared if shared and export else choose_layout(part, options)
-            outcomes[name] = _read_table(part, layout, options, export)
+            trial = partial(_trial_of_group, sheet, f"{column}={name}")
+            outcomes[name] = _audited(Case(part, layout, whole, options), export, trial).data
         except InputError as error:
             outcomes[name] = error
     return outcomes
+
+
+def _trial_of_group(sheet: Sheet, condition: str, options: Options) -> FaultData:
+    return _trial_of(sheet)(Remedy("", "keep", [condition]).applied(options))
 
 
 def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
@@ -180,23 +228,16 @@ def _check_width(table: Table) -> None:
             )
 
 
-def _read_table(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
-    if layout.shape == "dates":
-        data = read_bugs(table, layout, options, export)
-    else:
-        refuse_severity(table, options)
-        trim_rows(table, layout)
-        reader = read_period_counts if layout.shape in ("counts", "cumulative") else read_failure_times
-        data = reader(table, layout, options)
-        if data.kind == "counts":
-            data = with_split(with_fix_counts(data, table, layout, options), table, layout, options)
-        if layout.time is not None and not data.calendar and not data.unit:
-            data = replace(data, unit=_unit(table.heading(layout.time)))
-    warn_of_hidden_rows(table)
-    versions = [
-        value for column, kept in options.conditions("keep").items() if means(column, "version") for value in kept
-    ]
-    return _described(replace(data, has_stated_end=options.end is not None, version=", ".join(versions)), table, layout)
+def _read_series(table: Table, layout: Layout, options: Options) -> FaultData:
+    refuse_severity(table, options)
+    trim_rows(table, layout)
+    reader = read_period_counts if layout.shape in ("counts", "cumulative") else read_failure_times
+    data = reader(table, layout, options)
+    if data.kind == "counts":
+        data = with_split(with_fix_counts(data, table, layout, options), table, layout, options)
+    if layout.time is not None and not data.calendar and not data.unit:
+        data = replace(data, unit=_unit(table.heading(layout.time)))
+    return data
 
 
 def _unit(heading: str) -> str:
@@ -206,7 +247,12 @@ def _unit(heading: str) -> str:
     return named[1].replace("wk", "week") if named else ""
 
 
-def _described(data: FaultData, table: Table, layout: Layout) -> FaultData:
+def _described(data: FaultData, table: Table, layout: Layout, options: Options) -> FaultData:
+    warn_of_hidden_rows(table)
+    versions = [
+        value for column, kept in options.conditions("keep").items() if means(column, "version") for value in kept
+    ]
+    data = replace(data, has_stated_end=options.end is not None, version=", ".join(versions))
     against = "" if layout.time is None else f", against {table.name(layout.time)}"
     if data.kind == "times":
         size = f"{data.total:,} failures in {data.duration:,.10g} units of time"

@@ -80,6 +80,8 @@ def _split(text: str, languages: Sequence[str] = LANGUAGES) -> _Parts | None:
     text = _CLOCK.sub("@", unicodedata.normalize("NFKC", text).strip().lstrip("'"), 1).lower()
     if week := re.fullmatch(r"(\d{4})-?w(\d\d)", text):
         return _Parts((week[1], week[2], "1"), order="week")
+    if span := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)/\d{4}-\d\d-\d\d", text):  # a week, as pandas writes it
+        return _Parts(span.groups(), order="ymd")
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:@.*|t\d+z?)?", text):
         return _Parts(compact.groups(), order="ymd")
     text = unaccented(
@@ -277,6 +279,11 @@ def _language_of(written: dict[Any, _Parts], languages: Sequence[str], place: st
 def is_group_of_months(cell: Any) -> bool:
     """A year or a quarter, as a pivot table puts over its months."""
     return bool(_GROUP.fullmatch(text_of(cell)))
+
+
+def names_weekdays(texts: Sequence[str]) -> bool:
+    names = {unaccented(text).strip(". ") for text in texts}
+    return len(names) <= 7 and any(all(month_names(each).get(name) == 0 for name in names) for each in LANGUAGES)
 
 
 def month_numbers(cells: Sequence[Any], language: str | None = None) -> list[int] | None:

@@ -1,10 +1,12 @@
 """What a column's values show, whatever its heading says. A sample of the rows is enough to tell."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from itertools import filterfalse, islice
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,14 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats
 from xlsrgm.readers.cells.dates import is_group_of_months, lenient_days, month_numbers, numeric_day
-from xlsrgm.readers.cells.headings import CREATED, LATER, PERIOD, is_summary_label, words
+from xlsrgm.readers.cells.headings import CREATED, LATER, OTHER, PERIOD, is_summary_label, means, words
 from xlsrgm.readers.cells.numbers import decimal_mark, to_number
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, text_of
 
 _SAMPLE = 400
+_KEY = re.compile(r"(\D*)([0-9]{1,12})(\D*)")
 _MONTH = re.compile(r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]*\W*\d*")
 
 
@@ -104,14 +107,7 @@ class Column:
 
     @cached_property
     def keys(self) -> Floats:
-        """The number in each cell, if they all have one between the same texts, as "APP-7" and "Week 7" do."""
-        if self.is_numeric:
-            return self.by_row
-        matches = [re.fullmatch(r"(\D*)([0-9]{1,12})(\D*)", text_of(cell).lower()) for cell in self.cells]
-        frames = {(match[1], match[3]) for match in matches if match}
-        if len(frames) != 1 or sum(map(bool, matches)) < 0.8 * len(self.texts):
-            return np.array([])
-        return np.array([float(match[2]) if match else np.nan for match in matches])
+        return self.by_row if self.is_numeric else keys_of(self.cells)
 
     @cached_property
     def looks_like_keys(self) -> bool:
@@ -167,7 +163,7 @@ def columns_of(table: Table, options: Options) -> list[Column]:
         Column(
             at,
             table.heading(at),
-            "" if table.kinds.get(at) == "date" and _is_a_state(table.heading(at)) else table.role(at),
+            _role(sample, at) if table.role(at) in (CREATED, OTHER) else table.role(at),
             table.kinds.get(at, ""),
             sample.cells(at),
             table.sheet.separator,
@@ -177,9 +173,28 @@ def columns_of(table: Table, options: Options) -> list[Column]:
     ]
 
 
-def _is_a_state(heading: str) -> bool:
-    """Over numbers these mean the bugs that wait. Over dates they mean the day on which a bug began to."""
-    return words(heading) in ("backlog", "open")
+def keys_of(cells: list[Any]) -> Floats:
+    """The number in each cell, if they all have one between the same texts, as "APP-7" and "Week 7" do."""
+    with suppress(AttributeError, TypeError, ValueError):  # five times quicker, for the usual long list
+        if first := _KEY.fullmatch(cells[0] if cells else ""):
+            numbers = list(map(methodcaller("removeprefix", first[1]), cells))
+            if all(map(methodcaller("startswith", first[1]), cells)) and "".join(numbers).isdecimal():
+                return np.array(numbers, float)
+    matches = list(map(_KEY.fullmatch, map(str.lower, map(text_of, cells))))
+    frames = {match.group(1, 3) for match in matches if match}
+    if len(frames) != 1 or sum(map(bool, matches)) < 0.8 * sum(not is_blank(cell) for cell in cells):
+        return np.array([])
+    return np.array([float(match[2]) if match else np.nan for match in matches])
+
+
+def _role(table: Table, at: int) -> str:
+    """Some headings mean one thing over dates and another over numbers."""
+    if table.kinds.get(at) == "date":
+        return "" if words(table.heading(at)) in ("backlog", "open") else table.role(at)
+    # A group-by on the number of the month keeps the heading of the day found.
+    is_key = table.role(at) == CREATED and table.kinds.get(at) == "number" and at + 2 == len(table.header)
+    is_key = is_key and means(table.heading(at + 1), "tally") and not any(map(numeric_day, table.cells(at)[:1]))
+    return PERIOD if is_key and not any(map(table.role, range(at))) else table.role(at)
 
 
 def chance_of_no_fall(values: Floats) -> float:

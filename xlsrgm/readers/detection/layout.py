@@ -4,6 +4,7 @@ A series that is printed in blocks side by side, as papers do, is stacked first.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import joined, one_of, option
-from xlsrgm.readers.advice import RecoverableError, Trial
+from xlsrgm.readers.advice import ContradictionError, RecoverableError, Trial
 from xlsrgm.readers.cells.headings import (
     COUNTS,
     CREATED,
@@ -28,12 +29,12 @@ from xlsrgm.readers.cells.headings import (
     means,
 )
 from xlsrgm.readers.detection.columns import Column, columns_of
-from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
+from xlsrgm.readers.detection.profile import Profile, time_column
 from xlsrgm.readers.detection.readings import CLEAR, RULED_OUT, Reading, Reason, mostly_rises, rank_readings
 from xlsrgm.readers.detection.serials import with_serials_as_dates
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import SHAPES, Options
-from xlsrgm.readers.sheet import NoFaultData, is_blank, text_of
+from xlsrgm.readers.sheet import JOINER, NoFaultData, is_blank, text_of
 
 _PARTNERS = {COUNTS: CUMULATIVE, TIMES: INTERVALS}
 _PREFERRED = (COUNTS, TIMES, CUMULATIVE, INTERVALS, CREATED)
@@ -50,6 +51,7 @@ class Layout(NamedTuple):
     covariates: list[int]
     profile: Profile
     reasons: list[Reason]
+    is_bare: bool = False  # a formula's range, which need not show that its rows are periods
 
     @property
     def used(self) -> set[int | None]:
@@ -87,14 +89,7 @@ def choose_layout(table: Table, options: Options, bare_shape: str | None = None,
         )
     check = _check_column(profile, best) if options.column is None else None
     _warn_of_doubts(table, profile, best, options)
-    is_vouched_for = bare_shape or (options.column, options.time_column, effort) != (None,) * 3 or covariates
-    if shape == COUNTS and not is_vouched_for and (doubt := doubt_of_periods(profile, column, time)):
-        table.warn(
-            "rows_as_periods",
-            f"The rows are taken as periods, in order, though {doubt}. If they are periods, confirm the faults' column "
-            f"with {option('column', table.reference(column.index))}.",
-        )
-    return Layout(shape, column.index, time, check, effort, covariates, profile, best.reasons)
+    return Layout(shape, column.index, time, check, effort, covariates, profile, best.reasons, bool(bare_shape))
 
 
 def covariate_columns(table: Table, given: Any) -> list[int]:
@@ -182,6 +177,9 @@ def _hint(table: Table, profile: Profile) -> str:
         return f"{table.name(periods.index)} dates periods, but no column counts their faults."
     if profile.bug_details and not profile.dated:
         return "It seems to list bugs, so add the day on which each was found."
+    for counts in profile.with_role(COUNTS):
+        if counts.is_numeric and (names := profile.row_names(counts)):
+            return f"Its rows are named by {table.name(names.index)}, so they may be modules or teams, not periods."
     return ""
 
 
@@ -199,20 +197,22 @@ def _agree(profile: Profile, first: Reading, second: Reading) -> bool:
 def _choices(table: Table, problem: str, readings: list[Reading], options: Options, trial: Trial | None) -> str:
     order = list(SHAPES).index
     lines, failing, shapes = [], [], []
-    for reading in sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index)):
-        index = reading.column.index
-        name = table.reference(index)
-        line = f"  {option('column', name, shape=reading.shape)}  reads {table.name(index)} as {SHAPES[reading.shape]}"
-        chosen = replace(options, column=name, shape=reading.shape)
+    ranked = sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index))
+    for indices, shape in [*(([each.column.index], each.shape) for each in ranked), *_joins(table, readings)]:
+        name, read = JOINER.join(map(table.reference, indices)), " + ".join(map(table.name, indices))
+        line = f"  {option('column', name, shape=shape)}  reads {read} as {SHAPES[shape]}"
+        chosen = replace(options, column=name, shape=shape)
         try:
             data = trial and trial(chosen)
         except InputError as error:
+            if len(indices) > 1 or isinstance(error, ContradictionError) and not error.is_of_rows:
+                continue
             if trial and isinstance(error, RecoverableError):
                 error = error.advised(options, trial, or_with=chosen)
-            failing.append(f"  {table.name(index)} could be {SHAPES[reading.shape]}, but: {error.message.template}")
+            failing.append(f"  {read} could be {SHAPES[shape]}, but: {error.message.template}")
         else:
             lines.append(f"{line}: {data.total:,} faults." if data else f"{line}.")
-            shapes.append(reading.shape)
+            shapes.append(shape)
     if not lines and not failing:
         return f"{table.sheet.source} {problem} If a column does hold the faults, name it with {option('column')}."
     if not lines:
@@ -220,6 +220,23 @@ def _choices(table: Table, problem: str, readings: list[Reading], options: Optio
     by_shape = len(shapes) > 1 and len(set(shapes)) == len(shapes)
     ask = f"Say which with {one_of('shape', *shapes)}, or in full:" if by_shape else "Choose one of these:"
     return "\n".join([f"{table.sheet.source} {problem} {ask}", *lines])
+
+
+def _joins(table: Table, readings: list[Reading]) -> Iterator[tuple[list[int], str]]:
+    """Columns that are as likely as each other may be the parts of one log. A row of a list is one bug, though."""
+    for shape in (COUNTS, CUMULATIVE, CREATED):
+        alike = [each for each in readings if each.shape == shape and each.points >= readings[0].points]
+        columns = sorted((each.column for each in alike), key=lambda each: each.index)
+        if shape == CREATED:
+            lengths = {len(each.texts) for each in columns}
+            are_parts = (
+                len({each.heading for each in columns}) == 1 or len(columns) == len(table.kinds) >= len(lengths) > 1
+            )
+        else:
+            sums = np.nansum([each.by_row for each in columns], axis=0)
+            are_parts = not any(np.array_equal(2 * each.by_row, sums) for each in columns)
+        if len(columns) > 1 and are_parts:
+            yield [each.index for each in columns], shape
 
 
 def _check_column(profile: Profile, best: Reading) -> int | None:

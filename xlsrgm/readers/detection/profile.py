@@ -10,7 +10,7 @@ from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.headings import ELAPSED, IDENTIFIER, PERIOD, means, words
 from xlsrgm.readers.detection.columns import Column
 
-_ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
+ONE_FAULT = ("bug", "issue", "defect", "ticket", "failure", "fault", "error")
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Profile:
 
     def may_name_faults(self, column: Column) -> bool:
         """Numbers under "Bug" or "Failure" that never repeat may be the faults' own numbers."""
-        return column.is_numeric and words(column.heading) in _ONE_FAULT and column.is_unique
+        return column.is_numeric and words(column.heading) in ONE_FAULT and column.is_unique
 
     def names_faults(self, column: Column) -> bool:
         if column.role == IDENTIFIER or column.looks_like_keys and column.role != PERIOD:

@@ -223,6 +223,10 @@ def _names_values(cell: Any) -> bool:
     return isinstance(cell, str) and headings.role(cell) in headings.VALUE_ROLES and cell.strip()[:1] not in "(["
 
 
+def _names_groups(text: str) -> bool:
+    return headings.role(text) in (headings.CREATED, headings.PERIOD) and not re.search(r"\d", text)
+
+
 def _starts_with_units(table: Table) -> bool:
     """In a table with a column of text, such as a list of bugs, a row of words is a bug with no date instead."""
     cells = [text_of(cell) for cell in table.sheet.rows[table.rows[0]] if not is_blank(cell)]
@@ -233,6 +237,9 @@ def _starts_with_units(table: Table) -> bool:
 
 def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
     """The row that names a column of faults, times or dates, and has such values beneath that name."""
+    *keys, last = map(text_of, sheet.rows[top[0]])
+    if last == "0" and any(map(_names_groups, keys)) and not any(map(is_number, keys)):
+        return top[0]  # pandas' name for the sizes of groups
     wanted = None if options.column is None else text_of(options.column).casefold()
     for position, row in enumerate(top[:-1]):
         named = [
@@ -240,14 +247,7 @@ def _known_header(sheet: Sheet, top: list[int], options: Options) -> int | None:
             for index, cell in enumerate(sheet.rows[row][:2000])
             if _names_values(cell) or isinstance(cell, str) and cell.strip().casefold() == wanted
         ]
-        kinds = _kinds(sheet, row) if named else []
-        if (
-            named
-            and text_of(sheet.rows[row][-1]) == "0"
-            and headings.role(sheet.rows[row][named[0]]) == headings.CREATED
-        ):
-            kinds[-1] = "text"  # pandas' name for the sizes of groups
-        if not named or {"number", "date"} & set(kinds):
+        if not named or {"number", "date"} & set(kinds := _kinds(sheet, row)):
             continue
         below = [_kinds(sheet, other) for other in top[position + 1 : position + 4]]
         beneath = {kinds_[index] for kinds_ in below for index in named if index < len(kinds_)}

@@ -46,7 +46,7 @@ def json_sheet(text: str, source: str) -> Sheet:
         others = ", ".join(map(repr, pages[0].rivals))
         text = f"The list under {pages[0].key!r} is read, and not {others}. To read another, export it alone."
         warnings += (Message(text, "other_lists"),)
-    return Sheet(source, rows, notes=notes, row_word="record", first_number=0, warnings=warnings)
+    return Sheet(source, rows, notes=notes, row_word="record", first_number=0, warnings=warnings, is_counted=True)
 
 
 def _documents(text: str, source: str) -> list[Any]:

@@ -7,6 +7,19 @@ from xlsrgm.core.messages import Message
 _TOTALS = ("total", "total_count", "totalCount", "totalResults", "TotalResults", "total_matches", "count")
 _MORE = ("nextPageToken", "nextPage", "next_page", "next", "@odata.nextLink", "continuationToken", "hasNextPage")
 _REMEDY = "Fetch the other pages too; they may follow each other in one file."
+_CAPPED = "A search stops there, so list the issues without one, or fetch them in ranges of dates."
+LIMITS = {
+    20: "a page from GitLab",
+    30: "`gh issue list`",
+    100: "a page from GitHub or GitLab",
+    500: "Redmine's export",
+    1000: "Jira's export, Azure's query or GitHub's search",
+}
+
+
+def limit_warning(held: int) -> Message:
+    text = f"There are exactly {held:,} records, where {LIMITS[held]} stops in silence. If there are more, fetch all."
+    return Message(text, "maybe_partial_export")
 
 
 def partial_warning(held: int, total: int | None, more: bool = False) -> tuple[Message, ...]:
@@ -16,14 +29,12 @@ def partial_warning(held: int, total: int | None, more: bool = False) -> tuple[M
         problem = f"This is one page of a longer reply: it holds {held:,} issues, and says that more follow."
     else:
         return ()
-    return (Message(f"{problem} {_REMEDY}", "partial_export"),)
+    remedy = _CAPPED if held == max(LIMITS) else _REMEDY
+    return (Message(f"{problem} {remedy}", "partial_export"),)
 
 
 def json_warning(envelopes: list[Any], held: int) -> tuple[Message, ...]:
     """`envelopes` are what stands around the records of each page, in order."""
-    if len(envelopes) == 1 and not envelopes[0] and held in (30, 100):
-        text = f"There are exactly {held} records, as on one page from GitHub or GitLab. If there are more, fetch all."
-        return (Message(text, "maybe_partial_export"),)
     flat = [
         {**each, **next((each[key] for key in ("pageInfo", "paging") if isinstance(each.get(key), dict)), {})}
         for each in envelopes
@@ -32,4 +43,7 @@ def json_warning(envelopes: list[Any], held: int) -> tuple[Message, ...]:
     last = flat[-1] if flat else {}
     more = last.get("isLast") is False or any(last.get(key) for key in _MORE)
     total = max(totals, default=None)
+    is_known = totals or more or last.get("isLast") or "hasNextPage" in last
+    if not is_known and held in LIMITS and (len(envelopes) <= 1 or held == max(LIMITS)):
+        return (limit_warning(held),)
     return partial_warning(held, None if more and total is not None and total <= held else total, more)

@@ -14,7 +14,7 @@ from xlsrgm.core.messages import Message, option
 from xlsrgm.readers import limits
 from xlsrgm.readers.advice import RecoverableError
 from xlsrgm.readers.cells.dates import option_day
-from xlsrgm.readers.cells.headings import words
+from xlsrgm.readers.cells.headings import CREATED, words
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import one_series
 from xlsrgm.readers.meaning.work import NO_WORK, Work
@@ -38,6 +38,11 @@ def _months(days: Ints) -> Ints:
     return (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
+def within_bounds(days: Ints, options: Options) -> Ints:
+    start, end = option_day("start", options.start), option_day("end", options.end)
+    return np.flatnonzero((days >= (start or 0)) & (days <= (end or 10**7)))
+
+
 def observed(table: Table, column: int, days: Ints, options: Options, export_days: Ints | None = None) -> Ints:
     """The positions of the days within the observation. A stray date is refused, since it would add empty years.
 
@@ -52,7 +57,7 @@ def observed(table: Table, column: int, days: Ints, options: Options, export_day
     for outside, where in ((early, "before the start"), (late, "after the end")):
         if outside.any():
             table.note(f"Left out {int(outside.sum()):,} rows dated {where} of observation.", LEFT_OUT)
-    kept = np.flatnonzero(~early & ~late)
+    kept = within_bounds(days, options)
     if not kept.size:
         raise InputError(
             Message(
@@ -168,7 +173,15 @@ def dated_counts(
         raise RecoverableError(
             f"{place}: {day} repeats or is out of order. Keep one row a period.", one_series(table, time)
         )
-    if np.median(gaps if gaps.size else 1) < 5 or closest == 1:
+    # Bugs that were grouped by the day found have no row where there were none.
+    is_grouped = table.role(time) == CREATED and not cumulative
+    if (
+        np.median(gaps if gaps.size else 1) < 5
+        or closest == 1
+        or is_grouped
+        and closest < 28
+        and np.gcd.reduce(gaps) < 5
+    ):
         daily, working = (gaps == 1).all(), (_weekday(days) < 5).all() and (np.diff(_workdays_through(days)) == 1).all()
         unit = options.by or ("day" if daily else "workday" if working else "week")
         return bin_days(table, days, counts, replace(options, by=unit), work=work)
@@ -194,6 +207,11 @@ def dated_counts(
             date.fromordinal(days[0] + marks_end), *(("day", length) if length % 7 else ("week", length // 7))
         )
         ends = (days - days[0]) / length + 1
+    if is_grouped and (np.diff(ends) != 1).any() and not (ends % 1).any():
+        table.note("Periods that have no row had no fault.")
+        places = ends.astype(np.int64) - 1
+        work = work.arranged(lambda values: np.bincount(places, values).astype(float))
+        counts, ends = np.bincount(places, counts).astype(float), np.arange(1.0, ends[-1] + 1)
     if marks_end:
         calendar = replace(calendar, start=calendar.first_day(0) or date.min)
     elif (np.diff(ends) != 1).any():

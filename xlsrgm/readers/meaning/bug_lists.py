@@ -43,8 +43,8 @@ class Export:
         return find_rating(self.bugs, self._options)
 
 
-def read_bugs(table: Table, layout: Layout, options: Options, export: Export | None) -> FaultData:
-    """`export` is the whole list, if the table is a part of it."""
+def bug_days(table: Table, layout: Layout, options: Options, export: Export | None) -> Ints:
+    """Leave out the rows that are no bugs, and give the day of each other. `export` is the whole list, of a part."""
     leave_out_pull_requests(table, options)
     _leave_out_other_rows(table, layout)
     _leave_out_repeats(table, layout)
@@ -53,8 +53,15 @@ def read_bugs(table: Table, layout: Layout, options: Options, export: Export | N
             f"{table.sheet.source}: no rows are left to read. "
             f"Check the file, and any {option('keep')} and {option('drop')}."
         )
-    options = replace(options, date_order=options.date_order or export.order) if export else options
-    days = _days(table, layout.column, options)
+    return _days(table, layout.column, _in_order_of(export, options))
+
+
+def _in_order_of(export: Export | None, options: Options) -> Options:
+    return replace(options, date_order=options.date_order or export.order) if export else options
+
+
+def count_bugs(table: Table, layout: Layout, options: Options, export: Export | None, days: Ints) -> FaultData:
+    options = _in_order_of(export, options)
     warn_of_other_types(table, options)
     warn_of_rejected_reports(table, options)
     kept = observed(table, layout.column, days, options, export.days if export else None)
