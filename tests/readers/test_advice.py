@@ -21,7 +21,11 @@ from xlsrgm.udfs.blocks import in_cell
 INPUTS = Path(__file__).with_name("inputs")
 FILES = sorted(path for path in INPUTS.rglob("*.*") if path.name != "expected.json")
 NAMES = "|".join(OPTION_NAMES)
-RAW, FLAG, KEYWORD = r"[\ufdd0\ufdd1]|\\ufdd[01]", rf"--({NAMES.replace('_', '-')})\b", rf"\b({NAMES})="
+RAW, FLAG, KEYWORD = (
+    r"[\ufdd0\ufdd1]|\\ufdd[01]",
+    rf"--({NAMES.replace('_', '-')})\b",
+    rf'(?<!drop )(?<!drop=")\b({NAMES})=',
+)
 # Most of these suit few of the files, and so bring out further refusals.
 OPTIONS = [{}, {"by": "day"}, {"start": "2090-01-01"}, {"effort": "A"}, {"drop": "A=nothing"}, {"sheet": "Sheet1"}]
 
