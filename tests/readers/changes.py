@@ -1,10 +1,12 @@
 """Good files, and the changes that made real ones be misread. The right counts are known, since they are made first."""
 
+import csv
 from datetime import date, datetime, timedelta
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import polars as pl
 
@@ -58,6 +60,20 @@ class Log:
 
     def changed(self, bugs, *rest):
         return Changed({"Bugs": self.rows(bugs)}, *rest)
+
+
+def written(folder, sheets, as_workbook):
+    if len(sheets) == 1 and not as_workbook:
+        with (path := folder / "bugs.csv").open("w", newline="") as stream:
+            csv.writer(stream).writerows(*sheets.values())
+        return path
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path := folder / "bugs.xlsx")
+    return path
 
 
 def grouped(log):

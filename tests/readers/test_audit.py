@@ -1,18 +1,16 @@
 """The audit as a whole: a good file passes in silence, and a changed one is read right or has its cause named."""
 
-import csv
 import json
 import re
 import shlex
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pytest
 
 import xlsrgm
 from tests.messages import printed
-from tests.readers.changes import CHANGES, Log
+from tests.readers.changes import CHANGES, Log, written
 from xlsrgm import InputError
 
 AUDIT = Path(__file__).with_name("inputs") / "audit"
@@ -43,20 +41,6 @@ def outcome(path, **options):
     except InputError as error:
         return None, printed(error)
     return data, " ".join(map(printed, data.warnings))
-
-
-def written(folder, sheets, as_workbook):
-    if len(sheets) == 1 and not as_workbook:
-        with (path := folder / "bugs.csv").open("w", newline="") as stream:
-            csv.writer(stream).writerows(*sheets.values())
-        return path
-    book = openpyxl.Workbook(write_only=True)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := folder / "bugs.xlsx")
-    return path
 
 
 def offers(said):

@@ -5,12 +5,12 @@ import json
 from datetime import date, datetime, timedelta
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 import xlsrgm
 from tests.messages import printed, refusal
+from tests.readers.changes import written
 from xlsrgm.readers.sheet import parts_named
 
 WEEKLY = [7, 6, 4, 3, 2, 1]
@@ -29,13 +29,7 @@ def codes(data):
 
 
 def workbook(folder, **sheets):
-    book = openpyxl.Workbook(write_only=True)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := folder / "bugs.xlsx")
-    return path
+    return written(folder, sheets, as_workbook=True)
 
 
 @pytest.mark.parametrize("rule", ["D", "W", "2W", "MS", "ME"])
@@ -60,6 +54,11 @@ def test_a_group_by_on_the_number_of_a_period(heading):
 def test_one_bug_a_period_with_its_own_number_is_still_a_bug(heading, step):
     data = read(f"{heading},Created", lambda n, _: f"{500 + 3 * n},{DAYS[0] + timedelta(step * n)}")
     assert (data.total, data.warnings) == (23, ())
+
+
+def test_a_group_by_may_have_remarks():
+    data = read("Created,n,Remarks", lambda n, count: f"{DAYS[0] + timedelta(7 * n)},{count},ok", WEEKLY)
+    assert (data.counts.tolist(), data.warnings) == (WEEKLY, ())
 
 
 def test_naming_the_column_turns_a_refusal_into_a_warning():

@@ -25,7 +25,7 @@ class Remedy(NamedTuple):
 
     def applied(self, options: Options) -> Options:
         if self.option not in ("keep", "drop"):
-            return replace(options, **{self.option: self.values[0], "shape": self.shape or options.shape})
+            return replace(options, **{"shape": self.shape or options.shape, self.option: self.values[0]})
         given = [f"{column}={x}" for column, values in options.conditions(self.option).items() for x in values]
         return replace(options, **{self.option: [*given, *self.values]})
 

@@ -50,7 +50,7 @@ def rows_are_periods(case: Case) -> Finding | None:
     if not is_sure and (texts or not is_whole_days or not days.size or days.size**2 < 10 * np.ptp(days)):
         return None
     text = f"There is one row for each date, {beside}, so the rows {'are' if is_sure else 'may be'} periods, not bugs."
-    remedies = list(_as_periods(case, tallies, dates, is_plain=is_sure and not texts))
+    remedies = list(_as_periods(case, tallies, dates, is_plain=is_sure and (bool(named) or not texts)))
     return Finding("rows_are_periods", text, remedies, miscounts=is_sure)
 
 
@@ -173,7 +173,7 @@ def rows_are_events(bugs: BugList) -> Finding | None:
     has_id = ~np.isin(ids, [at for at, name in enumerate(names) if headings.says_nothing(name)])
     _, firsts, ids = np.unique(np.where(has_id, ids, -1 - np.arange(ids.size)), return_index=True, return_inverse=True)
     again = np.flatnonzero(bugs.days != bugs.days[firsts][ids])
-    if not again.size:
+    if not again.size or firsts.size < 3:  # one or two values are a project's key, or a stand-in
         return None
     titles = [each.index for each in profile.with_role(SUMMARY)[:1]]
     is_one_bug = bool(titles) and len(set(table.values([column.index, *titles]))) < 1.1 * len(names)
