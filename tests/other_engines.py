@@ -9,6 +9,7 @@ import warnings
 import zipfile
 from functools import cache
 
+import formulon
 import ironcalc
 import openpyxl
 import pytest
@@ -41,6 +42,20 @@ def by_pyopenvba(workbook, names):
     """Its author measured this engine against Excel."""
     excel = ExcelApplication.open(workbook)
     return tuple(excel.sheet(sheet).value(cell) for sheet, cell in _places(workbook, names))
+
+
+def by_formulon(workbook, names):
+    """Its author checks this engine against Excel 365."""
+    return tuple(cells_by_formulon(workbook, _places(workbook, names)))
+
+
+def cells_by_formulon(workbook, places):
+    """`places` are pairs such as ("Plan", "B7")."""
+    sheets = openpyxl.load_workbook(workbook, read_only=True).sheetnames
+    with formulon.Workbook.load(workbook.read_bytes()) as book:
+        book.recalc()
+        cells = ((sheets.index(sheet), *coordinate_to_tuple(cell)) for sheet, cell in places)
+        return [book.get_value(sheet, row - 1, column - 1).to_python() for sheet, row, column in cells]
 
 
 def by_gnumeric(workbook, names):

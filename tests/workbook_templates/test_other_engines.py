@@ -6,17 +6,18 @@ from importlib.resources import files
 import pytest
 
 import xlsrgm
-from tests.other_engines import by_gnumeric, by_ironcalc, by_pyopenvba, without_results
+from tests.other_engines import by_formulon, by_gnumeric, by_ironcalc, by_pyopenvba, without_results
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.builtin.live_search import UNSOUND
 
 pytestmark = pytest.mark.slow
 PORTABLE = files("xlsrgm.workbook_templates") / "portable.xlsx"
+ENGINES = [by_formulon, by_gnumeric, by_ironcalc]
 PARTS = ("release", "maintenance", "cost")
 BEST = [f"best_{part}" for part in PARTS]
 
 
-@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc, pytest.param(by_pyopenvba, marks=pytest.mark.marathon)])
+@pytest.mark.parametrize("engine", [*ENGINES, pytest.param(by_pyopenvba, marks=pytest.mark.marathon)])
 def test_the_portable_planner(tmp_path, engine):
     said = xlsrgm.plan(replace(paper.DATA, unit="week"), replace(paper.COSTS, testing=6)).summary
     copy = without_results(PORTABLE, tmp_path / "copy.xlsx", {"Plan!B7": 6})
@@ -25,7 +26,7 @@ def test_the_portable_planner(tmp_path, engine):
     assert decision == said.decision and rule and f"Exit rule: {said.exit_rule}".startswith(rule)
 
 
-@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_the_portable_planner_after_empty_periods(tmp_path, engine):
     data = xlsrgm.FaultData.from_counts([*paper.DATA.counts, 0, 0, 0])
     said = xlsrgm.plan(replace(data, unit="week"), replace(paper.COSTS, testing=3), currency="$").summary
@@ -34,7 +35,7 @@ def test_the_portable_planner_after_empty_periods(tmp_path, engine):
     assert engine(copy, ["verdict", "plan_decision"]) == (said.verdict, said.decision)
 
 
-@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_the_papers_model_and_bug_dates(tmp_path, engine):
     days = [46027 + 7 * week + 6 for week, count in enumerate(paper.DATA.counts) for _ in range(count)]
     inputs = {"model_choice": "geometric"} | {f"Data!B{row}": day for row, day in enumerate(days, 2)}
@@ -42,7 +43,7 @@ def test_the_papers_model_and_bug_dates(tmp_path, engine):
     assert policy == [90, 34, pytest.approx(2324.25, abs=0.005)] and "week 90 (2027-09-26)" in decision
 
 
-@pytest.mark.parametrize("engine", [by_gnumeric, by_ironcalc, by_pyopenvba])
+@pytest.mark.parametrize("engine", [*ENGINES, by_pyopenvba])
 @pytest.mark.parametrize("model", [None, "lnorm"])
 def test_the_what_if_sheet(tmp_path, model, engine):
     plan, costs = xlsrgm.plan(paper.DATA, paper.COSTS, model), replace(paper.COSTS, testing=3.5, environment=0.7)
