@@ -1,13 +1,17 @@
 """Writing files so that nothing is lost."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message
 
 StrPath = str | os.PathLike[str]
+NO_ROOM = "no_room"  # the code of an error after which no other file could be written either
 
 
 def refuse_overwriting(output: StrPath, inputs: Iterable[StrPath]) -> None:
@@ -23,6 +27,26 @@ def require_suffix(output: StrPath, *suffixes: str) -> None:
         )
 
 
+def write_error(output: StrPath, error: OSError) -> InputError:
+    if isinstance(error, PermissionError):
+        return InputError(
+            f"Cannot write {output}: it is open in Excel, or you may not write there. Close it, or name another output."
+        )
+    cause = f"Cannot write {output}: {error.strerror or error}"
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        return InputError(Message(f"{cause}; make room there and in the temporary folder.", NO_ROOM))
+    return InputError(f"{cause}. Name another output.")
+
+
+@contextmanager
+def writing(output: StrPath) -> Iterator[None]:
+    """A failure of the disk, also under a temporary file, is told as one to write `output`."""
+    try:
+        yield
+    except OSError as error:
+        raise write_error(output, error) from None
+
+
 def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] = ()) -> Path:
     """Write the whole file or leave the old one, and never replace one of `inputs`."""
     path = Path(output)
@@ -30,7 +54,7 @@ def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] 
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file to write.")
     draft = path.with_name(f".xlsrgm-{secrets.token_hex(6)}.tmp")
-    try:
+    with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as stream:
@@ -40,10 +64,16 @@ def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] 
             os.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
-    except PermissionError:
-        raise InputError(
-            f"Cannot write {path}: it is open in Excel, or you may not write there. Close it, or name another output."
-        ) from None
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Name another output.") from None
     return path
+
+
+def append_whole(path: Path, content: bytes) -> None:
+    with writing(path):
+        size = path.stat().st_size if path.exists() else 0
+        try:
+            with path.open("ab") as stream:
+                stream.write(content)
+        except OSError:
+            with suppress(OSError):
+                os.truncate(path, size)
+            raise

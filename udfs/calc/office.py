@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.files import writing
 from xlsrgm.reports.installations import candidates, program, sandbox_of
 
 from .extension import IDENTIFIER, extension_content
@@ -89,7 +90,7 @@ class Session:
         return answer["result"]
 
     def install(self, python: str = sys.executable) -> None:
-        with tempfile.TemporaryDirectory() as folder:
+        with writing("the extension"), tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "xlsrgm.oxt")).write_bytes(extension_content(python))
             if not self.do("install", path.as_uri()):
                 raise InputError("LibreOffice took the extension, but cannot start it. Install its Python support.")

@@ -12,7 +12,7 @@ from xlsrgm.core import checks
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import joined
 from xlsrgm.core.progress import Meter
-from xlsrgm.files import StrPath, refuse_overwriting, require_suffix, write_atomically
+from xlsrgm.files import NO_ROOM, StrPath, refuse_overwriting, require_suffix, write_atomically, writing
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Area, Workbook
@@ -91,7 +91,7 @@ def recalc(
         require_suffix(source, ".xlsx", ".xlsm")
         require_suffix(target, source.suffix.lower())
         refuse_overwriting(target, [*sources, *([data] if data else [])])
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as stack:
+    with writing(output), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as stack:
         running, meter = None, stack.enter_context(closing(Meter(1 + 2 * len(sources), "Calculating")))
         for source, target in zip(sources, targets, strict=True):
             try:
@@ -112,7 +112,7 @@ def recalc(
                 written = write_atomically(target, book.package.content())
                 results.append(Recalculated(str(source), str(written), errors, warnings=tuple(warnings)))
             except InputError as error:
-                if not several:
+                if not several or error.message.code == NO_ROOM:
                     raise
                 results.append(Recalculated(str(source), None, failure=error.message))
             meter.step()

@@ -16,7 +16,7 @@ from pyopenvba import ExcelFile, PyOpenVBAError, VBAModuleKind
 import xlsrgm
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
-from xlsrgm.files import StrPath, require_suffix, write_atomically
+from xlsrgm.files import StrPath, require_suffix, write_atomically, writing
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook
@@ -122,7 +122,7 @@ def _with_macros(content: bytes, source: str, events: str | None = None) -> byte
         book = Workbook(package)
         _point_at_this_python(book)
         package.declare(book.part, _MACRO_WORKBOOK)
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        with writing(source), tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)  # such as that a signature would be lost
             draft, done = Path(folder, "draft.xlsm"), Path(folder, "done.xlsm")
             draft.write_bytes(package.content())

@@ -23,7 +23,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, joined
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.core.progress import Meter
-from xlsrgm.files import StrPath, write_atomically
+from xlsrgm.files import NO_ROOM, StrPath, write_atomically
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.planner import plan
@@ -225,6 +225,8 @@ class _Run:
                 self.finish(index, result)
 
     def fail(self, index: int, name: str, report: str, error: Exception, data: FaultData | None = None) -> None:
+        if isinstance(error, InputError) and error.message.code == NO_ROOM:
+            raise error
         if isinstance(error, BrokenExecutor):
             reason = (
                 'A worker process died. In a script, call batch under `if __name__ == "__main__":`, or use workers=1.'

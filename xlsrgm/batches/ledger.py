@@ -10,7 +10,7 @@ from typing import Any
 from xlsrgm.batches.glance import FAILED, Glance
 from xlsrgm.batches.result import ProjectResult
 from xlsrgm.core.messages import Message
-from xlsrgm.files import write_atomically
+from xlsrgm.files import append_whole, write_atomically
 
 
 def digest(content: bytes) -> str:
@@ -67,5 +67,4 @@ class Ledger:
     def record(self, result: ProjectResult, inputs: str, content: bytes) -> None:
         assert result.report
         self._entries[result.report] = (inputs, digest(content), result)
-        with self._path.open("ab") as stream:
-            stream.write(self._line(result.report))
+        append_whole(self._path, self._line(result.report))

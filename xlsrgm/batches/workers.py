@@ -7,7 +7,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -40,7 +40,10 @@ def running(given: Executor | None, workers: int) -> Iterator[Executor]:
     unset = [name for name in _THREAD_SETTINGS if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
     spawn = multiprocessing.get_context("spawn")  # as on Windows, so that every system runs the same path
-    pool = ThreadPoolExecutor(1) if workers == 1 else ProcessPoolExecutor(workers, spawn, _start_worker)
+    pool: Executor = ThreadPoolExecutor(1)
+    if workers > 1:
+        with suppress(OSError):  # its locks are files, which a full disk cannot take
+            pool = ProcessPoolExecutor(workers, spawn, _start_worker)
     try:
         yield pool
     finally:

@@ -1,9 +1,11 @@
 """The command line. Only a command that runs imports numpy and scipy, so that help is instant."""
 
 import argparse
+import io
 import json
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -53,39 +55,45 @@ def _with_project(arguments: argparse.Namespace) -> "Draft | None":
     return draft
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Exit codes: 0 done, 1 a project or a check failed, 2 bad input, 130 interrupted."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a console may lack a heading's characters
+def _run(argv: Sequence[str] | None) -> int:
     parser = build_parser()
+    printed = io.StringIO()
     try:
-        arguments = parser.parse_args(argv)
+        with redirect_stdout(printed):  # argparse would pass over a failure to print its help
+            arguments = parser.parse_args(argv)
     finally:
-        say("", sys.stdout, end="")  # argparse leaves its help unflushed
+        say(printed.getvalue(), sys.stdout, end="")
     if arguments.command is None:
         say(parser.format_help(), sys.stdout, end="")
         return 0
-    try:
-        if arguments.command == "doctor":
-            return _doctor(arguments)
-        from xlsrgm.cli import commands
-        from xlsrgm.cli.piping import standard_input_as_file
+    if arguments.command == "doctor":
+        return _doctor(arguments)
+    from xlsrgm.cli import commands
+    from xlsrgm.cli.piping import standard_input_as_file
 
-        draft = _with_project(arguments)
-        with one_wait(), standard_input_as_file(arguments):
-            answer = getattr(commands, arguments.command)(arguments)
-        if draft:
-            draft.write()
-        say(json.dumps(answer.json, indent=2, allow_nan=False) if arguments.json else answer.text, sys.stdout)
-        if draft:
-            say(draft.remark, sys.stderr if arguments.json else sys.stdout)
-            if draft.warning:
-                say(draft.warning, sys.stderr)
+    draft = _with_project(arguments)
+    with one_wait(), standard_input_as_file(arguments):
+        answer = getattr(commands, arguments.command)(arguments)
+    if draft:
+        draft.write()
+    say(json.dumps(answer.json, indent=2, allow_nan=False) if arguments.json else answer.text, sys.stdout)
+    if draft:
+        say(draft.remark, sys.stderr if arguments.json else sys.stdout)
+        if draft.warning:
+            say(draft.warning, sys.stderr)
+    return int(answer.exit_code)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 1 a project or a check failed, 2 bad input or a failed write, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a heading's characters
+    try:
+        return _run(argv)
     except InputError as error:
         say(f"xlsrgm: {spelt(error.message, as_flags)}", sys.stderr)
         return 2
     except KeyboardInterrupt:
         say("xlsrgm: interrupted. No file was left half-written.", sys.stderr)
         return 130
-    return int(answer.exit_code)

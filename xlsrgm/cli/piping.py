@@ -9,7 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.files import writing
 from xlsrgm.readers import limits
+
+_COPY = "a temporary copy of standard input"
 
 
 @contextmanager
@@ -26,8 +29,10 @@ def standard_input_as_file(arguments: Namespace) -> Iterator[None]:
     output = getattr(arguments, "output", None)
     if output and os.path.isfile(output) and os.path.samestat(os.stat(output), os.fstat(sys.stdin.fileno())):
         raise InputError(f"{output} is also an input, and inputs are never overwritten. Name another output.")
-    with tempfile.TemporaryDirectory(prefix="xlsrgm-") as folder:
-        with (path := Path(folder, "stdin")).open("wb") as copy:
+    with writing(_COPY):
+        scratch = tempfile.TemporaryDirectory(prefix="xlsrgm-")
+    with scratch as folder:
+        with writing(_COPY), (path := Path(folder, "stdin")).open("wb") as copy:
             while piece := sys.stdin.buffer.read(2**20):
                 limits.check_file_size("stdin", copy.tell() + len(piece))
                 copy.write(piece)

@@ -9,16 +9,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.files import StrPath, writing
 from xlsrgm.reports.installations import candidates, program, sandbox_of
 
 SECONDS = 120
 _INSTEAD = "name an .xlsx output and print its first sheet"
 
 
-def pdf_of(workbook: bytes) -> bytes:
+def pdf_of(workbook: bytes, output: StrPath) -> bytes:
     """With a profile of its own, it leaves the user's LibreOffice alone, even if that is open."""
     soffice = _require_program()
-    with tempfile.TemporaryDirectory(prefix="xlsrgm-", ignore_cleanup_errors=True) as name:
+    with writing(output), tempfile.TemporaryDirectory(prefix="xlsrgm-", ignore_cleanup_errors=True) as name:
         folder = Path(name).resolve()
         (source := folder / "review.xlsx").write_bytes(workbook)
         command = [str(soffice), f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--norestore"]

@@ -55,7 +55,7 @@ def report(
     require_suffix(output, *((".xlsx", ".pdf") if isinstance(plan, Plan | Forecast) else (".xlsx",)))
     is_pdf = Path(output).suffix.lower() == ".pdf"
     if isinstance(plan, Plan):
-        content = pdf_of(page_content(plan, project)) if is_pdf else report_content(plan, project)
+        content = pdf_of(page_content(plan, project), output) if is_pdf else report_content(plan, project)
         return write_atomically(output, content, plan.data.sources)
     if isinstance(plan, Forecast):
         if plan.data is None or plan.analysis is None and plan.rule is None:
@@ -63,7 +63,7 @@ def report(
                 f"A forecast from covariates has no status report without a rule. Give {option('exit_rule')}, or "
                 f"leave {option('planned_effort')} out."
             )
-        content = pdf_of(page_content(plan, project)) if is_pdf else status_content(plan, plan.data, project)
+        content = pdf_of(page_content(plan, project), output) if is_pdf else status_content(plan, plan.data, project)
         return write_atomically(output, content, plan.data.sources)
     fits, tests = fits_in(plan, "plan"), list(ks_tests)
     if tests and len(tests) != len(fits):

@@ -15,7 +15,9 @@ from xml.sax.saxutils import escape, unescape
 
 from lxml import etree
 from openpyxl import Workbook
+from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries, range_to_tuple
+from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.writer.excel import ExcelWriter
 
 from xlsrgm.core.messages import in_words, spelt
@@ -48,10 +50,23 @@ class Additions:
     workings: list[Workings] = field(default_factory=list)
 
 
+class _MemoryWriter(ExcelWriter):
+    """openpyxl passes each sheet through a temporary file, so a full disk would fail there, and leave that behind."""
+
+    def write_worksheet(self, sheet: Any) -> None:
+        sheet._drawing = SpreadsheetDrawing()
+        sheet._drawing.charts, sheet._drawing.images = sheet._charts, sheet._images
+        writer = WorksheetWriter(sheet, io.BytesIO())
+        writer.write()
+        sheet._rels = writer._rels
+        self._archive.writestr(sheet.path[1:], writer.read())
+        self.manifest.append(sheet)
+
+
 def saved(workbook: Workbook, additions: dict[str, Additions]) -> bytes:
     """`additions` are by the sheets' titles."""
     plain, patched = io.BytesIO(), io.BytesIO()
-    ExcelWriter(workbook, zipfile.ZipFile(plain, "w")).save()  # not compressed, as it is packed again
+    _MemoryWriter(workbook, zipfile.ZipFile(plain, "w")).save()  # not compressed, as it is packed again
     sheets = {sheet.path[1:]: additions[sheet.title] for sheet in workbook.worksheets}
     packed = zipfile.ZipFile(patched, "w", zipfile.ZIP_DEFLATED, compresslevel=2)  # thrice as quick, an eighth larger
     with zipfile.ZipFile(plain) as source, packed as target:
