@@ -3,6 +3,8 @@
 import errno
 import os
 import secrets
+import shutil
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +14,10 @@ from xlsrgm.core.messages import Message
 
 StrPath = str | os.PathLike[str]
 NO_ROOM = "no_room"  # the code of an error after which no other file could be written either
+
+
+class FileWarning(UserWarning):
+    """Of a file that has been written. Its one argument is a Message."""
 
 
 def refuse_overwriting(output: StrPath, inputs: Iterable[StrPath]) -> None:
@@ -47,12 +53,24 @@ def writing(output: StrPath) -> Iterator[None]:
         raise write_error(output, error) from None
 
 
+def is_read_only(path: Path) -> bool:
+    """By its own mark too, which an administrator would not be held to."""
+    return os.path.isfile(path) and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222)
+
+
+def is_open(path: Path) -> bool:
+    """Excel and LibreOffice each keep a lock file beside an open workbook."""
+    return any(os.path.exists(path.with_name(name)) for name in (f"~${path.name}", f".~lock.{path.name}#"))
+
+
 def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] = ()) -> Path:
     """Write the whole file or leave the old one, and never replace one of `inputs`."""
     path = Path(output)
     refuse_overwriting(path, inputs)
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file to write.")
+    if is_read_only(path):
+        raise InputError(f"{path} is read-only, and is left as it is. Name another output, or allow writing to it.")
     draft = path.with_name(f".xlsrgm-{secrets.token_hex(6)}.tmp")
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -61,9 +79,14 @@ def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] 
                 stream.write(content)
                 stream.flush()
                 os.fsync(stream.fileno())
+            with suppress(OSError):  # a private file stays private, where the disk knows of such things
+                shutil.copymode(path, draft)
             os.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
+    if is_open(path):
+        text = f"{path} seems to be open in a spreadsheet program. Close it there without saving, and open it again."
+        warnings.warn(FileWarning(Message(text, "output_open")), stacklevel=3)
     return path
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlsrgm.cli.arguments import build_parser, is_toml
-from xlsrgm.cli.output import say
+from xlsrgm.cli.output import say, telling_of_files
 from xlsrgm.cli.spelling import as_flags
 from xlsrgm.core.errors import InputError
-from xlsrgm.core.messages import spelt
+from xlsrgm.core.messages import spelt, warning_codes
 from xlsrgm.core.progress import one_wait
 
 if TYPE_CHECKING:
@@ -72,8 +72,11 @@ def _run(argv: Sequence[str] | None) -> int:
     from xlsrgm.cli.piping import standard_input_as_file
 
     draft = _with_project(arguments)
-    with one_wait(), standard_input_as_file(arguments):
+    with telling_of_files() as told, one_wait(), standard_input_as_file(arguments):
         answer = getattr(commands, arguments.command)(arguments)
+    if told and arguments.json:
+        answer.json["warnings"] = [*answer.json.get("warnings", ()), *map(str, told)]
+        answer.json["warning_codes"] = [*answer.json.get("warning_codes", ()), *warning_codes(told)]
     if draft:
         draft.write()
     say(json.dumps(answer.json, indent=2, allow_nan=False) if arguments.json else answer.text, sys.stdout)
