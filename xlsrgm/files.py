@@ -90,6 +90,21 @@ def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] 
     return path
 
 
+def write_keeping(path: Path, content: bytes) -> Path:
+    """Move the file that is there to a free name beside it, which is returned."""
+    names = (path.with_name(f"{path.stem}.kept{number or ''}{path.suffix}") for number in range(10**6))
+    kept = next(name for name in names if not os.path.lexists(name))
+    with writing(path):
+        path.rename(kept)
+    try:
+        write_atomically(path, content)
+    except BaseException:
+        if not os.path.lexists(path):
+            kept.rename(path)
+        raise
+    return kept
+
+
 def append_whole(path: Path, content: bytes) -> None:
     with writing(path):
         size = path.stat().st_size if path.exists() else 0

@@ -110,7 +110,7 @@ def test_the_ledger_gives_the_same_portfolio(export):
     entries = [json.loads(line) for line in ledger.read_text().splitlines()]
     for entry in entries:
         entry[0] = "an earlier release's fingerprint"
-        del entry[2]["glance"]
+        entry[2].pop("glance", None)
     ledger.write_text("\n".join(map(json.dumps, entries)))
     assert run() == (False, fresh)
 

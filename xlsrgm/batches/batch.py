@@ -23,7 +23,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, joined
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.core.progress import Meter
-from xlsrgm.files import NO_ROOM, StrPath, write_atomically
+from xlsrgm.files import NO_ROOM, StrPath
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.planner import plan
@@ -189,7 +189,7 @@ def batch(
             run.collect(most_waiting)
         run.collect(0)
     results = [run.results[index] for index in range(len(projects))]
-    write_atomically(portfolio, portfolio_content(results, split))
+    run.ledger.write(PORTFOLIO_FILE, portfolio_content(results, split))
     return results
 
 
@@ -217,8 +217,7 @@ class _Run:
             index, job = self._running.pop(future)
             try:
                 result, content = future.result()
-                write_atomically(self._folder / job.report, content)
-                self.ledger.record(result, job.fingerprint, content)
+                self.ledger.write(job.report, content, job.fingerprint, result)
             except Exception as error:
                 self.fail(index, job.name, job.report, error, job.data)
             else:

@@ -1,16 +1,19 @@
-"""What a batch has written, so that a rerun can skip it. Losing this file only costs time."""
+"""What a batch has written, so that a rerun can skip it, and replaces nothing else."""
 
 import hashlib
 import json
+import os
+import warnings
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from xlsrgm.batches.glance import FAILED, Glance
+from xlsrgm.batches.glance import Glance
 from xlsrgm.batches.result import ProjectResult
 from xlsrgm.core.messages import Message
-from xlsrgm.files import append_whole, write_atomically
+from xlsrgm.files import FileWarning, append_whole, is_read_only, write_atomically, write_keeping, writing
 
 
 def digest(content: bytes) -> str:
@@ -28,43 +31,50 @@ def fingerprint(*inputs: Any) -> str:
 
 
 class Ledger:
-    """One line a report, appended as each is written, so that an interrupted run keeps what it finished."""
+    """One line a file, appended as each is written, so that an interrupted run keeps what it finished."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._path = folder, folder / ".xlsrgm-batch.jsonl"
-        self._entries: dict[str, tuple[str, str, ProjectResult]] = {}
-        for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
-            try:
+        self._entries: dict[str, tuple[str, str, dict[str, Any]]] = {}  # the digests of inputs and file, and the result
+        with writing(self._path):
+            lines = self._path.read_bytes().splitlines() if self._path.is_file() else []
+        for line in lines:
+            with suppress(ValueError, TypeError, KeyError):
                 inputs, output, result = json.loads(line)
-                # An earlier release wrote none. Its fingerprints differ too, so its projects are planned again.
-                glance = Glance(**result.get("glance", {"verdict": FAILED}))
-                self._entries[result["report"]] = (
-                    inputs,
-                    output,
-                    ProjectResult(**result | {"reason": Message(result["reason"]), "glance": glance}),
-                )
-            except (ValueError, TypeError, KeyError, AttributeError):
-                continue
+                self._entries[result["report"]] = inputs, output, result
         write_atomically(self._path, b"".join(map(self._line, self._entries)))
 
-    def _line(self, report: str) -> bytes:
-        inputs, output, result = self._entries[report]
-        return (
-            json.dumps([inputs, output, asdict(result) | {"reason": Message(result.reason).template}]).encode() + b"\n"
-        )
+    def _line(self, name: str) -> bytes:
+        return json.dumps(self._entries[name]).encode() + b"\n"
+
+    def _is_as_written(self, name: str) -> bool:
+        with suppress(KeyError, OSError):
+            return self._entries[name][1] == digest((self._folder / name).read_bytes())
+        return False
 
     def up_to_date(self, report: str, inputs: str) -> ProjectResult | None:
-        path = self._folder / report
-        if report in self._entries and path.is_file():
-            known_inputs, output, result = self._entries[report]
-            if known_inputs == inputs and output == digest(path.read_bytes()):
-                return replace(result, skipped=True)
+        """An earlier release has other fingerprints, so its results are never read."""
+        if report in self._entries and self._entries[report][0] == inputs and self._is_as_written(report):
+            result = self._entries[report][2]
+            with suppress(TypeError, KeyError):
+                parts: dict[str, Any] = {"reason": Message(result["reason"]), "glance": Glance(**result["glance"])}
+                return replace(ProjectResult(**result | parts), skipped=True)
         return None
 
     def wrote(self, report: str) -> bool:
         return report in self._entries
 
-    def record(self, result: ProjectResult, inputs: str, content: bytes) -> None:
-        assert result.report
-        self._entries[result.report] = (inputs, digest(content), result)
-        append_whole(self._path, self._line(result.report))
+    def write(self, name: str, content: bytes, inputs: str = "", result: ProjectResult | None = None) -> None:
+        """A file of that name which is not as the batch left it, or which is read-only, is kept under another."""
+        path = self._folder / name
+        if os.path.isfile(path) and (not self._is_as_written(name) or is_read_only(path)):
+            kept = write_keeping(path, content)
+            cause = "was changed by hand, or is read-only" if self.wrote(name) else "is not on this batch's record"
+            warnings.warn(
+                FileWarning(Message(f"{path} {cause}, so it is kept as {kept.name}.", "file_kept")), stacklevel=2
+            )
+        else:
+            write_atomically(path, content)
+        values = asdict(result) | {"reason": Message(result.reason).template} if result else {"report": name}
+        self._entries[name] = inputs, digest(content), values
+        append_whole(self._path, self._line(name))
