@@ -3,6 +3,7 @@
 import re
 
 from xlsrgm.planning.words import colours
+from xlsrgm.reports.sheets.xml_text import storable
 
 INK, ACCENT, MUTED, WARNING = "1F3A5F", "2A78C2", "5F6B7A", "9A4A00"
 PANEL, BAND, RULE, INPUT = "EAF2FB", "C9DEF4", "D9DEE5", "FFF6D6"
@@ -36,7 +37,7 @@ def rounded(kind: str) -> str:
 
 def in_currency(number_format: str, currency: str) -> str:
     """A currency too long to repeat in each section of a format, which has at most 255 characters, is left out."""
-    sign = re.sub(r'["\\;]|[^\S ]|[\x00-\x1f]', "", currency)
+    sign = re.sub(r'["\\;]|[^\S ]', "", storable(currency)).strip()
     if not 0 < len(sign) <= _LONGEST_CURRENCY:
         return number_format
     shape = rf'\1\2" {sign}"' if sign[-1].isalpha() else rf'\1"{sign}"\2'

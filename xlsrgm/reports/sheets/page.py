@@ -20,13 +20,13 @@ from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlsrgm.core.data.moments import SERIAL_ZERO
-from xlsrgm.core.messages import in_words, joined, spelt
+from xlsrgm.core.messages import joined
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.saving import Additions, Workings, saved
-from xlsrgm.reports.sheets.xml_text import storable
+from xlsrgm.reports.sheets.xml_text import storable, store_texts
 
 _ROW_POINTS = 15
 _EQUAL_PARTS: dict[Any, Any] = {}  # equal fonts, fills and so on share one object, which openpyxl compares quickly
@@ -178,8 +178,7 @@ class Page:
             if kind == "money" and value is not None:
                 self._amounts.append(cell)
             return cell
-        value = spelt(value, in_words)
-        cell.value = storable(value)
+        cell.value = value = storable(value)
         cell.data_type = "s"
         if value[:1] in ("=", "+", "-", "@"):
             cell.quotePrefix = True
@@ -201,7 +200,7 @@ class Page:
 
     def formula(self, column: int, formula: str, value: float | str, style: str, span: int = 1) -> str:
         cell = self.put(column, value, style, span)
-        cell.value, cell.quotePrefix = formula, False
+        cell.value, cell.quotePrefix = storable(formula), False
         self.stored[cell.coordinate] = value
         return str(cell.coordinate)
 
@@ -215,7 +214,7 @@ class Page:
         """A row of workings: the name, and beside it the cell. With no value, it is calculated on opening."""
         self.put(1, name, "body:text")
         cell = f"B{self.row}"
-        self.sheet[cell] = formula
+        self.sheet[cell] = storable(formula)
         if value is not None:
             self.stored[cell] = value
         self.name(name, cell)
@@ -230,7 +229,7 @@ class Page:
         """An input cell, marked and validated. The rule takes the arguments of openpyxl's DataValidation."""
         cell = self.put(column, value, "input:plain")
         if rule:
-            validation = DataValidation(showErrorMessage=True, allow_blank=True, error=advice, **rule)
+            validation = DataValidation(showErrorMessage=True, allow_blank=True, error=storable(advice), **rule)
             validation.add(cell)
             self.sheet.add_data_validation(validation)
         return str(cell.coordinate)
@@ -300,6 +299,7 @@ class Page:
     def chart(self, chart: Any, rows: int = 19, first: int = 1, last: int | None = None) -> None:
         """A chart under the current row, tied to its cells at both corners so that it can overlap nothing."""
         corners = AnchorMarker(first - 1, 0, self.row, 0), AnchorMarker(last or len(self.widths), 0, self.row + rows, 0)
+        store_texts(chart._charts)  # itself, and any that is drawn over it
         self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += rows + 1
 

@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
-from xml.sax.saxutils import escape
 
 from lxml import etree
 from openpyxl.chart import BarChart
@@ -17,7 +16,7 @@ from xlsrgm.planning.words.wording import MONTHS
 from xlsrgm.reports.sheets import look
 from xlsrgm.reports.sheets.charts import round_step
 from xlsrgm.reports.sheets.page import Page, with_serials
-from xlsrgm.reports.sheets.xml_text import storable
+from xlsrgm.reports.sheets.xml_text import escaped
 
 LINES = {  # colour, points, and whether it is dashed
     "in_window": (look.INK, 1.75, False),
@@ -110,7 +109,7 @@ class _Plots:
         page.row += len(values[0])
 
     def _series(self, at: int, looks: str, after: str = "") -> str:
-        letter, sheet, top = get_column_letter(at + 1), escape(self.page.reference), self.top
+        letter, sheet, top = get_column_letter(at + 1), escaped(self.page.reference), self.top
         last = top + len(self.values[0])
         across, up = (f"<numRef><f>{sheet}${each}${top + 1}:${each}${last}</f></numRef>" for each in ("A", letter))
         name = f"<tx><strRef><f>{sheet}${letter}${top}</f></strRef></tx>"
@@ -213,7 +212,7 @@ def _text(body: str = "") -> str:
 
 
 def _rich(text: str, size: int, colour: str, is_bold: bool = False, body: str = "") -> str:
-    run = f"<a:r>{_font('rPr', size, colour, is_bold)}<a:t>{escape(storable(text))}</a:t></a:r>"
+    run = f"<a:r>{_font('rPr', size, colour, is_bold)}<a:t>{escaped(text)}</a:t></a:r>"
     return f"<tx><rich><a:bodyPr{body}/><a:p>{run}</a:p></rich></tx>"
 
 

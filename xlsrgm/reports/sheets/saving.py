@@ -11,7 +11,7 @@ from functools import partial
 from itertools import chain, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape, unescape
+from xml.sax.saxutils import unescape
 
 from lxml import etree
 from openpyxl import Workbook
@@ -20,7 +20,7 @@ from openpyxl.utils import column_index_from_string, get_column_letter, range_bo
 from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.writer.excel import ExcelWriter
 
-from xlsrgm.core.messages import in_words, spelt
+from xlsrgm.reports.sheets.xml_text import escaped
 
 _FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
 
@@ -93,7 +93,7 @@ def _with_fonts_in_order(xml: str) -> str:
 def _formula_cell(attributes: str, formula: str, value: float | str) -> str:
     """A formula's cell and its stored value, without the closing </c>."""
     if isinstance(value, str):
-        return f'<c {attributes} t="str">{formula}<v>{escape(spelt(value, in_words))}</v>'
+        return f'<c {attributes} t="str">{formula}<v>{escaped(value)}</v>'
     return f"<c {attributes}>{formula}<v>{float(value)!r}</v>"
 
 
@@ -113,7 +113,7 @@ def _cells(workings: Workings) -> list[str]:
     if workings.styles:
         places = [f'{place} s="{style}"' for place, style in zip(places, workings.styles, strict=True)]
     if workings.formulas:
-        formulas = escape("\0".join(workings.formulas)).split("\0")
+        formulas = escaped("\t".join(workings.formulas)).split("\t")  # at once, as there are thousands
         cells = zip(places, formulas, workings.values, strict=True)
         return [f"{_formula_cell(place, f'<f>{formula}</f>', value)}</c>" for place, formula, value in cells]
     return [  # with the digits that openpyxl gives a number
@@ -157,7 +157,7 @@ def _with_cache(workbook: Workbook, additions: dict[str, Additions], reference: 
     if (kind := reference[1]) == "num":
         texts = {at: f"{value:.15g}" for at, value in enumerate(values) if isinstance(value, int | float)}
     else:
-        texts = {at: escape(str(value)) for at, value in enumerate(values) if value is not None}
+        texts = {at: escaped(str(value)) for at, value in enumerate(values) if value is not None}
     points = "".join(f'<pt idx="{at}"><v>{text}</v></pt>' for at, text in texts.items())
     pattern = "<formatCode>General</formatCode>" if kind == "num" else ""
     return f'{reference[0]}<{kind}Cache>{pattern}<ptCount val="{len(values)}"/>{points}</{kind}Cache>'

@@ -1,12 +1,36 @@
-"""Text that a workbook's XML can hold."""
+"""The one way by which text gets into a workbook's XML."""
 
 import re
+from typing import Any
+from xml.sax.saxutils import escape
 
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.descriptors.serialisable import Serialisable
+
+from xlsrgm.core.messages import in_words, spelt
+
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_NO_CHARACTERS = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
 
 def storable(text: str) -> str:
-    """Control characters become spaces, and code points that are no characters become question marks."""
-    if text.isprintable():
-        return text
-    return re.sub("[\ud800-\udfff\ufffe\uffff]", "?", ILLEGAL_CHARACTERS_RE.sub(" ", text))
+    """Options are put in words, control characters become spaces, and code points that are no characters "?"."""
+    text = spelt(text, in_words)
+    return text if text.isprintable() else _NO_CHARACTERS.sub("?", _CONTROLS.sub(" ", text))
+
+
+def escaped(text: str) -> str:
+    """For XML that is written by hand."""
+    return escape(storable(text))
+
+
+def store_texts(part: Any) -> None:
+    """Make every text in one of openpyxl's objects storable, such as the titles and series' names in a chart."""
+    if isinstance(part, list | tuple):
+        for each in part:
+            store_texts(each)
+    elif isinstance(part, Serialisable):
+        for name, value in vars(part).items():
+            if isinstance(value, str):
+                vars(part)[name] = storable(value)
+            elif value is not None and name != "_charts":  # a chart lists itself
+                store_texts(value)
