@@ -299,7 +299,7 @@ class Page:
     def chart(self, chart: Any, rows: int = 19, first: int = 1, last: int | None = None) -> None:
         """A chart under the current row, tied to its cells at both corners so that it can overlap nothing."""
         corners = AnchorMarker(first - 1, 0, self.row, 0), AnchorMarker(last or len(self.widths), 0, self.row + rows, 0)
-        store_texts(chart._charts)  # itself, and any that is drawn over it
+        store_texts(getattr(chart, "_charts", ()))  # itself and any drawn over it; one written by hand has none
         self.sheet.add_chart(chart, TwoCellAnchor("twoCell", *corners))
         self.row += rows + 1
 
