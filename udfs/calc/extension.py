@@ -9,11 +9,11 @@ from importlib.resources import files
 from xml.sax.saxutils import escape
 
 from xlsrgm import __version__
-from xlsrgm.udfs import formulas  # noqa: F401 (it declares them)
+from xlsrgm.udfs import cells, formulas  # noqa: F401 (it declares them)
 from xlsrgm.udfs.declaration import FAILURE, FORMULAS, Formula
 
 IDENTIFIER = "org.xlsrgm.formulas"
-_MODULES = ("srgm_job.py", "srgm_child.py", "srgm_arguments.py", "srgm_beside.py")
+_MODULES = ("srgm_job.py", "srgm_child.py", "srgm_arguments.py", "srgm_skips.py", "srgm_beside.py")
 
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _MANIFEST = """<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
@@ -63,12 +63,21 @@ def _basic() -> str:
     return f"{_code('start.bas')}\nFunction Wrappers()\n{body}    Wrappers = text\nEnd Function\n"
 
 
+def switches() -> dict[str, list[int]]:
+    """The positions of each formula's TRUE-or-FALSE arguments, where a skip and a 0 mean the same."""
+    return {
+        name: [position for position, each in enumerate(formula.arguments.values()) if each.convert is cells.flag]
+        for name, formula in FORMULAS.items()
+    }
+
+
 def edition() -> int:
     """It changes with anything that an installed extension holds a copy of."""
-    return zlib.crc32("".join([_basic(), *(_code(f"inside/{name}") for name in _MODULES)]).encode())
+    return zlib.crc32("".join([_basic(), str(switches()), *(_code(f"inside/{name}") for name in _MODULES)]).encode())
 
 
 def extension_content(python: str = sys.executable) -> bytes:
+    settings = {"python": python, "failure": FAILURE, "switches": switches(), "edition": edition()}
     parts = {
         "META-INF/manifest.xml": _XML + _MANIFEST,
         "description.xml": _XML + _DESCRIPTION,
@@ -78,7 +87,7 @@ def extension_content(python: str = sys.executable) -> bytes:
         "SrgmStart/dialog.xlb": _XML + _LIBRARY.format(""),  # a window shows an error without it
         "SrgmStart/Start.xba": _XML + _MODULE.format(escape(_basic())),
         "component.py": "from srgm_job import g_ImplementationHelper\n",
-        "pythonpath/settings.json": json.dumps({"python": python, "failure": FAILURE, "edition": edition()}),
+        "pythonpath/settings.json": json.dumps(settings),
         **{f"pythonpath/{name}": _code(f"inside/{name}") for name in _MODULES},
     }
     content = io.BytesIO()
