@@ -14,10 +14,11 @@ from openpyxl.utils import coordinate_to_tuple, get_column_letter, quote_sheetna
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from xlsrgm.core.messages import in_words, spelt
+from xlsrgm.reports.filling.area_index import AreaIndex
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
+from xlsrgm.reports.filling.references import LAST_COLUMN, LAST_ROW, parse_formula
 from xlsrgm.reports.sheets.xml_text import storable
 
-LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 _CELLS = re.compile(r"[A-Z]{1,3}[1-9]\d*(:[A-Z]{1,3}[1-9]\d*)?|[A-Z]{1,3}:[A-Z]{1,3}|[1-9]\d*:[1-9]\d*")
 _SHORT_DATE = "14"
 _EMPTY_SHEET = (
@@ -160,6 +161,24 @@ class Worksheet:
                 cell.set("r", f"{get_column_letter(column)}{number}")
                 self.cells[number, column] = cell
         self._row_numbers = sorted(self._rows)
+        self._size: Element = self.root.find("{*}dimension")
+        self._used = None if self._size is None else parse_area(self._size.get("ref", ""))
+
+    @cached_property
+    def _column_styles(self) -> dict[int, str]:
+        spans = (span for span in self.root.iterfind("{*}cols/{*}col") if span.get("style"))
+        return {
+            column: span.get("style")
+            for span in spans
+            for column in range(int(span.get("min")), min(int(span.get("max")), LAST_COLUMN) + 1)
+        }
+
+    @cached_property
+    def _merges(self) -> AreaIndex[Area]:
+        return AreaIndex((area, area) for area in self.areas("mergeCell"))
+
+    def merges_in(self, area: Area) -> list[Area]:
+        return self._merges.find(area)
 
     def areas(self, tag: str) -> list[Area]:
         return self.areas_of(self.root.iter(f"{{*}}{tag}"))
@@ -190,8 +209,20 @@ class Worksheet:
                 block = formula.get("t") in ("array", "dataTable") and parse_area(formula.get("ref", ""), self.name)
                 yield at, formula, block or at
 
+    def formula_texts(self) -> Iterator[tuple[Area, Element, Area, str | None]]:
+        """As `formulas`, with each one's text. Of those that share one, the file has only the first's."""
+        shared: dict[str, tuple[Area, str]] = {}
+        for at, formula, results in self.formulas():
+            text = formula.text
+            if formula.get("t") == "shared" and text:
+                shared[formula.get("si")] = at, text
+            elif formula.get("t") == "shared" and formula.get("si") in shared:
+                first, text = shared[formula.get("si")]
+                text = parse_formula(text).moved(at.top - first.top, at.left - first.left)
+            yield at, formula, results, text
+
     def is_one_cell(self, area: Area) -> bool:
-        return area[1:3] == area[3:] or area[1:] in [merged[1:] for merged in self.areas("mergeCell")]
+        return area[1:3] == area[3:] or area[1:] in [merged[1:] for merged in self.merges_in(area)]
 
     def has_formula(self, row: int, column: int) -> bool:
         return (row, column) in self.cells and self.cells[row, column].find("{*}f") is not None
@@ -259,14 +290,18 @@ class Worksheet:
             self._row_numbers.insert(position, row)
         line = self._rows[row]
         line.attrib.pop("spans", None)
-        position = sum(coordinate_to_tuple(other.get("r"))[1] < column for other in line.iterchildren("{*}c"))
+        before = line.iterchildren("{*}c", reversed=True)
+        previous = next((other for other in before if coordinate_to_tuple(other.get("r"))[1] < column), None)
         cell = child(line, "c", r=f"{get_column_letter(column)}{row}")
-        line.insert(position, cell)
-        spans = self.root.iterfind("{*}cols/{*}col")
-        styles = (span.get("style") for span in spans if int(span.get("min")) <= column <= int(span.get("max")))
-        if style := line.get("s") if line.get("customFormat") in ("1", "true") else next(styles, None):
+        if previous is None:
+            line.insert(0, cell)
+        else:
+            previous.addnext(cell)
+        if style := line.get("s") if line.get("customFormat") in ("1", "true") else self._column_styles.get(column):
             cell.set("s", style)
-        if (size := self.root.find("{*}dimension")) is not None and (used := parse_area(size.get("ref", ""))):
-            grown = Area("", min(used.top, row), min(used.left, column), max(used.bottom, row), max(used.right, column))
-            size.set("ref", grown.cells)
+        if (used := self._used) and not (used.top <= row <= used.bottom and used.left <= column <= used.right):
+            self._used = Area(
+                "", min(used.top, row), min(used.left, column), max(used.bottom, row), max(used.right, column)
+            )
+            self._size.set("ref", self._used.cells)
         return cell

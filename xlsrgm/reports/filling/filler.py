@@ -7,11 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from openpyxl.formula.tokenizer import TokenizerError
-from openpyxl.formula.translate import Translator, TranslatorError
-
 from xlsrgm.core.errors import InputError
-from xlsrgm.reports.filling.cells import LAST_COLUMN, LAST_ROW, Area, Workbook, Worksheet, parse_area, text_runs
+from xlsrgm.reports.filling.area_index import AreaIndex
+from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet, parse_area, text_runs
 from xlsrgm.reports.filling.package import Element, local_name
 from xlsrgm.reports.filling.placeholders import (
     PLACEHOLDER,
@@ -22,10 +20,12 @@ from xlsrgm.reports.filling.placeholders import (
     fill_texts,
     refuse_the_rest,
 )
+from xlsrgm.reports.filling.references import LAST_COLUMN, LAST_ROW, parse_formula
 from xlsrgm.reports.filling.staleness import (
     Dependencies,
     clear_stale,
     excel_tables,
+    indexed,
     recalculate_on_opening,
     refresh_pivots,
     update_drawings,
@@ -56,23 +56,26 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
                 )
             requests[request.at] = request
 
-    written: list[Area] = []
-    bodies: list[Area] = []
+    jobs = []
     for at, field, name in requests.values():
-        sheet = book.sheets[at.sheet.lower()]
         value = None if field is None else fields.get(field, at.place)
         block = value if isinstance(value, Block) else Block([[value]], 1, False)
         area = at._replace(bottom=at.top + max(len(block.rows), 1) - 1, right=at.left + block.width - 1)
+        jobs.append((at, field, name, value, block, area))
+    written = [area for *_, area in jobs]
+    taken, fixtures = AreaIndex((area, at) for at, *_, area in jobs), AreaIndex(_fixtures(book))
+    bodies: list[Area] = []
+    for at, field, name, value, block, area in jobs:
+        sheet = book.sheets[at.sheet.lower()]
         body = area._replace(top=at.top + block.headed)
-        taken = [*written, *(other for other in requests if other != at)]
-        _check_room(sheet, area, field, isinstance(value, Block), taken)
+        others = [(other, "is filled by another field") for other in taken.find(area) if other != at]
+        _check_room(sheet, area, field, isinstance(value, Block), [*fixtures.find(area), *others])
         if field is None:
             fill_runs(text_runs(sheet.own_string(at.top, at.left)), fields, at.place)
         else:
             for row, values in enumerate(block.rows or [[None]], at.top):
                 for column, each in enumerate(values, at.left):
                     sheet.write(row, column, each, body.top if row > body.top else None)
-        written.append(area)
         if isinstance(value, Block):
             bodies.append(body)
             if name is not None:
@@ -121,7 +124,23 @@ def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
             yield _Request(at, field, name)
 
 
-def _check_room(sheet: Worksheet, area: Area, field: str | None, is_table: bool, taken: list[Area]) -> None:
+def _fixtures(book: Workbook) -> Iterator[tuple[Area, tuple[Area, str]]]:
+    """The areas that nothing may be written into, each with the words for it."""
+    for table, _, element in excel_tables(book):
+        if element.get("headerRowCount") != "0":
+            what = "starts the headings of an Excel table (ask for single columns under them)"
+            yield table._replace(bottom=table.top), (table, what)
+    package = book.package
+    for sheet in book.sheets.values():
+        pivots = (package.tree(part).find("{*}location") for part in package.links(sheet.part, "pivotTable").values())
+        arrays = (formula for formula in sheet.root.iter("{*}f") if formula.get("t") != "shared")
+        yield from ((area, (area, "starts a formula's results")) for area in sheet.areas_of(arrays))
+        yield from ((area, (area, "starts a pivot table")) for area in sheet.areas_of(pivots))
+
+
+def _check_room(
+    sheet: Worksheet, area: Area, field: str | None, is_table: bool, obstacles: list[tuple[Area, str]]
+) -> None:
     def blocked(other: Area, what: str) -> InputError:
         remedy = "Move one of them" if is_table else "Move the field, or rename the name"
         return InputError(
@@ -130,21 +149,10 @@ def _check_room(sheet: Worksheet, area: Area, field: str | None, is_table: bool,
 
     if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
         raise InputError(f"{area.place}: {field} does not fit on the sheet. Move it up or to the left.")
-    for table, _, element in excel_tables(sheet.book):
-        if element.get("headerRowCount") != "0" and area.overlaps(table._replace(bottom=table.top)):
-            raise blocked(table, "starts the headings of an Excel table (ask for single columns under them)")
-    package = sheet.book.package
-    pivots = (package.tree(part).find("{*}location") for part in package.links(sheet.part, "pivotTable").values())
-    arrays = (formula for formula in sheet.root.iter("{*}f") if formula.get("t") != "shared")
-    obstacles = {
-        "is filled by another field": taken,
-        "starts merged cells": sheet.areas("mergeCell") if is_table else [],
-        "starts a formula's results": sheet.areas_of(arrays),
-        "starts a pivot table": sheet.areas_of(pivots),
-    }
-    for what, others in obstacles.items():
-        for other in filter(area.overlaps, others):
-            raise blocked(other, what)
+    for other, what in obstacles:
+        raise blocked(other, what)
+    for other in sheet.merges_in(area) if is_table else ():
+        raise blocked(other, "starts merged cells")
     for row, column in area.positions():
         value = sheet.value(row, column)
         own = (row, column) == area[1:3] and (not is_table or PLACEHOLDER.fullmatch(str(value).strip()))
@@ -156,9 +164,9 @@ def _check_room(sheet: Worksheet, area: Area, field: str | None, is_table: bool,
 
 def grow(book: Workbook, bodies: list[Area]) -> list[Area]:
     """`bodies` are the filled rows of values. Returns the cells that have been given formulas."""
-    added, grown = [], list(bodies)
+    added, grown, filled = [], list(bodies), indexed(bodies)
     for area, part, table in excel_tables(book):
-        inside = [body for body in bodies if body.overlaps(area)]
+        inside = filled.find(area)
         totals = int(table.get("totalsRowCount", 0))
         bottom = max((body.bottom for body in inside), default=0)
         if bottom <= area.bottom - totals:
@@ -174,8 +182,7 @@ def grow(book: Workbook, bodies: list[Area]) -> list[Area]:
             element.set("ref", area._replace(bottom=bottom).cells)
         book.package.changed(part)
         grown.append(area._replace(top=first, bottom=bottom))
-    for body in grown:
-        _stretch_rules(book.sheets[body.sheet.lower()], body)
+    _stretch_rules(book, grown)
     if added:
         recalculate_on_opening(book)
     return added
@@ -197,39 +204,42 @@ def _add_rows(sheet: Worksheet, table: Element, rows: Area, bottom: int, filled:
             sheet.write(row, column, None, style_from=rows.bottom)
             if formula is not None:
                 array = formula.get("array") in ("1", "true")
-                sheet.set_formula(row, column, _moved(formula.text or "", at._replace(top=rows.top), at), array)
+                # It is stored as it stands in the table's first row.
+                sheet.set_formula(row, column, parse_formula(formula.text or "").moved(row - rows.top), array)
         if formula is not None:
             added.append(Area(sheet.name, rows.bottom + 1, column, bottom, column))
     return added
 
 
-def _moved(formula: str, first: Area, to: Area) -> str:
-    """A calculated column's formula is stored as it stands in the table's first row."""
-    try:
-        return str(Translator(f"={formula}", first.corner).translate_formula(to.corner))[1:]
-    except (TokenizerError, TranslatorError, IndexError):
-        raise InputError(f"{first.place}: its formula cannot be copied down. Refer to cells as [@Column].") from None
+def _stretch_rules(book: Workbook, bodies: list[Area]) -> None:
+    """A rule that starts with a table, and ends inside it, is carried on to its last row."""
+    starts = AreaIndex((body._replace(bottom=body.top), body) for body in bodies if body.top <= body.bottom)
+    for sheet in book.sheets.values():
+        for rule in sheet.root.iter("{*}conditionalFormatting", "{*}dataValidation"):
+            holder = next((child for child in rule if local_name(child) == "sqref"), None)  # in Excel 2010's rules
+            before = ((rule.get("sqref") if holder is None else holder.text) or "").split()
+            after = _stretched(before, sheet.name, starts)
+            if after != before:
+                if holder is None:
+                    rule.set("sqref", " ".join(after))
+                else:
+                    holder.text = " ".join(after)
+                book.package.changed(sheet.part)
 
 
-def _stretch_rules(sheet: Worksheet, body: Area) -> None:
-    """A rule that starts with the table, and ends inside it, is carried on to its last row."""
-    for rule in sheet.root.iter("{*}conditionalFormatting", "{*}dataValidation"):
-        holder = next((child for child in rule if local_name(child) == "sqref"), None)  # in Excel 2010's rules
-        before = ((rule.get("sqref") if holder is None else holder.text) or "").split()
-        areas = [parse_area(cells, sheet.name) for cells in before]
-        after = list(before)
-        for position, area in enumerate(areas):
-            if area and area.overlaps(body) and body.top - 1 <= area.top <= body.top and area.bottom < body.bottom:
-                if body.left <= area.left and area.right <= body.right:
-                    after[position] = area._replace(bottom=body.bottom).cells
-                    continue
-                left, right = max(area.left, body.left), min(area.right, body.right)
-                rest = Area(sheet.name, area.bottom + 1, left, body.bottom, right)
-                if not any(other and other.overlaps(rest) for other in areas):
-                    after.append(rest.cells)
-        if after != before:
-            if holder is None:
-                rule.set("sqref", " ".join(after))
-            else:
-                holder.text = " ".join(after)
-            sheet.book.package.changed(sheet.part)
+def _stretched(ranges: list[str], sheet: str, starts: AreaIndex[Area]) -> list[str]:
+    areas = {position: area for position, cells in enumerate(ranges) if (area := parse_area(cells, sheet))}
+    own, after = indexed(areas.values()), list(ranges)
+    for position, area in areas.items():
+        bodies = starts.find(area._replace(bottom=min(area.top + 1, area.bottom)))
+        bodies = [body for body in bodies if area.bottom < body.bottom]
+        if around := [body.bottom for body in bodies if body.left <= area.left and area.right <= body.right]:
+            after[position] = area._replace(bottom=max(around)).cells
+            continue
+        rests: list[Area] = []
+        for body in sorted(bodies, key=lambda body: body.left - body.right):  # an Excel table before its columns
+            rest = Area(sheet, area.bottom + 1, max(area.left, body.left), body.bottom, min(area.right, body.right))
+            if not own.find(rest) and not any(map(rest.overlaps, rests)):
+                rests.append(rest)
+                after.append(rest.cells)
+    return after

@@ -4,14 +4,15 @@ Formulas, pivot tables, charts and text boxes all keep such copies.
 """
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from openpyxl.formula import Tokenizer
 from openpyxl.formula.tokenizer import TokenizerError
-from openpyxl.formula.translate import Translator, TranslatorError
 
 from xlsrgm.planning.words.wording import amount
+from xlsrgm.reports.filling.area_index import AreaIndex
 from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet, parse_area, set_text, text_runs
 from xlsrgm.reports.filling.package import Element, child, local_name
 
@@ -19,49 +20,67 @@ _AFTER_CALCULATION = (
     "oleSize customWorkbookViews pivotCaches smartTagPr smartTagTypes webPublishing "
     "fileRecoveryPr webPublishObjects extLst"
 )
+_EVERYTHING = ""  # stands among the names for all cells
+
+_Input = Area | str  # cells, or a name
 
 
 class _Formula(NamedTuple):
     sheet: Worksheet
     results: Area
-    inputs: list[Area]
 
 
 class Dependencies:
     """What a formula reads. Where that cannot be told, as with INDIRECT, it is taken to read everything."""
 
     def __init__(self, book: Workbook) -> None:
-        self._everything = [sheet.whole for sheet in book.sheets.values()]
-        self._names: dict[str, list[str]] = {}
+        meanings: dict[str, list[str]] = defaultdict(list)
         for name in book.names:
-            self._names.setdefault(name.get("name").lower(), []).append(name.text or "")
+            meanings[name.get("name").lower()].append(name.text or "")
         for area, _, table in excel_tables(book):
-            self._names[table.get("displayName").lower()] = [area.reference]
+            meanings[table.get("displayName").lower()] = [area.reference]
+        self.names: dict[str, list[_Input]] = {name: [] for name in meanings}
+        for name, texts in meanings.items():
+            for text in texts:
+                # A relative name moves with the cell that uses it, and cells with no sheet are on that cell's.
+                moves = parse_area(text) and "$" not in text
+                self.names[name] += [_EVERYTHING] if moves else self.of(text, _EVERYTHING)
+        self.names[_EVERYTHING] = [sheet.whole for sheet in book.sheets.values()]
 
-    def of(self, formula: str, sheet: str, seen: frozenset[str] = frozenset()) -> list[Area]:
+    def of(self, formula: str, sheet: str) -> list[_Input]:
+        """What it reads itself; `names` has what each name reads."""
         try:
             tokens = Tokenizer(f"={formula}").items
         except (TokenizerError, IndexError):
-            return self._everything
-        areas: list[Area] = []
+            return [_EVERYTHING]
+        inputs: list[_Input] = []
         for token in tokens:
             text = token.value.lower()
             if token.type == "FUNC" and (re.search(r"\b(indirect|offset)\($", text) or ":" in text):
-                return self._everything
+                return [_EVERYTHING]
             name = text.partition("[")[0].rpartition("!")[2].removesuffix("(")
             if token.subtype == "RANGE" and (area := parse_area(token.value, sheet)):
-                areas.append(area)
-            elif name in self._names and token.type in ("FUNC", "OPERAND"):
-                for meaning in self._names[name] if name not in seen else ():
-                    # A relative name moves with the cell that uses it.
-                    relative = parse_area(meaning) and "$" not in meaning
-                    areas += self._everything if relative else self.of(meaning, sheet, seen | {name})
+                inputs.append(area if area.sheet else _EVERYTHING)
+            elif name and name in self.names and token.type in ("FUNC", "OPERAND"):
+                inputs.append(name)
             elif token.subtype == "RANGE" and not text.startswith("_xlpm."):
-                return self._everything
-        return areas
+                return [_EVERYTHING]
+        return inputs
 
-    def reads_any(self, formula: str, sheet: str, areas: list[Area]) -> bool:
-        return any(read.overlaps(area) for read in self.of(formula, sheet) for area in areas)
+    def reads_any(self, formula: str, sheet: str, areas: AreaIndex[Area]) -> bool:
+        waiting, seen = self.of(formula, sheet), set()
+        while waiting:
+            if isinstance(read := waiting.pop(), Area):
+                if areas.find(read):
+                    return True
+            elif read not in seen:
+                seen.add(read)
+                waiting += self.names[read]
+        return False
+
+
+def indexed(areas: Iterable[Area]) -> AreaIndex[Area]:
+    return AreaIndex((area, area) for area in areas)
 
 
 def excel_tables(book: Workbook) -> Iterator[tuple[Area, str, Element]]:
@@ -72,53 +91,45 @@ def excel_tables(book: Workbook) -> Iterator[tuple[Area, str, Element]]:
                 yield area, part, table
 
 
-def _formulas(book: Workbook, dependencies: Dependencies) -> Iterator[_Formula]:
-    for sheet in book.sheets.values():
-        shared: dict[str, Translator] = {}
-        for _, formula, results in sheet.formulas():
-            text = formula.text
-            try:
-                if formula.get("t") == "shared" and text:
-                    shared[formula.get("si")] = Translator(f"={text}", results.corner)
-                elif formula.get("t") == "shared":
-                    text = shared[formula.get("si")].translate_formula(results.corner)[1:]
-            except (KeyError, IndexError, TokenizerError, TranslatorError):
-                text = None
-            yield _Formula(sheet, results, list(dependencies.of(text or "INDIRECT()", sheet.name)))
-
-
 def clear_stale(book: Workbook, dependencies: Dependencies, written: list[Area], rewritten: list[Area]) -> list[Area]:
     """Clear the stored values of the `rewritten` formulas, and of all that depend on those or on the written cells.
 
     Returns where they were.
     """
-    waiting = list(_formulas(book, dependencies))
-    for formula in waiting:
-        formula.inputs.extend(filter(formula.results.overlaps, rewritten))
-    # The formulas that read each column, so that a long chain is not searched again for every link. A formula that
-    # reads a wide range is listed under column 0.
-    readers: dict[tuple[str, int], dict[int, list[Area]]] = {}
-    for index, formula in enumerate(waiting):
-        for area in formula.inputs:
-            for column in range(area.left, area.right + 1) if area.right - area.left < 64 else (0,):
-                readers.setdefault((area.sheet.lower(), column), {}).setdefault(index, []).append(area)
-    stale: dict[int, Area] = {}
-    changed = [*written, *rewritten]
+    changed: list[_Input] = [*written, *rewritten]
+    of_cells: list[tuple[Area, _Formula | str]] = []
+    of_names: dict[str, list[_Formula | str]] = defaultdict(list)
+
+    def add(reader: _Formula | str, inputs: list[_Input]) -> None:
+        for read in inputs:
+            if isinstance(read, Area):
+                of_cells.append((read, reader))
+            else:
+                of_names[read].append(reader)
+
+    for name, inputs in dependencies.names.items():
+        add(name, inputs)
+    is_rewritten = indexed(rewritten).find
+    for sheet in book.sheets.values():
+        for _, _, results, text in sheet.formula_texts():
+            inputs = [results] if is_rewritten(results) else dependencies.of(text or "INDIRECT()", sheet.name)
+            add(_Formula(sheet, results), inputs)
+    readers = AreaIndex(of_cells)
+    stale: dict[_Formula, None] = {}
     while changed:
-        area = changed.pop()
-        for column in (0, *range(area.left, area.right + 1)):
-            candidates = readers.get((area.sheet.lower(), column), {})
-            for index in [at for at, inputs in candidates.items() if at in stale or any(map(area.overlaps, inputs))]:
-                del candidates[index]
-                if index not in stale:
-                    stale[index] = waiting[index].results
-                    changed.append(stale[index])
-    for sheet, results, _ in (waiting[index] for index in stale):
+        read = changed.pop()
+        for reader in readers.take(read) if isinstance(read, Area) else of_names.pop(read, ()):
+            if isinstance(reader, str):
+                changed.append(reader)
+            elif reader not in stale:
+                stale[reader] = None
+                changed.append(reader.results)
+    for sheet, results in stale:
         for position in filter(sheet.cells.__contains__, results.positions()):
             sheet.store_result(*position, None)
     if stale:
         recalculate_on_opening(book)
-    return list(stale.values())
+    return [results for _, results in stale]
 
 
 def recalculate_on_opening(book: Workbook) -> None:
@@ -134,11 +145,13 @@ def recalculate_on_opening(book: Workbook) -> None:
 
 
 def refresh_pivots(book: Workbook, dependencies: Dependencies, changed: list[Area]) -> None:
-    for part in book.package.links(book.part, "pivotCacheDefinition").values():
+    parts = book.package.links(book.part, "pivotCacheDefinition").values()
+    is_changed = indexed(changed if parts else ())
+    for part in parts:
         cache = book.package.tree(part)
         for source in cache.iter("{*}worksheetSource"):
             reference, sheet = source.get("ref") or source.get("name", ""), source.get("sheet", "")
-            if dependencies.reads_any(reference, sheet, changed) and cache.get("refreshOnLoad") != "1":
+            if dependencies.reads_any(reference, sheet, is_changed) and cache.get("refreshOnLoad") != "1":
                 cache.set("refreshOnLoad", "1")
                 book.package.changed(part)
 
@@ -157,21 +170,23 @@ def drawing_parts(book: Workbook) -> Iterator[tuple[str, str]]:
 
 def update_drawings(book: Workbook, dependencies: Dependencies, bodies: list[Area], changed: list[Area]) -> None:
     """Make each series that starts at the top of a filled table span all of it, and renew what is cached."""
-    for sheet, part in drawing_parts(book):
+    drawings = list(drawing_parts(book))
+    filled, is_changed = indexed(bodies), indexed(changed if drawings else ())
+    for sheet, part in drawings:
         root = book.package.tree(part)
         for source in list(root.iter("{*}numRef", "{*}strRef", "{*}multiLvlStrRef")):
             formula = source.find("{*}f")
-            if formula is None or not dependencies.reads_any(formula.text or "", sheet, changed):
+            if formula is None or not dependencies.reads_any(formula.text or "", sheet, is_changed):
                 continue
             area = parse_area(formula.text, sheet)
-            for body in bodies:
-                if area and area.overlaps(body) and area.top == body.top < area.bottom and area.left == area.right:
+            for body in filled.find(area) if area else ():
+                if area and area.top == body.top < area.bottom and area.left == area.right:
                     area = area._replace(bottom=body.bottom)
                     formula.text = area.reference
             _renew_cache(book, source, area)
             book.package.changed(part)
         for shape in root.iter("{*}sp"):
-            if (link := shape.get("textlink", "").lstrip("=")) and dependencies.reads_any(link, sheet, changed):
+            if (link := shape.get("textlink", "").lstrip("=")) and dependencies.reads_any(link, sheet, is_changed):
                 value = next(iter(_values(book, parse_area(link, sheet))), None)
                 if isinstance(value, float):
                     value = f"{value:,.0f}" if value.is_integer() else amount(value)
