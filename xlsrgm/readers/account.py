@@ -93,9 +93,9 @@ def clean_table(data: FaultData) -> list[list[Any]]:
     """Headings and rows that read back as the same data."""
     calendar, lengths = data.calendar, data.widths
     if data.kind == "times" and data.counts[-1]:
-        return [["Failure time"], *([time] for time in np.repeat(data.ends, data.counts).tolist())]
+        return [["Failure time"], *([time] for time in np.repeat(data.ends, data.counts.astype(np.intp)).tolist())]
     if data.kind == "times":  # only pysrat's layout can say that observation went on after the last failure
-        times = np.append(np.repeat(data.ends, data.counts), data.duration)
+        times = np.append(np.repeat(data.ends, data.counts.astype(np.intp)), data.duration)
         gaps = np.diff(times, prepend=0.0).tolist()
         return [["time", "fault", "indicator"], *([gap, 0, int(at < data.total)] for at, gap in enumerate(gaps))]
     columns: dict[str, list[Any]]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlsrgm.core.checks import Floats, Ints
-from xlsrgm.core.forecasting.draws import drawn_levels
+from xlsrgm.core.forecasting.draws import drawn_levels, poisson
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.memory import LARGE, remembered
 
@@ -90,4 +90,4 @@ def _running_totals(
     means = np.clip(means, 0.0, 1e12)
     if (excess := predictive.dispersion - 1) > 1e-9:
         means = random.gamma(means / excess, excess)
-    return random.poisson(means).cumsum(axis=1), random.get_state()
+    return poisson(random, means).cumsum(axis=1), random.get_state()

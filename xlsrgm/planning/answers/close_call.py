@@ -52,7 +52,9 @@ def goes_on_until(question: Question, tested: Analysis) -> int | None:
 
 def _extended(data: FaultData, end: int, faults: int, effort: float) -> FaultData:
     if data.kind == "times":
-        times = np.append(np.repeat(data.ends, data.counts), np.linspace(data.duration, end, faults + 2)[1:-1])
+        times = np.append(
+            np.repeat(data.ends, data.counts.astype(np.intp)), np.linspace(data.duration, end, faults + 2)[1:-1]
+        )
         return FaultData.from_times(times, end)
     efforts = None if data.effort is None else np.append(data.effort, effort)
     counts, ends = np.append(data.counts, faults), np.append(data.ends, end)

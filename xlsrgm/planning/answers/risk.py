@@ -11,7 +11,7 @@ from scipy import special
 
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.core.fitting.fit import Fit
-from xlsrgm.core.forecasting.draws import drawn_levels
+from xlsrgm.core.forecasting.draws import binomial, drawn_levels, poisson
 from xlsrgm.core.forecasting.predictive import PredictiveDistribution
 from xlsrgm.core.memory import remembered, remembered_at
 from xlsrgm.core.models.curve import Curve, Multiple
@@ -193,7 +193,7 @@ def budget(
     rates = means[drawn] * levels[:, None]
     if (excess := predictive.dispersion - 1) > 1e-9:
         rates = random.gamma(rates / excess, excess)
-    faults = random.poisson(rates)
+    faults = poisson(random, rates)
     prices = np.array([costs.fix_testing, costs.fix_maintained, costs.fix_unmaintained])
     if costs.discount:  # a stage's faults are taken to come when they do on average
         counted, whole = (
@@ -224,6 +224,6 @@ def _weighed(faults: Ints, mix: Mix) -> Floats:
     random, counts = np.random.RandomState(1), np.bincount(places, mix.counts)
     left, total = faults[:, 1:], np.zeros(faults[:, 1:].shape)
     for at, weight in enumerate(weights[:-1]):
-        drawn = random.binomial(left, random.beta(counts[at], counts[at + 1 :].sum(), (len(faults), 1)))
+        drawn = binomial(random, left, random.beta(counts[at], counts[at + 1 :].sum(), (len(faults), 1)))
         left, total = left - drawn, total + weight * drawn
     return np.column_stack([faults[:, 0], (total + weights[-1] * left) / mix.mean])

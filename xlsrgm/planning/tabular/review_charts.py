@@ -86,7 +86,7 @@ def _bar_ends(data: FaultData) -> tuple[Floats, str]:
 def _faults(track: Track) -> Chart:
     data = track.data
     ends, span = _bar_ends(data)
-    found = np.diff(np.round(data.found_by(ends)), prepend=0).astype(int)[-MOST_BARS:]
+    found = np.diff(np.round(data.found_by(ends)), prepend=0).astype(np.int64)[-MOST_BARS:]
     title = f"Faults in each {span}" + (f": the last {MOST_BARS}" if ends.size > MOST_BARS else "")
     ends, timeline = ends[-MOST_BARS:], Timeline(data)
     series: dict[Column, Any] = {Column("found", "Found", "whole"): found}
@@ -94,7 +94,7 @@ def _faults(track: Track) -> Chart:
         periods, most = track.criterion
         whole = np.floor(np.minimum(ends, data.duration))
         starts = np.minimum(np.maximum(whole - periods, track.since), whole)
-        counts = np.round(data.found_by(whole) - data.found_by(starts)).astype(int).tolist()
+        counts = np.round(data.found_by(whole) - data.found_by(starts)).astype(np.int64).tolist()
         # A window that is not full would seem to meet the rule. It is shown only where it may still be today's.
         shown = whole - starts >= (1 if track.since or whole[-1] < periods else periods)
         if shown.any():
@@ -109,7 +109,7 @@ def _open(data: FaultData) -> Chart | None:
         return None
     timeline, (ends, _) = Timeline(data), _bar_ends(data)
     ends, bugs, severities = ends[-MOST_BARS:], data.bugs, data.severities
-    still = np.maximum(np.round(data.found_by(ends) - data.running_total(ends, data.fixed)), 0).astype(int)
+    still = np.maximum(np.round(data.found_by(ends) - data.running_total(ends, data.fixed)), 0).astype(np.int64)
     series = {Column("open", "Open", "whole"): still}
     shades: tuple[int, ...] = ()
     if bugs and bugs.levels is not None and severities and data.calendar:

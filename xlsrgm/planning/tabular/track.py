@@ -23,11 +23,11 @@ def track_table(track: Track, most_rows: int = _MOST_ROWS) -> Table:
     """The window is that of today's rule, and holds only whole periods."""
     data, timeline = track.data, Timeline(track.data)
     periods = np.arange(max(track.today - most_rows, 0), track.today + 1)
-    found = np.round(data.found_by(periods)).astype(int)
-    fixed = None if data.fixed is None else np.round(data.running_total(periods, data.fixed)).astype(int)
+    found = np.round(data.found_by(periods)).astype(np.int64)
+    fixed = None if data.fixed is None else np.round(data.running_total(periods, data.fixed)).astype(np.int64)
     ends = np.minimum(periods, int(data.duration))
     starts = np.maximum(ends - (track.criterion.periods if track.criterion else 0), track.since)
-    in_window = np.round(data.found_by(ends) - data.found_by(np.minimum(starts, ends))).astype(int)
+    in_window = np.round(data.found_by(ends) - data.found_by(np.minimum(starts, ends))).astype(np.int64)
     rows = []
     for at, period in enumerate(periods.tolist()[1:], 1):
         then = track.standings.get(period)

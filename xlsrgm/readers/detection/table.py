@@ -85,7 +85,7 @@ class Table:
         """The distinct cells of a column, or tuples of several, and each row's place among them."""
         cells = self.cells(columns[0]) if len(columns) == 1 else self.values(columns)
         places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-        return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+        return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
 
     def narrowed(self, rows: Sequence[int]) -> None:
         """Keep these rows alone, and judge the columns by them from here on."""

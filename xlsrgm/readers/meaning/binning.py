@@ -139,7 +139,7 @@ def bin_days(
         )
     if unit == "workday":
         before = _workdays_through(start - 1)
-        periods = np.maximum(_workdays_through(days) - before - 1, 0)
+        periods = np.maximum(_workdays_through(days) - before - 1, 0).astype(np.intp)
         ends = np.arange(1.0, max(int(_workdays_through(end) - before), 1) + 1)
         if weekend := int((_weekday(days) > 4).sum()):
             table.note(f"{weekend:,} rows dated on a weekend count for the Friday before.")
@@ -209,7 +209,7 @@ def dated_counts(
         ends = (days - days[0]) / length + 1
     if is_grouped and (np.diff(ends) != 1).any() and not (ends % 1).any():
         table.note("Periods that have no row had no fault.")
-        places = ends.astype(np.int64) - 1
+        places = ends.astype(np.intp) - 1
         work = work.arranged(lambda values: np.bincount(places, values).astype(float))
         counts, ends = np.bincount(places, counts).astype(float), np.arange(1.0, ends[-1] + 1)
     if marks_end:

@@ -90,7 +90,7 @@ def with_severities(data: FaultData, table: Table, rating: Rating, days: Ints, k
     places = {name: place for place, name in enumerate(names)}
     levels = np.array([places.get(name, 0) for name in named], np.int16)[codes]
     slots = periods_of(data, days[kept]) * len(names) + levels
-    counts = np.bincount(slots, minlength=data.ends.size * len(names)).reshape(-1, len(names))
+    counts = np.bincount(slots, minlength=data.ends.size * len(names)).astype(np.int64).reshape(-1, len(names))
     severities = Severities(table.heading(rating.columns[0]) or "Severity", names, counts, serious, unused)
     table.note(f"Severity is taken from {table.name(rating.columns[0])}: {described(severities)}")
     return replace(data, severities=severities, bugs=data.bugs and replace(data.bugs, levels=levels))
