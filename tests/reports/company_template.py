@@ -96,3 +96,41 @@ def _add_pivot(path, sheet, ref):
     entry.set(f"{{{RELATIONSHIPS}}}id", package.link("xl/workbook.xml", cache, "pivotCacheDefinition"))
     package.changed("xl/workbook.xml")
     path.write_bytes(package.content())
+
+
+def form(path, height=2, ready=1):
+    """A form of merged fields, each `height` rows high, of which `ready` rows are drawn."""
+    book = xlsxwriter.Workbook(path)
+    sheet = book.add_worksheet("Form")
+    sheet.set_column("A:N", 6)
+    sheet.set_column("O:O", 14)
+    sheet.fit_to_pages(1, 1)
+    box = {"border": 1, "align": "center", "valign": "vcenter"}
+    heading = book.add_format({**box, "bold": True, "bg_color": "#DDE5F0"})
+    sheet.merge_range("A1:M1", "Test record: release after {{release}} periods", heading)
+    sheet.write("A2", "Cost of a fix")
+    sheet.write("E2", 250)
+    last = 6 + ready * height
+    fields = [
+        ("A", "B", "To come", "=$E$4-J7", "0"),
+        ("C", "D", "Period", "{{data.period}}", "0"),
+        ("E", "F", "Faults", "{{data.faults}}", "0"),
+        ("G", "I", "Cost", "=E7*$E$2", "#,##0 €"),
+        ("J", "K", "So far", "=SUM(E$7:E7)", "0"),
+        ("L", "M", "Share", "=J7/SUM($E$7:$E$7)", "0%"),
+    ]
+    for left, right, title, content, pattern in fields:
+        look = book.add_format({**box, "num_format": pattern})
+        sheet.merge_range(f"{left}6:{right}6", title, heading)
+        for top in range(7, last + 1, height):
+            sheet.merge_range(f"{left}{top}:{right}{top + height - 1}", content if top == 7 else "", look)
+        if title in ("Faults", "Cost"):
+            sheet.merge_range(f"{left}4:{right}4", f"=SUM({left}7:{right}{last})", look)
+    sheet.write("A4", "Total")
+    sheet.write("O6", "Dearest period", heading)
+    sheet.write("O7", "=MAX(G7:G7)", book.add_format(box))
+    sheet.conditional_format(
+        f"G7:I{6 + height}", {"type": "top", "value": 3, "format": book.add_format({"bold": True})}
+    )
+    book.close()
+    return path

@@ -1,6 +1,8 @@
 """`fill`: a plan in a company's own report template."""
 
-from collections.abc import Iterable
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cache, partial
 from itertools import dropwhile
@@ -8,9 +10,10 @@ from pathlib import Path
 from typing import cast
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message, joined
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.cost_fields import ALL_FIELDS
-from xlsrgm.files import StrPath, require_suffix, write_atomically
+from xlsrgm.files import FileWarning, StrPath, require_suffix, write_atomically
 from xlsrgm.planning.plan import Plan
 from xlsrgm.planning.planner import plan as make_plan
 from xlsrgm.planning.weekly.review import review_of
@@ -24,6 +27,7 @@ from xlsrgm.reports.filling.package import DAMAGE, Package
 from xlsrgm.reports.filling.placeholders import Fields
 
 _PER = "costs.per"
+_MOST_OF_A_KIND = 5
 # Each field's attribute of the review, and its meaning.
 _REVIEW = {
     "review.title": ("title", "The verdict in a word or two"),
@@ -60,7 +64,7 @@ def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> P
     Returns
     -------
     Path
-        The file that was written.
+        The file that was written. A formula that cannot follow its table gives a `UserWarning`.
 
     Examples
     --------
@@ -105,12 +109,27 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
     fields = Fields(values, {name: partial(build, plan) for name, (_, build) in PLAN_TABLES.items()}, _PREFIXED)
     try:
         package = Package(template, source)
-        fill_workbook(Workbook(package), fields)
+        doubts = fill_workbook(Workbook(package), fields)
     except InputError as error:
         raise InputError(f"{source}: {error.message.template}") from None
     except DAMAGE as error:
         raise unreadable(source, error) from None
+    for doubt in _fewer(doubts):
+        warnings.warn(FileWarning(joined(f"{source}:", doubt, code=doubt.code)), stacklevel=3)
     return package.content()
+
+
+def _fewer(doubts: list[Message]) -> Iterator[Message]:
+    """The first few of each kind; the last of those counts the rest."""
+    doubts = list(dict.fromkeys(doubts))
+    totals, seen = Counter(doubt.code for doubt in doubts), Counter[str]()
+    for doubt in doubts:
+        seen[doubt.code] += 1
+        if seen[doubt.code] == _MOST_OF_A_KIND < totals[doubt.code]:
+            rest = f"Places with a warning of this kind that are not listed: {totals[doubt.code] - _MOST_OF_A_KIND:,}."
+            yield joined(doubt, rest, code=doubt.code)
+        elif seen[doubt.code] <= _MOST_OF_A_KIND:
+            yield doubt
 
 
 def field_list() -> list[tuple[str, str, str]]:

@@ -16,7 +16,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 from xlsrgm.core.messages import in_words, spelt
 from xlsrgm.reports.filling.area_index import AreaIndex
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
-from xlsrgm.reports.filling.references import LAST_COLUMN, LAST_ROW, parse_formula
+from xlsrgm.reports.filling.references import LAST_COLUMN, LAST_ROW, Reference, parse_formula
 from xlsrgm.reports.sheets.xml_text import storable
 
 _CELLS = re.compile(r"[A-Z]{1,3}[1-9]\d*(:[A-Z]{1,3}[1-9]\d*)?|[A-Z]{1,3}:[A-Z]{1,3}|[1-9]\d*:[1-9]\d*")
@@ -42,6 +42,14 @@ class Area(NamedTuple):
         rows = self.top <= other.bottom and other.top <= self.bottom
         columns = self.left <= other.right and other.left <= self.right
         return rows and columns and self.sheet.lower() == other.sheet.lower()
+
+    def holds(self, other: "Area") -> bool:
+        rows = self.top <= other.top and other.bottom <= self.bottom
+        return rows and self.left <= other.left and other.right <= self.right
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top + 1
 
     def positions(self) -> Iterator[tuple[int, int]]:
         """The row and column of each cell, row by row."""
@@ -76,6 +84,13 @@ def parse_area(reference: str, sheet: str = "") -> Area | None:
     if (right or 0) > LAST_COLUMN:
         return None
     return Area(sheet, top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN)
+
+
+def area_of(reference: Reference, sheet: str) -> Area:
+    """`sheet` is that of the formula."""
+    first, last = reference.ends[0], reference.ends[-1]
+    (top, bottom), (left, right) = sorted((first.row, last.row)), sorted((first.column, last.column))
+    return Area(reference.sheet or sheet, top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN)
 
 
 def set_text(element: Element, text: str) -> None:
@@ -178,7 +193,12 @@ class Worksheet:
         return AreaIndex((area, area) for area in self.areas("mergeCell"))
 
     def merges_in(self, area: Area) -> list[Area]:
+        """Those of the template; `carry_look` adds none to them."""
         return self._merges.find(area)
+
+    def merge(self, at: Area) -> Area | None:
+        """The template's merged cells that start at that corner."""
+        return next((merged for merged in self.merges_in(at) if merged[1:3] == at[1:3]), None)
 
     def areas(self, tag: str) -> list[Area]:
         return self.areas_of(self.root.iter(f"{{*}}{tag}"))
@@ -227,11 +247,36 @@ class Worksheet:
     def has_formula(self, row: int, column: int) -> bool:
         return (row, column) in self.cells and self.cells[row, column].find("{*}f") is not None
 
-    def write(self, row: int, column: int, value: Any, style_from: int | None = None) -> None:
-        """Store a value in the cell's own format. A cell with none takes that of the row `style_from`."""
+    def is_empty(self, row: int, column: int) -> bool:
+        return self.value(row, column) is None and not self.has_formula(row, column)
+
+    def carry_look(self, model: Area, field: Area, over_own: bool = False) -> None:
+        """Give a field the format and the merging of one above it. Unless `over_own`, a format of its own stays."""
+        down, is_new = field.top - model.top, field[1:3] != field[3:] and not self.merge(field)
+        for row, column in model.positions():
+            style = self.cells[row, column].get("s", "0") if (row, column) in self.cells else "0"
+            if down and style != "0":
+                cell = self._cell(row + down, column)
+                if over_own or is_new or cell.get("s", "0") in ("0", self._column_styles.get(column)):
+                    cell.set("s", style)
+        if not is_new:
+            return
+        child(self._merge_list, "mergeCell", ref=field.cells)
+        if count := self._merge_list.get("count"):
+            self._merge_list.set("count", str(int(count) + 1))
+        for row in range(model.top, model.bottom + 1):  # no program fits a row's height to merged cells
+            if row in self._rows and self._rows[row].get("customHeight") in ("1", "true"):
+                line = self._cell(row + down, field.left).getparent()
+                if line.get("customHeight") not in ("1", "true"):
+                    line.attrib.update({"ht": self._rows[row].get("ht", "15"), "customHeight": "1"})
+
+    @cached_property
+    def _merge_list(self) -> Element:
+        return self.root.find("{*}mergeCells")
+
+    def write(self, row: int, column: int, value: Any) -> None:
+        """Store a value in the cell's own format."""
         cell = self._emptied(row, column)
-        if cell.get("s", "0") == "0" and (model := self.cells.get((style_from or 0, column))) is not None:
-            cell.set("s", model.get("s", "0"))
         if isinstance(value, str):
             cell.set("t", "inlineStr")
             set_text(child(child(cell, "is"), "t"), value)
@@ -271,11 +316,15 @@ class Worksheet:
         string.extend(pieces)
         return string
 
-    def _emptied(self, row: int, column: int, keep_formula: bool = False) -> Element:
+    def _cell(self, row: int, column: int) -> Element:
+        """A cell that is about to change."""
         self.book.package.changed(self.part)
-        cell = self.cells.get((row, column))
-        if cell is None:
-            cell = self.cells[row, column] = self._new_cell(row, column)
+        if (row, column) not in self.cells:
+            self.cells[row, column] = self._new_cell(row, column)
+        return self.cells[row, column]
+
+    def _emptied(self, row: int, column: int, keep_formula: bool = False) -> Element:
+        cell = self._cell(row, column)
         cell[:] = cell.findall("{*}f") if keep_formula else []
         for attribute in ("t", "vm") if keep_formula else ("t", "vm", "cm"):  # cm marks a formula that spills
             cell.attrib.pop(attribute, None)

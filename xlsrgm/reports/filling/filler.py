@@ -4,12 +4,17 @@ Excel tables and their calculated columns, conditional formats and validations g
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from xlsrgm.core.errors import InputError
+from xlsrgm.core.messages import Message
 from xlsrgm.reports.filling.area_index import AreaIndex
 from xlsrgm.reports.filling.cells import Area, Workbook, Worksheet, parse_area, text_runs
+from xlsrgm.reports.filling.fill_down import FillDown
+from xlsrgm.reports.filling.formulas import Formulas
+from xlsrgm.reports.filling.layout import Layout, Strip, lay_out, write_table
 from xlsrgm.reports.filling.package import Element, local_name
 from xlsrgm.reports.filling.placeholders import (
     PLACEHOLDER,
@@ -20,6 +25,7 @@ from xlsrgm.reports.filling.placeholders import (
     fill_texts,
     refuse_the_rest,
 )
+from xlsrgm.reports.filling.ranges import grow_ranges
 from xlsrgm.reports.filling.references import LAST_COLUMN, LAST_ROW, parse_formula
 from xlsrgm.reports.filling.staleness import (
     Dependencies,
@@ -42,9 +48,53 @@ class _Request(NamedTuple):
     name: Element | None = None  # the defined name that asked
 
 
-def fill_workbook(book: Workbook, fields: Fields) -> None:
+class _Job(NamedTuple):
+    request: _Request
+    value: Any
+    layout: Layout | None  # of a table
+
+    def taken(self) -> list[Area]:
+        return self.layout.taken() if self.layout else [self.request.at]
+
+
+def fill_workbook(book: Workbook, fields: Fields) -> list[Message]:
+    """Returns the warnings."""
     refuse_the_rest(book, fields)
     rewritten = fill_formulas(book, fields)
+    jobs = list(_jobs(book, fields))
+    taken = AreaIndex((area, job.request.at) for job in jobs for area in job.taken())
+    fixtures = AreaIndex(_fixtures(book))
+    for job in jobs:
+        sheet = book.sheets[job.request.at.sheet.lower()]
+        _check_room(sheet, job, taken, fixtures)
+        _write(sheet, job, fields)
+    written = [area for job in jobs for area in job.taken()]
+    strips = [strip for job in jobs if job.layout for strip in job.layout.strips]
+    warnings: list[Message] = []
+    if strips:
+        strips = _in_excel_tables(book, strips)
+        added, tables = _grow_excel_tables(book, [strip.area for strip in strips if strip.length])
+        formulas = Formulas(book)
+        beside = FillDown(book, formulas, taken, fixtures, warnings)
+        beside.find(strips)
+        strips += beside.strips
+        rewritten += grow_ranges(book, formulas, strips, beside.in_rows, warnings)
+        added += beside.write(strips)
+        _stretch_rules(book, [*(strip.area for strip in strips), *tables])
+        if added:
+            recalculate_on_opening(book)
+        written += added
+    asked = fill_texts(book, fields) or rewritten
+    if not written and not asked:
+        raise InputError("the template asks for nothing. Type {{release}} in a cell; `xlsrgm fields` lists the fields.")
+    dependencies = Dependencies(book)
+    changed = written + clear_stale(book, dependencies, written, rewritten)
+    update_drawings(book, dependencies, [strip.area for strip in strips if strip.length], changed)
+    refresh_pivots(book, dependencies, changed)
+    return warnings
+
+
+def _requests(book: Workbook, fields: Fields) -> list[_Request]:
     requests = {request.at: request for request in _from_placeholders(book)}
     for request in _from_names(book, fields):
         other = requests.get(request.at, request)
@@ -55,41 +105,45 @@ def fill_workbook(book: Workbook, fields: Fields) -> None:
                     f"{request.at.place} is named both {other.field!r} and {request.field!r}. Keep one name."
                 )
             requests[request.at] = request
+    return list(requests.values())
 
-    jobs = []
-    for at, field, name in requests.values():
-        value = None if field is None else fields.get(field, at.place)
-        block = value if isinstance(value, Block) else Block([[value]], 1, False)
-        area = at._replace(bottom=at.top + max(len(block.rows), 1) - 1, right=at.left + block.width - 1)
-        jobs.append((at, field, name, value, block, area))
-    written = [area for *_, area in jobs]
-    taken, fixtures = AreaIndex((area, at) for at, *_, area in jobs), AreaIndex(_fixtures(book))
-    bodies: list[Area] = []
-    for at, field, name, value, block, area in jobs:
-        sheet = book.sheets[at.sheet.lower()]
-        body = area._replace(top=at.top + block.headed)
-        others = [(other, "is filled by another field") for other in taken.find(area) if other != at]
-        _check_room(sheet, area, field, isinstance(value, Block), [*fixtures.find(area), *others])
-        if field is None:
-            fill_runs(text_runs(sheet.own_string(at.top, at.left)), fields, at.place)
-        else:
-            for row, values in enumerate(block.rows or [[None]], at.top):
-                for column, each in enumerate(values, at.left):
-                    sheet.write(row, column, each, body.top if row > body.top else None)
+
+def _jobs(book: Workbook, fields: Fields) -> Iterator[_Job]:
+    requests = _requests(book, fields)
+    values = [None if field is None else fields.get(field, at.place) for at, field, _ in requests]
+    # The columns of one table keep in step with its tallest field in those rows.
+    tables = [(request.at.sheet, (request.field or "").lower().partition(".")[0]) for request in requests]
+    tallest: dict[tuple[tuple[str, str], int], list[Area]] = defaultdict(list)
+    for (at, _, _), value, table in zip(requests, values, tables, strict=True):
+        if isinstance(value, Block) and not value.headed:
+            field = book.sheets[at.sheet.lower()].merge(at) or at
+            for row in range(field.top, field.bottom + 1):
+                tallest[table, row].append(field)
+    for request, value, table in zip(requests, values, tables, strict=True):
+        at, layout = request.at, None
         if isinstance(value, Block):
-            bodies.append(body)
-            if name is not None:
-                name.text = area.reference
-                book.package.changed(book.part)
+            rows = max(tallest[table, at.top], key=lambda field: field.height, default=at)
+            layout = lay_out(book.sheets[at.sheet.lower()], at, value, rows)
+            named = parse_area(request.name.text or "") if request.name is not None else None
+            if named and named.height > 1:  # the name covers the rows that the template has for the table
+                strips = [
+                    each._replace(prepared=(named.bottom - each.start) // each.step + 1) for each in layout.strips
+                ]
+                layout = layout._replace(strips=strips)
+        yield _Job(request, value, layout)
 
-    written += grow(book, bodies)
-    asked = fill_texts(book, fields) or rewritten
-    if not written and not asked:
-        raise InputError("the template asks for nothing. Type {{release}} in a cell; `xlsrgm fields` lists the fields.")
-    dependencies = Dependencies(book)
-    changed = written + clear_stale(book, dependencies, written, rewritten)
-    update_drawings(book, dependencies, bodies, changed)
-    refresh_pivots(book, dependencies, changed)
+
+def _write(sheet: Worksheet, job: _Job, fields: Fields) -> None:
+    at, field, name = job.request
+    if field is None:
+        fill_runs(text_runs(sheet.own_string(at.top, at.left)), fields, at.place)
+    elif job.layout is None:
+        sheet.write(at.top, at.left, job.value)
+    else:
+        write_table(sheet, job.layout, job.value)
+        if name is not None:
+            name.text = job.layout.area.reference
+            sheet.book.package.changed(sheet.book.part)
 
 
 def _from_placeholders(book: Workbook) -> Iterator[_Request]:
@@ -113,7 +167,7 @@ def _from_names(book: Workbook, fields: Fields) -> Iterator[_Request]:
                 )
             continue
         at = Area.cell(sheet.name, area.top, area.left)
-        empty = sheet.value(at.top, at.left) is None and not sheet.has_formula(at.top, at.left)
+        empty = sheet.is_empty(at.top, at.left)
         # Other names are the template's own; but a misspelt field's name on an empty cell is refused by `get`.
         if prefixed or fields.answers_to(field, roughly=empty):
             value = fields.get(field, f"{at.place} (the name {label})")
@@ -138,33 +192,50 @@ def _fixtures(book: Workbook) -> Iterator[tuple[Area, tuple[Area, str]]]:
         yield from ((area, (area, "starts a pivot table")) for area in sheet.areas_of(pivots))
 
 
-def _check_room(
-    sheet: Worksheet, area: Area, field: str | None, is_table: bool, obstacles: list[tuple[Area, str]]
-) -> None:
-    def blocked(other: Area, what: str) -> InputError:
-        remedy = "Move one of them" if is_table else "Move the field, or rename the name"
+def _check_room(sheet: Worksheet, job: _Job, taken: AreaIndex[Area], fixtures: AreaIndex[tuple[Area, str]]) -> None:
+    (at, field, _), layout = job.request, job.layout
+    area = layout.area if layout else at
+
+    def blocked(other: Area, what: str, remedy: str = "") -> InputError:
+        remedy = remedy or ("Move one of them" if layout else "Move the field, or rename the name")
         return InputError(
             f"{area.place}: {field or 'the text'} needs {area.cells}, but {other.corner} {what}. {remedy}."
         )
 
     if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
         raise InputError(f"{area.place}: {field} does not fit on the sheet. Move it up or to the left.")
-    for other, what in obstacles:
-        raise blocked(other, what)
-    for other in sheet.merges_in(area) if is_table else ():
-        raise blocked(other, "starts merged cells")
-    for row, column in area.positions():
-        value = sheet.value(row, column)
-        own = (row, column) == area[1:3] and (not is_table or PLACEHOLDER.fullmatch(str(value).strip()))
-        if sheet.has_formula(row, column):
-            raise blocked(Area.cell(sheet.name, row, column), "holds a formula")
-        if value is not None and not own:
-            raise blocked(Area.cell(sheet.name, row, column), f"holds {str(value)[:40]!r}")
+    for part in job.taken():
+        for other, what in fixtures.find(part):
+            raise blocked(other, what)
+        for other in taken.find(part):
+            if other != at:
+                raise blocked(other, "is filled by another field")
+    for part in layout.fields() if layout else [at]:
+        for other in sheet.merges_in(part) if layout else ():
+            if other != part:
+                remedy = "Merge them as in the table's first row, or move one of them"
+                raise blocked(other, "starts merged cells of another shape", remedy)
+        for row, column in filter(sheet.cells.__contains__, part.positions()):
+            value = sheet.value(row, column)
+            own = (row, column) == at[1:3] and (not layout or PLACEHOLDER.fullmatch(str(value).strip()))
+            if sheet.has_formula(row, column):
+                raise blocked(Area.cell(sheet.name, row, column), "holds a formula")
+            if value is not None and not own:
+                raise blocked(Area.cell(sheet.name, row, column), f"holds {str(value)[:40]!r}")
 
 
-def grow(book: Workbook, bodies: list[Area]) -> list[Area]:
-    """`bodies` are the filled rows of values. Returns the cells that have been given formulas."""
-    added, grown, filled = [], list(bodies), indexed(bodies)
+def _in_excel_tables(book: Workbook, strips: list[Strip]) -> list[Strip]:
+    """In an Excel table, the rows that the template had are that table's."""
+    tables = indexed(area for area, _, _ in excel_tables(book))
+    return [
+        next((strip._replace(prepared=table.bottom - strip.start + 1) for table in tables.find(strip.first)), strip)
+        for strip in strips
+    ]
+
+
+def _grow_excel_tables(book: Workbook, bodies: list[Area]) -> tuple[list[Area], list[Area]]:
+    """`bodies` are the filled values. Returns the cells that have been given formulas, and the grown tables' rows."""
+    added, grown, filled = [], [], indexed(bodies)
     for area, part, table in excel_tables(book):
         inside = filled.find(area)
         totals = int(table.get("totalsRowCount", 0))
@@ -182,10 +253,7 @@ def grow(book: Workbook, bodies: list[Area]) -> list[Area]:
             element.set("ref", area._replace(bottom=bottom).cells)
         book.package.changed(part)
         grown.append(area._replace(top=first, bottom=bottom))
-    _stretch_rules(book, grown)
-    if added:
-        recalculate_on_opening(book)
-    return added
+    return added, grown
 
 
 def _add_rows(sheet: Worksheet, table: Element, rows: Area, bottom: int, filled: list[Area]) -> list[Area]:
@@ -196,12 +264,12 @@ def _add_rows(sheet: Worksheet, table: Element, rows: Area, bottom: int, filled:
         formula = spec.find("{*}calculatedColumnFormula")
         for row in range(rows.bottom + 1, bottom + 1):
             at = Area.cell(sheet.name, row, column)
-            if sheet.has_formula(row, column) or sheet.value(row, column) is not None:
+            if not sheet.is_empty(row, column):
                 raise InputError(
                     f"{rows.place}: the Excel table {table.get('displayName')!r} must grow to row {bottom}, but "
                     f"{at.corner} is in the way. Move one of them."
                 )
-            sheet.write(row, column, None, style_from=rows.bottom)
+            sheet.carry_look(Area.cell(sheet.name, rows.bottom, column), at)
             if formula is not None:
                 array = formula.get("array") in ("1", "true")
                 # It is stored as it stands in the table's first row.

@@ -23,6 +23,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+TOTALS = frozenset(("SUM", "AVERAGE", "MAX", "MIN", "MEDIAN", "SUBTOTAL", "COUNT", "COUNTA"))
 _END = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
 
 
@@ -47,11 +48,38 @@ class Reference(NamedTuple):
     function: str  # the innermost one around it, in capitals
     argument: int  # which of that function's arguments it is in, from 0
 
+    @property
+    def is_lookup_table(self) -> bool:
+        return (self.function, self.argument) == ("VLOOKUP", 1)
+
 
 class Formula(NamedTuple):
     text: str
     references: tuple[Reference, ...]
     row_tables: tuple[str, ...]  # the Excel tables of which it reads its own row
+
+    def is_range(self, reference: Reference) -> bool:
+        """SUM(B5), which is what AutoSum writes for one row, counts too; but not in a formula about that row."""
+        if len(reference.ends) > 1:
+            return True
+        singles = (each for each in self.references if len(each.ends) == 1 and not each.ends[0].fixed_row)
+        return self._is_totalled(reference) and (
+            reference.ends[0].fixed_row
+            or all(self._is_totalled(each) for each in singles if each.ends[0].row == reference.ends[0].row)
+        )
+
+    def _is_totalled(self, reference: Reference) -> bool:
+        if reference.function not in TOTALS or reference.argument != (reference.function == "SUBTOTAL"):
+            return False
+        before, after = self.text[: reference.start], self.text[reference.stop :].strip()
+        if reference.function.startswith("COUNT") and (after != ")" or before.count("(") > 1):  # a test for a blank
+            return False
+        return after.startswith(")") and bool(re.search(r"[(,] *(?:'(?:[^']|'')+'!|[\w.]+!)?$", before))
+
+    def builds_range_from(self, reference: Reference) -> bool:
+        """As in OFFSET(B5,0,0,n) or B5:INDEX(B:B,n)."""
+        is_joined = self.text[reference.stop :].startswith(":") or self.text[: reference.start].endswith(":")
+        return is_joined or (reference.function, reference.argument) == ("OFFSET", 0)
 
     def moved(self, down: int, right: int = 0) -> str:
         """Its text, copied that far."""

@@ -180,7 +180,7 @@ def update_drawings(book: Workbook, dependencies: Dependencies, bodies: list[Are
                 continue
             area = parse_area(formula.text, sheet)
             for body in filled.find(area) if area else ():
-                if area and area.top == body.top < area.bottom and area.left == area.right:
+                if area and area.top == body.top and ":" in formula.text and area.left == area.right:
                     area = area._replace(bottom=body.bottom)
                     formula.text = area.reference
             _renew_cache(book, source, area)
