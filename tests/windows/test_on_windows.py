@@ -18,6 +18,7 @@ from xlsrgm.udfs import formulas
 from xlsrgm.udfs.declaration import FORMULAS
 
 pytestmark = pytest.mark.windows
+RELEASED = Path(__file__).parents[1] / "released"
 POLICY = [90, 34, pytest.approx(2324.25, abs=0.005)]
 
 
@@ -135,11 +136,55 @@ def test_each_python_is_recorded_and_the_last_comes_first(tmp_path):
     assert record.read_text("utf-16").splitlines()[:2] == [first, second]
 
 
-def test_a_path_outside_the_code_page_is_named(tmp_path):
+def as_user(profile, *arguments, python=wine.PYTHON):
+    """Wine sets USERPROFILE itself, so a first Python changes it for a second."""
+    code = (
+        "import os, subprocess, sys; os.environ['USERPROFILE'] = sys.argv[1]; sys.exit(subprocess.call(sys.argv[2:]))"
+    )
+    _, out, err = wine.run(
+        "-c", code, wine.windows_path(profile), wine.windows_path(python), *arguments, folder=profile
+    )
+    assert out, err
+    return json.loads(out)
+
+
+def by_the_macros(profile, workbook):
+    return as_user(profile, "-P", wine.windows_path(Path(__file__).with_name("macros.py")), wine.windows_path(workbook))
+
+
+def test_a_users_name_outside_the_code_page(tmp_path):
+    (profile := tmp_path / "山田 太郎").mkdir()
+    assert as_user(profile, "-m", "xlsrgm", "new", "計画.xlsm", "--json")["warnings"] == []
+    assert by_the_macros(profile, profile / "計画.xlsm") == {"code page": 1252, "answer": "75"}
+    # Released macros ask Environ. Once renewed they name this Python, and a colleague's falls back on the copied DLL.
+    shutil.copy(RELEASED / "v3/files/planner.xlsm", profile)
+    assert "has recorded no Python" in by_the_macros(profile, profile / "planner.xlsm")["answer"]
+    assert main(["new", str(profile / "planner.xlsm"), "--refresh"]) == 0
+    assert by_the_macros(profile, profile / "planner.xlsm")["answer"] == "75"
+
+
+def test_a_python_outside_the_code_page_runs_by_its_short_name(tmp_path):
     (tmp_path / "試験").symlink_to(wine.PYTHON.parent)
-    python = wine.windows_path(tmp_path / "試験/python.exe")
-    assert "code page" in command("new p.xlsm", tmp_path, python=python)["warnings"][0]
-    checks = command("doctor", tmp_path, code=1, python=python)["checks"]
+    python = tmp_path / "試験/python.exe"
+    assert as_user(tmp_path, "-m", "xlsrgm", "new", "p.xlsm", "--json", python=python)["warnings"] == []
+    checks = as_user(tmp_path, "-m", "xlsrgm", "doctor", "p.xlsm", "--json", python=python)["checks"]
+    assert [each["check"] for each in checks if each["status"] == "fail"] == ["Excel"]
+    for release in ("v2", "v3"):
+        assert by_the_macros(tmp_path, RELEASED / release / "files/planner.xlsm")["answer"] == "75", release
+    (tmp_path / ".xlsrgm/xlsrgm-link64.dll").unlink()  # with no fallback, the workbook must know its own Python
+    assert by_the_macros(tmp_path, tmp_path / "p.xlsm")["answer"] == "75"
+
+
+def test_a_path_outside_the_code_page_is_named_where_the_drive_has_no_short_names(tmp_path):
+    (tmp_path / "試験").symlink_to(wine.PYTHON.parent)
+    code = (
+        "import ctypes, sys; from xlsrgm.cli import main; "
+        "ctypes.windll.kernel32.GetShortPathNameW = lambda path, short, size: setattr(short, 'value', path) or 1; "
+        "main([*sys.argv[1:], '--json'])"
+    )
+    python = tmp_path / "試験/python.exe"
+    assert "code page" in as_user(tmp_path, "-c", code, "new", "p.xlsm", python=python)["warnings"][0]
+    checks = as_user(tmp_path, "-c", code, "doctor", python=python)["checks"]
     assert any(each["status"] == "fail" and "code page" in each["detail"] for each in checks)
 
 

@@ -27,14 +27,27 @@ def dll_beside_python(bits: int = 64) -> Path | None:
     return next(filter(Path.exists, paths), None)
 
 
+def _is_ansi(text: str) -> bool:
+    return text.encode("mbcs", "replace").decode("mbcs") == text
+
+
+def program() -> str:
+    """This Python, for the DLL, which knows only the ANSI code page. Outside that, the short (8.3) name may serve."""
+    if sys.platform != "win32" or _is_ansi(sys.executable):
+        return sys.executable
+    short = ctypes.create_unicode_buffer(32768)
+    return (
+        short.value if ctypes.windll.kernel32.GetShortPathNameW(sys.executable, short, len(short)) else sys.executable
+    )
+
+
 def path_problem() -> str:
     """Why Excel could not start this Python, or nothing."""
     if sys.platform != "win32":
         return ""
     if sys.executable[1:3] != ":\\" or ctypes.windll.kernel32.GetDriveTypeW(sys.executable[:3]) == _NETWORK_DRIVE:
         return f"Excel will not run {sys.executable}, as it is not on a drive of this computer."
-    # The DLL starts Python through a call that knows only the system's ANSI code page.
-    if sys.executable.encode("mbcs", "replace").decode("mbcs") != sys.executable:
+    if not _is_ansi(program()):
         return f"Excel cannot start {sys.executable}, as Windows' code page lacks some characters of that path."
     return ""
 
@@ -55,7 +68,7 @@ def register() -> Path | None:
     record = home / "python.txt"
     earlier = record.read_text("utf-16", "replace").splitlines() if record.exists() else []
     # The workbooks of version 2 read only the first line.
-    pythons = dict.fromkeys([sys.executable, *filter(os.path.isfile, earlier)])
+    pythons = dict.fromkeys([program(), *filter(os.path.isfile, earlier)])
     return write_atomically(record, "\r\n".join(pythons).encode("utf-16"))
 
 
@@ -75,7 +88,7 @@ def connect(dll: str, command: str) -> Any:
 
 
 if __name__ == "__main__":
-    server = connect(str(dll_beside_python(64 if sys.maxsize > 2**32 else 32)), f'"{sys.executable}" {ARGUMENTS}')
+    server = connect(str(dll_beside_python(64 if sys.maxsize > 2**32 else 32)), f'"{program()}" {ARGUMENTS}')
     model, costs = (("model", "geometric"), ("omega", 413.305), ("b", 0.0451012)), (2, 1, 5, 10, 50, 200, 2)
     block = server.CallUDF(PYTHON_MODULE, "SRGM_COSTS", costs)
     print(json.dumps(server.CallUDF(PYTHON_MODULE, "SRGM_OPT_POLICY", (model, block))))

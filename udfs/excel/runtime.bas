@@ -12,6 +12,8 @@ Private Declare PtrSafe Function SrgmStartMakers Lib "xlwings32-{xlwings}.dll" A
 Private Declare PtrSafe Function SrgmStartUsers Lib "xlsrgm-link32.dll" Alias "XLPyDLLActivateAuto" (ByRef answer As Variant, ByVal commandLine As String, ByVal startMode As Long) As Long
 #End If
 Private Declare PtrSafe Function SrgmLoadLibrary Lib "kernel32" Alias "LoadLibraryW" (ByVal fileName As LongPtr) As LongPtr
+Private Declare PtrSafe Function SrgmExpand Lib "kernel32" Alias "ExpandEnvironmentStringsW" (ByVal source As LongPtr, ByVal target As LongPtr, ByVal capacity As Long) As Long
+Private Declare PtrSafe Function SrgmShorten Lib "kernel32" Alias "GetShortPathNameW" (ByVal source As LongPtr, ByVal target As LongPtr, ByVal capacity As Long) As Long
 
 Private Const defender As String = " If xlsrgm doctor finds nothing wrong, ask IT about Microsoft Defender's rules 'Block all Office applications from creating child processes' and 'Block Win32 API calls from Office macros'."
 
@@ -73,17 +75,21 @@ Private Sub SrgmStart()
     Dim recorded As Variant
     Dim position As Long
     Dim makers As String
+    Dim shortened As String
+    Dim isMakers As Boolean
     Dim dll As String
     Dim home As String
     Dim cause As String
     Dim triedUsers As Boolean
     Set files = CreateObject("Scripting.FileSystemObject")
     makers = SrgmMakersPython()
-    home = Environ("USERPROFILE") & "\.xlsrgm\"
+    shortened = SrgmShortPath(files, makers)
+    home = SrgmExpanded("%USERPROFILE%") & "\.xlsrgm\"
     recorded = SrgmRecorded(files, home & "python.txt")
     cause = "xlsrgm has recorded no Python for this user, and a workbook may not choose its own (" & makers & ")."
     For position = 0 To UBound(recorded)
-        If makers <> "" And LCase(recorded(position)) = LCase(makers) And SrgmIsLocal(files, recorded(position)) Then
+        isMakers = LCase(recorded(position)) = LCase(makers) Or LCase(recorded(position)) = LCase(shortened)
+        If makers <> "" And isMakers And SrgmIsLocal(files, recorded(position)) Then
             dll = "\xlwings" & bits & "-{xlwings}.dll"
             If files.FileExists(files.GetParentFolderName(makers) & dll) Then
                 dll = files.GetParentFolderName(makers) & dll
@@ -102,6 +108,27 @@ Private Sub SrgmStart()
         startProblem = cause & " Install xlsrgm, run xlsrgm doctor once, then press Alt+F8 and run SrgmRetry."
     End If
 End Sub
+
+' VBA's own calls for the environment and for files know only the ANSI code page, which may lack a user's name.
+Private Function SrgmExpanded(ByVal source As String) As String
+    Dim buffer As String
+    Dim stored As Long
+    buffer = Space(32767)
+    stored = SrgmExpand(StrPtr(source), StrPtr(buffer), Len(buffer))
+    SrgmExpanded = source
+    If stored > 0 And stored <= Len(buffer) Then SrgmExpanded = Left(buffer, stored - 1)
+End Function
+
+' xlwings' DLL knows only that code page too, so a Python outside it is recorded by its short (8.3) name.
+Private Function SrgmShortPath(ByVal files As Object, ByVal program As String) As String
+    Dim buffer As String
+    Dim stored As Long
+    SrgmShortPath = program
+    If Not SrgmIsLocal(files, program) Then Exit Function
+    buffer = Space(32767)
+    stored = SrgmShorten(StrPtr(program), StrPtr(buffer), Len(buffer))
+    If stored > 0 And stored < Len(buffer) Then SrgmShortPath = Left(buffer, stored)
+End Function
 
 Private Function SrgmRecorded(ByVal files As Object, ByVal record As String) As Variant
     SrgmRecorded = Split("")
@@ -125,7 +152,7 @@ Private Function SrgmMakersPython() As String
     For position = 1 To 100
         If UCase(settings.Cells(position, 1).Value) = "INTERPRETER_WIN" Then program = settings.Cells(position, 2).Value
     Next position
-    If InStr(program, "%") > 0 Then program = CreateObject("WScript.Shell").ExpandEnvironmentStrings(program)
+    If InStr(program, "%") > 0 Then program = SrgmExpanded(program)
 finished:
     SrgmMakersPython = program
 End Function

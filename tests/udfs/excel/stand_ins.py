@@ -92,7 +92,7 @@ Public Const xlA1 = 1
 Public Application As New FakeApplication
 Public ThisWorkbook As New FakeBook
 Public Connections As Long, Calls As Long, Broken As String, Loaded As String, Started As String
-Public Touched As String, MakersPython As String, UsersPython As String, Existing As String
+Public Touched As String, MakersPython As String, UsersPython As String, Existing As String, Profile As String
 
 Public Function MakeObject(kind) As Object
     Set MakeObject = New FakeFiles
@@ -101,6 +101,21 @@ End Function
 Public Function SrgmLoadLibrary(dll) As Long
     Loaded = dll
     SrgmLoadLibrary = 1
+End Function
+
+Public Function SrgmExpand(source, target, capacity) As Long
+    Dim expanded As String
+    expanded = Replace(source, "%USERPROFILE%", Profile) & Chr(0)
+    target = expanded & Mid(target, Len(expanded) + 1)
+    SrgmExpand = Len(expanded)
+End Function
+
+Public Function SrgmShorten(source, target, capacity) As Long
+    Dim shortened As String
+    Touched = Touched & source
+    shortened = Replace(source, "Made here", "MADEHE~1")
+    target = shortened & Chr(0) & Mid(target, Len(shortened) + 2)
+    SrgmShorten = Len(shortened)
 End Function
 
 Public Function SrgmStartMakers(answer, commandLine, startMode) As Long
@@ -135,29 +150,33 @@ End Function
 """
 
 
-def run(workbook, body, files, user="", profile=r"C:\Users\me"):
-    """Run statements that set Result, against a built workbook's own macros and setting, where only `files` exist.
-
-    `user` is the text of the user's record of Pythons, with | between its lines.
-    """
+def macros_of(workbook):
+    """Our module, as 64-bit Excel compiles it."""
     with ExcelFile(workbook) as macros:
-        code = macros.get_module(workbooks.MODULE)
-    # The interpreter cannot call Windows, so the declarations give way to the stand-ins, as in 64-bit Excel.
-    code = re.sub(r"(?ms)^#Else.*?^#End If|^(#If|Private Declare)[^\r\n]*", "", code)
-    code = (
-        code.replace("CreateObject(", "MakeObject(")
-        .replace("StrPtr(", "(")
-        .replace('Environ("USERPROFILE")', f'"{profile}"')
-    )
+        return re.sub(r"(?ms)^#Else.*?^#End If|^#If[^\r\n]*", "", macros.get_module(workbooks.MODULE))
+
+
+def result_of(interpreter, workbook, code, body):
     python = dict(openpyxl.load_workbook(workbook)["xlwings.conf"].values)["Interpreter_Win"]
-    interpreter = Interpreter()
     for name, source in CLASSES.items():
         interpreter.add_module(source, name=name, kind="class")
     interpreter.add_module(code, name=workbooks.MODULE)
     setting = (
-        f'MakersPython = "{python}"\nUsersPython = "{user}"\nExisting = "|{"|".join(files)}|"\n'
+        f'MakersPython = "{python}"\n'
         'ThisWorkbook.Worksheets.Add New FakeSheet, "xlwings.conf"\n'
         'Set Application.Caller = NewRange("D2", 2, 1)\n'
     )
     interpreter.add_module(f"{GLOBALS}Function Result()\n{setting}{body}\nEnd Function\n", name="StandIns")
     return str(interpreter.run("Result", []))
+
+
+def run(workbook, body, files, user="", profile=r"C:\Users\me"):
+    """Run statements that set Result, against a built workbook's own macros and setting, where only `files` exist.
+
+    `user` is the text of the user's record of Pythons, with | between its lines.
+    """
+    # The interpreter cannot call Windows, so the declarations give way to the stand-ins.
+    code = re.sub(r"(?m)^Private Declare[^\r\n]*", "", macros_of(workbook))
+    code = re.sub(r"StrPtr\((\w+)\)", r"\1", code).replace("CreateObject(", "MakeObject(")
+    setting = f'UsersPython = "{user}"\nProfile = "{profile}"\nExisting = "|{"|".join(files)}|"\n'
+    return result_of(Interpreter(), workbook, code, setting + body)

@@ -96,6 +96,16 @@ def test_syntax_and_length_limits(built):
     assert workbooks.OPENER in code["ThisWorkbook"]
 
 
+def test_nothing_that_knows_only_the_ansi_code_page_is_called(built):
+    code = "\n".join(modules(built).values())
+    statements = re.sub(r"""(?m)^Private Declare.*|"[^"\n]*"|'.*""", "", code)
+    ansi = "Environ Dir Open FileLen FileDateTime GetAttr SetAttr Kill FileCopy MkDir RmDir ChDir CurDir Shell StrConv"
+    assert not re.findall(rf"(?i)(?<![.\w])({'|'.join(ansi.split())})\b", statements)
+    for alias, arguments in re.findall(r'Declare .* Alias "(\w+)" (.*)', code):
+        # VBA passes a String as ANSI. xlwings' DLL takes nothing else, and gets a short name where that matters.
+        assert alias == "XLPyDLLActivateAuto" or alias.endswith("W") and "As String" not in arguments
+
+
 def test_names_are_not_reserved_and_do_not_clash(built):
     code = modules(built)
     declared = r"(?im)^(?:(?:Public|Private) )?(?:Function|Sub) (\w+)\((.*)\)"
@@ -116,8 +126,7 @@ def test_names_are_not_reserved_and_do_not_clash(built):
 
 MAKERS = [r"C:\Made here\Scripts\python.exe", rf"C:\Made here\xlwings64-{xlwings.__version__}.dll"]
 USERS = [r"D:\mine\python.exe", r"C:\Users\me\.xlsrgm\python.txt", r"C:\Users\me\.xlsrgm\xlsrgm-link64.dll"]
-
-
+SHORT = r"C:\MADEHE~1\Scripts\python.exe"
 RECORD = USERS[1:]
 
 
@@ -134,12 +143,13 @@ def run(tmp_path, monkeypatch):
         (f"{USERS[0]}|{MAKERS[0]}", "", *MAKERS),
         (USERS[0], "", *USERS[::2]),
         (f"{USERS[0]}|{MAKERS[0]}", "Made", *USERS[::2]),
+        (f"{USERS[0]}|{SHORT}", "", SHORT, MAKERS[1]),
     ],
-    ids=["its own", "its own exists but is not recorded", "its own is broken"],
+    ids=["its own", "its own exists but is not recorded", "its own is broken", "its own, by its short name"],
 )
 def test_which_python_starts(run, recorded, broken, python, dll):
     body = f'Broken = "{broken}"\nx = SRGM_FIT(7)\nResult = x & "|" & Loaded & "|" & Started'
-    started = run(body, MAKERS + USERS, recorded)
+    started = run(body, [*MAKERS, *USERS, SHORT], recorded)
     assert started.startswith(f'7|{dll}|"{python}" ') and " -P " in started
 
 
