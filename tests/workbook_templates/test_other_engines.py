@@ -1,12 +1,17 @@
 """The plain-formula sheets, where other programs calculate them."""
 
+import shutil
 from dataclasses import astuple, replace
 from importlib.resources import files
 
+import openpyxl
 import pytest
 
 import xlsrgm
-from tests.other_engines import by_formulon, by_gnumeric, by_ironcalc, by_pyopenvba, without_results
+from tests import open_bugs
+from tests.libreoffice import convert
+from tests.other_engines import by_formulon, by_gnumeric, by_ironcalc, by_pyopenvba, cells_by_formulon, without_results
+from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 from xlsrgm.reports.builtin.live_search import UNSOUND
 
@@ -52,6 +57,34 @@ def test_the_what_if_sheet(tmp_path, model, engine):
     best = xlsrgm.optimal_policy(plan.curve, costs, earliest=41)
     found = engine(copy, [*(f"what_if_{name}" for name in BEST), "what_if_cost"])
     assert found == pytest.approx((*astuple(best), xlsrgm.expected_cost(plan.curve, costs, 45, 90)))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "plan jira.csv --costs jira-costs.toml",
+        "plan effort.csv --costs costs.toml",
+        "plan rated.csv --costs costs.toml --weights Critical=4",
+        "plan faults.csv --costs costs.toml --model MO --fixed 9 --due 60 --late 3",
+        "plan faults.csv --costs costs.toml --model discrete_weibull",
+        "fill report.xlsx jira.csv --costs jira-costs.toml",
+    ],
+)
+def test_every_formula_of_a_report_is_the_same_in_formulon_and_libreoffice(tmp_path, monkeypatch, line):
+    shutil.copytree(files("xlsrgm.examples"), tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    open_bugs.write(tmp_path / "rated.csv", open_bugs.rows())
+    assert main(["new", "report.xlsx"]) == main([*line.split(), "-o", "out.xlsx"]) == 0
+    copy = without_results(tmp_path / "out.xlsx", tmp_path / "copy.xlsx")
+    cells = (cell for sheet in openpyxl.load_workbook(copy) for row in sheet for cell in row)
+    places = [(cell.parent.title, cell.coordinate) for cell in cells if cell.data_type == "f"]
+    (tmp_path / "calc").mkdir()
+    by_calc = openpyxl.load_workbook(convert(copy, "xlsx", tmp_path / "calc"), data_only=True)
+    assert len(places) > 15
+    for (sheet, cell), found in zip(places, cells_by_formulon(copy, places), strict=True):
+        value = by_calc[sheet][cell].value
+        expected = pytest.approx(value, rel=1e-9, abs=1e-6) if isinstance(value, int | float) else value or ""
+        assert found == expected, f"{sheet}!{cell}"
 
 
 @pytest.mark.parametrize("rewrite", [(b"SUMPRODUCT(SMALL(", b"SUMPRODUCT(LARGE("), (b"EXP(1)^(", b"EXP(")])
