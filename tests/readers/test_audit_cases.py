@@ -77,6 +77,8 @@ def test_naming_the_column_turns_a_refusal_into_a_warning():
         ("Type,Created", lambda n, day: f"{'PR' if n % 2 else 'SR'},{day}"),
         ("Labels,Created", lambda n, day: f"{'pull-request-available' if n % 2 else ''},{day}"),
         ("ID,Pull Request,Created", lambda n, day: f"{n},{'yes' if n % 2 else 'no'},{day}"),
+        ("Labels,Created", lambda n, day: f"{['bug', 'feature: login', 'support-team'][n % 3]},{day}"),
+        ("Points,Status,Created", lambda n, day: f"{n % 7},{['New', 'Done'][n % 2]},{day}"),
         ("Issue Type,Created", lambda n, day: f"{['UI bug', 'Performance', 'Logic'][n % 3]},{day}"),
     ],
 )
@@ -109,6 +111,25 @@ def test_a_trackers_limit_is_seen_before_any_filter(size):
     records = [{"createdAt": str(day)} for day in days]
     assert len(xlsrgm.read(io.StringIO(json.dumps(records))).warnings) == (size != 999)
     assert not xlsrgm.read(io.StringIO(json.dumps({"total": size, "issues": records}))).warnings
+
+
+@pytest.mark.parametrize("heading", ["ID", "Ref", "Bug", "Issue", "Parent id"])
+@pytest.mark.parametrize("days_apart", [0, 2])
+def test_events_under_any_heading_and_on_any_day(heading, days_apart):
+    events = ["New", "Fixed", "Closed"]
+    rows = [(n, day, step) for n, day in enumerate(DAYS, 1) for step in range(1 + n % 3)]
+
+    def row(_, item):
+        return f"{item[0]},{events[item[2]]},{item[1] + timedelta(days_apart * item[2])} 1{item[2]}:00"
+
+    with refusal("--keep Status=New.*, which reads 23 faults"):
+        read(f"{heading},Status,Date", row, rows)
+
+
+@pytest.mark.parametrize("slips", [{9, 10}, {5, 15}, {1}, {2}, {23}])
+def test_mistyped_years_side_by_side_apart_or_at_an_end(slips):
+    data = read("ID,Created", lambda n, day: f"{n},{day.replace(year=2024) if n in slips else day}")
+    assert codes(data) == ["stray_date"]
 
 
 def test_sparse_logs_are_not_taken_for_swapped_or_mistyped_ones():

@@ -23,14 +23,15 @@ def stray_date(bugs: BugList) -> Finding | None:
     order = bugs.order[np.isin(bugs.order, bugs.observed, kind="table")]
     days = bugs.days[order].astype(float)
     steps = np.diff(days)
-    if days.size < 8 or min((steps < -7).sum(), (steps > 7).sum()) > max(1, 0.02 * days.size):
+    if days.size < 8 or min((steps < -7).sum(), (steps > 7).sum()) > max(2, 0.02 * days.size):
         return None
     around = np.sort(np.delete(sliding_window_view(np.pad(days, _NEIGHBOURS, "reflect"), 7), _NEIGHBOURS, 1))
     # The second from each end, so that one stray does not hide another.
     low, high = around[:, 1], around[:, -2]
     away = np.maximum(low - days, days - high)
     is_stray = away > np.maximum(_LATE_ENTRY, 2 * (high - low))
-    is_stray[1:-1] &= steps[:-1] * steps[1:] < 0
+    for at in (1, 2, days.size - 3, days.size - 2):  # these have too few neighbours on one side
+        is_stray[at] &= steps[at - 1] * steps[at] < 0
     is_typed = not bugs.layout.column_at(bugs.layout.column).has_times_of_day
     for end in (0, -1):
         is_out_of_order = steps[end] * np.sign(steps).sum() < 0
@@ -42,7 +43,7 @@ def stray_date(bugs: BugList) -> Finding | None:
     outside = np.where(is_stray, np.maximum(first - days, days - last), -np.inf)
     at = int(outside.argmax())
     day, usual = (date.fromordinal(int(x)) for x in (days[at], np.median(around[at])))
-    more = f", as are {is_stray.sum() - 1:,} more" if is_stray.sum() > 1 else ""
+    more = f" ({is_stray.sum():,} dates are so)" if is_stray.sum() > 1 else ""
     row = bugs.table.sheet.row_name(bugs.table.rows[order[at]])
     text = f"The date {day} at {row} is far from those logged around it, near {usual}{more}."
     if outside[at] <= _LATE_ENTRY:

@@ -28,9 +28,9 @@ def imported_on_one_day(bugs: BugList) -> Finding | None:
     table, days = bugs.table, bugs.days[bugs.observed]
     distinct, sizes = np.unique(days, return_counts=True)
     # Where bugs are dated by their week or month, one date may well hold many.
-    if distinct.size < 4 or np.diff(distinct).min() >= 7:
+    if distinct.size < 2 or distinct.size > 3 and np.diff(distinct).min() >= 7:
         return None
-    most, second, third = np.sort(sizes)[:-4:-1]
+    most, second, third = np.sort([0, *sizes])[:-4:-1]
     stands_out = most >= 3 * second or most >= max(4 * third, 10 * np.median(sizes))
     if most < max(10, 0.2 * days.size) or not stands_out:
         return None

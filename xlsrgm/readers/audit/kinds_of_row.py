@@ -1,26 +1,23 @@
-"""Checks on what a row is: a period, a bug, an event in a bug's life, or something with no place in time."""
+"""Checks on what a row is: a period, a bug, or something with no place in time."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
-from xlsrgm.core.checks import Floats, Ints
+from xlsrgm.core.checks import Floats
 from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import Remedy
-from xlsrgm.readers.audit.findings import BugList, Case, Finding
+from xlsrgm.readers.audit.findings import Case, Finding
 from xlsrgm.readers.cells import headings
 from xlsrgm.readers.cells.dates import names_weekdays
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, IDENTIFIER, STATUS, SUMMARY, TYPE, means, words
 from xlsrgm.readers.detection.columns import Column
 from xlsrgm.readers.detection.profile import ONE_FAULT, doubt_of_periods
 from xlsrgm.readers.detection.readings import mostly_rises
-from xlsrgm.readers.sheet import JOINER, text_of
-
-_MOST_EVENTS = 20  # kinds of them
+from xlsrgm.readers.sheet import JOINER
 
 
 def rows_are_periods(case: Case) -> Finding | None:
@@ -36,13 +33,14 @@ def rows_are_periods(case: Case) -> Finding | None:
     named = [each for each in tallies if _is_called_a_tally(each) and dates.heading]
     tallies = sorted(named or tallies, key=lambda each: -each.numbers.sum())
     beside = f"beside the whole numbers in {table.name(tallies[0].index)}"
+    days = np.unique(dates.days[~np.isnan(dates.days)])
     if not dates.is_unique:
         groups = set(zip(dates.cells, *(each.cells for each in texts), strict=True))
-        if not named or len(groups) < len(dates.cells) or dates.has_times_of_day:
+        is_grouped = means(tallies[0].heading, "tally") or named and _are_weeks_or_months(days)
+        if not is_grouped or len(groups) < len(dates.cells) or dates.has_times_of_day:
             return None
         text = f"There is one row for each date and {texts[0].heading!r}, {beside}, so a row is not a bug."
         return Finding("rows_are_periods", f"{text} Give the list of bugs, or group it by date alone.", miscounts=True)
-    days = np.unique(dates.days[~np.isnan(dates.days)])
     is_whole_days = not dates.has_times_of_day
     is_even = is_whole_days and (_are_weeks_or_months(days) or not texts and _are_every_day(days))
     is_sure = is_even or bool(named) and not texts and (is_whole_days or means(tallies[0].heading, "tally"))
@@ -92,10 +90,11 @@ def _may_be_tally(column: Column, dates: Column) -> bool:
 
 def _are_weeks_or_months(days: Floats) -> bool:
     """Of sorted days. A period with no fault may be missing."""
-    if days.size < 4:
+    if days.size < 3:
         return False
-    firsts = ({date.fromordinal(int(day) + shift).day for day in days} == {1} for shift in (0, 1))
-    return bool(np.gcd.reduce(np.diff(days).astype(np.int64)) >= 5 or any(firsts))
+    steps = np.diff(days).astype(np.int64)
+    monthly = (len({date.fromordinal(int(day) + shift).day for day in days}) == 1 for shift in (0, 1))
+    return bool(any(monthly) or days.size > 3 and np.gcd.reduce(steps) >= 5)
 
 
 def _are_every_day(days: Floats) -> bool:
@@ -122,6 +121,22 @@ def rows_are_bugs(case: Case) -> Finding | None:
     return Finding("rows_are_bugs", f"{text} Export the day on which each was found.", miscounts=True)
 
 
+def counts_are_ids(case: Case) -> Finding | None:
+    """Under "Bug" or "Issue", beside a status, numbers that leave none out are the bugs' own."""
+    column = case.layout.column_at(case.layout.column)
+    if (
+        case.layout.shape == CREATED
+        or words(column.heading) not in ONE_FAULT
+        or not case.layout.profile.with_role(STATUS)
+    ):
+        return None
+    distinct = np.unique(column.numbers)
+    if distinct.size < 10 or distinct[0] < 1 or distinct.size < 0.9 * np.ptp(distinct):
+        return None
+    text = f"{case.table.name(column.index)} numbers the bugs, and does not count them. Name their dates instead."
+    return Finding("rows_are_bugs", text, miscounts=True)
+
+
 def dates_repeat_beside_bare_numbers(case: Case) -> Finding | None:
     """A formula takes numbers with no heading as counts. Beside each bug's date, they may be its severity."""
     table, layout = case.table, case.layout
@@ -146,7 +161,7 @@ def rows_have_no_order(case: Case) -> Finding | None:
             return None
         if not labels.is_unique:
             doubt = f"their labels in {table.name(labels.index)} repeat"
-        elif 2 * sum(bool(re.search(r"\d", text)) for text in labels.texts) < len(labels.texts):
+        elif not _are_numbered_in_order(labels.texts):
             doubt = f"their labels in {table.name(labels.index)} are words in no order"
     if not doubt:
         return None
@@ -158,55 +173,8 @@ def rows_have_no_order(case: Case) -> Finding | None:
     )
 
 
-def rows_are_events(bugs: BugList) -> Finding | None:
-    """A bug is found once. Under its id, further rows with other dates are its closings, changes or comments."""
-    table, profile = bugs.table, bugs.layout.profile
-    named = [each for each in profile.identifiers if each.role == IDENTIFIER] or profile.identifiers
-    if not named:
-        return None
-    # A log of events may number them too, so "Issue id" goes before "id".
-    column = max(named, key=lambda each: (means(each.heading, "fault"), each.looks_like_keys, each.is_unique))
-    cells = table.cells(column.index)
-    if len(set(cells)) == len(cells):
-        return None
-    names, ids = table.coded([column.index])
-    has_id = ~np.isin(ids, [at for at, name in enumerate(names) if headings.says_nothing(name)])
-    _, firsts, ids = np.unique(np.where(has_id, ids, -1 - np.arange(ids.size)), return_index=True, return_inverse=True)
-    again = np.flatnonzero(bugs.days != bugs.days[firsts][ids])
-    if not again.size or firsts.size < 3:  # one or two values are a project's key, or a stand-in
-        return None
-    titles = [each.index for each in profile.with_role(SUMMARY)[:1]]
-    is_one_bug = bool(titles) and len(set(table.values([column.index, *titles]))) < 1.1 * len(names)
-    opening = _opening(bugs, ids)
-    if not opening and not is_one_bug and (titles or column.role != IDENTIFIER or _starts_anew(column)):
-        return None
-    example = f"{text_of(cells[again[0]])[:30]} at {table.sheet.row_name(table.rows[again[0]])}"
-    text = (
-        f"The ids in {table.name(column.index)} repeat on other dates, as {example} does: {ids.size:,} rows have "
-        f"{firsts.size:,} ids, so a row may be an event or a comment, not a bug."
-    )
-    if opening:
-        remedy = Remedy("To count each bug once, say", "keep", table.conditions(opening[0], [text_of(opening[1])]))
-        return Finding("repeated_ids", text, [remedy], miscounts=True)
-    is_sure = is_one_bug and 10 * again.size > ids.size
-    return Finding("repeated_ids", f"{text} Keep each bug's first row alone.", miscounts=is_sure)
-
-
-def _starts_anew(column: Column) -> bool:
-    """Each section of a log may count from 1."""
-    steps = np.diff(column.keys)
-    return bool(steps.size and (steps == 1).mean() > 0.5 and ((steps == 1) | (column.keys[1:] <= 1)).all())
-
-
-def _opening(bugs: BugList, ids: Ints) -> tuple[int, Any] | None:
-    """A column and its value that every bug has on its first day, and hardly ever again."""
-    first_days = np.full(ids.max() + 1, bugs.days.max())
-    np.minimum.at(first_days, ids, bugs.days)
-    for column in bugs.layout.profile.used:
-        if column.kind == "text" and len(set(column.texts)) <= _MOST_EVENTS:
-            values, codes = bugs.table.coded([column.index])
-            for code, _ in Counter(codes[bugs.days == first_days[ids]].tolist()).most_common(2):
-                opened = ids[(codes == code) & (bugs.days == first_days[ids])]
-                if np.unique(opened).size == first_days.size and (codes == code).sum() <= 1.02 * first_days.size:
-                    return column.index, values[code]
-    return None
+def _are_numbered_in_order(labels: list[str]) -> bool:
+    """Up or down. Labels such as "3-9 March" step back now and then, but not every other time."""
+    numbers = [tuple(map(int, found)) for text in labels if (found := re.findall(r"[0-9]{1,9}", text))]
+    falls = sum(after < before for before, after in pairwise(numbers))
+    return 2 * len(numbers) >= len(labels) and min(falls, len(numbers) - 1 - falls) <= max(1, 0.3 * len(numbers))

@@ -40,6 +40,7 @@ _PARTNERS = {COUNTS: CUMULATIVE, TIMES: INTERVALS}
 _PREFERRED = (COUNTS, TIMES, CUMULATIVE, INTERVALS, CREATED)
 _MOST_CHOICES = 6
 _MOST_ROWS = 5000
+_NAME_IT = f"If a column does hold the faults, name it with {option('column')}."
 
 
 class Layout(NamedTuple):
@@ -159,11 +160,18 @@ def _winner(table: Table, profile: Profile, readings: list[Reading], options: Op
             # If two columns hold the same data, read the preferred shape; the other becomes the check.
             twins = [each for each in readings if each.points >= CLEAR and _agree(profile, close[0], each)]
             return min(twins, key=lambda each: _PREFERRED.index(each.shape))
-        raise InputError(_choices(table, "can be read in more than one way.", close, options, trial))
+        problem = "can be read in more than one way."
+        # If the audit rejects all of those, the rows may yet be bugs.
+        lists = [each for each in readings if each.shape == CREATED and each.points > -CLEAR and each not in close]
+        choices = _choices(table, problem, close, options, trial) or _choices(table, problem, lists, options, trial)
+        raise InputError(choices or f"{table.sheet.source} {problem} {_NAME_IT}")
     possible = [each for each in readings if each.points > -CLEAR - 3 and each.column.role != LATER]
     names = ", ".join(filter(None, table.header[:30])) or "none"
     problem = f"has no column of fault counts, failure times or creation dates that is clear (headings: {names})."
-    raise NoFaultData(_choices(table, joined(problem, _hint(table, profile)), possible, options, trial))
+    problem = joined(problem, _hint(table, profile))
+    raise NoFaultData(
+        _choices(table, problem, possible, options, trial) or f"{table.sheet.source} {problem} {_NAME_IT}"
+    )
 
 
 def _hint(table: Table, profile: Profile) -> str:
@@ -195,6 +203,7 @@ def _agree(profile: Profile, first: Reading, second: Reading) -> bool:
 
 
 def _choices(table: Table, problem: str, readings: list[Reading], options: Options, trial: Trial | None) -> str:
+    """Empty if the audit rejects them all."""
     order = list(SHAPES).index
     lines, failing, shapes = [], [], []
     ranked = sorted(readings[:_MOST_CHOICES], key=lambda each: (order(each.shape), each.column.index))
@@ -214,7 +223,7 @@ def _choices(table: Table, problem: str, readings: list[Reading], options: Optio
             lines.append(f"{line}: {data.total:,} faults." if data else f"{line}.")
             shapes.append(shape)
     if not lines and not failing:
-        return f"{table.sheet.source} {problem} If a column does hold the faults, name it with {option('column')}."
+        return ""
     if not lines:
         return "\n".join([f"{table.sheet.source} {problem}", *failing[:2]])
     by_shape = len(shapes) > 1 and len(set(shapes)) == len(shapes)

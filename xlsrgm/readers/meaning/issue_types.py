@@ -47,10 +47,8 @@ def warn_of_other_types(table: Table, options: Options) -> None:
     for index in [*strict, *loose]:
         if index in kept_columns(table, options):
             return
-        bugs, others, unknown = _sorted_types(Counter(table.cells(index)))
-        is_plain = any(
-            f" {words(name)} " in entries("bug").parts or words(name) in entries("bug").parts for name in bugs
-        )
+        bugs, others, unknown = _sorted_types(Counter(table.cells(index)), index in strict)
+        is_plain = any(_is_just(words(name), "bug") for name in bugs)
         # Beside "UI bug", other types are kinds of defect. Beside a plain "Bug", they may be any work.
         doubtful = Counter({name: rows for name, rows in unknown.items() if name and index in strict and is_plain})
         if not others and not doubtful:
@@ -67,13 +65,24 @@ def warn_of_other_types(table: Table, options: Options) -> None:
         else:
             names = _without_bugs(table, index, others or doubtful)
             lead_in = "To leave out those that are surely no faults" if others and doubtful else "To leave them out"
-            lead_in = lead_in if others else "If they are no faults"
+            lead_in = lead_in if others and (is_plain or not bugs) else "If they are no faults"
             advice = f"{lead_in}, say {option('drop', *table.conditions(index, names))}." if names else ""
         table.warn("other_issue_types", f"{problem} {advice}".strip())
         return
 
 
-def _sorted_types(cells: Counter[Any]) -> tuple[Counter[str], Counter[str], Counter[str]]:
+def _names_work(label: str) -> bool:
+    """ "kind/feature" does. "feature: login" and "support-team" may be a bug's area or owner."""
+    core = re.sub(r"^(?:type|kind|category|issue|new|user|[a-z]) | request$", "", words(label))
+    return not core.isascii() or _is_just(core, "not_bug") or _is_just(words(label), "not_bug")
+
+
+def _is_just(text: str, meaning: str) -> bool:
+    known = entries(meaning)
+    return text in known.whole or text in map(str.strip, known.parts)
+
+
+def _sorted_types(cells: Counter[Any], are_types: bool) -> tuple[Counter[str], Counter[str], Counter[str]]:
     """The rows that are marked as bugs, as other work, and as neither, by value."""
     bugs: Counter[str] = Counter()
     others: Counter[str] = Counter()
@@ -82,7 +91,9 @@ def _sorted_types(cells: Counter[Any]) -> tuple[Counter[str], Counter[str], Coun
         names = items([cell])
         if bug := next((name for name in names if means(name, "bug")), None):
             bugs[bug] += rows
-        elif other := next((name for name in names if means(name, "not_bug")), None):
+        elif other := next(
+            (name for name in names if means(name, "not_bug") and (are_types or _names_work(name))), None
+        ):
             others[other] += rows
         else:
             unknown[text_of(cell)] += rows

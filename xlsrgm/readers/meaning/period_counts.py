@@ -203,7 +203,8 @@ def _ends(table: Table, layout: Layout, marks: Floats, counts: Floats, options: 
 
     def remedies() -> Iterator[Remedy]:
         yield from one_series(table, time, layout.column)
-        if not _number_periods(marks) and (falls_often(marks) or (np.diff(marks) == 0).mean() > 0.7):
+        is_label = table.kinds.get(time) == "text"
+        if not is_label and not _number_periods(marks) and (falls_often(marks) or (np.diff(marks) == 0).mean() > 0.7):
             yield Remedy("If the column holds each period's length, say", "time_as", ["lengths"])
 
     elapsed = table.role(time) == ELAPSED or options.time_as == "ends"
