@@ -91,6 +91,13 @@ def template_suffix(template: StrPath) -> str:
 
 
 def filled_content(template: bytes, source: str, plan: Plan, project: str = "") -> bytes:
+    content, doubts = filled_with_warnings(template, source, plan, project)
+    for doubt in doubts:
+        warnings.warn(FileWarning(doubt), stacklevel=3)
+    return content
+
+
+def filled_with_warnings(template: bytes, source: str, plan: Plan, project: str = "") -> tuple[bytes, list[Message]]:
     plan = plan.as_of(date.today())
     review = cache(partial(review_of, plan))
 
@@ -114,9 +121,7 @@ def filled_content(template: bytes, source: str, plan: Plan, project: str = "") 
         raise InputError(f"{source}: {error.message.template}") from None
     except DAMAGE as error:
         raise unreadable(source, error) from None
-    for doubt in _fewer(doubts):
-        warnings.warn(FileWarning(joined(f"{source}:", doubt, code=doubt.code)), stacklevel=3)
-    return package.content()
+    return package.content(), [joined(f"{source}:", doubt, code=doubt.code) for doubt in _fewer(doubts)]
 
 
 def _fewer(doubts: list[Message]) -> Iterator[Message]:
