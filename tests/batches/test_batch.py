@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ import xlsrgm
 from tests.batches.sheets import figures, portfolio, reasons
 from xlsrgm import InputError
 from xlsrgm.batches.projects import file_stems
+from xlsrgm.cli import main
 from xlsrgm.core.policy import paper
 
 pytestmark = pytest.mark.slow
@@ -189,3 +191,17 @@ def test_a_link_keeps_the_letters_of_its_name(tmp_path):
     (tmp_path / "data/Größe 売上.csv").write_text(PAPER_CSV)
     run(tmp_path / "data", tmp_path / "out")
     assert portfolio(tmp_path / "out")["Größe 売上"][0].hyperlink.target == "Größe%20売上.xlsx"
+
+
+def test_a_warning_on_the_template_comes_once_from_any_worker(tmp_path, capsys):
+    book, samples = openpyxl.Workbook(), files("xlsrgm.examples")
+    book.active["B5"], book.active["D1"] = "{{data.faults}}", "=SUM(B5:B6)"
+    book.save(template := tmp_path / "form.xlsx")
+    (tmp_path / "in").mkdir()
+    for name in "ab":
+        (tmp_path / "in" / f"{name}.csv").write_bytes((samples / "faults.csv").read_bytes())
+    flags = ["--costs", samples / "costs.toml", "--template", template, "--workers=2", "--json", "-o", tmp_path / "out"]
+    assert main(["batch", str(tmp_path / "in"), *map(str, flags)]) == 0
+    out, err = capsys.readouterr()
+    (warning,) = json.loads(out)["warnings"]
+    assert "D1" in warning and err.count(warning) == 1

@@ -10,6 +10,7 @@ from datetime import date
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
+from warnings import warn
 
 from xlsrgm.batches.glance import FAILED, TITLES, TOO_EARLY, glance_at, too_early
 from xlsrgm.batches.ledger import Ledger, digest, fingerprint
@@ -23,7 +24,7 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, joined
 from xlsrgm.core.policy.costs import CURRENCY, Costs, complete_costs, named_costs
 from xlsrgm.core.progress import Meter
-from xlsrgm.files import NO_ROOM, StrPath
+from xlsrgm.files import NO_ROOM, FileWarning, StrPath
 from xlsrgm.planning.json_values import json_ready
 from xlsrgm.planning.options import OPTIONS
 from xlsrgm.planning.planner import plan
@@ -33,7 +34,7 @@ from xlsrgm.readers.cost_files import read_costs
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.options import options_from
 from xlsrgm.reports.builtin.plan_report import report_content
-from xlsrgm.reports.template import filled_content, template_suffix
+from xlsrgm.reports.template import filled_with_warnings, template_suffix
 
 Progress = Callable[[int, int, ProjectResult], None]
 _TOO_FEW_FAULTS = ("too_little_data", "no_rows_left")
@@ -73,12 +74,16 @@ class _Job:
         return fingerprint(self.name, numbers, described, self.costs, sorted(self.options.items()), template)
 
 
-def _work(job: _Job) -> tuple[ProjectResult, bytes]:
+def _work(job: _Job) -> tuple[ProjectResult, bytes, list[Message]]:
     planned = plan(job.data, job.costs, **job.options).as_of(date.today())
-    content = filled_content(*job.template, planned, job.name) if job.template else report_content(planned, job.name)
+    if job.template:
+        content, doubts = filled_with_warnings(*job.template, planned, job.name)
+    else:
+        content, doubts = report_content(planned, job.name), []
     results = json_ready(planned.summary.values())
     status = PLANNED if planned.policy else NO_PLAN
-    return ProjectResult(job.name, status, planned.reason, job.report, results, glance=glance_at(planned)), content
+    result = ProjectResult(job.name, status, planned.reason, job.report, results, glance=glance_at(planned))
+    return result, content, doubts
 
 
 def batch(
@@ -201,6 +206,7 @@ class _Run:
         self.meter = Meter(total, "Planning")
         self.results: dict[int, ProjectResult] = {}
         self.warnings: dict[int, list[Message]] = {}
+        self._told: set[str] = set()  # the warnings on the template, which projects share
         self._running: dict[Future[Any], tuple[int, _Job]] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
 
@@ -216,11 +222,14 @@ class _Run:
                 continue
             index, job = self._running.pop(future)
             try:
-                result, content = future.result()
+                result, content, doubts = future.result()
                 self.ledger.write(job.report, content, job.fingerprint, result)
             except Exception as error:
                 self.fail(index, job.name, job.report, error, job.data)
             else:
+                for doubt in filter(lambda each: each not in self._told, doubts):
+                    self._told.add(doubt)
+                    warn(FileWarning(doubt), stacklevel=2)
                 self.finish(index, result)
 
     def fail(self, index: int, name: str, report: str, error: Exception, data: FaultData | None = None) -> None:

@@ -79,8 +79,11 @@ def fill(template: StrPath, plan: Plan, output: StrPath, project: str = "") -> P
     'Release after week 90'
     """
     require_suffix(output, template_suffix(template))
-    content = filled_content(file_content(template), Path(template).name, plan, project)
-    return write_atomically(output, content, [template, *plan.data.sources])
+    content, doubts = filled_with_warnings(file_content(template), Path(template).name, plan, project)
+    written = write_atomically(output, content, [template, *plan.data.sources])
+    for doubt in doubts:
+        warnings.warn(FileWarning(doubt), stacklevel=2)
+    return written
 
 
 def template_suffix(template: StrPath) -> str:
@@ -88,13 +91,6 @@ def template_suffix(template: StrPath) -> str:
     if suffix not in (".xlsx", ".xlsm"):
         raise InputError(f"The template {template} must be an .xlsx or .xlsm file. Open it and save it as one.")
     return suffix
-
-
-def filled_content(template: bytes, source: str, plan: Plan, project: str = "") -> bytes:
-    content, doubts = filled_with_warnings(template, source, plan, project)
-    for doubt in doubts:
-        warnings.warn(FileWarning(doubt), stacklevel=3)
-    return content
 
 
 def filled_with_warnings(template: bytes, source: str, plan: Plan, project: str = "") -> tuple[bytes, list[Message]]:

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, quote_sheetname, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
-from xlsrgm.core.messages import in_words, spelt
 from xlsrgm.reports.filling.area_index import AreaIndex
 from xlsrgm.reports.filling.package import RELATIONSHIPS, Element, Package, child, local_name
 from xlsrgm.reports.filling.references import LAST_COLUMN, LAST_ROW, Reference, parse_formula
@@ -94,7 +93,7 @@ def area_of(reference: Reference, sheet: str) -> Area:
 
 
 def set_text(element: Element, text: str) -> None:
-    element.text = storable(spelt(text, in_words))[:32767]
+    element.text = storable(text)[:32767]
     # Drawings keep spaces anyway, and do not allow the attribute.
     if "spreadsheetml" in element.tag and local_name(element) == "t":
         element.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
