@@ -1,5 +1,8 @@
 """The planner in plain formulas of Excel 2010: it needs no macros, add-in or Python."""
 
+import io
+import zipfile
+
 from xlsrgm.core.fitting.fit import fit
 from xlsrgm.core.policy import paper
 from xlsrgm.core.policy.search import optimal_policy
@@ -9,12 +12,14 @@ from xlsrgm.udfs.plan_results import RECOMMENDED
 
 from .front import ABSENT, CURRENCY, EARLIEST, NUMBER, UNIT, Cell, Front, Setting, options_sheet
 from .portable_planner import drawing, words
+from .portable_planner.doubts import add_doubts
 from .portable_planner.example import TODAY, example
 from .portable_planner.fits import MODELS, add_fits, left_by_model
 from .portable_planner.forecast import EARLIER, add_forecast, still_to_come
 from .portable_planner.grid import Grid, first_problem, one_of
-from .portable_planner.periods import UNITS, add_periods, data_sheet, last_day
+from .portable_planner.periods import DATES, UNITS, add_periods, data_sheet, last_day
 from .portable_planner.ranges import add_field_range
+from .portable_planner.texts import add_life, add_text_dates
 from .portable_planner.verdict import add_verdict
 
 RELEASES, STEPS = 600, 1000
@@ -55,41 +60,53 @@ def build() -> bytes:
         "Paste your counts or bug dates on the Data sheet, and replace the yellow cells. The examples are the paper's."
     )
     front = Front(book, "Release planner (portable)", advice)
-    data_sheet(book.page("Data", (14, 14, 3, 90)))
+    data_sheet(book.page("Data", (14, 26, 3, 78)))
     options = book.page("Options", (50, 22, 62))
-    names = ("Workings", "Periods", "Forecast", "Fits", "Search", "Ranges", "Lines")
-    workings, periods, forecast, fits, search, ranges, lines = hidden = [
+    names = ("Workings", "Periods", "Forecast", "Fits", "Search", "Ranges", "Lines", "Dates")
+    workings, periods, forecast, fits, search, ranges, lines, dates = hidden = [
         book.page(name, (26,) + (16,) * 10) for name in names
     ]
     for page in hidden:
         page.sheet.sheet_state, page.grows = "hidden", True
 
+    add_text_dates(dates, DATES)
     add_periods(workings, periods)
     add_forecast(forecast)
     add_fits(fits)
     front.page.row = 5
-    front.sentence(words.cautions(), "note", 15)
-    top, costs = front.page.row, front.costs(takes_lengths=False)
+    front.sentence(words.cautions(), "warning", 15, "portable_notice")
+    top, costs = front.page.row, front.costs(takes_lengths=True)
     below, front.page.row = front.page.row, top
     front.page.formula(1, '="Your costs, by the "&period_name', f"Your costs, by the {UNIT}", "heading")
     front.page.row = below
+    add_life(workings, costs["life"])
+    costs["life"] = "life_periods"
     _check(workings, costs)
     optimum = _search(workings, search, costs)
     add_verdict(workings, forecast, costs, optimum)
+    next_faults = f"{_left_at('periods')}-{_left_at('(periods+1)')}"
+    add_doubts(workings, forecast, costs, next_faults)
     Grid(forecast, "").unname(EARLIER)
     add_field_range(ranges, "best_release", f"INT(ROUND({costs['environment']}*{costs['life']},9))")
-    in_force = options_sheet(options, _OPTIONS)
+    in_force = words.with_the_life(options_sheet(options, _OPTIONS))
     _models(options)
 
     below, front.page.row = front.page.row, 3
     front.decision(words.decision(workings), words.exit_rule(workings))
     front.page.row, places = below, drawing.add_lines(lines, ranges, _left_at)
-    front.rest_of_the_screen(
-        in_force, words.confidence(workings, f"{_left_at('periods')}-{_left_at('(periods+1)')}"), places
-    )
+    front.rest_of_the_screen(in_force, words.confidence(workings, next_faults), places)
     front.figures(workings, _results(costs, optimum), places)
     front.cost_chart(*drawing.add_cost_curve(lines, 2 * len(places) + 2, optimum.costs, RELEASES))
-    return book.content()
+    return _packed(book.content())
+
+
+def _packed(content: bytes) -> bytes:
+    """Reports are packed for speed, but this is built once."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(packed, "w") as target:
+        for part in source.infolist():
+            target.writestr(part, source.read(part), compresslevel=9)
+    return packed.getvalue()
 
 
 def _left_at(time: str) -> str:
@@ -97,10 +114,17 @@ def _left_at(time: str) -> str:
 
 
 def _check(page: Page, at: dict[str, str]) -> None:
-    seven = f"{at['testing']}:{at['environment'].partition('!')[2]}"
+    prices, factor = f"{at['testing']}:{at['fix_unmaintained'].partition('!')[2]}", at["environment"]
     problems = {
-        f'COUNTIF({seven},">=0")<7': "Give each cost as a number, 0 or more.",
-        f"OR({at['life']}<1,{at['life']}<>INT({at['life']}))": "The life must be a whole number of periods.",
+        f'IF(ISNUMBER({factor}),OR({factor}<0,COUNTIF({prices},">=0")<5),TRUE)': (
+            "Give each cost as a number, 0 or more."
+        ),
+        'AND(life_days>0,period_name="period")': (
+            "Give the life as a number of periods, or choose on the Options sheet what a period is."
+        ),
+        "OR(life_periods<1,life_periods<>INT(life_periods))": (
+            "The life must be a whole number of periods, or a length such as 3y, 1.5y or 18 months."
+        ),
         f"OR({at['testing']}=0,{at['environment']}=0)": "The cost of testing and the factor a must be above 0.",
         "IF(ISNUMBER(typed_earliest_release),typed_earliest_release<>INT(typed_earliest_release),TRUE)": (
             "The earliest release must be a whole number or a date, or empty."

@@ -170,12 +170,17 @@ def _trend(grid: Grid, cut: Cut) -> None:
     grid.value(f"{p}_trend_moment", f"SUMPRODUCT((step_row<={rows})*step_row*each_count)")
     grid.value(f"{p}_trend_drift", _drift(f"{cut.rows}-{p}_lull"))
     grid.value(f"{p}_trend_phi", _dispersion(f"{cut.rows}-{p}_lull", f"{p}_trend_drift"))
+    grid.value(f"{p}_slowing", f"IF({slows(_SLOWING, _SLOWING_FROM_SOMEWHERE, cut)},1,0)")
+
+
+def slows(from_the_start: float | str, from_later: float | str = 1e9, cut: Cut = _NOW) -> str:
+    """Whether any of those scores is above its limit."""
+    p, rows = cut.name, f"{cut.name}_trend_rows"
     faults, used = f"({p}_trend_faults-step_total)", f"(step_row<{rows})"
     early = f"({faults}*(step_row+{rows})/2-{p}_trend_moment+step_moment)"
     variance = f"{faults}*(({rows}-step_row+1)^2-1)/12*{p}_trend_phi"
-    limit = f"({_SLOWING}*(step_row=1)+{_SLOWING_FROM_SOMEWHERE}*(step_row>1))"
-    passes = f"SUMPRODUCT({used}*({faults}>0)*({early}>0)*({early}^2>{limit}^2*{variance}))"
-    grid.value(f"{p}_slowing", f"IF({passes}>0,1,0)")
+    limit = f"({from_the_start}*(step_row=1)+{from_later}*(step_row>1))"
+    return f"SUMPRODUCT({used}*({faults}>0)*({early}>0)*({early}^2>{limit}^2*{variance}))>0"
 
 
 def _futures(grid: Grid, cut: Cut) -> dict[str, list[str]]:

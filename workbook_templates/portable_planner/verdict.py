@@ -62,6 +62,12 @@ def add_verdict(page: Page, forecast: Page, at: dict[str, str], optimum: BestCel
     priced.value("go_cost", "go_total-cost_so_far")
 
 
+def would_be_met(grid: Grid, rate: str) -> str:
+    """1 if the rule for the break-even of that name is met today, or else 0."""
+    grid.value(periods := f"{rate}_periods", _window(rate))
+    return f"IF({_is_met('whole_periods', periods, _allowed(periods, rate), rate)},1,0)"
+
+
 def _window(rate: str) -> str:
     def to_hold(faults: float) -> str:
         return f"ROUNDUP({faults}/{rate}/periods_a_week,0)"

@@ -18,7 +18,8 @@ from .periods import last_day
 NOT_SLOWING = "Faults are not clearly slowing, so they show no end yet."
 ONLY_A_LULL = "Faults have slowed only in the last lull, which may be a pause in testing, so they show no end yet."
 _ONE_MODEL = "This is one model's answer, and a single model often forecasts too few faults."
-_CLOSE = "One ordinary period can overturn this; xlsrgm plan says whether it would."
+_CLOSE = "One ordinary period may overturn this."
+MAY_DIFFER = "On these data the live planner may give another {} (xlsrgm new planner.xlsx)."
 _FAULT = '"fault"'
 SUMMARY = plan(replace(paper.DATA, unit=UNIT), paper.COSTS).summary
 
@@ -117,7 +118,7 @@ def confidence(page: Page, next_faults: str) -> Cell:
         f'IF(is_recommended,{reach}&FIXED(field_low,0)&" to "&FIXED(field_high,0)&", {CONDITION}. ","{_ONE_MODEL} ")'
     )
     expected = f'"The date is only what is expected: plan again after "&{_when("review_period")}&"."'
-    again = f'IF(more_periods>0,{expected},IF(verdict="{Verdict.RELEASE}","{_CLOSE}",""))'
+    again = f'IF(more_periods>0,{expected},IF(doubts_release,"{_CLOSE}",""))'
     predictive, policy = example()
     faults = field_faults(*predictive.in_field(policy.release, float(paper.COSTS.exposure(paper.COSTS.life)), 0.9))
     stored = f"{SUMMARY.why} {faults} The date is only what is expected: plan again after {UNIT} {TODAY + REVIEW}."
@@ -125,6 +126,11 @@ def confidence(page: Page, next_faults: str) -> Cell:
 
 
 def cautions() -> Cell:
-    length = _counted("lull_rows")
-    lull = f'"The last "&{length}&" found far fewer faults than were due, which may be a pause in testing."'
-    return Cell(f'IF(has_plan*lull_rows,{lull},"")', "")
+    notice = f'IF(doubt=2,"{MAY_DIFFER.format("verdict")} ",IF(doubt=1,"{MAY_DIFFER.format("cost or date")} ",""))'
+    lull = f'"The lull of the last "&{_counted("lull_rows")}&" may be a pause in testing."'
+    return Cell(f'TRIM({notice}&IF(has_plan*lull_rows,{lull},""))', "")
+
+
+def with_the_life(in_force: Cell) -> Cell:
+    life = f'IF(life_days*life_periods>0," A life of "&life_text&" is "&{_counted("life_periods")}&".","")'
+    return in_force._replace(formula=f"{in_force.formula}&{life}")
