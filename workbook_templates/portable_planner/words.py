@@ -126,7 +126,8 @@ def confidence(page: Page, next_faults: str) -> Cell:
 
 
 def cautions() -> Cell:
-    notice = f'IF(doubt=2,"{MAY_DIFFER.format("verdict")} ",IF(doubt=1,"{MAY_DIFFER.format("cost or date")} ",""))'
+    gravest, other = map(MAY_DIFFER.format, ("verdict, cost or date", "cost or date"))
+    notice = f'IF(doubt=2,"{gravest} ",IF(doubt=1,"{other} ",""))'
     lull = f'"The lull of the last "&{_counted("lull_rows")}&" may be a pause in testing."'
     return Cell(f'TRIM({notice}&IF(has_plan*lull_rows,{lull},""))', "")
 
