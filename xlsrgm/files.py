@@ -90,10 +90,15 @@ def write_atomically(output: StrPath, content: bytes, inputs: Iterable[StrPath] 
     return path
 
 
+def free_name(path: Path, mark: str) -> Path:
+    """Beside the file: NAME.mark.xlsx, or failing that NAME.mark1.xlsx and so on."""
+    names = (path.with_name(f"{path.stem}.{mark}{number or ''}{path.suffix}") for number in range(10**6))
+    return next(name for name in names if not os.path.lexists(name))
+
+
 def write_keeping(path: Path, content: bytes) -> Path:
     """Move the file that is there to a free name beside it, which is returned."""
-    names = (path.with_name(f"{path.stem}.kept{number or ''}{path.suffix}") for number in range(10**6))
-    kept = next(name for name in names if not os.path.lexists(name))
+    kept = free_name(path, "kept")
     with writing(path):
         path.rename(kept)
     try:

@@ -16,7 +16,7 @@ from pyopenvba import ExcelFile, PyOpenVBAError, VBAModuleKind
 import xlsrgm
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
-from xlsrgm.files import StrPath, require_suffix, write_atomically, writing
+from xlsrgm.files import StrPath, free_name, require_suffix, write_atomically, writing
 from xlsrgm.readers.formats.sources import file_content
 from xlsrgm.readers.formats.workbooks import unreadable
 from xlsrgm.reports.filling.cells import Workbook
@@ -88,8 +88,7 @@ def refresh(path: StrPath) -> tuple[Path, Path]:
     require_suffix(path, ".xlsm")
     before = file_content(path)
     after = _with_macros(before, path.name)
-    copies = (path.with_name(f"{path.stem}.backup{number or ''}.xlsm") for number in range(10**6))
-    backup = write_atomically(next(copy for copy in copies if not copy.exists()), before)
+    backup = write_atomically(free_name(path.with_suffix(".xlsm"), "backup"), before)
     try:
         return write_atomically(path, after), backup
     except BaseException:

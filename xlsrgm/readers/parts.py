@@ -7,8 +7,8 @@ from typing import Any
 from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import option
 from xlsrgm.readers.cells.headings import COUNTS, CUMULATIVE, IDENTIFIER, is_summary_label, words
-from xlsrgm.readers.detection.layout import choose_layout
-from xlsrgm.readers.detection.level_columns import with_sum
+from xlsrgm.readers.detection.layout import choose_layout, stacked
+from xlsrgm.readers.detection.level_columns import summed, with_sum
 from xlsrgm.readers.detection.table import Table, find_table
 from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import JOINER, Sheet, is_blank, letter, parts_named, text_of
@@ -16,7 +16,12 @@ from xlsrgm.readers.sheet import JOINER, Sheet, is_blank, letter, parts_named, t
 _Key = tuple[str, int]  # a heading, and how often it has come before
 
 
-def joined_columns(table: Table, options: Options) -> Table:
+def assembled(table: Table, options: Options) -> Table:
+    """With its blocks stacked, the columns that the user names joined, and its severities added up."""
+    return summed(_joined_columns(stacked(table, options), options), options)
+
+
+def _joined_columns(table: Table, options: Options) -> Table:
     """Numbers are added up, and dates put one under another. The new column is headed as the option names it."""
     wanted = text_of(options.column)
     if JOINER not in wanted:

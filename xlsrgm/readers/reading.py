@@ -16,12 +16,11 @@ from xlsrgm.readers.audit import checks
 from xlsrgm.readers.audit.dates import turned_back
 from xlsrgm.readers.audit.findings import BugList, Case, report
 from xlsrgm.readers.cells.headings import CREATED, means, words
-from xlsrgm.readers.detection.layout import Layout, choose_layout, stacked
-from xlsrgm.readers.detection.level_columns import level_columns, summed
+from xlsrgm.readers.detection.layout import Layout, choose_layout
+from xlsrgm.readers.detection.level_columns import level_columns
 from xlsrgm.readers.detection.readings import CLEAR, Reason
 from xlsrgm.readers.detection.table import Table, find_table, items
 from xlsrgm.readers.formats.sources import file_behind, load_sheets
-from xlsrgm.readers.meaning.binning import within_bounds
 from xlsrgm.readers.meaning.bug_lists import Export, bug_days, count_bugs
 from xlsrgm.readers.meaning.filters import apply_filters, warn_of_hidden_rows
 from xlsrgm.readers.meaning.period_counts import read_period_counts
@@ -29,7 +28,7 @@ from xlsrgm.readers.meaning.series import read_failure_times, trim_rows
 from xlsrgm.readers.meaning.split_counts import refuse_severity, with_split
 from xlsrgm.readers.meaning.work import with_fix_counts
 from xlsrgm.readers.options import SHAPES, Options, options_from
-from xlsrgm.readers.parts import joined_columns
+from xlsrgm.readers.parts import assembled
 from xlsrgm.readers.sheet import NoFaultData, Sheet
 from xlsrgm.readers.sheet_choice import choose_sheet
 
@@ -158,8 +157,7 @@ def _read_bugs(case: Case, export: Export | None, trial: Trial | None) -> FaultD
     table, layout, whole, options = case.table, case.layout, case.whole, case.options
 
     def listed() -> BugList:
-        days = bug_days(table, layout, options, export)
-        return BugList(table, layout, whole, options, days, within_bounds(days, options))
+        return BugList(table, layout, whole, options, bug_days(table, layout, options, export))
 
     bugs = listed()
     if options.date_order and (mended := turned_back(bugs)):
@@ -205,7 +203,7 @@ def _trial_of_group(sheet: Sheet, condition: str, options: Options) -> FaultData
 def _filtered(sheet: Sheet, options: Options) -> tuple[Table, Table]:
     whole = find_table(sheet, options)
     _check_width(whole)
-    whole = summed(joined_columns(stacked(whole, options), options), options)
+    whole = assembled(whole, options)
     table = whole.with_rows(whole.rows)
     apply_filters(table, options)
     if not table.kinds and whole.kinds:

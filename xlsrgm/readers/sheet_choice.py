@@ -10,13 +10,12 @@ from xlsrgm.core.messages import Message, code_of, joined, option
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, CUMULATIVE, VALUE_ROLES
 from xlsrgm.readers.cost_files import holds_costs
 from xlsrgm.readers.detection.columns import columns_of
-from xlsrgm.readers.detection.layout import choose_layout, stacked
-from xlsrgm.readers.detection.level_columns import summed
+from xlsrgm.readers.detection.layout import choose_layout
 from xlsrgm.readers.detection.profile import Profile, doubt_of_periods, time_column
 from xlsrgm.readers.detection.readings import CLEAR, Reading, rank_readings
 from xlsrgm.readers.detection.table import Table, find_table
 from xlsrgm.readers.options import Options
-from xlsrgm.readers.parts import have_one_shape, joined_columns, joined_sheets
+from xlsrgm.readers.parts import assembled, have_one_shape, joined_sheets
 from xlsrgm.readers.sheet import NoFaultData, Sheet, is_blank
 
 _MOST_PARTS = 60
@@ -122,7 +121,7 @@ def _offer_to_join(parts: list[Candidate], options: Options, trial: SheetTrial) 
 
 def _candidate(sheet: Sheet, options: Options) -> Candidate:
     try:
-        table = summed(joined_columns(stacked(find_table(sheet, options), options), options), options)
+        table = assembled(find_table(sheet, options), options)
     except InputError:
         return Candidate(sheet, Evidence.NONE)
     layout, nothing = None, Candidate(sheet, Evidence.NONE, table)

@@ -10,10 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from xlsrgm.core.checks import Floats, Ints
 from xlsrgm.readers.advice import Remedy
 from xlsrgm.readers.audit.findings import BugList, Finding
-from xlsrgm.readers.cells.dates import lenient_days
+from xlsrgm.readers.cells.dates import EPOCH, lenient_days
 from xlsrgm.readers.sheet import Sheet
 
-_EPOCH = date(1970, 1, 1).toordinal()
 _LATE_ENTRY = 20  # days by which a log may be out of order with nothing wrong
 _NEIGHBOURS = 3  # on each side
 
@@ -73,9 +72,10 @@ def turned_back(bugs: BugList) -> tuple[Sheet, int] | None:
     if not _swapped_rows(bugs).size:
         return None
     rows, turned = list(whole.sheet.rows), {}
-    found = _turned(whole.cells(column), bugs)[1]
+    of_found = _turned(whole.cells(column), bugs)
+    found = of_found[1]
     for index in [each.index for each in bugs.layout.profile.dated]:
-        before, after = _turned(whole.cells(index), bugs)
+        before, after = of_found if index == column else _turned(whole.cells(index), bugs)
         # Dates of fixing may have been typed in later.
         if index == column or np.nansum(np.abs(after - found)) < np.nansum(np.abs(before - found)):
             turned[index] = np.flatnonzero(np.abs(after - before) > 0)
@@ -92,7 +92,7 @@ def _turned(cells: list[Any], bugs: BugList) -> tuple[Floats, Floats]:
 
 
 def _months_and_days(days: Floats) -> tuple[Any, Ints]:
-    dates = (np.nan_to_num(days, nan=_EPOCH).astype(np.int64) - _EPOCH).astype("datetime64[D]")
+    dates = (np.nan_to_num(days, nan=EPOCH).astype(np.int64) - EPOCH).astype("datetime64[D]")
     return dates.astype("datetime64[M]"), (dates - dates.astype("datetime64[M]")).astype(np.int64)
 
 
@@ -100,7 +100,7 @@ def _swapped(days: Floats) -> Floats:
     months, past_first = _months_and_days(days)
     years = months.astype("datetime64[Y]").astype("datetime64[M]")
     turned = (years + past_first).astype("datetime64[D]") + (months - years).astype(np.int64)
-    return np.where((past_first < 12) & ~np.isnan(days), turned.astype(np.int64) + _EPOCH, days)
+    return np.where((past_first < 12) & ~np.isnan(days), turned.astype(np.int64) + EPOCH, days)
 
 
 def _swapped_rows(bugs: BugList) -> Ints:

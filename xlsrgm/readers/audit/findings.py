@@ -14,6 +14,7 @@ from xlsrgm.readers.cells.headings import IDENTIFIER
 from xlsrgm.readers.detection.columns import keys_of
 from xlsrgm.readers.detection.layout import Layout
 from xlsrgm.readers.detection.table import Table
+from xlsrgm.readers.meaning.binning import within_bounds
 from xlsrgm.readers.options import Options
 
 
@@ -38,10 +39,14 @@ class Case:
 
 @dataclass(frozen=True)
 class BugList(Case):
-    """`days` has each row's day, and `observed` says which lie between the start and the end."""
+    """`days` has each row's day."""
 
     days: Ints
-    observed: Ints
+
+    @cached_property
+    def observed(self) -> Ints:
+        """The positions of those between the start and the end."""
+        return within_bounds(self.days, self.options)
 
     @cached_property
     def ids(self) -> Floats:

@@ -23,10 +23,12 @@ from xlsrgm.readers.sheet import JOINER
 def rows_are_periods(case: Case) -> Finding | None:
     """A group-by keeps the heading of the day found. What gives it away is one row a date, beside whole numbers."""
     table, layout = case.table, case.layout
+    if layout.shape != CREATED:
+        return None
     dates, others = layout.column_at(layout.column), [x for x in layout.profile.used if x.index != layout.column]
     texts = [each for each in others if not each.is_numeric]
     lists_bugs = any(each.is_dated or each.role in (IDENTIFIER, SUMMARY) or each.looks_like_keys for each in texts)
-    if layout.shape != CREATED or lists_bugs or not (tallies := [x for x in others if _may_be_tally(x, dates)]):
+    if lists_bugs or not (tallies := [x for x in others if _may_be_tally(x, dates)]):
         return None
     if any(each not in tallies and not each.counts_up for each in layout.profile.identifiers):
         return None

@@ -18,6 +18,8 @@ from xlsrgm.readers.options import Options
 from xlsrgm.readers.sheet import is_blank, shown, text_of
 
 LANGUAGES = "en de fr es pt it nl pl cs sk sv da nb fi hu ro tr ru uk hr el id".split()  # noqa: SIM905
+EPOCH = date(1970, 1, 1).toordinal()  # numpy's day 0
+EARLIEST_BUG, LATEST_BUG = date(1985, 1, 1).toordinal(), date(2060, 1, 1).toordinal()  # for numbers that may be days
 _CLOCK = re.compile(r"[ T]\d\d?:[\d:.]*")  # enough to make the times of one day the same text
 _ZONE = re.compile(
     r"(?<=@)(?:,\d+)?\s*(?:[ap]\.?\s?m\b\.?)?\s*"

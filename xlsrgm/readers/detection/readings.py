@@ -5,12 +5,12 @@ than any rival, to be taken.
 """
 
 from collections.abc import Iterator
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from xlsrgm.core.checks import Floats
+from xlsrgm.readers.cells.dates import EARLIEST_BUG, LATEST_BUG
 from xlsrgm.readers.cells.headings import (
     COUNTS,
     CREATED,
@@ -32,7 +32,6 @@ from xlsrgm.readers.options import SHAPES
 
 CLEAR = 2
 RULED_OUT = -20
-_EARLIEST_BUG, _LATEST_BUG = date(1985, 1, 1).toordinal(), date(2060, 1, 1).toordinal()
 
 
 class Reason(NamedTuple):
@@ -70,7 +69,7 @@ def _could_be_bugs_days(profile: Profile, column: Column) -> bool:
     if not column.could_be_days or column.role in (*NOT_FAULTS, COUNTS, CUMULATIVE) or column in profile.identifiers:
         return False
     return bool(
-        np.nanmin(column.days, initial=np.inf) >= _EARLIEST_BUG and np.nanmax(column.days, initial=0) <= _LATEST_BUG
+        np.nanmin(column.days, initial=np.inf) >= EARLIEST_BUG and np.nanmax(column.days, initial=0) <= LATEST_BUG
     )
 
 

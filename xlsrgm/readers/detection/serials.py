@@ -8,12 +8,11 @@ import numpy as np
 from xlsrgm.core.checks import Floats
 from xlsrgm.core.messages import option
 from xlsrgm.readers.advice import RecoverableError, Remedy
+from xlsrgm.readers.cells.dates import EARLIEST_BUG, LATEST_BUG
 from xlsrgm.readers.cells.headings import COUNTS, CREATED, ELAPSED, PERIOD, VALUE_ROLES
 from xlsrgm.readers.detection.columns import Column
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.options import Options
-
-_FIRST_DAY, _LAST_DAY = date(1985, 1, 1).toordinal(), date(2060, 1, 1).toordinal()
 
 
 def with_serials_as_dates(table: Table, columns: list[Column], options: Options) -> list[Column]:
@@ -51,7 +50,7 @@ def _doubt(table: Table, column: Column, is_beside_counts: bool) -> RecoverableE
 
 
 def _days(column: Column) -> Floats:
-    return column.days[(column.days >= _FIRST_DAY) & (column.days <= _LAST_DAY)]
+    return column.days[(column.days >= EARLIEST_BUG) & (column.days <= LATEST_BUG)]
 
 
 def _strays(column: Column) -> int:

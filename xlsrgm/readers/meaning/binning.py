@@ -13,14 +13,13 @@ from xlsrgm.core.errors import InputError
 from xlsrgm.core.messages import Message, option
 from xlsrgm.readers import limits
 from xlsrgm.readers.advice import RecoverableError
-from xlsrgm.readers.cells.dates import option_day
+from xlsrgm.readers.cells.dates import EPOCH, option_day
 from xlsrgm.readers.cells.headings import CREATED, words
 from xlsrgm.readers.detection.table import Table
 from xlsrgm.readers.meaning.series import one_series
 from xlsrgm.readers.meaning.work import NO_WORK, Work
 from xlsrgm.readers.options import Options
 
-_EPOCH = date(1970, 1, 1).toordinal()
 _FIRST_DAY, _LAST_DAY = date(1950, 1, 1).toordinal(), date(2500, 1, 1).toordinal()
 
 
@@ -35,7 +34,7 @@ def _workdays_through(days: Ints | int) -> Ints:
 
 
 def _months(days: Ints) -> Ints:
-    return (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    return (days - EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
 def within_bounds(days: Ints, options: Options) -> Ints:

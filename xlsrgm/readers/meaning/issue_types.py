@@ -18,12 +18,11 @@ _PULL_REQUEST = r"(?:is )?(?:pull|merge) ?request"
 
 def leave_out_pull_requests(table: Table, options: Options) -> None:
     """Known by their type, a flag or their own address. A label or a link may only say that a bug has one."""
+    chosen = kept_columns(table, options)
     for index, heading in enumerate(map(words, table.header)):
         is_type = table.role(index) == TYPE or means(heading, "loose_type") and not means(heading, "labels")
         is_flag = re.fullmatch(f"{_PULL_REQUEST}|is pr", heading) and not table.heading(index).istitle()
-        if index in kept_columns(table, options) or not (
-            is_type or is_flag or heading in ("url", "html url", "web url")
-        ):
+        if index in chosen or not (is_type or is_flag or heading in ("url", "html url", "web url")):
             continue
         cells = table.cells(index)
         texts = {cell: text_of(cell).lower() for cell in set(cells)}

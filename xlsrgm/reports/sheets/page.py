@@ -25,8 +25,8 @@ from xlsrgm.core.policy.cost_fields import ALL_FIELDS
 from xlsrgm.core.policy.costs import Costs
 from xlsrgm.planning.tabular.table import Table
 from xlsrgm.reports.sheets import look
-from xlsrgm.reports.sheets.saving import Additions, Workings, saved
-from xlsrgm.reports.sheets.xml_text import storable, store_texts
+from xlsrgm.reports.sheets.saving import Additions, Workings, saved, store_texts
+from xlsrgm.reports.sheets.xml_text import storable
 
 _ROW_POINTS = 15
 _EQUAL_PARTS: dict[Any, Any] = {}  # equal fonts, fills and so on share one object, which openpyxl compares quickly

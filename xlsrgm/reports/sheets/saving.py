@@ -15,12 +15,13 @@ from xml.sax.saxutils import unescape
 
 from lxml import etree
 from openpyxl import Workbook
+from openpyxl.descriptors.serialisable import Serialisable
 from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries, range_to_tuple
 from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.writer.excel import ExcelWriter
 
-from xlsrgm.reports.sheets.xml_text import escaped
+from xlsrgm.reports.sheets.xml_text import escaped, storable
 
 _FONT_ORDER = ("b", "i", "strike", "u", "sz", "color", "name", "family", "charset", "scheme")
 
@@ -61,6 +62,19 @@ class _MemoryWriter(ExcelWriter):
         sheet._rels = writer._rels
         self._archive.writestr(sheet.path[1:], writer.read())
         self.manifest.append(sheet)
+
+
+def store_texts(part: Any) -> None:
+    """Make every text in one of openpyxl's objects storable, such as the titles and series' names in a chart."""
+    if isinstance(part, list | tuple):
+        for each in part:
+            store_texts(each)
+    elif isinstance(part, Serialisable):
+        for name, value in vars(part).items():
+            if isinstance(value, str):
+                vars(part)[name] = storable(value)
+            elif value is not None and name != "_charts":  # a chart lists itself
+                store_texts(value)
 
 
 def saved(workbook: Workbook, additions: dict[str, Additions]) -> bytes:

@@ -1,10 +1,7 @@
 """The one way by which text gets into a workbook's XML."""
 
 import re
-from typing import Any
 from xml.sax.saxutils import escape
-
-from openpyxl.descriptors.serialisable import Serialisable
 
 from xlsrgm.core.messages import in_words, spelt
 
@@ -21,16 +18,3 @@ def storable(text: str) -> str:
 def escaped(text: str) -> str:
     """For XML that is written by hand."""
     return escape(storable(text))
-
-
-def store_texts(part: Any) -> None:
-    """Make every text in one of openpyxl's objects storable, such as the titles and series' names in a chart."""
-    if isinstance(part, list | tuple):
-        for each in part:
-            store_texts(each)
-    elif isinstance(part, Serialisable):
-        for name, value in vars(part).items():
-            if isinstance(value, str):
-                vars(part)[name] = storable(value)
-            elif value is not None and name != "_charts":  # a chart lists itself
-                store_texts(value)
